@@ -1,0 +1,19 @@
+// Package resolve gives the packages above miner the indexed form of a Config.
+package resolve
+
+import (
+	"errors"
+
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/miner"
+)
+
+// Config returns the graph of c, or says how c is malformed.
+func Config(c *miner.Config) (*rolegraph.Graph, error) {
+	if c == nil {
+		return nil, errors.New("the Config is nil")
+	}
+	return rolegraph.Of(c.Roles, c.Exceptions, func(r *miner.Role) rolegraph.Source {
+		return rolegraph.Source{Name: r.Name, Permissions: r.Permissions, Inherits: r.Inherits, Users: r.Users, Denied: r.Denied}
+	}, func(e miner.Exception) rolegraph.Exception { return rolegraph.Exception(e) })
+}

@@ -1,0 +1,121 @@
+package rolegraph
+
+import (
+	"slices"
+
+	"example.com/rolemine/internal/intset"
+)
+
+// A Walker follows inheritance through a Graph. It holds scratch memory, so
+// each goroutine needs its own.
+type Walker struct {
+	g           *Graph
+	roles, seen *intset.Marks
+	reached     []int32
+}
+
+// Walker returns a new Walker over g.
+func (g *Graph) Walker() *Walker {
+	return &Walker{g: g, roles: intset.NewMarks(len(g.Roles)), seen: intset.NewMarks(len(g.PermissionNames))}
+}
+
+// Reach returns the given roles and all that they inherit, nearest first. The
+// result is valid until the Walker's next call.
+func (w *Walker) Reach(roles ...int32) []int32 {
+	w.roles.Clear()
+	w.reached = w.reached[:0]
+	w.visit(roles)
+	for i := 0; i < len(w.reached); i++ {
+		w.visit(w.g.Roles[w.reached[i]].Juniors)
+	}
+	return w.reached
+}
+
+func (w *Walker) visit(roles []int32) {
+	for _, r := range roles {
+		if w.roles.Add(r) {
+			w.reached = append(w.reached, r)
+		}
+	}
+}
+
+// Carried returns the permissions that the roles carry between them.
+func (w *Walker) Carried(roles ...int32) []int32 {
+	w.seen.Clear()
+	return w.unseen(nil, roles)
+}
+
+// unseen adds to dst what the roles carry and w has not seen, and sorts it.
+func (w *Walker) unseen(dst, roles []int32) []int32 {
+	for _, r := range w.Reach(roles...) {
+		for _, p := range w.g.Roles[r].Own {
+			if w.seen.Add(p) {
+				dst = append(dst, p)
+			}
+		}
+	}
+	slices.Sort(dst)
+	return dst
+}
+
+// Held returns the permissions that the user ends up with, after denials and
+// exceptions. It reuses the memory of buffer.
+func (w *Walker) Held(buffer []int32, user int32) []int32 {
+	u := &w.g.Users[user]
+	w.seen.Clear()
+	w.seen.AddAll(u.Withheld)
+	w.seen.AddAll(u.Granted)
+	for _, r := range w.Reach(u.DeniedRoles...) {
+		w.seen.AddAll(w.g.Roles[r].Own)
+	}
+	return w.unseen(append(buffer[:0], u.Granted...), u.Roles)
+}
+
+// NeededJuniors returns the juniors of the role that no other of its juniors
+// inherits: its edges in the transitive reduction.
+func (w *Walker) NeededJuniors(role int32) []int32 {
+	juniors := w.g.Roles[role].Juniors
+	if len(juniors) < 2 {
+		return juniors
+	}
+	var below []int32
+	for _, j := range juniors {
+		below = append(below, w.g.Roles[j].Juniors...)
+	}
+	w.Reach(below...)
+	return slices.DeleteFunc(slices.Clone(juniors), w.roles.Has)
+}
+
+// Carried returns, for each role, its own and its inherited permissions.
+func (g *Graph) Carried() [][]int32 {
+	w, carried := g.Walker(), make([][]int32, len(g.Roles))
+	for r := range carried {
+		carried[r] = w.Carried(int32(r))
+	}
+	return carried
+}
+
+// Authorized returns, for each role, the users who are its members directly or
+// through a senior role.
+func (g *Graph) Authorized() [][]int32 {
+	w, users := g.Walker(), make([][]int32, len(g.Roles))
+	for u := range g.Users {
+		for _, r := range w.Reach(g.Users[u].Roles...) {
+			users[r] = append(users[r], int32(u))
+		}
+	}
+	return users
+}
+
+// Depths returns, for each role, the number of roles on the longest chain that
+// starts with it: 1 for a role that inherits nothing.
+func (g *Graph) Depths() []int {
+	depths := make([]int, len(g.Roles))
+	for _, r := range g.Order {
+		for _, j := range g.Roles[r].Juniors {
+			depths[r] = max(depths[r], depths[j])
+		}
+		depths[r]++
+	}
+	return depths
+}

@@ -1,0 +1,2 @@
+// Package metrics measures a matrix or a Config.
+package metrics

@@ -1,0 +1,77 @@
+package miner
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/matrix"
+)
+
+// A Config is a set of roles with their members, and the exceptions to them.
+//
+// It is plain data: it can be built by hand and compared with go-cmp, and its
+// JSON tags are those of export.JSON, so a service can store it with
+// encoding/json alone.
+//
+// A role carries its own permissions and those of every role that it inherits,
+// transitively. A user holds a permission if one of their roles carries it and
+// no role that denies them carries it. An exception overrides the roles.
+//
+// Empty roles and needless exceptions are legal. A cycle, an unknown or
+// repeated role name, and opposite exceptions on one grant are malformed.
+type Config struct {
+	Roles      []Role      `json:"roles,omitempty"`
+	Exceptions []Exception `json:"exceptions,omitempty"`
+}
+
+// A Role is a named set of permissions with its members.
+type Role struct {
+	Name        string   `json:"name"`                  // unique, readable, the same on every run
+	Permissions []string `json:"permissions,omitempty"` // its own, without the inherited
+	Inherits    []string `json:"inherits,omitempty"`    // names of junior roles
+	Users       []string `json:"users,omitempty"`       // direct members; listed also where Rule defines them
+	Denied      []string `json:"denied,omitempty"`      // users assigned negatively
+	Rule        *Rule    `json:"rule,omitempty"`        // nil for an ordinary role
+}
+
+// An Exception overrides the roles for one user and one permission.
+type Exception struct {
+	User       string `json:"user"`
+	Permission string `json:"permission"`
+	Deny       bool   `json:"deny,omitempty"` // false: granted directly; true: withheld although a role grants it
+}
+
+func (c *Config) graph() (*rolegraph.Graph, error) {
+	if c == nil {
+		return nil, errors.New("miner: the Config is nil")
+	}
+	g, err := rolegraph.Of(c.Roles, c.Exceptions, func(r *Role) rolegraph.Source {
+		return rolegraph.Source{Name: r.Name, Permissions: r.Permissions, Inherits: r.Inherits, Users: r.Users, Denied: r.Denied}
+	}, func(e Exception) rolegraph.Exception { return rolegraph.Exception(e) })
+	if err != nil {
+		return nil, fmt.Errorf("miner: malformed Config: %w", err)
+	}
+	return g, nil
+}
+
+// Grants returns the access that c gives, or says how c is malformed. Users
+// who end up with nothing are left out.
+func (c *Config) Grants() (*matrix.UPA, error) {
+	g, err := c.graph()
+	if err != nil {
+		return nil, err
+	}
+	var (
+		b    matrix.Builder
+		held []int32
+	)
+	w := g.Walker()
+	for u, name := range g.UserNames {
+		if held = w.Held(held, int32(u)); len(held) > 0 {
+			b.Add(name, intset.Names(held, g.PermissionNames)...)
+		}
+	}
+	return b.Build(), nil
+}
