@@ -1,0 +1,106 @@
+// Package draft is the one way from a search's indices back to a Config. It
+// works out the exceptions that make any set of roles exact, names the roles
+// and puts them in order.
+package draft
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/miner"
+)
+
+// A Role is a role over the rows and columns of a reduced matrix. Its lists
+// may be in any order, but have no repeats.
+type Role struct {
+	Columns []int32 // its own
+	Juniors []int32 // places in the list of roles, which form no cycle
+	Rows    []int32 // direct members
+	Denied  []int32 // rows assigned negatively
+	Rule    *miner.Rule
+
+	// Name is used as it is, unless an earlier role has it too. Without one, a
+	// name is made up.
+	Name string
+
+	// Foreign lists own permissions that are not in the matrix. The role must
+	// have no member then, directly or through a senior.
+	Foreign []string
+
+	// Idle lists further direct members by name, who hold nothing. The role
+	// must carry nothing then.
+	Idle []string
+}
+
+// Config returns the roles by name, with an exception for each cell in which
+// they differ from m. td, which may be nil, only improves the names. The only
+// error is the context's.
+func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) (*miner.Config, error) {
+	f := tally(ctx, m, roles)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	order := f.order()
+	names := nameRoles(ctx, m, td, roles, order, f)
+	var c miner.Config
+	if len(roles) > 0 {
+		c.Roles = make([]miner.Role, len(roles))
+	}
+	search.Each(len(roles)+1, func(task int) {
+		switch {
+		case ctx.Err() != nil:
+		case task == 0:
+			c.Exceptions = f.exceptions(ctx, m)
+		default:
+			r := order[task-1]
+			c.Roles[task-1] = roles[r].byName(m, names[r], names)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return &c, nil
+}
+
+func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role {
+	role := miner.Role{
+		Name:        name,
+		Permissions: with(intset.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign),
+		Inherits:    intset.Names(r.Juniors, names),
+		Users:       with(intset.Names(expand(r.Rows, m.Users), m.UserNames), r.Idle),
+		Denied:      intset.Names(expand(r.Denied, m.Users), m.UserNames),
+	}
+	slices.Sort(role.Inherits)
+	if r.Rule != nil {
+		role.Rule = &miner.Rule{All: slices.SortedFunc(slices.Values(r.Rule.All), compareConditions)}
+	}
+	return role
+}
+
+func compareConditions(a, b miner.Condition) int {
+	return cmp.Or(cmp.Compare(a.Attribute, b.Attribute), cmp.Compare(a.Value, b.Value))
+}
+
+// with merges more names into a sorted list.
+func with(sorted, more []string) []string {
+	if len(more) == 0 {
+		return sorted
+	}
+	sorted = append(sorted, more...)
+	slices.Sort(sorted)
+	return slices.Compact(sorted)
+}
+
+// expand returns the members of the classes, in order.
+func expand(classes []int32, members [][]int32) []int32 {
+	all := make([]int32, 0, len(classes))
+	for _, class := range classes {
+		all = append(all, members[class]...)
+	}
+	slices.Sort(all)
+	return all
+}

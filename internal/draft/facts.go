@@ -1,0 +1,162 @@
+package draft
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/miner"
+)
+
+// facts is what a list of roles amounts to on a matrix.
+type facts struct {
+	carried [][]int32 // role → columns, in no order
+	width   []int     // role → permissions carried
+	members []int     // role → users, direct or through a senior
+	seniors [][]int32
+	wrong   [][]int32 // row → the columns in which the roles differ from it
+}
+
+func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
+	n := len(roles)
+	f := &facts{carried: make([][]int32, n), width: make([]int, n), members: make([]int, n), wrong: make([][]int32, len(m.Rows))}
+	assigned, denied, juniors := make([][]int32, n), make([][]int32, n), make([][]int32, n)
+	w := newWalker(m, roles)
+	for r, role := range roles {
+		if ctx.Err() != nil {
+			return f
+		}
+		assigned[r], denied[r], juniors[r] = role.Rows, role.Denied, role.Juniors
+		f.carried[r] = role.Columns
+		if len(role.Juniors) > 0 {
+			w.columns.Clear()
+			f.carried[r] = w.unseen(nil, []int32{int32(r)})
+		}
+		f.width[r] = m.Width(f.carried[r]) + len(role.Foreign)
+	}
+	f.seniors = intset.Invert(juniors, n)
+	assigned, denied = intset.Invert(assigned, len(m.Rows)), intset.Invert(denied, len(m.Rows))
+
+	var (
+		mu      sync.Mutex
+		tallies [][]int
+	)
+	search.Spans(len(m.Rows), 1024, func() func(from, to int) {
+		w, members := newWalker(m, roles), make([]int, n)
+		mu.Lock()
+		defer mu.Unlock()
+		tallies = append(tallies, members)
+		return func(from, to int) {
+			for row := from; row < to && ctx.Err() == nil; row++ {
+				f.wrong[row] = w.differences(m.Rows[row], assigned[row], denied[row])
+				for _, r := range w.reached {
+					members[r] += len(m.Users[row])
+				}
+			}
+		}
+	})
+	for _, members := range tallies {
+		for r, count := range members {
+			f.members[r] += count
+		}
+	}
+	return f
+}
+
+// order lists the roles by the access that they explain, most first.
+func (f *facts) order() []int32 {
+	order := make([]int32, len(f.width))
+	for r := range order {
+		order[r] = int32(r)
+	}
+	slices.SortStableFunc(order, func(a, b int32) int {
+		return cmp.Compare(f.members[b]*f.width[b], f.members[a]*f.width[a])
+	})
+	return order
+}
+
+func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Exception {
+	total := 0
+	for row, columns := range f.wrong {
+		total += len(m.Users[row]) * m.Width(columns)
+	}
+	if total == 0 {
+		return nil
+	}
+	exceptions := make([]miner.Exception, 0, total)
+	for u, row := range m.RowOf {
+		if row < 0 || len(f.wrong[row]) == 0 {
+			continue
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		for _, p := range expand(f.wrong[row], m.Permissions) {
+			held := intset.Has(m.Rows[row], m.ColumnOf[p])
+			exceptions = append(exceptions, miner.Exception{User: m.UserNames[u], Permission: m.PermissionNames[p], Deny: !held})
+		}
+	}
+	return exceptions
+}
+
+// A walker follows inheritance through draft roles.
+type walker struct {
+	roles            []Role
+	visited, columns *intset.Marks
+	reached, given   []int32
+}
+
+func newWalker(m *reduced.Matrix, roles []Role) *walker {
+	return &walker{roles: roles, visited: intset.NewMarks(len(roles)), columns: intset.NewMarks(len(m.Columns))}
+}
+
+// unseen appends to dst the columns that the roles carry and that are not yet
+// marked, and marks them. It leaves the roles that it met in reached.
+func (w *walker) unseen(dst, roles []int32) []int32 {
+	w.visited.Clear()
+	w.visited.AddAll(roles)
+	w.reached = append(w.reached[:0], roles...)
+	for i := 0; i < len(w.reached); i++ {
+		role := &w.roles[w.reached[i]]
+		for _, c := range role.Columns {
+			if w.columns.Add(c) {
+				dst = append(dst, c)
+			}
+		}
+		for _, j := range role.Juniors {
+			if w.visited.Add(j) {
+				w.reached = append(w.reached, j)
+			}
+		}
+	}
+	return dst
+}
+
+// differences returns the columns in which a row differs from what its roles give.
+func (w *walker) differences(row, assigned, denied []int32) []int32 {
+	w.columns.Clear()
+	w.given = w.unseen(w.given[:0], denied)
+	w.given = w.unseen(w.given[:0], assigned)
+	if len(denied) > 0 {
+		w.columns.Clear()
+		w.columns.AddAll(w.given)
+	}
+	var wrong []int32
+	for _, c := range row {
+		if !w.columns.Has(c) {
+			wrong = append(wrong, c)
+		}
+	}
+	if len(row)-len(wrong) < len(w.given) {
+		for _, c := range w.given {
+			if !intset.Has(row, c) {
+				wrong = append(wrong, c)
+			}
+		}
+	}
+	return wrong
+}

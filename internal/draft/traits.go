@@ -1,0 +1,100 @@
+package draft
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// Names are taken from samples, so that naming costs little at any size.
+const (
+	sampleSize     = 48
+	populationSize = 4096
+)
+
+// traits finds the attribute values that mark out a group of users or permissions.
+type traits struct {
+	attributes matrix.Attributes
+	names      []string
+	share      map[miner.Condition]float64 // in the whole population
+}
+
+// newTraits returns nil if there are no attributes.
+func newTraits(attributes matrix.Attributes, names []string) *traits {
+	if len(attributes) == 0 || len(names) == 0 {
+		return nil
+	}
+	var sample []int32
+	for i := 0; i < len(names); i += 1 + len(names)/populationSize {
+		sample = append(sample, int32(i))
+	}
+	t := &traits{attributes: attributes, names: names}
+	t.share = t.shares(sample)
+	return t
+}
+
+func (t *traits) shares(sample []int32) map[miner.Condition]float64 {
+	shares := map[miner.Condition]float64{}
+	for _, i := range sample {
+		for attribute, values := range t.attributes[t.names[i]] {
+			for _, value := range values {
+				shares[miner.Condition{Attribute: attribute, Value: value}]++
+			}
+		}
+	}
+	for trait := range shares {
+		shares[trait] /= float64(len(sample))
+	}
+	return shares
+}
+
+// shared joins up to limit values that nearly all of a group have and most of
+// the population has not. sample is drawn from the group, which has the given size.
+func (t *traits) shared(sample []int32, size, limit int) string {
+	const nearlyAll, most = 0.8, 0.6
+	if size < 2 {
+		return ""
+	}
+	var found []miner.Condition
+	for trait, share := range t.shares(sample) {
+		if share >= nearlyAll && t.share[trait] <= most && trait.Value != "" {
+			found = append(found, trait)
+		}
+	}
+	slices.SortFunc(found, func(a, b miner.Condition) int {
+		return cmp.Or(cmp.Compare(t.share[a], t.share[b]), compareConditions(a, b))
+	})
+	var words []string
+	group := float64(size) / float64(len(t.names))
+	for _, trait := range found[:min(limit, len(found))] {
+		words = append(words, word(trait))
+		if t.share[trait] <= 1.5*group {
+			break // this value alone all but defines the group
+		}
+	}
+	slices.Reverse(words) // the broader value first
+	return strings.Join(words, " ")
+}
+
+// word is the value, with its attribute where it would mean nothing alone.
+func word(trait miner.Condition) string {
+	isNumber := strings.Trim(trait.Value, "0123456789") == ""
+	isFlag := slices.Contains([]string{"yes", "no", "true", "false"}, strings.ToLower(trait.Value))
+	if isNumber || isFlag || utf8.RuneCountInString(trait.Value) < 2 {
+		return label(trait.Attribute + " " + trait.Value)
+	}
+	return label(trait.Value)
+}
+
+// evenly returns at most about n evenly spaced members of s.
+func evenly(s []int32, n int) []int32 {
+	var sample []int32
+	for i := 0; i < len(s); i += 1 + len(s)/n {
+		sample = append(sample, s[i])
+	}
+	return sample
+}
