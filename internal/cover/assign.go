@@ -1,0 +1,61 @@
+package cover
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// Assign gives each row few of the roles that lie inside it, and none that it
+// can do without, so that it gets every column that those roles can give. The
+// roles are ascending sets of columns, and need not cover m. The result has
+// them in their order, sharing their memory, and Rows is empty for a role that
+// nobody needs.
+//
+// Assign ignores the time limit. Its only error is the context's.
+func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, error) {
+	byRarest := make([][]int32, len(m.Columns))
+	for role, columns := range roles {
+		if len(columns) > 0 {
+			rarest := slices.MinFunc(columns, func(a, b int32) int { return cmp.Compare(len(m.Columns[a]), len(m.Columns[b])) })
+			byRarest[rarest] = append(byRarest[rarest], int32(role))
+		}
+	}
+	rolesOf := make([][]int32, len(m.Rows))
+	search.Spans(len(m.Rows), 64, func() func(from, to int) {
+		var inside []int32
+		inRow, picker := intset.NewMarks(len(m.Columns)), NewPicker(len(m.Columns))
+		return func(from, to int) {
+			for row := from; row < to && run.Err() == nil; row++ {
+				inRow.Clear()
+				inRow.AddAll(m.Rows[row])
+				inside = inside[:0]
+				for _, c := range m.Rows[row] {
+					for _, role := range byRarest[c] {
+						if inRow.HasAll(roles[role]) {
+							inside = append(inside, role)
+						}
+					}
+				}
+				rolesOf[row] = slices.Clone(picker.Pick(roles, inside))
+			}
+		}
+	})
+	if err := run.Err(); err != nil {
+		return nil, err
+	}
+	assigned := make([]draft.Role, len(roles))
+	for role, rows := range intset.Invert(rolesOf, len(roles)) {
+		assigned[role] = draft.Role{Columns: roles[role], Rows: rows}
+	}
+	return assigned, nil
+}
+
+// Used drops, in place, the roles that have no member.
+func Used(roles []draft.Role) []draft.Role {
+	return slices.DeleteFunc(roles, func(r draft.Role) bool { return len(r.Rows) == 0 })
+}

@@ -1,0 +1,34 @@
+package cover
+
+import "example.com/rolemine/internal/intset"
+
+// greedyWitness returns open cells that are incompatible in pairs. It closes
+// cells of g as it goes.
+func greedyWitness(g *grid, b *budget) []Cell {
+	var witness []Cell
+	inRow := intset.NewMarks(len(g.columns))
+	for _, row := range g.openRows() {
+		if g.openInRow[row] == 0 {
+			continue
+		}
+		if b.spent() {
+			break
+		}
+		column := g.rarestOpen(row)
+		witness = append(witness, Cell{row, column})
+		inRow.Clear()
+		inRow.AddAll(g.rows[row])
+		for _, other := range g.columns[column] {
+			if g.openInRow[other] == 0 {
+				continue
+			}
+			b.spend(len(g.rows[other]))
+			for i, c := range g.rows[other] {
+				if cell := g.first[other] + int32(i); inRow.Has(c) && g.open[cell] {
+					g.close(cell, other, c)
+				}
+			}
+		}
+	}
+	return witness
+}
