@@ -1,0 +1,249 @@
+package fca
+
+import (
+	"slices"
+
+	"example.com/rolemine/internal/concepts"
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// A diagram is a hierarchy of concepts as one graph without implied links, in
+// which rows are the most senior vertices and columns the most junior. In these
+// terms the three pruning rules are one: replace a role by the links from its
+// seniors to its juniors that no other path implies.
+type diagram struct {
+	prices                cost.Weights
+	vertices              []vertex // the concepts, the rows, the columns
+	firstRow, firstColumn int32
+	links                 []link // scratch
+	steps                 int
+}
+
+type vertex struct {
+	seniors, juniors []int32
+	rows, columns    []int32 // all that are above it, and all below it
+	weight           float64 // users of a row, permissions of a column
+	removed          bool
+
+	// The rows and columns folded into one word each, to rule out most pairs
+	// of vertices without reading their lists.
+	rowBits, columnBits uint64
+}
+
+type link struct{ senior, junior int32 }
+
+func newDiagram(m *reduced.Matrix, all []concepts.Concept, prices cost.Weights) *diagram {
+	d := &diagram{prices: prices, firstRow: int32(len(all)), firstColumn: int32(len(all) + len(m.Rows))}
+	d.vertices = make([]vertex, 0, int(d.firstColumn)+len(m.Columns))
+	add := func(rows, columns []int32, weight int) {
+		d.vertices = append(d.vertices, vertex{
+			rows: rows, columns: columns, weight: float64(weight), rowBits: foldSet(rows), columnBits: foldSet(columns),
+		})
+	}
+	for _, c := range all {
+		add(c.Rows, c.Columns, 1)
+	}
+	for r := range int32(len(m.Rows)) {
+		add([]int32{r}, m.Rows[r], m.RowWeight(r))
+	}
+	for c := range int32(len(m.Columns)) {
+		add(m.Columns[c], []int32{c}, m.ColumnWeight(c))
+	}
+	for i, role := range reducedForm(m, all) {
+		for _, r := range role.Rows {
+			d.connect(link{d.firstRow + r, int32(i)})
+		}
+		for _, j := range role.Juniors {
+			d.connect(link{int32(i), j})
+		}
+		for _, c := range role.Columns {
+			d.connect(link{int32(i), d.firstColumn + c})
+		}
+	}
+	return d
+}
+
+func foldSet(set []int32) (bits uint64) {
+	for _, x := range set {
+		bits |= 1 << (x & 63)
+	}
+	return bits
+}
+
+func (d *diagram) isRole(v int32) bool   { return v < d.firstRow }
+func (d *diagram) isColumn(v int32) bool { return v >= d.firstColumn }
+func (d *diagram) isRow(v int32) bool    { return !d.isRole(v) && !d.isColumn(v) }
+
+func (d *diagram) connect(l link) {
+	senior, junior := &d.vertices[l.senior], &d.vertices[l.junior]
+	senior.juniors, junior.seniors = append(senior.juniors, l.junior), append(junior.seniors, l.senior)
+}
+
+func (d *diagram) price(l link) float64 {
+	switch {
+	case d.isRow(l.senior):
+		return d.prices.User * d.vertices[l.senior].weight
+	case d.isColumn(l.junior):
+		return d.prices.Permission * d.vertices[l.junior].weight
+	}
+	return d.prices.Hierarchy
+}
+
+// prune applies the rules until none applies or the run is over.
+func (d *diagram) prune(run *search.Run) {
+	for changed := true; changed; {
+		changed = false
+		run.Report("pruning the lattice", 0, 0)
+		for role := range d.firstRow {
+			if d.vertices[role].removed {
+				continue
+			}
+			if d.dispensable(run, role) {
+				d.remove(role)
+				changed = true
+			}
+			if d.over(run) {
+				return
+			}
+		}
+	}
+}
+
+// over reports whether the run is over, without asking it after every step.
+func (d *diagram) over(run *search.Run) bool {
+	const stepsPerPoll = 1 << 16
+	if d.steps++; d.steps < stepsPerPoll {
+		return false
+	}
+	if run.Over() {
+		return true
+	}
+	d.steps = 0
+	return false
+}
+
+// dispensable reports whether a rule removes the role, and if so leaves the
+// links that replace it in d.links.
+func (d *diagram) dispensable(run *search.Run, role int32) bool {
+	v := &d.vertices[role]
+	if slices.ContainsFunc(v.seniors, d.isRow) && slices.ContainsFunc(v.juniors, d.isColumn) {
+		return false
+	}
+	saved := d.prices.Role
+	for _, senior := range v.seniors {
+		saved += d.price(link{senior, role})
+	}
+	for _, junior := range v.juniors {
+		saved += d.price(link{role, junior})
+	}
+	const rounding = 1 + 1e-12 // so that a tie is one under any prices
+	spent := 0.0
+	d.links = d.links[:0]
+	for _, senior := range v.seniors {
+		for _, junior := range v.juniors {
+			if l := (link{senior, junior}); !d.implied(l, role) {
+				d.links, spent = append(d.links, l), spent+d.price(l)
+			}
+			if spent > saved*rounding || d.over(run) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// implied reports whether another role than the given one lies between the ends of l.
+func (d *diagram) implied(l link, except int32) bool {
+	senior, junior := &d.vertices[l.senior], &d.vertices[l.junior]
+	neighbours, upper, lower := senior.juniors, (*vertex)(nil), junior
+	if len(junior.seniors) < len(neighbours) {
+		neighbours, upper, lower = junior.seniors, senior, nil
+	}
+	d.steps += len(neighbours)
+	for _, v := range neighbours {
+		if v == except || !d.isRole(v) {
+			continue
+		}
+		if between := &d.vertices[v]; upper == nil && between.above(lower) || lower == nil && upper.above(between) {
+			return true
+		}
+	}
+	return false
+}
+
+// above reports whether v carries all that w carries. One of them is a concept.
+func (v *vertex) above(w *vertex) bool {
+	switch {
+	case w.columnBits&^v.columnBits != 0 || v.rowBits&^w.rowBits != 0:
+		return false
+	case len(v.columns) < len(w.rows):
+		return intset.Subset(w.columns, v.columns)
+	}
+	return intset.Subset(v.rows, w.rows)
+}
+
+// remove replaces a role by d.links.
+func (d *diagram) remove(role int32) {
+	v := &d.vertices[role]
+	unlink := func(neighbours *[]int32) {
+		list := *neighbours
+		list[slices.Index(list, role)] = list[len(list)-1]
+		*neighbours = list[:len(list)-1]
+		d.steps += len(list)
+	}
+	for _, senior := range v.seniors {
+		unlink(&d.vertices[senior].juniors)
+	}
+	for _, junior := range v.juniors {
+		unlink(&d.vertices[junior].seniors)
+	}
+	*v = vertex{removed: true}
+	for _, l := range d.links {
+		d.connect(l)
+	}
+}
+
+// roles returns the hierarchy that is left.
+func (d *diagram) roles() []draft.Role {
+	var roles []draft.Role
+	place := make([]int32, d.firstRow) // juniors come first, so theirs is known in time
+	for i, v := range d.vertices[:d.firstRow] {
+		if v.removed {
+			continue
+		}
+		role := draft.Role{Rows: d.members(v)}
+		for _, junior := range v.juniors {
+			if d.isColumn(junior) {
+				role.Columns = append(role.Columns, junior-d.firstColumn)
+			} else {
+				role.Juniors = append(role.Juniors, place[junior])
+			}
+		}
+		place[i], roles = int32(len(roles)), append(roles, role)
+	}
+	return roles
+}
+
+// flatRoles returns the roles that have members, each with all that it carries.
+func (d *diagram) flatRoles() []draft.Role {
+	var roles []draft.Role
+	for _, v := range d.vertices[:d.firstRow] {
+		if rows := d.members(v); len(rows) > 0 {
+			roles = append(roles, draft.Role{Columns: v.columns, Rows: rows})
+		}
+	}
+	return roles
+}
+
+func (d *diagram) members(role vertex) (rows []int32) {
+	for _, senior := range role.seniors {
+		if d.isRow(senior) {
+			rows = append(rows, senior-d.firstRow)
+		}
+	}
+	return rows
+}
