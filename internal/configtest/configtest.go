@@ -90,3 +90,39 @@ func Names(c *miner.Config) (users, permissions []string) {
 	slices.Sort(permissions)
 	return slices.Compact(users), slices.Compact(permissions)
 }
+
+// Carried returns the sorted permissions that the named role carries. It follows
+// the definition, and shares no code with what it is used to test.
+func Carried(c *miner.Config, role string) []string {
+	var permissions []string
+	for _, r := range Reached(c, role) {
+		permissions = append(permissions, r.Permissions...)
+	}
+	slices.Sort(permissions)
+	return slices.Compact(permissions)
+}
+
+// Reached returns the named role and all that it inherits.
+func Reached(c *miner.Config, role string) []miner.Role {
+	var reached []miner.Role
+	for names := []string{role}; len(names) > 0; names = names[1:] {
+		named := func(r miner.Role) bool { return r.Name == names[0] }
+		if !slices.ContainsFunc(reached, named) {
+			r := c.Roles[slices.IndexFunc(c.Roles, named)]
+			reached, names = append(reached, r), append(names, r.Inherits...)
+		}
+	}
+	return reached
+}
+
+// Members returns, sorted, the users of the named role and of its seniors.
+func Members(c *miner.Config, role string) []string {
+	var users []string
+	for _, senior := range c.Roles {
+		if slices.ContainsFunc(Reached(c, senior.Name), func(r miner.Role) bool { return r.Name == role }) {
+			users = append(users, senior.Users...)
+		}
+	}
+	slices.Sort(users)
+	return slices.Compact(users)
+}

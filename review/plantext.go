@@ -1,0 +1,142 @@
+package review
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/miner"
+)
+
+// Summary counts the steps and the changes of access, in a few lines.
+func (p *Plan) Summary() string {
+	if p.Len() == 0 && len(p.Access) == 0 {
+		return "Nothing changes.\n"
+	}
+	n := phrase.Number
+	steps := fmt.Sprintf("Roles: %s added, %s removed, %s altered.\nAssignments: %s to make, %s to undo.\nExceptions: %s added, %s removed.\n",
+		n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered)), n(len(p.Assign)), n(len(p.Unassign)), n(len(p.AddExceptions)), n(len(p.RemoveExceptions)))
+	if len(p.Access) == 0 {
+		return steps + "Nobody gains or loses a permission.\n"
+	}
+	gained, lost := 0, 0
+	for _, change := range p.Access {
+		gained, lost = gained+len(change.Gains), lost+len(change.Loses)
+	}
+	return steps + fmt.Sprintf("Access changes for %s: %s gained, %s lost.\n", phrase.Count(len(p.Access), "user"), phrase.Count(gained, "grant"), n(lost))
+}
+
+// String gives the whole plan for people to read: the summary, then the changes
+// of access, then the steps. Nothing is left out.
+func (p *Plan) String() string {
+	var o outline
+	o.text.WriteString(p.Summary())
+	o.heading = "Changes of access"
+	for _, change := range p.Access {
+		o.item(phrase.Name(change.User)+" gains", change.Gains)
+		o.item(phrase.Name(change.User)+" loses", change.Loses)
+	}
+	o.roles("Add roles", p.Added)
+	o.alterations(p.Altered)
+	o.assignments("Make assignments", p.Assign)
+	o.exceptions("Add exceptions", p.AddExceptions)
+	o.assignments("Undo assignments", p.Unassign)
+	o.exceptions("Remove exceptions", p.RemoveExceptions)
+	o.roles("Remove roles", p.Removed)
+	return o.text.String()
+}
+
+// An outline is indented text under headings.
+type outline struct {
+	text    strings.Builder
+	heading string // to be written before the next line, so that no section is empty
+}
+
+func (o *outline) line(text string) {
+	if o.heading != "" {
+		o.text.WriteString("\n" + o.heading + "\n")
+		o.heading = ""
+	}
+	o.text.WriteString("  " + text + "\n")
+}
+
+// item writes a label and its names, if there are any, and wraps long lines.
+func (o *outline) item(label string, names []string) {
+	const width, hanging = 100, "     "
+	if len(names) == 0 {
+		return
+	}
+	line := label + ":"
+	for i, name := range names {
+		if name = " " + phrase.Name(name); i < len(names)-1 {
+			name += ","
+		}
+		if i > 0 && utf8.RuneCountInString(line+name) > width {
+			o.line(line)
+			line = hanging
+		}
+		line += name
+	}
+	o.line(line)
+}
+
+func (o *outline) roles(heading string, roles []miner.Role) {
+	o.heading = heading
+	for _, role := range roles {
+		o.line(phrase.Name(role.Name))
+		if role.Rule != nil {
+			o.line("  rule: " + ruleText(role.Rule))
+		}
+		o.item("  inherits", role.Inherits)
+		o.item("  permissions", role.Permissions)
+	}
+}
+
+func (o *outline) alterations(altered []Alteration) {
+	o.heading = "Alter roles"
+	for _, a := range altered {
+		o.line(phrase.Name(a.Role))
+		if a.changesRule() {
+			o.line("  rule: " + ruleText(a.NewRule) + " (was " + ruleText(a.OldRule) + ")")
+		}
+		o.item("  inherit", a.AddInherits)
+		o.item("  stop inheriting", a.RemoveInherits)
+		o.item("  add permissions", a.AddPermissions)
+		o.item("  remove permissions", a.RemovePermissions)
+	}
+}
+
+func (o *outline) assignments(heading string, all []Assignment) {
+	o.heading = heading
+	for len(all) > 0 {
+		var members, denied []string
+		role := all[0].Role
+		for ; len(all) > 0 && all[0].Role == role; all = all[1:] {
+			if all[0].Denied {
+				denied = append(denied, all[0].User)
+			} else {
+				members = append(members, all[0].User)
+			}
+		}
+		o.item(phrase.Name(role), members)
+		o.item(phrase.Name(role)+" denied to", denied)
+	}
+}
+
+func (o *outline) exceptions(heading string, all []miner.Exception) {
+	o.heading = heading
+	for len(all) > 0 {
+		var granted, withheld []string
+		user := all[0].User
+		for ; len(all) > 0 && all[0].User == user; all = all[1:] {
+			if all[0].Deny {
+				withheld = append(withheld, all[0].Permission)
+			} else {
+				granted = append(granted, all[0].Permission)
+			}
+		}
+		o.item("granted to "+phrase.Name(user), granted)
+		o.item("withheld from "+phrase.Name(user), withheld)
+	}
+}
