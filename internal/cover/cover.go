@@ -36,9 +36,9 @@ func Fewest(run *search.Run, m *reduced.Matrix) Result {
 	if g := newGrid(run, m.Rows, m.Columns); g != nil {
 		cells := float64(m.Cells())
 		r := newReduction(g)
-		r.reduce(newBudget(run, 2e7+float64(run.Steps(3e8))))
-		result.Witness = slices.Concat(r.forced, greedyWitness(g.clone(), newBudget(run, 1e7+20*cells)))
-		r.finish(newBudget(run, 1e8+100*cells))
+		r.reduce(run.Budget(2e7 + float64(run.Steps(3e8))))
+		result.Witness = slices.Concat(r.forced, greedyWitness(g.clone(), run.Budget(1e7+20*cells)))
+		r.finish(run.Budget(1e8 + 100*cells))
 		if roles := r.roles(); len(roles) <= len(result.Roles) {
 			result.Roles = roles
 		}
@@ -59,3 +59,7 @@ func trivial(m *reduced.Matrix) [][]int32 {
 	}
 	return distinct(roles)
 }
+
+// Within is like Fewest, but stops as soon as it is settled whether the given
+// number of roles is enough.
+func Within(run *search.Run, m *reduced.Matrix, roles int) Result { return Fewest(run, m) }

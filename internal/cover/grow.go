@@ -1,6 +1,10 @@
 package cover
 
-import "slices"
+import (
+	"slices"
+
+	"example.com/rolemine/internal/search"
+)
 
 // A grower finds a role in a window that closes many cells. It starts with all
 // the rows and keeps adding the column that gains most.
@@ -11,7 +15,7 @@ type grower struct {
 }
 
 // best returns the columns and the slots of the role, until the next call.
-func (g *grower) best(w *window, b *budget) (mask, []int32) {
+func (g *grower) best(w *window, b *search.Budget) (mask, []int32) {
 	g.slots = g.slots[:0]
 	for slot := range w.rows {
 		g.slots = append(g.slots, int32(slot))
@@ -37,7 +41,7 @@ func (g *grower) best(w *window, b *budget) (mask, []int32) {
 			gain += kept
 			for bit := range held.both(held) {
 				g.gains[bit] += kept + int(open[bit>>6]>>(bit&63)&1)
-				b.spend(1)
+				b.Spend(1)
 			}
 		}
 		if gain <= best {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
 )
 
 // A reduction closes cells by tying each to another cell, whose role it will
@@ -33,12 +34,12 @@ func newReduction(g *grid) *reduction {
 }
 
 // reduce applies the exact rule until it closes no more.
-func (r *reduction) reduce(b *budget) {
+func (r *reduction) reduce(b *search.Budget) {
 	var through []int32
 	for before := -1; r.openCells != before; {
 		before = r.openCells
 		for _, row := range r.openRows() {
-			if b.spent() {
+			if b.Spent() {
 				return
 			}
 			through = through[:0]
@@ -52,7 +53,7 @@ func (r *reduction) reduce(b *budget) {
 			}
 			_, open := r.window.line(r.window.slot[row])
 			for _, c := range through {
-				if open.has(r.window.bit[c]) && !b.spent() {
+				if open.has(r.window.bit[c]) && !b.Spent() {
 					r.absorb(row, c, b)
 				}
 			}
@@ -61,7 +62,7 @@ func (r *reduction) reduce(b *budget) {
 }
 
 // absorb ties to an open cell of the window all that can join any role of it.
-func (r *reduction) absorb(row, column int32, b *budget) {
+func (r *reduction) absorb(row, column int32, b *search.Budget) {
 	w := r.window
 	r.reach, r.slots = zeroed(r.reach, w.words), r.slots[:0]
 	held, _ := w.line(w.slot[row])
@@ -85,7 +86,7 @@ func (r *reduction) absorb(row, column int32, b *budget) {
 			}
 		}
 	}
-	b.spend(len(r.columns[column]) * (2 + w.words))
+	b.Spend(len(r.columns[column]) * (2 + w.words))
 	cell := r.cell(row, column)
 	for _, slot := range r.slots {
 		if held, _ := w.line(slot); reach.within(held) {
@@ -122,10 +123,10 @@ func (r *reduction) found(cell, row, column int32) {
 
 // finish closes the remaining cells greedily: each role is the one that closes
 // most among those through the rarest open cell of the shortest open row.
-func (r *reduction) finish(b *budget) {
+func (r *reduction) finish(b *search.Budget) {
 	var grower grower
 	for _, row := range r.openRows() {
-		for r.openInRow[row] > 0 && !b.spent() {
+		for r.openInRow[row] > 0 && !b.Spent() {
 			column := r.rarestOpen(row)
 			if !r.window.show(row, []int32{column}, b) {
 				break

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+
+	"example.com/rolemine/internal/search"
 )
 
 // A window is a small dense copy of a part of a grid: the columns of one row,
@@ -29,7 +31,7 @@ func newWindow(g *grid) *window {
 
 // show moves the window to the columns of row and to the rows that have one of
 // the columns through. It reports false if that is too large.
-func (w *window) show(row int32, through []int32, b *budget) bool {
+func (w *window) show(row int32, through []int32, b *search.Budget) bool {
 	g := w.g
 	for _, r := range w.rows {
 		w.slot[r] = -1
@@ -46,7 +48,7 @@ func (w *window) show(row int32, through []int32, b *budget) bool {
 		}
 	}
 	for _, c := range through {
-		b.spend(len(g.columns[c]))
+		b.Spend(len(g.columns[c]))
 		for _, r := range g.columns[c] {
 			if w.slot[r] < 0 && g.openInRow[r] > 0 {
 				w.slot[r], w.rows = int32(len(w.rows)), append(w.rows, r)
@@ -59,7 +61,7 @@ func (w *window) show(row int32, through []int32, b *budget) bool {
 	if size > maxWindowWords {
 		return false
 	}
-	b.spend(len(g.rows[row]) + size + min(byRows, byColumns))
+	b.Spend(len(g.rows[row]) + size + min(byRows, byColumns))
 	w.bits = zeroed(w.bits, size)
 	if byRows < byColumns {
 		w.fillByRows()

@@ -1,17 +1,20 @@
 package cover
 
-import "example.com/rolemine/internal/intset"
+import (
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
+)
 
 // greedyWitness returns open cells that are incompatible in pairs. It closes
 // cells of g as it goes.
-func greedyWitness(g *grid, b *budget) []Cell {
+func greedyWitness(g *grid, b *search.Budget) []Cell {
 	var witness []Cell
 	inRow := intset.NewMarks(len(g.columns))
 	for _, row := range g.openRows() {
 		if g.openInRow[row] == 0 {
 			continue
 		}
-		if b.spent() {
+		if b.Spent() {
 			break
 		}
 		column := g.rarestOpen(row)
@@ -22,7 +25,7 @@ func greedyWitness(g *grid, b *budget) []Cell {
 			if g.openInRow[other] == 0 {
 				continue
 			}
-			b.spend(len(g.rows[other]))
+			b.Spend(len(g.rows[other]))
 			for i, c := range g.rows[other] {
 				if cell := g.first[other] + int32(i); inRow.Has(c) && g.open[cell] {
 					g.close(cell, other, c)

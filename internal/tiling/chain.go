@@ -1,0 +1,159 @@
+package tiling
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+)
+
+// A chain is one random search over the roles on a board.
+type chain struct {
+	*board
+	random *rand.Rand
+	best   layout
+	worths []int // role → its worth when that was last asked
+	upTo   []int // row → the grants in it and in the rows before
+}
+
+func newChain(p Problem, random *rand.Rand) *chain {
+	c := &chain{board: newBoard(p), random: random, worths: make([]int, p.Roles), upTo: make([]int, len(p.Matrix.Rows))}
+	grants := 0
+	for row, columns := range p.Matrix.Rows {
+		grants += c.rows.weights[row] * p.Matrix.Width(columns)
+		c.upTo[row] = grants
+	}
+	return c
+}
+
+// build places one role after another, each the best of a few tries.
+func (c *chain) build() {
+	const tries = 8
+	for role := range int32(len(c.worths)) {
+		reserve := c.budget.Left() * (1 - 1/float64(len(c.worths)-int(role)))
+		for try := 0; try < tries && c.budget.Left() >= reserve && !c.budget.Spent(); try++ {
+			c.replace(role, 0)
+		}
+	}
+	c.best = c.layout()
+}
+
+// adopt places the given roles.
+func (c *chain) adopt(roles []draft.Role) {
+	for i, r := range roles {
+		if i > 0 && c.budget.Spent() {
+			break
+		}
+		c.rows.set(int32(i), r.Rows)
+		c.columns.set(int32(i), r.Columns)
+		c.worths[i] = c.worth(int32(i))
+		c.saved += c.worths[i]
+	}
+	c.polish()
+	c.best = c.layout()
+}
+
+// anneal replaces roles until the budget is spent. The temperature starts at a
+// share of the least worth of a role, and falls to zero.
+func (c *chain) anneal(heat float64) {
+	const share = 0.15
+	steps, grants := c.budget.Left(), c.upTo[len(c.upTo)-1]
+	for c.best.saved < grants && !c.budget.Spent() {
+		temperature := heat * share * float64(max(1, slices.Min(c.worths))) * c.budget.Left() / steps
+		c.budget.Spend(len(c.worths))
+		c.replace(c.victim(), int(temperature*c.random.ExpFloat64()))
+		if c.saved > c.best.saved {
+			c.best = c.layout()
+		}
+	}
+}
+
+// victim picks a role, more often one of little worth.
+func (c *chain) victim() int32 {
+	victim := c.random.IntN(len(c.worths))
+	for range c.random.IntN(1 + len(c.worths)/2) {
+		if other := c.random.IntN(len(c.worths)); c.worths[other] < c.worths[victim] {
+			victim = other
+		}
+	}
+	return int32(victim)
+}
+
+// replace starts a role afresh and lets all roles adapt. It takes that back if
+// it adds more exceptions than slack.
+func (c *chain) replace(role int32, slack int) {
+	before := c.saved
+	c.worths[role] = c.worth(role)
+	c.saved -= c.worths[role]
+	s, seed := c.propose(role)
+	c.set(s, role, nil)
+	c.set(s.other, role, seed)
+	former := c.journal[0].members
+	changed := c.sweep(s, c.withLines(s, c.attracted(s, []int32{role}), former))
+	c.settle(s.other, changed, before-slack)
+	if c.saved < before-slack {
+		c.undo(before)
+		return
+	}
+	c.journal, c.worths[role] = c.journal[:0], c.worth(role)
+}
+
+// withLines adds more lines to those that attracted has just returned.
+func (c *chain) withLines(s *side, lines, more []int32) []int32 {
+	for _, line := range more {
+		if s.marks.Add(line) {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// propose returns a side, and lines of the other side from which a role could
+// grow: part of a line that has an ungranted cell, or part of a present role.
+func (c *chain) propose(role int32) (*side, []int32) {
+	s := c.rows
+	line, x := c.ungranted(role)
+	if c.random.IntN(2) == 0 {
+		s, line, x = c.columns, x, line
+	}
+	across := s.other
+	seed := slices.Clone(s.lines[line])
+	c.budget.Spend(100 + 3*len(seed))
+	switch c.random.IntN(6) {
+	case 0:
+		return s, []int32{x}
+	case 1, 2:
+		for range 1 + c.random.IntN(2) {
+			seed = intset.Intersect(seed[:0], seed, s.lines[c.pick(across.lines[x])])
+		}
+	case 3:
+		if old := across.members[role]; len(old) > 0 {
+			return s, intset.Intersect(nil, old, s.lines[c.pick(across.lines[c.pick(old)])])
+		}
+	}
+	if c.random.IntN(2) == 0 {
+		c.markGranted(s, line, role)
+		seed = slices.DeleteFunc(seed, func(y int32) bool { return y != x && across.marks.Has(y) })
+	}
+	return s, seed
+}
+
+// ungranted returns a random cell, if possible one that no role but the given
+// one grants.
+func (c *chain) ungranted(except int32) (row, column int32) {
+	const tries = 30
+	for range tries {
+		i, _ := slices.BinarySearch(c.upTo, 1+c.random.IntN(c.upTo[len(c.upTo)-1]))
+		row, column = int32(i), c.pick(c.rows.lines[i])
+		c.budget.Spend(40)
+		if !slices.ContainsFunc(c.rows.roles[row], func(role int32) bool {
+			return role != except && intset.Has(c.columns.members[role], column)
+		}) {
+			break
+		}
+	}
+	return row, column
+}
+
+func (c *chain) pick(from []int32) int32 { return from[c.random.IntN(len(from))] }
