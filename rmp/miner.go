@@ -115,6 +115,9 @@ func (m Miner) roles(run *search.Run, merged *reduced.Matrix, exact [][]int32) (
 		return nil, err
 	}
 	roles = cover.Used(roles)
+	if err := cover.Trim(run, merged, roles); err != nil {
+		return nil, err
+	}
 	if m.Objective == FewestErrors && len(roles) > m.MaxRoles {
 		return tiling.Fit(run, tiling.Problem{Matrix: merged, Roles: m.MaxRoles, Inside: m.NoDeny, Start: roles}), nil
 	}

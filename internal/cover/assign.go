@@ -55,6 +55,31 @@ func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, 
 	return assigned, nil
 }
 
+// Trim takes from flat roles, in place, each column that all their members get
+// from another role too. If no member was needless before, none is afterwards.
+// Its only error is the context's.
+func Trim(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
+	members, columns := make([][]int32, len(roles)), make([][]int32, len(roles))
+	for i, r := range roles {
+		members[i], columns[i] = r.Rows, r.Columns
+	}
+	rolesOf := intset.Invert(columns, len(m.Columns))
+	search.Spans(len(rolesOf), 16, func() func(from, to int) {
+		picker := NewPicker(len(m.Rows))
+		return func(from, to int) {
+			for c := from; c < to && run.Err() == nil; c++ {
+				if len(rolesOf[c]) > 1 {
+					rolesOf[c] = append(rolesOf[c][:0], picker.Pick(members, rolesOf[c])...)
+				}
+			}
+		}
+	})
+	for i, kept := range intset.Invert(rolesOf, len(roles)) {
+		roles[i].Columns = kept
+	}
+	return run.Err()
+}
+
 // Used drops, in place, the roles that have no member.
 func Used(roles []draft.Role) []draft.Role {
 	return slices.DeleteFunc(roles, func(r draft.Role) bool { return len(r.Rows) == 0 })

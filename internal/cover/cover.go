@@ -5,6 +5,10 @@
 // two corners of their rectangle are cells as well. Cells that are compatible
 // in pairs fit in one role, so the fewest roles are the fewest cliques that
 // cover the cells, and cells that are incompatible in pairs are a witness.
+//
+// The search has three stages: an exact reduction, a greedy cover and witness
+// of the kernel that is left, and local searches that move the two toward each
+// other until they meet.
 package cover
 
 import (
@@ -31,19 +35,55 @@ type Result struct {
 // Fewest returns as few roles as it can find, and never more than m has rows
 // or columns. It stops as soon as the witness is as large as the cover. The
 // result is valid however early the run is over.
+//
+// Its work is a fixed amount that the effort scales, and a multiple of the
+// cells. Its memory grows with the cells.
 func Fewest(run *search.Run, m *reduced.Matrix) Result {
+	return solve(run, m, func(roles, witness int) bool { return roles <= witness })
+}
+
+// Within is like Fewest, but stops as soon as it is settled whether the given
+// number of roles is enough.
+func Within(run *search.Run, m *reduced.Matrix, limit int) Result {
+	return solve(run, m, func(roles, witness int) bool { return roles <= limit || witness > limit })
+}
+
+// A goal tells from the sizes of a cover and a witness whether to stop.
+type goal func(roles, witness int) bool
+
+// The exact reduction gets at least the first of these steps, and the second
+// at an effort of 1.
+const (
+	leastReducingSteps = 2e7
+	reducingSteps      = 3e8
+)
+
+func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
 	result := Result{Roles: trivial(m)}
-	if g := newGrid(run, m.Rows, m.Columns); g != nil {
-		cells := float64(m.Cells())
-		r := newReduction(g)
-		r.reduce(run.Budget(2e7 + float64(run.Steps(3e8))))
-		result.Witness = slices.Concat(r.forced, greedyWitness(g.clone(), run.Budget(1e7+20*cells)))
-		r.finish(run.Budget(1e8 + 100*cells))
-		if roles := r.roles(); len(roles) <= len(result.Roles) {
-			result.Roles = roles
-		}
+	g := newGrid(run, m.Rows, m.Columns)
+	if g == nil {
+		return result
+	}
+	run.Report("finding forced roles", 0, 0)
+	r := newReduction(g)
+	r.reduce(run.Share(0.5).Budget(leastReducingSteps + run.Effort()*reducingSteps))
+	forced := len(r.forced)
+	k := newKernel(run, g)
+	found := k.search(run, len(result.Roles)-forced, func(roles, witness int) bool {
+		return reached(forced+roles, forced+witness)
+	})
+
+	result.Witness = r.forced
+	for _, cell := range k.restore(found.witness) {
+		result.Witness = append(result.Witness, g.at(cell))
 	}
 	slices.SortFunc(result.Witness, func(a, b Cell) int { return cmp.Compare(a.Row, b.Row) })
+	if found.covered && forced+len(found.roles) <= len(result.Roles) && run.Err() == nil {
+		for _, cells := range found.roles {
+			r.share(k.restore(cells))
+		}
+		result.Roles = r.roles()
+	}
 	return result
 }
 
@@ -59,7 +99,3 @@ func trivial(m *reduced.Matrix) [][]int32 {
 	}
 	return distinct(roles)
 }
-
-// Within is like Fewest, but stops as soon as it is settled whether the given
-// number of roles is enough.
-func Within(run *search.Run, m *reduced.Matrix, roles int) Result { return Fewest(run, m) }

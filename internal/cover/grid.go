@@ -20,6 +20,9 @@ type grid struct {
 	openCells               int
 }
 
+// rowsPerPoll is how often a pass over all rows asks whether the run is over.
+const rowsPerPoll = 1024
+
 // newGrid returns a grid whose cells are all open, or nil if the run is over.
 func newGrid(run *search.Run, rows, columns [][]int32) *grid {
 	g := &grid{
@@ -28,7 +31,7 @@ func newGrid(run *search.Run, rows, columns [][]int32) *grid {
 	}
 	g.columnCells = intset.Carve(g.openInColumn)
 	for r, row := range rows {
-		if r%1024 == 0 && run.Over() {
+		if r%rowsPerPoll == 0 && run.Over() {
 			return nil
 		}
 		for i, c := range row {
@@ -54,6 +57,19 @@ func (g *grid) cell(row, column int32) int32 {
 	return g.first[row] + int32(i)
 }
 
+// at returns the place of a cell.
+func (g *grid) at(cell int32) Cell {
+	row, _ := slices.BinarySearch(g.first, cell+1)
+	row--
+	return Cell{int32(row), g.rows[row][cell-g.first[row]]}
+}
+
+// closeCell closes an open cell whose place is not at hand.
+func (g *grid) closeCell(cell int32) {
+	at := g.at(cell)
+	g.close(cell, at.Row, at.Column)
+}
+
 // close closes an open cell.
 func (g *grid) close(cell, row, column int32) {
 	g.open[cell] = false
@@ -76,12 +92,12 @@ func (g *grid) openRows() []int32 {
 	return rows
 }
 
-// rarestOpen returns the shortest of the columns in which a row is open.
+// rarestOpen returns the open cell of a row whose column is shortest.
 func (g *grid) rarestOpen(row int32) int32 {
-	rarest := int32(-1)
+	rarest, least := int32(-1), len(g.rows)+1
 	for i, c := range g.rows[row] {
-		if g.open[g.first[row]+int32(i)] && (rarest < 0 || len(g.columns[c]) < len(g.columns[rarest])) {
-			rarest = c
+		if cell := g.first[row] + int32(i); g.open[cell] && len(g.columns[c]) < least {
+			rarest, least = cell, len(g.columns[c])
 		}
 	}
 	return rarest

@@ -1,8 +1,6 @@
 package cover
 
 import (
-	"slices"
-
 	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
 )
@@ -121,57 +119,17 @@ func (r *reduction) found(cell, row, column int32) {
 	open[bit>>6] &^= 1 << (bit & 63)
 }
 
-// finish closes the remaining cells greedily: each role is the one that closes
-// most among those through the rarest open cell of the shortest open row.
-func (r *reduction) finish(b *search.Budget) {
-	var grower grower
-	for _, row := range r.openRows() {
-		for r.openInRow[row] > 0 && !b.Spent() {
-			column := r.rarestOpen(row)
-			if !r.window.show(row, []int32{column}, b) {
-				break
+// share ties the cells of a role together, except those that have a role already.
+func (r *reduction) share(cells []int32) {
+	founder := int32(-1)
+	for _, cell := range cells {
+		if r.open[cell] {
+			if founder < 0 {
+				founder = cell
 			}
-			columns, slots := grower.best(r.window, b)
-			cell := r.cell(row, column)
-			for _, slot := range slots {
-				r.join(cell, slot, columns)
-			}
-			r.found(cell, row, column)
+			r.open[cell], r.tie[cell] = false, founder
 		}
 	}
-	r.finishByLines()
-}
-
-// finishByLines gives the open cells of each row a role, or those of each
-// column if that takes fewer.
-func (r *reduction) finishByLines() {
-	byRows := positive(r.openInRow) <= positive(r.openInColumn)
-	founders := slices.Repeat([]int32{-1}, max(len(r.rows), len(r.columns)))
-	for row, columns := range r.rows {
-		for i := 0; r.openInRow[row] > 0; i++ {
-			if cell := r.first[row] + int32(i); r.open[cell] {
-				line := columns[i]
-				if byRows {
-					line = int32(row)
-				}
-				if founders[line] < 0 {
-					founders[line] = cell
-				}
-				r.tie[cell] = founders[line]
-				r.close(cell, int32(row), columns[i])
-			}
-		}
-	}
-}
-
-func positive(counts []int32) int {
-	n := 0
-	for _, count := range counts {
-		if count > 0 {
-			n++
-		}
-	}
-	return n
 }
 
 // roles returns the columns of each founder's cells, once all cells are closed.
