@@ -31,6 +31,7 @@ type Run struct {
 	effort   float64
 	deadline time.Time    // zero without a time limit
 	cutShort *atomic.Bool // this run, or a share of it, met its deadline
+	silent   bool
 }
 
 // Do checks upa and o, and calls work. It returns the context's error, bare,
@@ -139,7 +140,16 @@ func (r *Run) Options() Options {
 	return o
 }
 
+// Silent returns the same run without progress reports.
+func (r *Run) Silent() *Run {
+	silent := *r
+	silent.silent = true
+	return &silent
+}
+
 // Report sends progress to the caller's listener.
 func (r *Run) Report(stage string, done, total int) {
-	miner.Report(r.ctx, miner.Progress{Stage: stage, Done: done, Total: total})
+	if !r.silent {
+		miner.Report(r.ctx, miner.Progress{Stage: stage, Done: done, Total: total})
+	}
 }

@@ -1,0 +1,104 @@
+package fca
+
+import (
+	"context"
+	"time"
+
+	"example.com/rolemine/internal/anneal"
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+)
+
+// Miner searches for the role hierarchy of least weighted structural complexity
+// ([metrics.WSC]). It is the miner to start with, and its zero value works.
+//
+// It anneals a set of roles on all cores. A move adds a role, drops one, replaces
+// one by a near copy, or chooses anew the roles of one user or the juniors of one
+// role. Several starts compete, among them a cover by the fewest roles; a matrix
+// of many thousand different users starts from the roles of a sample. Time and
+// memory grow with the grants, and no size is refused.
+//
+// The search proves nothing, so another Seed or more Effort may find simpler
+// roles. Without Limits and current roles it is never worse than [Hierarchical]
+// on a lattice of up to 2,000 concepts, whose result it then takes as a start.
+// On larger lattices it wins by a wide margin without that help.
+//
+// # Mining again
+//
+// Given TopDown.Current, it starts from those roles and makes least
+//
+//	WSC + ChangeCost × (elements added + elements removed)
+//
+// where an element is a role, an assignment, a role's permission, an inheritance
+// or a direct grant. A role that survives keeps its name, even if it is altered.
+// The UPA is the truth: where the current roles disagree with it, they change,
+// whatever that costs. Their rules and denials are not carried over.
+type Miner struct {
+	// Weights price the elements of the result. Condition is ignored.
+	Weights metrics.Weights
+
+	// Limits hold in every state of the search. What no role may carry stays as
+	// a direct grant. If Weights.Direct forbids that, and the search finds no
+	// roles that suffice, the error is [miner.ErrInfeasible].
+	Limits miner.Limits
+
+	// ChangeCost prices each departure from TopDown.Current. 0 means 0.5, at
+	// which a change must save one element for every two that it touches.
+	// [metrics.Free] starts afresh, and keeps only the names of the roles that it
+	// finds again. math.Inf(1) only fits in joiners and leavers.
+	ChangeCost float64
+
+	Seed      uint64        // picks the random sequence
+	Effort    float64       // a multiple of the default work; 0 means 1
+	TimeLimit time.Duration // after which the best result so far is returned; 0 means none
+}
+
+// Mine implements [miner.Miner]. Of td, which may be nil, it uses Current, and
+// the attributes to name the roles.
+func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
+	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
+	return search.Do(ctx, "fca.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
+		p := anneal.Problem{Limits: m.Limits}
+		if td != nil {
+			p.Current = td.Current
+		}
+		var err error
+		if p.Prices, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
+			return nil, err
+		}
+		if p.Change, err = anneal.ChangePrice(m.ChangeCost); err != nil {
+			return nil, err
+		}
+		if p.Matrix, err = anneal.Reduce(ctx, upa, p.Limits, p.Current, nil, nil); err != nil {
+			return nil, err
+		}
+		if p.Current == nil {
+			p.Starts = prunedStart(run, p.Matrix, p.Prices)
+		}
+		roles, err := anneal.Minimize(run, p)
+		if err != nil {
+			return nil, err
+		}
+		return draft.Config(ctx, p.Matrix, td, roles)
+	})
+}
+
+// startCap is the size of the largest lattice that is pruned for a start.
+const startCap = 2000
+
+// prunedStart returns the roles of Hierarchical, if they are quickly had.
+func prunedStart(run *search.Run, m *reduced.Matrix, prices cost.Weights) [][]draft.Role {
+	if max(len(m.Rows), len(m.Columns)) > startCap {
+		return nil // each row and each column has a concept of its own
+	}
+	roles, err := pruneLattice(run.Share(0.2).Silent(), m, prices, startCap)
+	if err != nil {
+		return nil
+	}
+	return [][]draft.Role{roles}
+}
