@@ -2,9 +2,13 @@ package fca_test
 
 import (
 	"math"
+	"runtime"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
@@ -18,4 +22,66 @@ func TestMinerKeepsThePromises(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { minertest.Run(t, m, minertest.NoDenials()) })
 	}
+}
+
+func TestMinerOnTheRunningExample(t *testing.T) {
+	for seed := range uint64(10) {
+		if got := metrics.WSC(verifiedConfig(t, fca.Miner{Seed: seed}, runningExample()), metrics.Weights{}); got > 37 {
+			t.Errorf("seed %d: WSC %v, but the best hierarchy of concepts has 37", seed, got)
+		}
+	}
+}
+
+func TestMinerIsNeverWorseThanHierarchical(t *testing.T) {
+	for seed := range uint64(200) {
+		upa, w := coinFlips(seed, 12), mixedWeights(seed)
+		ours := metrics.WSC(verifiedConfig(t, fca.Miner{Weights: w, Effort: 1e-4}, upa), w)
+		if paper := metrics.WSC(verifiedConfig(t, fca.Hierarchical{Weights: w}, upa), w); ours > paper+1e-9 {
+			t.Errorf("seed %d, %+v: WSC %v, but Hierarchical has %v", seed, w, ours, paper)
+		}
+	}
+}
+
+func TestMinerMatchesOptimal(t *testing.T) {
+	for seed := range uint64(150) {
+		upa, w := coinFlips(seed, 6), mixedWeights(seed)
+		ours := metrics.WSC(verifiedConfig(t, fca.Miner{Weights: w}, upa), w)
+		if best := metrics.WSC(verifiedConfig(t, fca.Optimal{Weights: w}, upa), w); ours > best+1e-9 {
+			t.Errorf("seed %d, %+v: WSC %v, but Optimal has %v", seed, w, ours, best)
+		}
+	}
+}
+
+// Above a few thousand cells the cores share one state, and above a few thousand
+// rows the search starts from a sample. minertest's inputs reach neither.
+func TestMinerIsRepeatableOnLargeInputs(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, users := range []int{800, 14_000} {
+		data := company(t, minertest.Company{Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
+		m := fca.Miner{Effort: 0.02}
+		runtime.GOMAXPROCS(1)
+		alone := verifiedConfig(t, m, data.UPA)
+		runtime.GOMAXPROCS(5)
+		if !cmp.Equal(alone, verifiedConfig(t, m, data.UPA)) {
+			t.Errorf("%d users: five cores give other roles than one", users)
+		}
+	}
+}
+
+func TestMinerBeatsPlantedRoles(t *testing.T) {
+	dataset.Slow(t)
+	data := company(t, minertest.Company{Strays: 0.2})
+	got := metrics.WSC(verifiedConfig(t, fca.Miner{Effort: 0.1}, data.UPA), metrics.Weights{})
+	if planted := metrics.WSC(data.Truth, metrics.Weights{}); got > planted {
+		t.Errorf("WSC %v, but the planted roles have %v", got, planted)
+	}
+}
+
+func company(tb testing.TB, c minertest.Company) *minertest.Data {
+	tb.Helper()
+	data, err := c.Generate()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return data
 }

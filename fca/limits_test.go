@@ -1,0 +1,153 @@
+package fca_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/miner/minertest"
+	"example.com/rolemine/review"
+)
+
+// randomLimits sets each field half of the time, over the permissions and one
+// that nobody holds.
+func randomLimits(random *rand.Rand, permissions []string) (l miner.Limits) {
+	permissions = append(permissions, "unheld")
+	number := func(most int) int { return random.IntN(2) * (1 + random.IntN(most)) }
+	some := func(n int) (names []string) {
+		for range n {
+			names = append(names, permissions[random.IntN(len(permissions))])
+		}
+		return names
+	}
+	l = miner.Limits{
+		MinUsersPerRole: number(6), MaxRolesPerUser: number(3), MaxPermissionsPerRole: number(8),
+		MaxRoles: number(8), MaxDepth: number(3), Exclude: some(number(2)),
+	}
+	for range number(4) {
+		l.Conflicts = append(l.Conflicts, some(1+random.IntN(3)))
+	}
+	for i := range number(3) {
+		role := miner.Role{Name: fmt.Sprint("kept", i), Permissions: some(random.IntN(3))}
+		if i > 0 && random.IntN(2) == 0 {
+			role.Inherits = []string{fmt.Sprint("kept", random.IntN(i))}
+		}
+		l.Keep = append(l.Keep, role)
+	}
+	return l
+}
+
+func checkLimits(t *testing.T, c *miner.Config, upa *matrix.UPA, l miner.Limits) {
+	t.Helper()
+	if err := c.Verify(upa); err != nil {
+		t.Fatal(err)
+	}
+	compliance, err := review.CheckLimits(c, l)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(compliance.Violations) > 0 {
+		t.Fatalf("%+v: %v", l, compliance.Violations)
+	}
+}
+
+func TestRandomLimitsHold(t *testing.T) {
+	for seed := range uint64(1500) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		upa := coinFlips(seed, 12)
+		m := fca.Miner{Limits: randomLimits(random, upa.Permissions()), Seed: seed, Effort: 0.01}
+		if seed%2 == 0 {
+			m.Weights = mixedWeights(seed)
+		}
+		var td miner.TopDown
+		if seed%3 == 0 {
+			td.Current = verifiedConfig(t, fca.Hierarchical{}, coinFlips(seed+random.Uint64N(2), 12))
+			m.ChangeCost = []float64{0, 3, metrics.Free, math.Inf(1)}[random.IntN(4)]
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			config, err := m.Mine(t.Context(), upa, &td)
+			mayFail := limits.Check(m.Limits) != nil || math.IsInf(m.Weights.Direct+m.Weights.Hierarchy, 1)
+			if errors.Is(err, miner.ErrInfeasible) && mayFail {
+				return
+			} else if err != nil {
+				t.Fatal(err)
+			}
+			checkLimits(t, config, upa, m.Limits)
+			if wsc := metrics.WSC(config, m.Weights); math.IsInf(wsc, 1) {
+				t.Errorf("%+v: the cost is infinite", m.Weights)
+			}
+		})
+	}
+}
+
+func TestRandomLimitsHoldOnLargeInputs(t *testing.T) {
+	dataset.Slow(t)
+	for seed := range uint64(24) {
+		users := []int{800, 800, 800, 14_000}[seed%4]
+		data := company(t, minertest.Company{Seed: seed, Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
+		l := randomLimits(rand.New(rand.NewPCG(seed, 3)), data.UPA.Permissions())
+		if l.MaxRoles *= 10; limits.Check(l) != nil {
+			continue
+		}
+		config, err := fca.Miner{Limits: l, Effort: 0.005}.Mine(t.Context(), data.UPA, &miner.TopDown{Current: []*miner.Config{nil, nil, data.Truth}[seed%3]})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkLimits(t, config, data.UPA, l)
+	}
+}
+
+// tightLimits are rules such as a company might set.
+func tightLimits() miner.Limits {
+	return miner.Limits{MaxRoles: 30, MaxRolesPerUser: 4, MaxPermissionsPerRole: 100, MaxDepth: 2, MinUsersPerRole: 5}
+}
+
+func shareThroughRoles(c *miner.Config, upa *matrix.UPA) float64 {
+	return 1 - float64(len(c.Exceptions))/float64(upa.Len())
+}
+
+func TestTightLimitsStillExplainMostGrants(t *testing.T) {
+	dataset.Slow(t)
+	upa := dataset.Grants(t, "fire1")
+	config := verifiedConfig(t, fca.Miner{Limits: tightLimits()}, upa)
+	checkLimits(t, config, upa, tightLimits())
+	if share := shareThroughRoles(config, upa); share < 0.85 {
+		t.Errorf("%.1f%% of the grants come through roles, want at least 85%%", 100*share)
+	}
+}
+
+func TestContradictionsNameBothSides(t *testing.T) {
+	keep := []miner.Role{{Name: "clerk", Permissions: []string{"P0", "P1"}}, {Name: "head", Inherits: []string{"clerk"}}}
+	noDirect := metrics.Weights{Direct: math.Inf(1)}
+	for sides, m := range map[string]fca.Miner{
+		"Keep MaxRoles":                  {Limits: miner.Limits{Keep: keep, MaxRoles: 1}},
+		"clerk MaxPermissionsPerRole":    {Limits: miner.Limits{Keep: keep, MaxPermissionsPerRole: 1}},
+		"head MaxDepth":                  {Limits: miner.Limits{Keep: keep, MaxDepth: 1}},
+		"clerk Exclude P1":               {Limits: miner.Limits{Keep: keep, Exclude: []string{"P1"}}},
+		"clerk Conflicts":                {Limits: miner.Limits{Keep: keep, Conflicts: [][]string{{"P1", "P0"}}}},
+		"head Weights.Hierarchy":         {Limits: miner.Limits{Keep: keep}, Weights: metrics.Weights{Hierarchy: math.Inf(1)}},
+		"Weights.Direct Exclude P1":      {Limits: miner.Limits{Exclude: []string{"P1"}}, Weights: noDirect},
+		"Weights.Direct MaxRoles":        {Limits: miner.Limits{MaxRoles: 2}, Weights: noDirect},
+		"Weights.Direct MinUsersPerRole": {Limits: miner.Limits{MinUsersPerRole: 5}, Weights: noDirect},
+	} {
+		_, err := m.Mine(t.Context(), runningExample(), nil)
+		if !errors.Is(err, miner.ErrInfeasible) {
+			t.Errorf("%s: got %v, want ErrInfeasible", sides, err)
+			continue
+		}
+		for side := range strings.FieldsSeq(sides) {
+			if !strings.Contains(err.Error(), side) {
+				t.Errorf("%q does not name %s", err, side)
+			}
+		}
+	}
+}
