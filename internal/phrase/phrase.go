@@ -68,3 +68,11 @@ func Percent(share float64) string {
 	}
 	return strconv.Itoa(percent) + "%"
 }
+
+// Clip shortens text to at most n characters, of which the last is an ellipsis.
+func Clip(text string, n int) string {
+	if utf8.RuneCountInString(text) <= n {
+		return text
+	}
+	return string([]rune(text)[:n-1]) + "…"
+}
