@@ -2,15 +2,13 @@ package rmp
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
 	"example.com/rolemine/internal/cover"
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/flat"
 	"example.com/rolemine/internal/reduced"
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/internal/tiling"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -64,64 +62,24 @@ func (m Miner) Solve(ctx context.Context, upa *matrix.UPA) (*Solution, error) {
 func (m Miner) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Solution, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "rmp.Miner", upa, options, func(run *search.Run) (*Solution, error) {
-		if err := m.check(); err != nil {
+		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles, NoDeny: m.NoDeny}
+		if err := goal.Check(); err != nil {
 			return nil, err
 		}
 		merged, err := reduced.New(ctx, upa)
 		if err != nil {
 			return nil, err
 		}
-		exact := m.exactCover(run, merged)
-		roles, err := m.roles(run, merged, exact.Roles)
+		found, err := flat.Solve(run, merged, goal)
 		if err != nil {
 			return nil, err
 		}
-		config, err := draft.Config(ctx, merged, td, roles)
+		config, err := draft.Config(ctx, merged, td, found.Roles)
 		if err != nil {
 			return nil, err
 		}
-		return &Solution{Config: config, Witness: grants(merged, exact.Witness)}, nil
+		return &Solution{Config: config, Witness: grants(merged, found.Witness)}, nil
 	})
-}
-
-func (m Miner) check() error {
-	switch {
-	case m.Objective < FewestRoles || m.Objective > FewestErrors:
-		return fmt.Errorf("unknown Objective %d: use FewestRoles, FewestEdges or FewestErrors", int(m.Objective))
-	case m.MaxRoles < 0:
-		return fmt.Errorf("MaxRoles is %d: it must not be negative", m.MaxRoles)
-	case m.Objective == FewestErrors && m.MaxRoles == 0:
-		return errors.New("FewestErrors needs a budget of roles: set MaxRoles")
-	}
-	return nil
-}
-
-// exactCover searches for few roles as hard as the objective needs.
-func (m Miner) exactCover(run *search.Run, merged *reduced.Matrix) cover.Result {
-	switch m.Objective {
-	case FewestEdges:
-		return cover.Fewest(run.Scaled(0.05).Share(0.25), merged)
-	case FewestErrors:
-		return cover.Within(run.Share(0.5), merged, m.MaxRoles)
-	default:
-		return cover.Fewest(run, merged)
-	}
-}
-
-// roles goes on from an exact cover to the roles that the objective asks for.
-func (m Miner) roles(run *search.Run, merged *reduced.Matrix, exact [][]int32) ([]draft.Role, error) {
-	roles, err := cover.Assign(run, merged, exact)
-	if err != nil {
-		return nil, err
-	}
-	roles = cover.Used(roles)
-	if err := cover.Trim(run, merged, roles); err != nil {
-		return nil, err
-	}
-	if m.Objective == FewestErrors && len(roles) > m.MaxRoles {
-		return tiling.Fit(run, tiling.Problem{Matrix: merged, Roles: m.MaxRoles, Inside: m.NoDeny, Start: roles}), nil
-	}
-	return roles, nil
 }
 
 // grants names one grant in each cell.

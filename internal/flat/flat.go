@@ -1,0 +1,123 @@
+// Package flat solves the three role mining problems with plain, flat roles.
+// Package rmp returns its result, and package ermp starts from it.
+package flat
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/rolemine/internal/anneal"
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/cover"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/tiling"
+)
+
+// An Objective is what to make least. Its values are those of rmp.Objective.
+type Objective int
+
+// The objectives.
+const (
+	Roles Objective = iota
+	Edges
+	Errors
+)
+
+// A Goal is the problem that a miner's fields ask for.
+type Goal struct {
+	Objective Objective
+	MaxRoles  int  // the budget, for Errors
+	NoDeny    bool // no role may grant what a member does not hold
+}
+
+// Check says what is wrong with g, in the words of the miners' fields.
+func (g Goal) Check() error {
+	switch {
+	case g.Objective < Roles || g.Objective > Errors:
+		return fmt.Errorf("unknown Objective %d: use FewestRoles, FewestEdges or FewestErrors", int(g.Objective))
+	case g.MaxRoles < 0:
+		return fmt.Errorf("MaxRoles is %d: it must not be negative", g.MaxRoles)
+	case g.Objective == Errors && g.MaxRoles == 0:
+		return errors.New("FewestErrors needs a budget of roles: set MaxRoles")
+	}
+	return nil
+}
+
+// A Result is a solution, and what was found on the way to it. The lists of its
+// roles ascend, and are read-only.
+type Result struct {
+	Roles   []draft.Role
+	Exact   []draft.Role // few roles that leave no exception
+	Witness []cover.Cell
+}
+
+// Solve returns the best roles that it finds for a valid goal. Its only error
+// is the context's.
+func Solve(run *search.Run, m *reduced.Matrix, g Goal) (Result, error) {
+	found := g.exactCover(run, m)
+	exact, err := cover.Assign(run, m, found.Roles)
+	if err != nil {
+		return Result{}, err
+	}
+	exact = cover.Used(exact)
+	if err := cover.Trim(run, m, exact); err != nil {
+		return Result{}, err
+	}
+	result := Result{Roles: exact, Exact: exact, Witness: found.Witness}
+	switch {
+	case g.Objective == Edges:
+		result.Roles, err = fewestEdges(run, m, exact)
+	case g.Objective == Errors && len(exact) > g.MaxRoles:
+		result.Roles = tiling.Fit(run, tiling.Problem{Matrix: m, Roles: g.MaxRoles, Inside: g.NoDeny, Start: exact})
+	}
+	return result, cmp.Or(err, run.Err())
+}
+
+// fewestEdges is the search for least complexity, with roles free of charge and
+// neither inheritance nor direct grants.
+func fewestEdges(run *search.Run, m *reduced.Matrix, exact []draft.Role) ([]draft.Role, error) {
+	if run.Over() {
+		return exact, nil
+	}
+	never := math.Inf(1)
+	roles, err := anneal.Minimize(run, anneal.Problem{
+		Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never},
+		Starts: [][]draft.Role{exact},
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, r := range roles {
+		roles[i] = draft.Role{Columns: intset.Of(slices.Clone(r.Columns)), Rows: intset.Of(slices.Clone(r.Rows))}
+	}
+	if edges(m, exact) < edges(m, roles) { // the time ran out before the search had looked at it
+		return exact, nil
+	}
+	return roles, nil
+}
+
+func edges(m *reduced.Matrix, roles []draft.Role) int {
+	n := 0
+	for _, r := range roles {
+		n += m.Height(r.Rows) + m.Width(r.Columns)
+	}
+	return n
+}
+
+// exactCover searches for few roles as hard as the objective needs.
+func (g Goal) exactCover(run *search.Run, m *reduced.Matrix) cover.Result {
+	switch g.Objective {
+	case Edges:
+		return cover.Fewest(run.Scaled(0.05).Share(0.25), m)
+	case Errors:
+		return cover.Within(run.Share(0.5), m, g.MaxRoles)
+	default:
+		return cover.Fewest(run, m)
+	}
+}
