@@ -1,0 +1,93 @@
+package ermp
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/flat"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// A solution is a set of flat roles with its measures.
+type solution struct {
+	roles       []draft.Role // read-only
+	memberships int          // |UA|, of both signs
+	carried     int          // |PA|
+	errors      int
+}
+
+func newSolution(m *reduced.Matrix, roles []draft.Role, errors int) solution {
+	s := solution{roles: roles, errors: errors}
+	for _, r := range roles {
+		s.memberships += m.Height(r.Rows) + m.Height(r.Denied)
+		s.carried += m.Width(r.Columns)
+	}
+	return s
+}
+
+func (s solution) edges() int { return s.memberships + s.carried }
+
+// better returns the better solution for an objective, and a if they are equal.
+func better(objective flat.Objective, a, b solution) solution {
+	first, second := cmp.Compare(len(b.roles), len(a.roles)), cmp.Compare(b.edges(), a.edges())
+	if objective == flat.Edges {
+		first, second = second, first
+	}
+	if cmp.Or(cmp.Compare(b.errors, a.errors), first, second) < 0 {
+		return b
+	}
+	return a
+}
+
+// countErrors returns the exceptions that roles without denials leave. The
+// count is wrong if the context ends.
+func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
+	members := make([][]int32, len(roles))
+	for i, r := range roles {
+		members[i] = r.Rows
+	}
+	errors, given := 0, intset.NewMarks(len(m.Columns))
+	for row, taken := range intset.Invert(members, len(m.Rows)) {
+		if row%rowsPerPoll == 0 && run.Err() != nil {
+			break
+		}
+		wrong := 0
+		given.Clear()
+		for _, role := range taken {
+			for _, c := range roles[role].Columns {
+				if given.Add(c) {
+					wrong += m.ColumnWeight(c)
+				}
+			}
+		}
+		for _, c := range m.Rows[row] {
+			if given.Has(c) {
+				wrong -= m.ColumnWeight(c)
+			} else {
+				wrong += m.ColumnWeight(c)
+			}
+		}
+		errors += wrong * m.RowWeight(int32(row))
+	}
+	return errors
+}
+
+// rowsPerPoll is how often a pass over all rows asks whether the run is over.
+const rowsPerPoll = 1024
+
+// inUse drops, in place, the roles that do nothing.
+func inUse(roles []draft.Role) []draft.Role {
+	return slices.DeleteFunc(roles, func(r draft.Role) bool { return len(r.Columns) == 0 || len(r.Rows)+len(r.Denied) == 0 })
+}
+
+// sizes returns the length of each class.
+func sizes(classes [][]int32) []int {
+	n := make([]int, len(classes))
+	for i, class := range classes {
+		n[i] = len(class)
+	}
+	return n
+}
