@@ -1,28 +1,40 @@
-// Package load reads files.
 package load
 
 import (
 	"io"
-	"strings"
 
 	"example.com/rolemine/matrix"
 )
 
-// Options adjust how a file is read.
-type Options struct{}
-
-// Grants reads lines of a user and their permissions.
-func Grants(r io.Reader, _ *Options) (*matrix.UPA, error) {
-	data, err := io.ReadAll(r)
-	if err != nil {
-		return nil, err
-	}
+// Grants reads who holds which permission, from a table in any [Layout]. o may
+// be nil.
+//
+// A user who is listed with nothing stays in the matrix. A repeated grant counts
+// once, and a row whose validity dates exclude [Options.Day] is skipped. Where
+// columns such as application and entitlement name a permission together, it is
+// called "application:entitlement".
+//
+// The error is an [*Error], and comes with no matrix.
+func Grants(r io.Reader, o *Options) (*matrix.UPA, error) {
 	var b matrix.Builder
-	for line := range strings.Lines(strings.TrimPrefix(strings.TrimPrefix(string(data), "\ufeff"), "user,permission")) {
-		fields := strings.Fields(strings.ReplaceAll(line, ",", " "))
-		if len(fields) > 0 && !strings.HasPrefix(fields[0], "#") {
-			b.Add(fields[0], fields[1:]...)
+	users, permissions := newRegister("user"), newRegister("permission")
+	rel := relation{subject: userPurpose, object: permissionPurpose, subjects: users, objects: permissions}
+	rel.link = func(user, permission int32, _ float64) {
+		if permission < 0 {
+			b.Add(users.names[user])
+		} else {
+			b.Add(users.names[user], permissions.names[permission])
 		}
 	}
+	if err := rel.read(r, o); err != nil {
+		return nil, err
+	}
+	if len(users.names) == 0 {
+		return nil, noRows()
+	}
 	return b.Build(), nil
+}
+
+func noRows() error {
+	return &Error{Line: 1, Cause: "the table is empty: it has a header and no row in force"}
 }

@@ -1,0 +1,139 @@
+package table
+
+import (
+	"errors"
+	"io"
+	"strings"
+)
+
+const blockSize = 64 << 10
+
+// lines splits text at LF, CRLF or CR. It makes one string of each block that
+// it reads, so that lines and cells cost no allocation.
+type lines struct {
+	r       io.Reader
+	charset charset
+	limit   int64 // on the bytes of a line
+
+	ahead  []string // lines that were looked at, and come first
+	number int      // of the latest line
+	buffer []byte
+	rest   string
+	plain  bool  // rest is printable ASCII, tabs and line ends
+	hasCR  bool  // rest may hold a CR
+	err    error // what follows rest
+}
+
+func (l *lines) next() (string, error) {
+	if len(l.ahead) > 0 {
+		line := l.ahead[0]
+		l.ahead, l.number = l.ahead[1:], l.number+1
+		return line, nil
+	}
+	end, size := l.lineEnd()
+	for size == 0 && l.err == nil && int64(end) <= l.limit {
+		l.fill()
+		end, size = l.lineEnd()
+	}
+	line := l.rest[:end]
+	if size == 0 && l.err != nil {
+		if !errors.Is(l.err, io.EOF) {
+			return "", readError(l.number+1, l.err)
+		}
+		// DOS ended a file with Ctrl-Z.
+		if line = strings.TrimSuffix(line, "\x1a"); line == "" {
+			return "", io.EOF
+		}
+	}
+	l.rest, l.number = l.rest[end+size:], l.number+1
+	if !l.plain {
+		var err error
+		if line, err = l.charset.convert(l.number, line); err != nil {
+			return "", err
+		}
+	}
+	if int64(end) > l.limit {
+		return "", errorAt(l.number, "MaxLineBytes", "the line has more than %d bytes: raise Options.MaxLineBytes to read it", l.limit)
+	}
+	return line, nil
+}
+
+// lineEnd returns the place and size of the first line end, or a size of 0.
+func (l *lines) lineEnd() (end, size int) {
+	s := l.rest
+	if !l.hasCR {
+		if end = strings.IndexByte(s, '\n'); end < 0 {
+			return len(s), 0
+		}
+		return end, 1
+	}
+	for end < len(s) && (s[end] > '\r' || s[end] != '\r' && s[end] != '\n') {
+		end++
+	}
+	switch {
+	case end == len(s), s[end:] == "\r" && l.err == nil: // an LF may follow
+		return end, 0
+	case strings.HasPrefix(s[end:], "\r\n"):
+		return end, 2
+	}
+	return end, 1
+}
+
+func (l *lines) fill() {
+	size := len(l.rest) + max(len(l.rest), blockSize)
+	if cap(l.buffer) < size {
+		l.buffer = make([]byte, size+blockSize/8)
+	}
+	n := copy(l.buffer, l.rest)
+	for idle := 0; n < size && l.err == nil; {
+		var read int
+		read, l.err = l.r.Read(l.buffer[n:size])
+		if n += read; read > 0 {
+			idle = 0
+		} else if idle++; idle > 100 {
+			l.err = io.ErrNoProgress
+		}
+	}
+	l.rest = string(l.buffer[:n])
+	l.plain, l.hasCR = isPlain(l.buffer[:n]), strings.IndexByte(l.rest, '\r') >= 0
+}
+
+var unusual = func() (set [256]byte) {
+	for b := range set {
+		if b >= 0x80 || b < ' ' && b != '\t' && b != '\n' && b != '\r' {
+			set[b] = 1
+		}
+	}
+	return set
+}()
+
+func isPlain(text []byte) bool {
+	var found byte
+	for ; len(text) >= 4; text = text[4:] {
+		found |= unusual[text[0]] | unusual[text[1]] | unusual[text[2]] | unusual[text[3]]
+	}
+	for _, b := range text {
+		found |= unusual[b]
+	}
+	return found == 0
+}
+
+// peek returns the first lines, which next then yields again.
+func (l *lines) peek() ([]string, error) {
+	const maxBlank = 100 * maxSampleRows
+	var seen []string
+	for rows, size := 0, 0; wantsMore(rows, size) && len(seen) < maxBlank; {
+		line, err := l.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if seen = append(seen, line); line != "" && line[0] != '#' {
+			rows++
+		}
+		size += len(line)
+	}
+	l.ahead, l.number = seen, 0
+	return seen, nil
+}

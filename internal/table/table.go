@@ -1,0 +1,284 @@
+// Package table turns a file into a stream of rows of text. It undoes gzip,
+// opens .xlsx workbooks, and works out the encoding and the separator of text.
+// What the rows mean is for package load to say.
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Blanks is the separator that stands for any run of spaces and tabs.
+const Blanks = ' '
+
+// The sample from which guesses are made ends at the first of these bounds
+// that it reaches, but not before minSampleRows.
+const (
+	minSampleRows = 64
+	maxSampleRows = 1000
+	maxSampleSize = 128 << 10
+)
+
+// Settings are the fields of load.Options of the same names, with the limits
+// filled in, and what the reader needs from its caller.
+type Settings struct {
+	Encoding, Sheet                  string
+	Separator                        rune
+	Comment                          string // "" for no comments
+	MaxBytes, MaxLineBytes, MaxCells int64
+
+	Known   func(cell string) bool     // reports whether a cell is the name of a column
+	Suits   func(sample []Row) bool    // reports whether a sheet holds the table wanted
+	Guessed func(option, guess string) // hears of each guess
+}
+
+// An Error is a fault of the input, or a failure to read it.
+type Error struct {
+	Line, Cell int // from 1; 0 if there is no such place
+	Cause      string
+	Option     string // the field of load.Options that settles it
+	Err        error  // of the reader, if it failed
+}
+
+func (e *Error) Error() string { return e.Cause }
+
+func (e *Error) Unwrap() error { return e.Err }
+
+func errorAt(line int, option, format string, args ...any) *Error {
+	return &Error{Line: line, Option: option, Cause: fmt.Sprintf(format, args...)}
+}
+
+// A Row is one record. Its cells are trimmed, and share memory with many
+// others, so clone what is kept.
+type Row struct {
+	Line    int // where it begins
+	Cells   []string
+	Comment bool // it begins with the comment mark, outside quotes
+}
+
+// Cell returns cell i, or "" if there is none.
+func (r *Row) Cell(i int) string {
+	if uint(i) < uint(len(r.Cells)) {
+		return r.Cells[i]
+	}
+	return ""
+}
+
+// Filled returns the number of cells that are not empty.
+func (r *Row) Filled() int {
+	n := 0
+	for _, cell := range r.Cells {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// Trim drops the space around text, invisible kinds included.
+func Trim(text string) string {
+	if n := len(text); n == 0 || text[0]-'!' < 0x5f && text[n-1]-'!' < 0x5f {
+		return text
+	}
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' })
+}
+
+// An Input is a file whose container has been opened.
+type Input struct {
+	settings Settings
+	workbook bool
+	content  *bufio.Reader
+	decoded  bool // content is known to be UTF-8
+}
+
+// Open undoes compression and decodes the wide encodings.
+func Open(r io.Reader, s Settings) (*Input, error) {
+	if r == nil {
+		return nil, errorAt(0, "", "the reader is nil")
+	}
+	in := &Input{settings: s}
+	start, err := in.readFrom(&capped{r: r, limit: s.MaxBytes})
+	if err == nil && bytes.HasPrefix(start, []byte("\x1f\x8b")) {
+		var inflated io.Reader
+		if inflated, err = gzip.NewReader(in.content); err == nil {
+			start, err = in.readFrom(&capped{r: inflated, limit: s.MaxBytes})
+		}
+	}
+	if err != nil {
+		return nil, readError(1, err)
+	}
+	in.workbook = bytes.HasPrefix(start, []byte("PK\x03\x04"))
+	switch {
+	case in.workbook:
+		return in, nil
+	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
+		return nil, errorAt(1, "", "the file is an .xls or an encrypted workbook: save it as .xlsx without a password, or as CSV")
+	case s.Sheet != "":
+		return nil, errorAt(0, "Sheet", "Options.Sheet is %q, but the file is not a workbook", s.Sheet)
+	}
+	if err := in.decode(start); err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+// readFrom makes r the content, and returns its first bytes.
+func (in *Input) readFrom(r io.Reader) ([]byte, error) {
+	in.content = bufio.NewReader(&sticky{r: r})
+	start, err := in.content.Peek(in.content.Size())
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return start, err
+}
+
+// Start returns the first bytes of text, and nil for a workbook. Call it before
+// anything is read.
+func (in *Input) Start() []byte {
+	if in.workbook {
+		return nil
+	}
+	start, _ := in.content.Peek(in.content.Size()) // the next read repeats the error
+	return start
+}
+
+// Bytes returns all the text.
+func (in *Input) Bytes() ([]byte, error) {
+	text, err := io.ReadAll(in.content)
+	if err != nil {
+		return nil, readError(0, err)
+	}
+	return text, nil
+}
+
+// A source fills in its next row, which may be blank, or returns io.EOF.
+type source interface{ read(*Row) error }
+
+// A Reader yields the rows that are not blank.
+type Reader struct {
+	Sample    []Row // the first rows; Next yields them too
+	Separator rune  // 0 for a workbook
+
+	source          source
+	replayed        int
+	row             Row
+	cells, maxCells int64
+	err             error
+}
+
+// Rows begins to read the input as a table.
+func (in *Input) Rows() (*Reader, error) {
+	if in.workbook {
+		return in.sheet()
+	}
+	text, err := in.text()
+	if err != nil {
+		return nil, err
+	}
+	r := sampled(text, in.settings.MaxCells)
+	r.Separator = rune(text.separator)
+	return r, r.Err()
+}
+
+func sampled(s source, maxCells int64) *Reader {
+	r := &Reader{source: s, maxCells: maxCells}
+	for size := 0; wantsMore(len(r.Sample), size) && r.advance(); {
+		row := r.row
+		row.Cells = slices.Clone(row.Cells)
+		r.Sample = append(r.Sample, row)
+		for _, cell := range row.Cells {
+			size += len(cell) + 1
+		}
+	}
+	return r
+}
+
+func wantsMore(rows, size int) bool {
+	return rows < maxSampleRows && size < maxSampleSize || rows < minSampleRows && size < minSampleRows*maxSampleSize
+}
+
+// Next returns the next row, which is valid until the next call, or nil at the
+// end or after an error.
+func (r *Reader) Next() *Row {
+	if r.replayed < len(r.Sample) {
+		r.replayed++
+		return &r.Sample[r.replayed-1]
+	}
+	if r.advance() {
+		return &r.row
+	}
+	return nil
+}
+
+func (r *Reader) advance() bool {
+	for r.err == nil {
+		r.row.Cells = r.row.Cells[:0]
+		if r.err = r.source.read(&r.row); r.err != nil {
+			break
+		}
+		if r.cells += int64(max(len(r.row.Cells), 1)); r.cells > r.maxCells {
+			r.err = errorAt(r.row.Line, "MaxCells", "the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
+			break
+		}
+		for _, cell := range r.row.Cells {
+			if cell != "" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Err returns the *Error that ended the rows early, if any.
+func (r *Reader) Err() error {
+	if errors.Is(r.err, io.EOF) {
+		return nil
+	}
+	return r.err
+}
+
+// capped fails once more than limit bytes have been read.
+type capped struct {
+	r           io.Reader
+	read, limit int64
+}
+
+func (c *capped) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	if c.read += int64(n); c.read > c.limit {
+		return 0, tooLarge(c.limit)
+	}
+	return n, err
+}
+
+func tooLarge(limit int64) *Error {
+	return errorAt(0, "MaxBytes", "the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", limit)
+}
+
+// sticky repeats its first error, which bufio.Reader.Peek would otherwise use up.
+type sticky struct {
+	r   io.Reader
+	err error
+}
+
+func (s *sticky) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.r.Read(p)
+	}
+	return n, s.err
+}
+
+func readError(line int, err error) *Error {
+	if known, ok := errors.AsType[*Error](err); ok {
+		known.Line = line
+		return known
+	}
+	return &Error{Line: line, Cause: "cannot read the input: " + err.Error(), Err: err}
+}

@@ -1,0 +1,171 @@
+package load
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/table"
+	"example.com/rolemine/matrix"
+)
+
+// Attributes reads a table with a header, in which one column names users, or
+// permissions, and every other is an attribute called as its header is. o may be
+// nil.
+//
+// A user may have several rows, which gives an attribute several values; they
+// come sorted. An empty cell is unknown and gives no value, but a user of whom
+// nothing is known stays in the result. A cell is one value unless it lists
+// distinguished names, its header is one such as "Groups", or
+// [Options.ValueSeparator] is set. Values keep their letter case.
+//
+// The error is an [*Error].
+func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
+	d, err := readTable(r, o, "", newDirectory)
+	if err == nil {
+		err = d.each(d.read)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(d.result) == 0 {
+		return nil, noRows()
+	}
+	for _, attributes := range d.result {
+		for name, values := range attributes {
+			if len(values) > 1 {
+				attributes[name] = sortedSet(values)
+			}
+		}
+	}
+	return d.result, nil
+}
+
+// A directory is a table of attributes while it is read.
+type directory struct {
+	*input
+	keyColumn  int
+	keys       *register
+	attributes []attribute
+	values     map[string]string // by spelling, so that each is stored once
+	result     matrix.Attributes
+}
+
+type attribute struct {
+	name string
+	*splitter
+}
+
+func newDirectory(in *input) (*directory, error) {
+	keyed := func(row *table.Row, below []table.Row) bool {
+		return row.Filled() > 1 && (in.headed(row, userPurpose, -1) >= 0 || in.headed(row, permissionPurpose, -1) >= 0) &&
+			(count(row.Cells, isKnown) > 1 || !recurs(row, below))
+	}
+	// A title such as "Exported by,HR" is narrower than the table below it.
+	sure := func(row *table.Row, below []table.Row) bool {
+		return keyed(row, below) && count(row.Cells, isKnown) > 1 && (len(below) == 0 || below[0].Filled() <= row.Filled())
+	}
+	if err := in.findHeader(sure, keyed); err != nil {
+		return nil, err
+	}
+	if in.header.Line == 0 {
+		at := max(slices.IndexFunc(in.sample, func(row table.Row) bool { return row.Filled() > 1 }), 0)
+		in.sample = in.sample[at:]
+		return nil, in.fail(in.topLine(), -1, "UserColumn", "cannot tell which column holds the user among %s: attributes need a header, so name the column in Options.UserColumn, or set Options.HeaderLine", in.columnList())
+	}
+	d := &directory{input: in, values: map[string]string{}, result: matrix.Attributes{}}
+	if err := d.findKey(); err != nil {
+		return nil, err
+	}
+	for _, c := range in.free() {
+		header := in.header.Cells[c]
+		s := in.newSplitter(c, in.word(permissionWords, c).plural)
+		s.lenient = true
+		if header != "" {
+			d.attributes = append(d.attributes, attribute{strings.Clone(clean(header)), s})
+		} else if filled, _ := in.tally(c, isKnown); filled > 0 {
+			in.guess("", "column %d has no header, and is not read", c+1)
+		}
+	}
+	return d, nil
+}
+
+// findKey prefers a column of users, unless it has only a name such as "ID" and
+// one of permissions comes first.
+func (d *directory) findKey() error {
+	d.keys = newRegister("user")
+	named, err := d.named(userPurpose)
+	if named != nil {
+		d.keyColumn = named[0]
+	}
+	if named != nil || err != nil {
+		return err
+	}
+	users, permissions := d.candidates(userWords), d.candidates(permissionWords)
+	switch {
+	case len(permissions) > 0 && (len(users) == 0 || permissions[0] < slices.Min(users) && d.word(userWords, users[0]).tier > 1):
+		p := *permissionPurpose
+		p.option, d.keys.noun = "UserColumn", p.noun
+		first := slices.Min(permissions)
+		if first != d.firstFilled() && len(d.sample) > 0 && !scopeWords.has(d.header.Cell(d.firstFilled())) {
+			break
+		}
+		// "Group" after "Permission" is an attribute of it.
+		if d.word(permissionWords, first).tier == 0 {
+			permissions = []int{first}
+		}
+		d.keyColumn, err = d.choose(&p, permissions)
+		return err
+	case len(users) > 0:
+		d.keyColumn, err = d.choose(userPurpose, users)
+		return err
+	}
+	return d.fail(d.header.Line, -1, "UserColumn", "cannot tell which column holds the user among %s: name it in Options.UserColumn", d.columnList())
+}
+
+func (d *directory) read(row *table.Row) error {
+	if err := d.checkWidth(row); err != nil {
+		return err
+	}
+	if isTotal(row) {
+		d.skip(row.Line, "", "a row of totals")
+		return nil
+	}
+	cell := row.Cell(d.keyColumn)
+	if cell == "" {
+		return d.fail(row.Line, d.keyColumn, "", "the row has attributes and no %s", d.keys.noun)
+	}
+	id, err := d.keys.number(d.input, row.Line, d.keyColumn, cell)
+	if err != nil {
+		return err
+	}
+	known := d.result[d.keys.names[id]]
+	if known == nil {
+		known = make(map[string][]string, min(len(d.attributes), row.Filled()-1))
+		d.result[d.keys.names[id]] = known
+	}
+	for _, a := range d.attributes {
+		if row.Cell(a.column) == "" {
+			continue
+		}
+		values, err := a.split(row.Line, row.Cells[a.column])
+		if err != nil {
+			return err
+		}
+		for _, spelling := range values {
+			value, ok := d.values[spelling]
+			if !ok {
+				if cause := notAValue(spelling); cause != "" {
+					return d.fail(row.Line, a.column, "IgnoreColumns", "%s, or add the column to Options.IgnoreColumns", cause)
+				}
+				spelling = strings.Clone(spelling)
+				value = clean(spelling)
+				d.values[spelling] = value
+			}
+			if list := known[a.name]; len(list) == 0 || list[len(list)-1] != value {
+				known[a.name] = append(list, value)
+			}
+		}
+	}
+	return nil
+}

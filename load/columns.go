@@ -1,0 +1,195 @@
+package load
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/rolemine/internal/table"
+)
+
+// A purpose is something that a column can hold.
+type purpose struct {
+	noun   string
+	option string
+	words  vocabulary
+	given  func(*Options) []string // the columns that the options name
+}
+
+func one(name string) []string {
+	if name == "" {
+		return nil
+	}
+	return []string{name}
+}
+
+var (
+	userPurpose       = &purpose{"user", "UserColumn", userWords, func(o *Options) []string { return one(o.UserColumn) }}
+	permissionPurpose = &purpose{"permission", "PermissionColumns", permissionWords, func(o *Options) []string { return o.PermissionColumns }}
+	rolePurpose       = &purpose{"role", "RoleColumn", roleWords, func(o *Options) []string { return one(o.RoleColumn) }}
+	juniorPurpose     = &purpose{"inherited role", "JuniorColumn", juniorWords, func(o *Options) []string { return one(o.JuniorColumn) }}
+	countPurpose      = &purpose{"count", "CountColumn", countWords, func(o *Options) []string { return one(o.CountColumn) }}
+	heldPurpose       = &purpose{"yes or no of a row", "HeldColumn", heldWords, func(o *Options) []string { return one(o.HeldColumn) }}
+	fromPurpose       = &purpose{"first valid day", "FromColumn", fromWords, func(o *Options) []string { return one(o.FromColumn) }}
+	untilPurpose      = &purpose{"last valid day", "UntilColumn", untilWords, func(o *Options) []string { return one(o.UntilColumn) }}
+)
+
+// headed returns the first column of a row, other than but, whose cell would
+// head the purpose, or -1.
+func (in *input) headed(row *table.Row, p *purpose, but int) int {
+	given := p.given(&in.Options)
+	for c, cell := range row.Cells {
+		if c != but && (len(given) > 0 && given[0][:min(len(given[0]), 1)] != "#" && names(given[0], row, c) || p.words.has(cell)) {
+			return c
+		}
+	}
+	return -1
+}
+
+// named takes the columns that the options name for the purpose.
+func (in *input) named(p *purpose) ([]int, error) {
+	var found []int
+	for _, name := range p.given(&in.Options) {
+		if name == None {
+			continue
+		}
+		var matches []int
+		for c := range in.hidden {
+			if names(name, &in.header, c) {
+				matches = append(matches, c)
+			}
+		}
+		switch {
+		case len(matches) == 0 && in.name != "" && (p == heldPurpose || p == fromPurpose || p == untilPurpose):
+			continue // it may be in another of the tables
+		case len(matches) == 0:
+			return nil, in.fail(in.topLine(), -1, p.option, "Options.%s names %s, but the columns are %s", p.option, quote(name), in.columnList())
+		case len(matches) > 1:
+			return nil, in.fail(in.topLine(), -1, p.option, `several columns are called %s: give Options.%s a place, such as "#%d"`, quote(name), p.option, matches[0]+1)
+		case in.hidden[matches[0]]:
+			return nil, in.fail(in.topLine(), matches[0], p.option, "Options.%s names a column that another option names too", p.option)
+		}
+		in.hidden[matches[0]] = true
+		found = append(found, matches[0])
+	}
+	return found, nil
+}
+
+func (in *input) topLine() int {
+	if in.header.Line == 0 && len(in.sample) > 0 {
+		return in.sample[0].Line
+	}
+	return in.header.Line
+}
+
+func (in *input) columnList() string {
+	if in.header.Line == 0 && len(in.sample) > 0 {
+		return quoteAll(in.sample[0].Cells)
+	}
+	return quoteAll(in.header.Cells)
+}
+
+// candidates returns the free columns with a header in the vocabulary, the
+// likeliest first.
+func (in *input) candidates(v vocabulary) []int {
+	var found []int
+	for c, cell := range in.header.Cells {
+		if !in.hidden[c] && v.has(cell) {
+			found = append(found, c)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b int) int { return cmp.Compare(in.word(v, a).order, in.word(v, b).order) })
+	return found
+}
+
+func (in *input) word(v vocabulary, column int) word { return v[key(in.header.Cell(column))] }
+
+// choose takes the likeliest of the candidates, or returns -1 if there is none.
+// Two that are as likely must be two names for the same thing.
+func (in *input) choose(p *purpose, candidates []int) (int, error) {
+	if len(candidates) == 0 {
+		return -1, nil
+	}
+	best := candidates[0]
+	for _, rival := range candidates[1:] {
+		a, b := in.word(p.words, best), in.word(p.words, rival)
+		if a.tier == b.tier && (a == b || p != userPurpose && a.stem != b.stem || !in.determines(best, rival)) {
+			return 0, in.fail(in.header.Line, -1, p.option, "both %s and %s could hold the %s: set Options.%s",
+				quote(in.label(best)), quote(in.label(rival)), p.noun, p.option)
+		}
+	}
+	in.hidden[best] = true
+	in.guess(p.option, "column %s holds the %s", quote(in.label(best)), p.noun)
+	return best, nil
+}
+
+// determines reports whether, in the sample, rows that agree in column a agree
+// in column b, so that nothing is lost by reading a alone.
+func (in *input) determines(a, b int) bool {
+	seen := map[string]string{}
+	for _, row := range in.sample {
+		if other, ok := seen[row.Cell(a)]; ok && other != row.Cell(b) {
+			return false
+		}
+		seen[row.Cell(a)] = row.Cell(b)
+	}
+	return true
+}
+
+// optional returns the column that is named or else known for the purpose, or -1.
+func (in *input) optional(p *purpose, fits func(column int) bool) (int, error) {
+	if len(p.given(&in.Options)) == 0 {
+		return in.choose(p, slices.DeleteFunc(in.candidates(p.words), func(c int) bool { return !fits(c) }))
+	}
+	found, err := in.named(p)
+	if len(found) == 0 {
+		return -1, err
+	}
+	return found[0], nil
+}
+
+// tally counts the filled cells of a column in the sample, and those of a kind.
+func (in *input) tally(column int, is func(string) bool) (filled, matching int) {
+	for _, row := range in.sample {
+		if cell := row.Cell(column); cell != "" {
+			if filled++; is(cell) {
+				matching++
+			}
+		}
+	}
+	return filled, matching
+}
+
+// mostly reports whether the column has cells, and half are of a kind.
+func (in *input) mostly(column int, is func(string) bool) bool {
+	filled, matching := in.tally(column, is)
+	return filled > 0 && 2*matching >= filled
+}
+
+// free returns the columns that have no purpose yet.
+func (in *input) free() []int {
+	var columns []int
+	for c, hidden := range in.hidden {
+		if !hidden {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+func (in *input) labels(columns []int) string {
+	labels := make([]string, len(columns))
+	for i, c := range columns {
+		labels[i] = in.label(c)
+	}
+	return quoteAll(labels)
+}
+
+// firstFilled returns the first free column with a cell in the sample, or -1.
+func (in *input) firstFilled() int {
+	for _, c := range in.free() {
+		if slices.ContainsFunc(in.sample, func(row table.Row) bool { return row.Cell(c) != "" }) {
+			return c
+		}
+	}
+	return -1
+}

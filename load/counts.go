@@ -1,0 +1,93 @@
+package load
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"example.com/rolemine/internal/table"
+)
+
+// numberForms match a number by its decimal mark, with or without thousands.
+var numberForms = map[rune]*regexp.Regexp{
+	'.': regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((,\d\d)*(,\d{3})+|([ '’\x{A0}\x{202F}]\d{3})+)|\d*)(\.\d*)?([eE][-+]?\d+)?$`),
+	',': regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((\.\d{3})+|([ '’\x{A0}\x{202F}]\d{3})+)|\d*)(,\d*)?([eE][-+]?\d+)?$`),
+}
+
+// parseNumber reads a number with the given decimal mark.
+func parseNumber(cell string, decimal rune) (float64, bool) {
+	if !numberForms[decimal].MatchString(cell) {
+		return 0, false
+	}
+	n, err := strconv.ParseFloat(strings.Map(func(r rune) rune {
+		if r == decimal {
+			return '.'
+		} else if strings.ContainsRune("0123456789eE+-", r) {
+			return r
+		}
+		return -1
+	}, cell), 64)
+	return n, err == nil
+}
+
+func isNumber(cell string) bool {
+	_, point := parseNumber(cell, '.')
+	_, comma := parseNumber(cell, ',')
+	return point || comma
+}
+
+// findDecimal settles the decimal mark if the sample shows it.
+func (in *input) findDecimal(columns ...int) {
+	if in.Decimal != 0 {
+		return
+	}
+	var points, commas bool
+	for _, row := range in.sample {
+		for _, c := range columns {
+			if cell := row.Cell(c); strings.ContainsAny(cell, ".,") {
+				_, point := parseNumber(cell, '.')
+				_, comma := parseNumber(cell, ',')
+				points, commas = points || point && !comma, commas || comma && !point
+			}
+		}
+	}
+	if points != commas {
+		if in.Decimal = '.'; commas {
+			in.Decimal = ','
+		}
+		in.guess("Decimal", "the decimal mark is %q", in.Decimal)
+	}
+}
+
+// times reads a count.
+func (in *input) times(row *table.Row, column int) (float64, error) {
+	cell := row.Cell(column)
+	if n, err := strconv.ParseUint(cell, 10, 53); err == nil {
+		return float64(n), nil
+	}
+	var (
+		n  float64
+		ok bool
+	)
+	if in.Decimal != 0 {
+		n, ok = parseNumber(cell, in.Decimal)
+	} else {
+		n, ok = parseNumber(cell, '.')
+		other, comma := parseNumber(cell, ',')
+		// Where commas separate cells, a point is a decimal mark.
+		if ok && comma && n != other && (in.separator != ',' || strings.Contains(cell, ",")) {
+			return 0, in.fail(row.Line, column, "Decimal", "%s may be %v or %v: set Options.Decimal", quote(cell), min(n, other), max(n, other))
+		}
+		if !ok {
+			n, ok = other, comma
+		}
+	}
+	switch {
+	case !ok:
+		return 0, in.fail(row.Line, column, "Decimal", "the count %s is not a number: correct it, or set Options.Decimal or Options.CountColumn", quote(cell))
+	case n < 0:
+		return 0, in.fail(row.Line, column, "", "the count %s is negative", quote(cell))
+	}
+	return math.Abs(n), nil // not -0
+}

@@ -1,0 +1,244 @@
+package load
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/table"
+)
+
+// long is the layout with a column for the subject and one or more for the object.
+type long struct {
+	*reading
+	parts    []int // the columns that name the object
+	main     int   // the one of them that may hold several values
+	splitter *splitter
+	members  *splitter // nil unless a cell lists several subjects
+	count    int       // a column, or -1
+	validity *validity // nil if every row is in force
+
+	name []byte
+	ids  []int32
+}
+
+func (rd *reading) newLong(parts []int) (*long, error) {
+	l := &long{reading: rd, parts: parts, count: -1}
+	var err error
+	if rd.counted {
+		if l.count, err = rd.optional(countPurpose, func(c int) bool { return rd.word(countWords, c).tier == 0 || rd.mostly(c, isNumber) }); err != nil {
+			return nil, err
+		}
+	}
+	if parts != nil {
+		l.main = parts[len(parts)-1]
+	} else if err := l.findParts(); err != nil {
+		return nil, err
+	}
+	l.splitter = rd.newSplitter(l.main, rd.word(rd.object.words, l.main).plural)
+	if rd.word(rd.subject.words, rd.subjectColumn).plural {
+		l.members = rd.newSplitter(rd.subjectColumn, true)
+	}
+	if rd.counted {
+		err = l.checkCount()
+	} else {
+		l.validity, err = rd.newValidity()
+	}
+	if unused := slices.DeleteFunc(rd.free(), func(c int) bool { return rd.header.Cell(c) == "" }); len(unused) > 0 {
+		rd.guess(rd.object.option, "these columns are not read: %s", rd.labels(unused))
+	}
+	return l, err
+}
+
+func (l *long) findParts() (err error) {
+	if l.header.Line == 0 {
+		if l.main = l.firstFilled(); l.main >= 0 {
+			l.hidden[l.main] = true
+		}
+	} else if l.main, err = l.choose(l.object, l.candidates(l.object.words)); err != nil {
+		return err
+	}
+	if l.main < 0 {
+		return l.unknownColumns()
+	}
+	l.parts = []int{l.main}
+	if l.object != permissionPurpose {
+		return nil
+	}
+	// Of "Application" and "Application ID", one is enough.
+	take := func(v vocabulary) (columns []int) {
+		stems := map[string]int{l.word(permissionWords, l.main).stem: l.main}
+		for _, c := range l.candidates(v) {
+			twin, seen := stems[l.word(v, c).stem]
+			if filled, _ := l.tally(c, isKnown); filled > 0 && (!seen || !l.determines(twin, c)) {
+				stems[l.word(v, c).stem], l.hidden[c] = c, true
+				columns = append(columns, c)
+			}
+		}
+		return columns
+	}
+	if l.parts = slices.Concat(take(scopeWords), l.parts); !l.counted {
+		l.parts = append(l.parts, take(actionWords)...)
+	}
+	if len(l.parts) > 1 {
+		l.guess("PermissionColumns", "columns %s together name a permission", l.labels(l.parts))
+	}
+	return nil
+}
+
+// checkCount makes sure that a table without a column of counts is one of events.
+func (l *long) checkCount() error {
+	for _, c := range l.free() {
+		if l.count >= 0 || l.CountColumn != "" || isKnown(l.header.Cell(c)) || !l.mostly(c, isNumber) {
+			continue
+		}
+		if l.header.Line > 0 {
+			return l.fail(l.header.Line, c, "CountColumn", "these numbers may be counts: set Options.CountColumn to this column, or to None if each row is one use")
+		}
+		l.count = c
+		l.guess("CountColumn", "column %d holds the count", c+1)
+	}
+	if l.count >= 0 {
+		l.findDecimal(l.count)
+	} else if l.CountColumn == "" {
+		l.guess("CountColumn", "each row is one use")
+	}
+	return nil
+}
+
+func (l *long) read(row *table.Row) error {
+	if len(row.Cells) != len(l.header.Cells) {
+		if err := l.checkWidth(row); err != nil {
+			return err
+		}
+		if len(row.Cells) == 1 && l.header.Filled() > 1 && l.separator != 0 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
+			return l.fail(row.Line, -1, "Separator", "%s is not separated by %s, as the header is", quote(row.Cells[0]), table.SeparatorName(l.separator))
+		}
+	}
+	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
+	if !known {
+		if l.header.Line > 0 && isTotal(row) {
+			l.skip(row.Line, "", "a row of totals")
+			return nil
+		}
+		if err := l.checkNotHeader(row); err != nil {
+			return err
+		}
+	}
+	times := 1.0
+	if l.validity != nil {
+		if ok, err := l.validity.inForce(row); !ok {
+			return err
+		}
+	}
+	objects, err := l.objectsOf(row)
+	if err == nil && l.count >= 0 && (len(objects) > 0 || row.Cell(l.count) != "") {
+		times, err = l.times(row, l.count)
+	}
+	switch {
+	case err != nil:
+		return err
+	case known:
+	case row.Cell(l.subjectColumn) == "" && (len(objects) == 0 || l.members != nil):
+		l.skip(row.Line, "", "a row that links no "+l.subject.noun+" to a "+l.object.noun)
+		return nil
+	case l.members != nil:
+		return l.linkMembers(row, objects, times)
+	default:
+		if subject, err = l.subjectOf(row); err != nil {
+			return err
+		}
+	}
+	l.linkAll(subject, objects, times)
+	return nil
+}
+
+// checkNotHeader refuses the header of a joined export with other columns.
+func (l *long) checkNotHeader(row *table.Row) error {
+	if l.header.Line > 0 && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) && l.HeaderLine == 0 && l.isSureHeader(row, nil) {
+		return l.fail(row.Line, -1, "HeaderLine", "%s looks like a second header, unlike the first: read the two tables apart, or set Options.HeaderLine if this line is data", quoteAll(row.Cells))
+	}
+	return nil
+}
+
+func (l *long) linkMembers(row *table.Row, objects []int32, times float64) error {
+	members, err := l.members.split(row.Line, row.Cell(l.subjectColumn))
+	for _, member := range members {
+		subject, err := l.subjects.number(l.input, row.Line, l.subjectColumn, member)
+		if err != nil {
+			return err
+		}
+		l.linkAll(subject, objects, times)
+	}
+	return err
+}
+
+func (l *long) linkAll(subject int32, objects []int32, times float64) {
+	if len(objects) == 0 {
+		l.link(subject, -1, 0)
+	}
+	for _, object := range objects {
+		l.link(subject, object, times)
+	}
+}
+
+// objectsOf returns the objects in a row. They are valid until the next call.
+func (l *long) objectsOf(row *table.Row) ([]int32, error) {
+	l.ids = l.ids[:0]
+	cell := row.Cell(l.main)
+	if cell == "" {
+		if slices.ContainsFunc(l.parts, func(c int) bool { return row.Cell(c) != "" }) {
+			l.skip(row.Line, "PermissionColumns", "a permission whose "+quote(l.label(l.main))+" is empty")
+		}
+		return nil, nil
+	}
+	if id, ok := l.known(row, cell); ok {
+		l.ids = append(l.ids, id)
+		return l.ids, nil
+	}
+	values, err := l.splitter.split(row.Line, cell)
+	for _, value := range values {
+		id, ok := l.known(row, value)
+		if !ok {
+			if cause := notAValue(value); cause != "" {
+				return nil, l.fail(row.Line, l.main, "", "%s", cause)
+			}
+			if len(l.parts) > 1 {
+				value = string(l.name)
+			}
+			if id, err = l.objects.number(l.input, row.Line, l.main, value); err != nil {
+				return nil, err
+			}
+		}
+		l.ids = append(l.ids, id)
+	}
+	return l.ids, err
+}
+
+// known looks up the object with this value in the main column. A name of
+// several parts is left in l.name. All parts but the last have their colons and
+// backslashes escaped, so that different parts never give one name.
+func (l *long) known(row *table.Row, value string) (int32, bool) {
+	if len(l.parts) == 1 {
+		return l.objects.known(value)
+	}
+	l.name = l.name[:0]
+	for i, c := range l.parts {
+		part := value
+		if c != l.main {
+			part = row.Cell(c)
+		}
+		if i == len(l.parts)-1 {
+			l.name = append(l.name, part...)
+			break
+		}
+		for j := range len(part) {
+			if part[j] == ':' || part[j] == '\\' {
+				l.name = append(l.name, '\\')
+			}
+			l.name = append(l.name, part[j])
+		}
+		l.name = append(l.name, ':')
+	}
+	id, ok := l.objects.spelling[string(l.name)]
+	return id, ok
+}

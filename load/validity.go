@@ -1,0 +1,196 @@
+package load
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"example.com/rolemine/internal/table"
+)
+
+// A validity tells which rows of a long table are in force.
+type validity struct {
+	in          *input
+	held        int // a column, or -1
+	statuses    []int
+	from, until int
+	day         time.Time
+	order       dateOrder
+	verdicts    [2]map[string]bool // by cell, for from and until
+}
+
+// dateOrder says how a table writes 03/04/2026, as far as its other dates show.
+type dateOrder struct{ dayFirst, monthFirst bool }
+
+// newValidity returns nil if every row is in force.
+func (in *input) newValidity() (*validity, error) {
+	v := &validity{in: in, verdicts: [2]map[string]bool{{}, {}}}
+	var err error
+	if v.held, err = in.optional(heldPurpose, func(c int) bool { return in.mostly(c, in.isMark) }); err != nil {
+		return nil, err
+	}
+	if in.HeldColumn == "" {
+		v.statuses = in.candidates(statusWords)
+	}
+	// "From" and "To" could be anything, so their cells must be dates.
+	dated := func(words vocabulary) func(int) bool {
+		return func(c int) bool {
+			return in.word(words, c).tier == 0 || in.mostly(c, func(cell string) bool { return isOpen(cell) || v.readings(cell) != nil })
+		}
+	}
+	if v.from, err = in.optional(fromPurpose, dated(fromWords)); err != nil {
+		return nil, err
+	}
+	if v.until, err = in.optional(untilPurpose, dated(untilWords)); err != nil {
+		return nil, err
+	}
+	if v.from < 0 && v.until < 0 {
+		if v.held < 0 && v.statuses == nil {
+			v = nil
+		}
+		return v, nil
+	}
+	if v.day = in.Day; v.day.IsZero() {
+		v.day = time.Now()
+		in.guess("Day", "validity is judged on %s, which is today", v.day.Format(time.DateOnly))
+	}
+	v.day = midnight(v.day)
+	for _, row := range in.sample {
+		for _, c := range []int{v.from, v.until} {
+			if parts := numericDate.FindStringSubmatch(row.Cell(c)); parts != nil {
+				v.order.dayFirst = v.order.dayFirst || atoi(parts[1]) > 12
+				v.order.monthFirst = v.order.monthFirst || atoi(parts[3]) > 12
+			}
+		}
+	}
+	return v, nil
+}
+
+var withdrawn = strings.Fields(`deny denied revoke revoked removed deleted expired rejected inactive pending requested false no`)
+
+// inForce reports whether the row counts, and tells of it if not.
+func (v *validity) inForce(row *table.Row) (bool, error) {
+	in := v.in
+	for _, c := range v.statuses {
+		if cell := row.Cell(c); slices.ContainsFunc(withdrawn, func(word string) bool { return strings.EqualFold(word, cell) }) {
+			return false, in.fail(row.Line, c, "HeldColumn", "%s may mean that the row is not in force: set Options.HeldColumn to this column to skip such rows, or to None to keep them", quote(cell))
+		}
+	}
+	if v.held >= 0 {
+		cell := strings.ToLower(row.Cell(v.held))
+		yes, err := in.held(row, v.held)
+		if err != nil {
+			if yes = cell == "active" || cell == "approved" || cell == "enabled"; !yes && !slices.Contains(withdrawn, cell) {
+				return false, err
+			}
+		}
+		if !yes {
+			in.skip(row.Line, "HeldColumn", "a row that is marked as not in force")
+			return false, nil
+		}
+	}
+	for side, c := range [2]int{v.from, v.until} {
+		cell := row.Cell(c)
+		if cell == "" {
+			continue
+		}
+		valid, ok := v.verdicts[side][cell]
+		if !ok {
+			var err error
+			if valid, err = v.judge(row.Line, c, cell, side == 1); err != nil {
+				return false, err
+			}
+			if len(v.verdicts[side]) < 1<<16 {
+				v.verdicts[side][strings.Clone(cell)] = valid
+			}
+		}
+		if !valid {
+			in.skip(row.Line, "Day", [2]string{"a row that is not valid yet", "a row that has expired"}[side])
+			return false, nil
+		}
+	}
+	return true, nil
+}
+
+// judge compares a date with the day. A date that can be read in two ways is a
+// fault only where that changes the answer.
+func (v *validity) judge(line, column int, cell string, isEnd bool) (bool, error) {
+	if isOpen(cell) {
+		return true, nil
+	}
+	days := v.readings(cell)
+	if days == nil {
+		return false, v.in.fail(line, column, "DateLayout", "%s is not a date: set Options.DateLayout, or add the column to Options.IgnoreColumns", quote(cell))
+	}
+	valid := func(day time.Time) bool { return day.Equal(v.day) || day.After(v.day) == isEnd }
+	for _, other := range days[1:] {
+		if valid(other) != valid(days[0]) {
+			return false, v.in.fail(line, column, "DateLayout", "%s may be %s or %s: set Options.DateLayout", quote(cell), days[0].Format(time.DateOnly), other.Format(time.DateOnly))
+		}
+	}
+	return valid(days[0]), nil
+}
+
+// isOpen reports whether the cell stands for no date, as SAP's zeros do.
+func isOpen(cell string) bool {
+	return strings.Trim(cell, "0-./: ") == "" || slices.Contains([]string{"never", "none", "null", "n/a", "unlimited", "permanent", "infinity"}, strings.ToLower(cell))
+}
+
+var (
+	timeOfDay   = regexp.MustCompile(`(T|,? +)\d\d?:\d\d.*$`)
+	numericDate = regexp.MustCompile(`^(\d\d?)([-./]) ?(\d\d?)[-./] ?(\d{4}|\d\d)\b`)
+	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d([T ].*)?$`)
+	dateLayouts = []string{"2006-1-2", "20060102", "2006/1/2", "2006.1.2", "20060102150405", "20060102150405Z", "2-Jan-2006", "2-Jan-06",
+		"2 Jan 2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "Monday, January 2, 2006"}
+)
+
+// readings returns the days that a cell may stand for.
+func (v *validity) readings(cell string) []time.Time {
+	layouts := []string{v.in.DateLayout}
+	if v.in.DateLayout == "" {
+		layouts, cell = dateLayouts, timeOfDay.ReplaceAllString(cell, "")
+	}
+	for _, layout := range layouts {
+		if day, err := time.Parse(layout, cell); err == nil {
+			return []time.Time{midnight(day)}
+		}
+	}
+	parts := numericDate.FindStringSubmatch(cell)
+	if v.in.DateLayout != "" || parts == nil || parts[0] != cell {
+		return nil
+	}
+	a, b, years := atoi(parts[1]), atoi(parts[3]), []int{atoi(parts[4])}
+	if len(parts[4]) == 2 {
+		if years[0] += 2000; years[0] >= 2069 {
+			years = append(years, years[0]-100)
+		}
+	}
+	var days []time.Time
+	for _, year := range years {
+		add := func(month, day int) {
+			if t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC); t.Day() == day && int(t.Month()) == month {
+				days = append(days, t)
+			}
+		}
+		if v.order.dayFirst || !v.order.monthFirst {
+			add(b, a)
+		}
+		// With dots, the day comes first everywhere.
+		if v.order.monthFirst || !v.order.dayFirst && parts[2] != "." {
+			add(a, b)
+		}
+	}
+	return days
+}
+
+func midnight(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
+}
+
+// atoi reads digits that a pattern has matched.
+func atoi(digits string) int {
+	n, _ := strconv.Atoi(digits)
+	return n
+}

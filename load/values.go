@@ -1,0 +1,147 @@
+package load
+
+import (
+	"encoding/json"
+	"regexp"
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/table"
+)
+
+// A splitter finds the values in the cells of one column.
+type splitter struct {
+	in       *input
+	column   int
+	plural   bool // the header says that a cell is a list
+	joined   bool // some cell is seen to be a list, so commas are parts of names
+	lenient  bool // a cell that may or may not be a list is one value
+	reported bool
+	values   []string
+}
+
+func (in *input) newSplitter(column int, plural bool) *splitter {
+	_, lists := in.tally(column, func(cell string) bool { return strings.ContainsAny(cell, ";\n") })
+	return &splitter{in: in, column: column, plural: plural, joined: lists > 0}
+}
+
+var (
+	distinguished = regexp.MustCompile(`(?i)^(cn|ou|uid|dc|o)\s*=`)
+	runTogether   = regexp.MustCompile(`(?i),\s*dc=[\w-]+\s*[ ,|]\s*cn=`)
+)
+
+// split returns the values, which are valid until the next call.
+func (s *splitter) split(line int, cell string) ([]string, error) {
+	s.values = s.values[:0]
+	given := s.in.ValueSeparator
+	if given == None || given == "" && !strings.ContainsAny(cell, ";\n,|[") {
+		return append(s.values, cell), nil
+	}
+	if given != "" {
+		return s.cut(cell, given), nil
+	}
+	ask := func(what string) ([]string, error) {
+		if s.lenient {
+			return append(s.values[:0], cell), nil
+		}
+		return nil, s.in.fail(line, s.column, "ValueSeparator", "%s %s: set Options.ValueSeparator to what stands between values, or to None if it is one", quote(cell), what)
+	}
+	var list []string
+	isDN := strings.Contains(cell, "=") && distinguished.MatchString(cell)
+	switch {
+	case cell[0] == '[' && s.plural && json.Unmarshal([]byte(cell), &list) == nil:
+		for _, value := range list {
+			s.add(value)
+		}
+	case cell[0] == '{' && (strings.HasSuffix(cell, "...}") || strings.HasSuffix(cell, "…}")):
+		return nil, s.in.fail(line, s.column, "", "PowerShell has cut the list %s short: join the values when exporting", quote(cell))
+	case !isDN && !s.plural && strings.Contains(cell, ";"), !isDN && s.plural && !s.joined && strings.ContainsAny(cell, ",|") && !strings.ContainsAny(cell, ";\n"):
+		return ask("may be one name or several")
+	case !isDN && !s.plural && s.lenient:
+		s.add(cell)
+	default:
+		s.cut(cell, ";")
+		if isDN && slices.ContainsFunc(s.values, isRunTogether) {
+			return ask("seems to be several distinguished names")
+		}
+	}
+	if len(s.values) > 1 && !s.reported {
+		s.reported = true
+		s.in.guess("ValueSeparator", "cells of column %s hold several values, as on line %d", quote(s.in.label(s.column)), line)
+	}
+	return s.values, nil
+}
+
+func isRunTogether(dn string) bool {
+	return strings.Count(dn, "CN=")+strings.Count(dn, "cn=") > 1 && runTogether.MatchString(dn)
+}
+
+// cut splits at line breaks, and at each separator that no backslash escapes.
+func (s *splitter) cut(cell, separator string) []string {
+	start := 0
+	for i := 0; i < len(cell); i++ {
+		switch {
+		case cell[i] == '\n':
+			s.add(cell[start:i])
+			start = i + 1
+		case cell[i] == separator[0] && strings.HasPrefix(cell[i:], separator):
+			s.add(cell[start:i])
+			start = i + len(separator)
+			i = start - 1
+		case cell[i] == '\\' && i+1 < len(cell) && cell[i+1] != '\n':
+			i++
+		}
+	}
+	s.add(cell[start:])
+	return s.values
+}
+
+func (s *splitter) add(value string) {
+	if value = table.Trim(value); value != "" {
+		s.values = append(s.values, value)
+	}
+}
+
+var usualMarks = func() map[string]bool {
+	marks := map[string]bool{}
+	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ✅ √ ● • ja j wahr oui vrai sí si sim verdadero granted allow allowed`) {
+		marks[mark] = true
+	}
+	for mark := range strings.FieldsSeq(`0 0.0 0,0 0.00 0,00 n no f false - – — ☐ nein falsch non faux não nee falso denied deny revoked`) {
+		marks[mark] = false
+	}
+	return marks
+}()
+
+// mark reads a cell that is not empty as yes or no.
+func (in *input) mark(cell string) (yes, ok bool) {
+	same := func(mark string) bool { return strings.EqualFold(mark, cell) }
+	switch {
+	case slices.ContainsFunc(in.Yes, same):
+		return true, true
+	case slices.ContainsFunc(in.No, same):
+		return false, true
+	case cell == "0", cell == "1", cell == "X":
+		return cell != "0", true
+	}
+	yes, ok = usualMarks[strings.ToLower(cell)]
+	return yes, ok
+}
+
+func (in *input) isMark(cell string) bool {
+	_, ok := in.mark(cell)
+	return ok
+}
+
+// held reads a cell as yes or no. An empty one is no.
+func (in *input) held(row *table.Row, column int) (bool, error) {
+	cell := row.Cell(column)
+	if cell == "" {
+		return false, nil
+	}
+	yes, ok := in.mark(cell)
+	if !ok {
+		return false, in.fail(row.Line, column, "Yes", "%s is neither yes nor no: add it to Options.Yes or Options.No, or the column to Options.IgnoreColumns", quote(cell))
+	}
+	return yes, nil
+}

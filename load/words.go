@@ -1,0 +1,139 @@
+package load
+
+import (
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// key reduces a header to its letters and digits, in lower case and without
+// accents, so that "User ID", "user_id" and "userId" are one.
+func key(header string) string {
+	if len(header) > 200 {
+		return header
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKD.String(header))
+}
+
+// A word is what a header is known as.
+type word struct {
+	tier   int    // a column of a lower tier is preferred
+	order  int    // and within a tier, of a lower order
+	stem   string // "group" for "Group name" and "Group ID"
+	plural bool
+}
+
+// A vocabulary maps the keys of headers to words.
+type vocabulary map[string]word
+
+// newVocabulary takes the stems of each tier. A stem that ends in + also has
+// forms such as "user name" and "user ID", and a plural.
+func newVocabulary(tiers ...string) vocabulary {
+	v := vocabulary{}
+	add := func(form string, w word) {
+		if _, taken := v[key(form)]; !taken {
+			w.order = len(v)
+			v[key(form)] = w
+		}
+	}
+	for tier, stems := range tiers {
+		for stem := range strings.FieldsSeq(stems) {
+			stem, inflects := strings.CutSuffix(stem, "+")
+			stem, plural := strings.CutSuffix(stem, "*")
+			add(stem, word{tier: tier, stem: stem, plural: plural})
+			if !inflects {
+				continue
+			}
+			for _, suffix := range []string{"id", "name", "login", "number", "no", "nr", "num", "code", "key", "identifier", "dn", "value", "displayname"} {
+				// People share names, so "Employee name" is a last resort.
+				if !strings.HasSuffix(suffix, "name") || !strings.Contains(" "+people+" ", " "+stem+"+ ") {
+					add(stem+suffix, word{tier: tier, stem: stem})
+				}
+			}
+			for _, suffix := range []string{"s", "names", "ids", "list"} {
+				add(stem+suffix, word{tier: tier, stem: stem, plural: true})
+			}
+		}
+	}
+	return v
+}
+
+func (v vocabulary) has(header string) bool {
+	_, ok := v[key(header)]
+	return ok
+}
+
+// In these lists, a * marks a plural.
+const (
+	people = `employee+ emp+ person+ personnel+ staff+ worker+ mitarbeiter+ personal+`
+
+	accounts = `user+ samaccountname samaccount sam login+ logon+ uid uname bname userlogonname useraccount+
+		userprincipalname upn principal+ account+ identity+ member+ membersamaccountname memberupn memberuserprincipalname
+		grantee+ assignee+ subject+ actor+ usr+ netid signinname benutzer+ benutzerkennung anmeldename nutzer+ konto utilisateur+
+		identifiant usuario+ utente gebruiker gebruikersnaam användare użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
+	staff     = people + ` pernr personalnummer matricule`
+	addresses = `mail email emailaddress mailaddress emailid useremail usermail useremailaddress workemail primaryemail
+		primarysmtpaddress memberemail employeeemail emailadresse courriel correo`
+	labels = `id name displayname fullname employeename personname staffname workername distinguishedname dn cn nom nombre`
+
+	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+ authority
+		permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+ berechtigung+ berechtigungen*
+		recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso privilegio+ право 権限 权限 권한 `
+	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail
+		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 `
+	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo роль ロール 角色 `
+	sets  = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access license+ licence+ `
+
+	systems   = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación aplicação `
+	resources = `resource+ repository repositoryname repo+ database+ schema+ table+ object folder+ share+ path scope+ `
+	actions   = `action+ operation+ accesslevel permissionlevel accesstype verb+ `
+)
+
+var (
+	userWords       = newVocabulary(accounts, staff, addresses, labels)
+	permissionWords = newVocabulary(rights+groups, roles+sets, actions, resources, systems, `team+`)
+	roleWords       = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
+	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+ juniorrole+ includes*
+		includedrole+ contains* extends* implies* impliedrole+ childagr singlerole+ subrole+ grantedrole+ memberof*`)
+
+	// A permission is named with the system and the resource that it is of, and
+	// the action that it allows.
+	scopeWords  = newVocabulary(systems, resources)
+	actionWords = newVocabulary(actions)
+
+	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits accesses
+		accesscount numberofuses numberofaccesses events eventcount executions executioncount calls invocations requests logins
+		logincount anzahl häufigkeit nutzung nutzungen`, `n total number weight`)
+	fromWords = newVocabulary(`validfrom fromdat fromdate effectivefrom validitystart begda gültigab gültigvon notbefore`,
+		`from start startdate begindate effectivedate starts von`)
+	untilWords = newVocabulary(`validto validuntil validthrough todat todate effectiveto effectiveuntil validityend endda gültigbis
+		notafter expires expireson expiresat expiry expirydate expiration expirationdate`, `to until end enddate ends bis`)
+	heldWords   = newVocabulary(`granted isgranted allowed hasaccess held assigned permitted`)
+	statusWords = newVocabulary(`effect status state decision accesscontroltype assignmentstatus grantstatus active isactive`)
+
+	// detailWords head the columns that describe a row, and are no part of it.
+	detailWords = newVocabulary(`department+ dept+ division+ unit businessunit orgunit ou org organization organisation company
+		title jobtitle job+ position+ function manager+ supervisor location+ site+ office city country region costcenter+ costcentre+
+		firstname lastname givenname surname description comment+ note+ remark+ type usertype employeetype enabled disabled
+		date time timestamp datetime eventtime when day month year created lastlogin lastlogon lastused hiredate grantedon grantedby
+		owner phone no nr row index eventid sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle`)
+	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers summe gesamt gesamtergebnis
+		totalgénéral totalgeneral totale totaal итого 合計 合计`)
+)
+
+// isKnown reports whether the cell is a usual name of a column.
+func isKnown(cell string) bool {
+	k := key(cell)
+	for _, v := range []vocabulary{userWords, permissionWords, roleWords, juniorWords, countWords, fromWords, untilWords, heldWords, statusWords, detailWords} {
+		if _, ok := v[k]; ok {
+			return true
+		}
+	}
+	return false
+}
