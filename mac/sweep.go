@@ -1,0 +1,162 @@
+package mac
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/rolemine/internal/directory"
+	"example.com/rolemine/internal/holdout"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// A Tradeoff shows what an Attribute gains and costs as Lambda grows.
+type Tradeoff struct {
+	Points []Point // by ascending Lambda; the first, at 0, ignores the Attribute
+	Knee   Point   // the one that a Miner with Lambda 0 uses
+}
+
+// A Point measures the roles that one Lambda gives on four fifths of the users.
+type Point struct {
+	Lambda float64
+
+	// GeneralizationError is that of the other fifth, as in
+	// [example.com/rolemine/metrics.GeneralizationError].
+	GeneralizationError float64
+
+	// RoleEntropy is in bits, as in [example.com/rolemine/metrics.RoleEntropy].
+	RoleEntropy float64
+}
+
+// Sweep tries values of Lambda from 0 to where the Attribute outweighs the
+// grants, each twice the one before. It ignores m.Lambda, and needs an Attribute
+// and two users. If the TimeLimit runs out, the later Points are missing.
+//
+// The knee is the point that lies furthest below the straight line from the
+// first point to that of least entropy, among those that raise the error by at
+// most a twentieth, or by one wrong cell for every hundred grants. If there is
+// none, the Attribute does not help, and the knee is the first point.
+func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Tradeoff, error) {
+	return search.Do(ctx, "mac.Miner", upa, m.options(), func(run *search.Run) (*Tradeoff, error) {
+		if m.Attribute == "" {
+			return nil, errors.New("Sweep needs an Attribute")
+		}
+		j, err := m.newJob(run, upa, td)
+		if err != nil {
+			return nil, err
+		}
+		if n := len(j.matrix.UserNames); n < 2 {
+			return nil, fmt.Errorf("Sweep needs at least 2 users, and the UPA has %d", n)
+		}
+		return j.sweep(run), nil
+	})
+}
+
+func (j *job) sweep(run *search.Run) *Tradeoff {
+	seen, unseen := holdout.Split(j.matrix, run.Rand(splitTask))
+	training, test := holdout.Of(j.matrix, seen, sampleOnes(run)/2), holdout.Of(j.matrix, unseen, sampleOnes(run)/8)
+	nearest := holdout.Nearest(training, test, run.Over)
+	plain := bestFit(run.Scaled(0.5).Share(0.5), training, j.groups, j.goal)
+	plain.run = run
+
+	// At this Lambda the price of a role to a typical group is 1.
+	sizes, grouping := plain.grouping()
+	unit := training.Users / max(1, training.Permissions*sizes)
+	var t Tradeoff
+	const points = 10
+	for i := range points {
+		run.Report("choosing Lambda", i, points)
+		lambda := unit * math.Ldexp(min(1, float64(i)), i-4)
+		f := plain.blended(lambda)
+		if i > 0 && run.Over() {
+			break
+		}
+		t.Points = append(t.Points, Point{lambda, f.transferError(test, nearest), f.roleEntropy(grouping)})
+	}
+	t.Knee = knee(t.Points, 0.01*test.Grants/max(1, test.Cells()))
+	return &t
+}
+
+// grouping lists in each group the row of each of its users, and returns the
+// size of a user's group on average.
+func (f *fit) grouping() (meanSize float64, g *directory.Grouping) {
+	g = &directory.Grouping{}
+	for row, weight := range f.part.Weights {
+		if group := int(f.group(row)); group >= 0 {
+			for len(g.Members) <= group {
+				g.Members = append(g.Members, nil)
+			}
+			for range int(weight) {
+				g.Members[group] = append(g.Members[group], int32(row))
+			}
+		}
+	}
+	users, squares := 0.0, 0.0
+	for _, members := range g.Members {
+		n := float64(len(members))
+		users, squares = users+n, squares+n*n
+	}
+	return squares / max(1, users), g
+}
+
+func (f *fit) roleEntropy(g *directory.Grouping) float64 {
+	var sets intset.Index
+	return g.Entropy(func(row int32) int32 {
+		id, _ := sets.Adopt(f.options[row][0].roles)
+		return id
+	})
+}
+
+// transferError returns the share of the cells of test that are wrong if each
+// row gets the roles of its nearest row in f.
+func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
+	given, wrong := intset.NewMarks(len(f.widths)), 0.0
+	for t, row := range nearest {
+		given.Clear()
+		differences := 0.0
+		for _, role := range f.options[row][0].roles {
+			for _, l := range f.roles[role] {
+				if given.Add(l.to) {
+					differences += f.widths[l.to]
+				}
+			}
+		}
+		for _, column := range test.Rows[t] {
+			if given.Has(column) {
+				differences -= f.widths[column]
+			} else {
+				differences += f.widths[column]
+			}
+		}
+		wrong += test.Weights[t] * differences
+	}
+	return wrong / max(1, test.Cells())
+}
+
+// knee returns the point described at Sweep. A rise in error of slack is always tolerable.
+func knee(points []Point, slack float64) Point {
+	first, last := points[0], points[0]
+	for _, p := range points {
+		if p.RoleEntropy < last.RoleEntropy {
+			last = p
+		}
+	}
+	if last == first {
+		return first
+	}
+	tolerable := max(first.GeneralizationError/20, slack, math.SmallestNonzeroFloat64)
+	span := max(last.GeneralizationError-first.GeneralizationError, 2*tolerable)
+	best, furthest := first, 0.0
+	for _, p := range points {
+		rise := p.GeneralizationError - first.GeneralizationError
+		fall := (first.RoleEntropy - p.RoleEntropy) / (first.RoleEntropy - last.RoleEntropy)
+		if below := fall - rise/span; rise <= tolerable && fall > 0 && below > furthest {
+			best, furthest = p, below
+		}
+	}
+	return best
+}

@@ -1,0 +1,80 @@
+package mac
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/rolemine/internal/holdout"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// A fold is a fit to four fifths of the users, and the fifth that judges it.
+type fold struct {
+	*fit
+	test   *holdout.Part
+	random *rand.Rand
+}
+
+// newFolds returns all five folds of a small matrix, and two of a large one.
+func newFolds(run *search.Run, m *reduced.Matrix) []fold {
+	users := holdout.Shuffled(m, run.Rand(splitTask))
+	folds := make([]fold, min(5, len(users)))
+	fifths := len(folds)
+	if m.Cells() > run.Steps(20_000) {
+		folds = folds[:2]
+	}
+	for i := range folds {
+		from, to := i*len(users)/fifths, (i+1)*len(users)/fifths
+		training := holdout.Of(m, slices.Concat(users[to:], users[:from]), sampleOnes(run))
+		folds[i] = fold{newFit(run, training, nil), holdout.Of(m, users[from:to], sampleOnes(run)/4), run.Rand(foldTasks + uint64(i))}
+	}
+	return folds
+}
+
+// heldOutCost returns the negative log-likelihood of the test users.
+func (f fold) heldOutCost() float64 {
+	judged := f.on(f.test)
+	judged.breadth = 2 * usualBreadth
+	judged.expect()
+	return judged.dataEnergy()
+}
+
+// stepsPerFold is the default work after which validation tries no more roles.
+const stepsPerFold = 3e9
+
+// chooseRoles returns the number of roles under which users who were held out
+// are most probable. It tries ever more roles until that no longer helps.
+func chooseRoles(run *search.Run, m *reduced.Matrix) int {
+	if len(m.UserNames) < fewUsers {
+		return len(m.Rows)
+	}
+	folds := newFolds(run, m)
+	costs := make([]float64, len(folds))
+	best, least := 1, math.Inf(1)
+	for roles, idle := 1, 0; idle < 4; roles = nextRung(roles) {
+		run.Report("choosing the number of roles", roles, 0)
+		search.Each(len(folds), func(i int) {
+			folds[i].grow(roles, folds[i].random)
+			costs[i] = folds[i].heldOutCost()
+		})
+		if run.Over() {
+			break
+		}
+		if idle++; floats.Sum(costs) < least {
+			best, least, idle = roles, floats.Sum(costs), 0
+		}
+		full := slices.ContainsFunc(folds, func(f fold) bool { return len(f.roles) == roles })
+		if !full || folds[0].steps.Load() > int64(run.Steps(stepsPerFold)) {
+			break
+		}
+	}
+	return best
+}
+
+// With under fewUsers users a fold would hold out hardly anyone, so the price of
+// a role alone limits their number.
+const fewUsers = 20
