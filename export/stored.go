@@ -1,7 +1,6 @@
 package export
 
 import (
-	"fmt"
 	"io"
 
 	"example.com/rolemine/internal/stored"
@@ -29,12 +28,4 @@ func JSON(w io.Writer, c *miner.Config) error {
 // It writes nothing if c is malformed or has a name that is not valid UTF-8.
 func CSV(w io.Writer, c *miner.Config) error {
 	return failed("CSV", stored.WriteCSV(w, c))
-}
-
-// failed names the format in a non-nil error.
-func failed(format string, err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("export: %s: %w", format, err)
 }

@@ -1,0 +1,131 @@
+package export_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/casbin/casbin/v2"
+
+	"example.com/rolemine/export"
+	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/configtest"
+	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/rmp"
+)
+
+// enforce has the real enforcer read the export from files, and compares its
+// answer in every cell with upa.
+func enforce(t *testing.T, c *miner.Config, upa *matrix.UPA, users, permissions []string) {
+	t.Helper()
+	var model, policy bytes.Buffer
+	modelFile, policyFile := filepath.Join(t.TempDir(), "model.conf"), filepath.Join(t.TempDir(), "policy.csv")
+	if err := errors.Join(export.Casbin(&model, &policy, c), os.WriteFile(modelFile, model.Bytes(), 0o600), os.WriteFile(policyFile, policy.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	enforcer, err := casbin.NewEnforcer(modelFile, policyFile)
+	if err != nil {
+		t.Fatalf("%v in\n%.4000s", err, &policy)
+	}
+	for _, user := range users {
+		for _, permission := range permissions {
+			if got, err := enforcer.Enforce(user, permission); err != nil || got != upa.Has(user, permission) {
+				t.Fatalf("Enforce(%.80q, %.80q) = %v, %v under\n%.4000s", user, permission, got, err, &policy)
+			}
+		}
+	}
+}
+
+// enforceAll also asks about strangers, among them some named like a role.
+func enforceAll(t *testing.T, c *miner.Config) {
+	t.Helper()
+	users, permissions := configtest.Names(c)
+	users = append(users, "", "stranger")
+	for _, role := range c.Roles[:min(len(c.Roles), 2)] {
+		users = append(users, role.Name, "role:"+role.Name)
+	}
+	enforce(t, c, must(c.Grants()), users, append(permissions, "", "unknown"))
+}
+
+func refusedByCasbin(name string) bool {
+	return name == "" || strings.ContainsAny(name, "\r\n\x00\uFEFF")
+}
+
+func TestCasbinOnRandomConfigs(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	pools := [][]string{
+		configtest.PlainNames(40),
+		append(slices.DeleteFunc(configtest.AwkwardNames(), refusedByCasbin), "\xe9"),
+		{"a", "b", "a,b", "b,a", "a,b,a", "a%2Cb", "role:a", "user:a", "denied:a", "own:a%2Cb", "a,role:b", "b,role:a", "a,allow"},
+	}
+	for i := range 60 {
+		enforceAll(t, configtest.Random(rng, 30, pools[i%len(pools)]))
+	}
+	enforceAll(t, &miner.Config{})
+}
+
+func TestCasbinFollowsLongChains(t *testing.T) {
+	var c miner.Config
+	for i := range 35 {
+		role := miner.Role{Name: fmt.Sprint("r", i), Permissions: []string{fmt.Sprint("p", i)}, Users: []string{fmt.Sprint("u", i)}}
+		if i > 0 {
+			role.Inherits = []string{fmt.Sprint("r", i-1)}
+		}
+		c.Roles = append(c.Roles, role)
+	}
+	c.Roles[20].Denied = []string{"u33", "u34"}
+	c.Exceptions = []miner.Exception{{User: "u34", Permission: "p3"}}
+	enforceAll(t, &c)
+}
+
+func TestCasbinKeepsRulesApartThatDifferInAComma(t *testing.T) {
+	enforceAll(t, &miner.Config{
+		Roles: []miner.Role{
+			{Name: "a,b", Permissions: []string{"c"}, Users: []string{"x"}}, {Name: "a", Permissions: []string{"b,c"}, Users: []string{"y"}},
+			{Name: "c", Permissions: []string{"p"}, Users: []string{"a,role:b"}}, {Name: "b,role:c", Permissions: []string{"q"}, Users: []string{"a"}},
+		},
+		Exceptions: []miner.Exception{{User: "a,b", Permission: "c"}, {User: "a", Permission: "b,c"}},
+	})
+}
+
+func TestCasbinRefusesAndNamesWhatItCannotHold(t *testing.T) {
+	names := slices.DeleteFunc(configtest.AwkwardNames(), func(name string) bool { return !refusedByCasbin(name) })
+	for _, name := range append(names, strings.Repeat("x", 1<<16)) {
+		for _, role := range []miner.Role{{Name: name, Users: []string{"u"}}, {Name: "r", Users: []string{name}}, {Name: "r", Permissions: []string{name}}} {
+			var text strings.Builder
+			err := export.Casbin(&text, &text, &miner.Config{Roles: []miner.Role{role}})
+			if quoted := fmt.Sprintf("%.60q", name); err == nil || text.Len() > 0 || !strings.Contains(err.Error(), quoted[1:len(quoted)-1]) {
+				t.Errorf("%.60q: wrote %d bytes, %v", name, text.Len(), err)
+			}
+		}
+	}
+	longest := strings.Repeat("x", 1<<16-1-len("p, user:u, , allow\n"))
+	enforceAll(t, &miner.Config{Exceptions: []miner.Exception{{User: "u", Permission: longest}}})
+}
+
+func TestCasbinOnMinedSets(t *testing.T) {
+	for _, run := range []struct {
+		set   string
+		miner miner.Miner
+	}{
+		{"hc", fca.Hierarchical{}},
+		{"hc", rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3}},
+		{"domino", fca.Hierarchical{}},
+	} {
+		t.Run(run.set, func(t *testing.T) {
+			if run.set != "hc" {
+				dataset.Slow(t)
+			}
+			upa := dataset.Grants(t, run.set)
+			enforce(t, must(run.miner.Mine(t.Context(), upa, nil)), upa, upa.Users(), upa.Permissions())
+		})
+	}
+}

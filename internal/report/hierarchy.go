@@ -1,0 +1,191 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/rolegraph"
+)
+
+// A hierarchy is a layered drawing of inheritance, with juniors on the left.
+type hierarchy struct {
+	Linked, Depth int // roles that inherit or are inherited; roles on the longest chain
+	Width, Height int
+	Boxes         []box
+	Arrows        []arrow
+}
+
+type box struct {
+	Role  *role
+	X, Y  int
+	Label string
+}
+
+type arrow struct {
+	Senior, Junior int32
+	Path           string
+}
+
+// Sizes in pixels. page.html repeats those of a box.
+const (
+	boxWidth, boxHeight = 200, 40
+	columnGap, rowGap   = 56, 8
+	labelLength         = 28 // characters
+	mostBoxes           = 36 // more make a tangle
+)
+
+// A slot is a place in a column: a role's box, or a gap through which the arrows
+// to a junior further left pass.
+type slot struct {
+	role, column int32
+	height, y    float64 // y is that of its middle
+	left, right  []*slot
+}
+
+func drawHierarchy(g *rolegraph.Graph, roles []role) hierarchy {
+	var h hierarchy
+	depths := g.Depths()
+	for r, role := range roles {
+		if h.Depth = max(h.Depth, depths[r]); len(role.Juniors)+len(role.Seniors) > 0 {
+			h.Linked++
+		}
+	}
+	shown := chooseBoxes(g, roles)
+	l := layers{slots: map[[2]int32]*slot{}, depths: depths}
+	for _, r := range shown {
+		for _, j := range g.Roles[r].Juniors {
+			join(l.slot(j, l.home(r)-1), l.slot(r, l.home(r)))
+		}
+	}
+	h.Width, h.Height = len(l.columns)*(boxWidth+columnGap)-columnGap, l.arrange()
+	for _, column := range l.columns {
+		for _, s := range column {
+			if s.column != l.home(s.role) {
+				continue
+			}
+			role := &roles[s.role]
+			h.Boxes = append(h.Boxes, box{role, s.x(), int(s.y) - boxHeight/2, phrase.Clip(phrase.Label(role.Name), labelLength)})
+			for _, next := range s.left {
+				h.Arrows = append(h.Arrows, arrow{s.role, next.role, l.path(s, next)})
+			}
+		}
+	}
+	return h
+}
+
+// chooseBoxes takes the senior roles that explain most, each with all that it
+// inherits, as far as they fit.
+func chooseBoxes(g *rolegraph.Graph, roles []role) []int32 {
+	var seniors, shown []int32
+	for r, role := range g.Roles {
+		if len(role.Juniors) > 0 {
+			seniors = append(seniors, int32(r))
+		}
+	}
+	slices.SortStableFunc(seniors, func(a, b int32) int { return cmp.Compare(roles[b].Explained, roles[a].Explained) })
+	w := g.Walker()
+	for _, r := range seniors {
+		if with := w.Reach(append(shown, r)...); len(with) <= mostBoxes {
+			shown = slices.Clone(with)
+		}
+	}
+	return shown
+}
+
+type layers struct {
+	columns [][]*slot
+	slots   map[[2]int32]*slot // by role and column
+	depths  []int
+}
+
+// home returns the column of a role's box.
+func (l *layers) home(role int32) int32 { return int32(l.depths[role] - 1) }
+
+// slot returns the role's slot in a column, and makes those that lead to it.
+func (l *layers) slot(role, column int32) *slot {
+	key := [2]int32{role, column}
+	if s := l.slots[key]; s != nil {
+		return s
+	}
+	s := &slot{role: role, column: column, height: boxHeight}
+	if column > l.home(role) {
+		s.height = 0
+		join(l.slot(role, column-1), s)
+	}
+	for len(l.columns) <= int(column) {
+		l.columns = append(l.columns, nil)
+	}
+	l.slots[key], l.columns[column] = s, append(l.columns[column], s)
+	return s
+}
+
+func join(left, right *slot) {
+	left.right, right.left = append(left.right, right), append(right.left, left)
+}
+
+func (s *slot) x() int { return int(s.column) * (boxWidth + columnGap) }
+
+// arrange moves each slot toward the mean of its neighbours, in sweeps from
+// either side (the barycentre method), and returns the height of the drawing.
+func (l *layers) arrange() int {
+	const sweeps = 12
+	height := 0.0
+	for _, column := range l.columns {
+		height = max(height, stack(column, 0))
+	}
+	for range sweeps {
+		for _, column := range slices.Backward(l.columns) {
+			follow(column, height, func(s *slot) []*slot { return s.right })
+		}
+		for _, column := range l.columns {
+			follow(column, height, func(s *slot) []*slot { return slices.Concat(s.left, s.right) })
+		}
+	}
+	return int(height)
+}
+
+// stack pushes slots down until none overlaps the one before or lies above top,
+// and returns where the last ends.
+func stack(column []*slot, top float64) float64 {
+	for _, s := range column {
+		s.y = max(s.y, top+(s.height+rowGap)/2)
+		top = s.y + (s.height+rowGap)/2
+	}
+	return top
+}
+
+func follow(column []*slot, height float64, neighbours func(*slot) []*slot) {
+	for _, s := range column {
+		if near := neighbours(s); len(near) > 0 {
+			s.y = 0
+			for _, n := range near {
+				s.y += n.y / float64(len(near))
+			}
+		}
+	}
+	slices.SortStableFunc(column, func(a, b *slot) int { return cmp.Compare(a.y, b.y) })
+	stack(column, 0)
+	for _, s := range slices.Backward(column) {
+		s.y = min(s.y, height-(s.height+rowGap)/2)
+		height = s.y - (s.height+rowGap)/2
+	}
+}
+
+// path returns the SVG path from a senior's box through next to the junior's.
+func (l *layers) path(from, next *slot) string {
+	var path strings.Builder
+	fmt.Fprintf(&path, "M%d %d", from.x(), int(from.y))
+	for {
+		middle := from.x() - columnGap/2
+		fmt.Fprintf(&path, "C%d %d %d %d %d %d", middle, int(from.y), middle, int(next.y), next.x()+boxWidth+6, int(next.y))
+		if next.column == l.home(next.role) {
+			fmt.Fprintf(&path, "h-5")
+			return path.String()
+		}
+		fmt.Fprintf(&path, "H%d", next.x())
+		from, next = next, next.left[0]
+	}
+}
