@@ -185,11 +185,38 @@ func (x *Index) Count(conditions []int32) int {
 		return len(x.Meeting[conditions[0]])
 	}
 	n := 0
+	if first := x.common[x.rarest(conditions)]; first != nil {
+		for i := range first.Words() {
+			n += bits.OnesCount64(x.word(conditions, i))
+		}
+		return n
+	}
 	x.Visit(conditions, func(int32) bool {
 		n++
 		return true
 	})
 	return n
+}
+
+// CountSteps returns about how many steps Count takes for the conditions.
+func (x *Index) CountSteps(conditions []int32) int {
+	if len(conditions) < 2 {
+		return 1
+	}
+	return len(conditions) * min(len(x.Meeting[x.rarest(conditions)]), 1+len(x.Met)/commonShare)
+}
+
+func (x *Index) rarest(conditions []int32) int32 {
+	return slices.MinFunc(conditions, func(a, b int32) int { return len(x.Meeting[a]) - len(x.Meeting[b]) })
+}
+
+// word returns one word of the intersection of the conditions' bit sets.
+func (x *Index) word(conditions []int32, i int) uint64 {
+	word := ^uint64(0)
+	for _, c := range conditions {
+		word &= x.common[c].Words()[i]
+	}
+	return word
 }
 
 // Visit calls visit, in order, for each subject that meets all the conditions,
@@ -201,7 +228,7 @@ func (x *Index) Visit(conditions []int32, visit func(subject int32) bool) {
 		}
 		return
 	}
-	rarest := slices.MinFunc(conditions, func(a, b int32) int { return len(x.Meeting[a]) - len(x.Meeting[b]) })
+	rarest := x.rarest(conditions)
 	if x.common[rarest] != nil {
 		x.visitCommon(conditions, visit)
 		return
@@ -221,11 +248,8 @@ subjects:
 
 // visitCommon is Visit where every condition has a bit set.
 func (x *Index) visitCommon(conditions []int32, visit func(subject int32) bool) {
-	for i, word := range x.common[conditions[0]].Words() {
-		for _, c := range conditions[1:] {
-			word &= x.common[c].Words()[i]
-		}
-		for ; word != 0; word &= word - 1 {
+	for i := range x.common[conditions[0]].Words() {
+		for word := x.word(conditions, i); word != 0; word &= word - 1 {
 			if !visit(int32(i*64 + bits.TrailingZeros64(word))) {
 				return
 			}

@@ -1,0 +1,117 @@
+package attribute
+
+import (
+	"context"
+	"slices"
+
+	"example.com/rolemine/internal/directory"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// A company is the input by index. Nothing is merged, since attributes tell
+// apart users with equal access: a user is a row of the matrix and a permission
+// a column. Users who hold nothing are numbered after the last row.
+type company struct {
+	*people
+	matrix *reduced.Matrix
+	names  []string  // of the users
+	held   [][]int32 // user → permissions
+	grants int
+
+	sharedBy [][]int32 // usable condition → what all who meet it hold
+}
+
+func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*company, error) {
+	var attributes matrix.Attributes
+	if td != nil {
+		attributes = td.UserAttributes
+	}
+	if err := directory.Require("UserAttributes", attributes, upa.Users()); err != nil {
+		return nil, err
+	}
+	m, err := reduced.Grouped(ctx, upa, reduced.Apart, reduced.Apart)
+	if err != nil {
+		return nil, err
+	}
+	c := &company{matrix: m, grants: upa.Len(), held: make([][]int32, len(m.UserNames))}
+	copy(c.held, m.Rows)
+	for _, users := range m.Users {
+		c.names = append(c.names, m.UserNames[users[0]])
+	}
+	c.names = append(c.names, intset.Names(m.Idle, m.UserNames)...)
+	if c.people, err = newPeople(ctx, attributes, c.names); err != nil {
+		return nil, err
+	}
+	c.sharedBy = make([][]int32, len(c.Conditions))
+	search.Each(len(c.Conditions), func(condition int) {
+		if c.usable[condition] && ctx.Err() == nil {
+			c.sharedBy[condition] = c.common(c.Meeting[condition], nil, 0)
+		}
+	})
+	return c, ctx.Err()
+}
+
+// user returns the number of the named user, or -1.
+func (c *company) user(name string) int32 {
+	u, found := slices.BinarySearch(c.matrix.UserNames, name)
+	if !found {
+		return -1
+	}
+	if row := c.matrix.RowOf[u]; row >= 0 {
+		return row
+	}
+	place, _ := slices.BinarySearch(c.matrix.Idle, int32(u))
+	return int32(len(c.matrix.Rows) + place)
+}
+
+// numberPermissions returns the named permissions as a set, and the names that
+// are not in the matrix.
+func (c *company) numberPermissions(names []string) (set []int32, foreign []string) {
+	for _, name := range names {
+		if permission, found := slices.BinarySearch(c.matrix.PermissionNames, name); found {
+			set = append(set, int32(permission))
+		} else {
+			foreign = append(foreign, name)
+		}
+	}
+	return intset.Of(set), foreign
+}
+
+// common returns the permissions, other than the known ones, that no more than
+// slack of the users lack. A group with a user who holds nothing has none.
+func (c *company) common(users, known []int32, slack int) []int32 {
+	if len(users) == 0 || len(c.held[users[len(users)-1]]) == 0 {
+		return nil
+	}
+	var shared []int32
+	for _, u := range users[:slack+1] {
+		shared = intset.Minus(shared, c.held[u], known)
+	}
+	if slack > 0 {
+		return c.nearlyCommon(users, intset.Of(shared), slack)
+	}
+	for i := 1; i < len(users) && len(shared) > 0; i++ {
+		shared = intset.Intersect(shared[:0], shared, c.held[users[i]])
+	}
+	return shared
+}
+
+// nearlyCommon filters the permissions in place.
+func (c *company) nearlyCommon(users, permissions []int32, slack int) []int32 {
+	return slices.DeleteFunc(permissions, func(permission int32) bool {
+		if len(c.matrix.Columns[permission]) < len(users)-slack {
+			return true
+		}
+		lacking := 0
+		for i := 0; i < len(users) && lacking <= slack; i++ {
+			if !intset.Has(c.held[users[i]], permission) {
+				lacking++
+			}
+		}
+		return lacking > slack
+	})
+}

@@ -1,0 +1,93 @@
+package attribute
+
+import (
+	"slices"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/miner"
+)
+
+// load adds roles over any reduction of the matrix, or of a part of it.
+func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
+	first := int32(len(s.roles))
+	for _, given := range roles {
+		kept := slices.ContainsFunc(s.limits.Keep, func(k miner.Role) bool { return k.Name == given.Name })
+		s.roles = append(s.roles, role{name: given.Name, origin: s.today.origin(given.Name), foreign: given.Foreign, kept: kept && given.Name != ""})
+	}
+	users := make([]int32, len(m.UserNames))
+	for u, name := range m.UserNames {
+		if u%4096 == 0 && run.Err() != nil {
+			return
+		}
+		users[u] = s.user(name)
+	}
+	var visit func(i int32)
+	visit = func(i int32) {
+		given, r := &roles[i], first+i
+		if s.roles[r].live || run.Err() != nil {
+			return
+		}
+		sh := shape{live: true}
+		sh.own, _ = s.numberPermissions(intset.Names(unmerged(given.Columns, m.Permissions), m.PermissionNames))
+		sh.carried, s.roles[r].closed = slices.Clone(sh.own), len(given.Foreign) > 0
+		for _, j := range given.Juniors {
+			visit(j)
+			sh.juniors, sh.carried = append(sh.juniors, first+j), append(sh.carried, s.roles[first+j].carried...)
+			s.roles[r].closed = s.roles[r].closed || s.roles[first+j].closed
+		}
+		for _, u := range unmerged(given.Rows, m.Users) {
+			sh.members = append(sh.members, users[u])
+		}
+		for _, name := range given.Idle {
+			sh.members = append(sh.members, s.user(name))
+		}
+		sh.juniors, sh.carried, sh.members = intset.Of(sh.juniors), intset.Of(sh.carried), intset.Of(sh.members)
+		if given.Rule != nil {
+			sh.conditions, sh.ruled = s.Number(given.Rule)
+		}
+		s.reshape(r, sh)
+	}
+	for i := range roles {
+		visit(int32(i))
+	}
+	s.weakened = s.weakened[:0]
+}
+
+// drafts returns the roles over the company's matrix.
+func (s *state) drafts() []draft.Role {
+	live := s.live()
+	roles, shapes := make([]draft.Role, len(live)), make([]shape, len(live))
+	for i, r := range live {
+		role := &s.roles[r]
+		idle, _ := slices.BinarySearch(role.members, int32(len(s.matrix.Rows)))
+		shapes[i], roles[i] = role.shape, draft.Role{
+			Name: role.name, Columns: role.own, Foreign: role.foreign,
+			Rows: role.members[:idle], Idle: intset.Names(role.members[idle:], s.names),
+		}
+		for _, j := range role.juniors {
+			at, _ := slices.BinarySearch(live, j)
+			roles[i].Juniors = append(roles[i].Juniors, int32(at))
+		}
+		if role.ruled {
+			roles[i].Rule = s.Rule(role.conditions)
+		} else if role.origin >= 0 && len(role.members) == 0 {
+			roles[i].Rule = s.vacantRule(s.today.config.Roles[role.origin].Rule)
+		}
+	}
+	s.today.passOnNames(roles, shapes)
+	return roles
+}
+
+// vacantRule returns the rule if it selects nobody, and otherwise nil.
+func (s *state) vacantRule(rule *miner.Rule) *miner.Rule {
+	if rule == nil || s.prices.Condition >= forbidding {
+		return nil
+	}
+	if conditions, met := s.Number(rule); met && s.Count(conditions) > 0 {
+		return nil
+	}
+	return rule
+}

@@ -1,0 +1,160 @@
+package attribute
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/rolemine/internal/intset"
+)
+
+// An overlap is a role with the number of some permissions that it carries.
+type overlap struct {
+	role   int32
+	shared int
+}
+
+// overlaps returns the roles but r that carry at least two of the permissions,
+// or the only one, those that carry most first.
+func (s *state) overlaps(r int32, set []int32) []overlap {
+	s.hits = append(s.hits, make([]int32, max(0, len(s.roles)-len(s.hits)))...)
+	var met []int32
+	for _, permission := range set {
+		for _, other := range s.carriers[permission] {
+			if s.hits[other]++; s.hits[other] == 1 {
+				met = append(met, other)
+			}
+		}
+		s.budget.Spend(2 * len(s.carriers[permission]))
+	}
+	var found []overlap
+	for _, other := range met {
+		if n := int(s.hits[other]); other != r && !s.roles[other].closed && (n > 1 || len(s.roles[other].carried) == 1) {
+			found = append(found, overlap{other, n})
+		}
+		s.hits[other] = 0
+	}
+	slices.SortFunc(found, func(a, b overlap) int { return cmp.Or(b.shared-a.shared, int(a.role-b.role)) })
+	s.budget.Spend(20 * len(found))
+	return found
+}
+
+// link makes r inherit each role inside it that saves more than it costs.
+func (s *state) link(r int32) {
+	if role := &s.roles[r]; !role.live || role.fixed() || s.maxDepth == 1 || s.prices.Permission*float64(len(role.carried)) <= s.prices.Hierarchy {
+		return
+	}
+	for _, o := range s.overlaps(r, s.roles[r].carried) {
+		if o.shared == len(s.roles[o.role].carried) {
+			s.inherit(r, o.role)
+		}
+	}
+}
+
+// inherit tries a junior that lies inside the senior.
+func (s *state) inherit(senior, junior int32) {
+	role, j := s.roles[senior], &s.roles[junior]
+	replaces := func(other int32) bool { return intset.Subset(s.roles[other].carried, j.carried) }
+	saving := s.prices.Permission*float64(intset.Common(role.own, j.carried)) - s.prices.Hierarchy
+	s.budget.Spend(len(role.carried) * (1 + len(role.juniors)))
+	for _, other := range role.juniors {
+		if replaces(other) {
+			saving += s.prices.Hierarchy
+		}
+	}
+	// Of two equal roles, only one without seniors may inherit: that closes no cycle.
+	if saving <= 0 || role.fixed() || !j.live || intset.Has(role.juniors, junior) ||
+		len(j.carried) == len(role.carried) && len(role.seniors) > 0 || s.tooDeep(senior, junior) {
+		return
+	}
+	s.try(func() {
+		s.spell(senior, role.carried, intset.Union(nil, slices.DeleteFunc(slices.Clone(role.juniors), replaces), []int32{junior}))
+		s.unlink(senior)
+		s.dropUnused(role.juniors)
+	})
+}
+
+// unlink undoes the inheritances of r that save less than they cost.
+func (s *state) unlink(r int32) {
+	for _, j := range s.roles[r].juniors {
+		role := &s.roles[r]
+		if s.roles[j].closed || s.prices.Permission*float64(len(s.notInherited(s.roles[j].carried, role.juniors, j))) >= s.prices.Hierarchy {
+			continue
+		}
+		s.try(func() { s.spell(r, role.carried, intset.Minus(nil, role.juniors, []int32{j})) })
+	}
+}
+
+// tooDeep reports whether the inheritance would make too long a chain.
+func (s *state) tooDeep(senior, junior int32) bool {
+	if s.maxDepth == math.MaxInt {
+		return false
+	}
+	// chain counts the levels of roles that next leads to.
+	chain := func(from int32, next func(*role) []int32) (levels int) {
+		for level := []int32{from}; len(level) > 0; levels++ {
+			var further []int32
+			for _, r := range level {
+				further = append(further, next(&s.roles[r])...)
+			}
+			s.budget.Spend(10 * len(further))
+			level = intset.Of(further)
+		}
+		return levels
+	}
+	return chain(senior, func(r *role) []int32 { return r.seniors })+chain(junior, func(r *role) []int32 { return r.juniors }) > s.maxDepth
+}
+
+// factor moves own permissions that r has in common with other roles into a
+// new junior of them all.
+func (s *state) factor(r int32) {
+	const partners = 6
+	if role := &s.roles[r]; !role.live || role.fixed() || s.maxDepth == 1 || s.total.roles >= s.maxRoles {
+		return
+	}
+	own := s.roles[r].own
+	others := s.overlaps(r, own)
+	var (
+		best    []int32
+		seniors []int32
+		most    float64
+		seen    intset.Index
+	)
+	for _, partner := range others {
+		set := intset.Intersect(nil, own, s.roles[partner.role].own)
+		s.budget.Spend(2 * len(own))
+		each := s.prices.Permission*float64(len(set)) - s.prices.Hierarchy
+		if each <= 0 {
+			continue
+		}
+		if _, isNew := seen.Adopt(set); !isNew {
+			continue
+		}
+		sharing, saving := []int32{r}, each-s.prices.Role-s.prices.Permission*float64(len(set))
+		for _, o := range others {
+			if role := &s.roles[o.role]; o.shared >= len(set) && !role.fixed() && intset.Subset(set, role.carried) {
+				if saved := s.prices.Permission*float64(intset.Common(set, role.own)) - s.prices.Hierarchy; saved > 0 {
+					sharing, saving = append(sharing, o.role), saving+saved
+				}
+				s.budget.Spend(4 * len(set))
+			}
+		}
+		if s.budget.Spend(len(others)); saving > most {
+			best, seniors, most = set, sharing, saving
+		}
+		if len(seen.Sets) == partners {
+			break
+		}
+	}
+	if best != nil {
+		s.try(func() {
+			junior := s.add(shape{carried: best})
+			for _, senior := range seniors {
+				if s.roles[senior].live {
+					s.inherit(senior, junior)
+				}
+			}
+			s.link(junior)
+		})
+	}
+}

@@ -1,0 +1,116 @@
+package attribute
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"example.com/rolemine/internal/anneal"
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+)
+
+// Miner searches for the roles of least [metrics.WSCA], the objective of Molloy,
+// Chen, Li, Wang, Li, Bertino, Calo and Lobo (Mining Roles with Semantic
+// Meanings, SACMAT 2008, Definition 11):
+//
+//	Role·roles + Permission·own permissions + Hierarchy·inheritances + Direct·exceptions
+//	+ Condition·conditions of the rules
+//	+ User·Σ √(members · users who share all the members' values), over ordinary roles
+//
+// The paper's procedure is [Greedy]. Miner takes the rules that pay, shortest
+// first, and mines ordinary roles for the rest with the annealing of fca.Miner.
+// It then improves the whole by local search on the exact cost: a rule takes
+// permissions over from others, an ordinary role is split along an attribute or
+// becomes a rule, roles inherit what they share, a role is dropped and its grants
+// are covered anew. With no Limits and no current roles it also starts from
+// Greedy's result, so it is never worse unless TimeLimit cuts it short.
+//
+// Listing rules takes a pass over each pair of conditions that a user meets. The
+// rest of the time, and the memory, grow with the grants.
+//
+// An ordinary role whose members have little in common is dear under WSCA, and
+// gives way to direct grants. For more such roles, lower Weights.User or raise
+// Weights.Direct.
+type Miner struct {
+	Weights metrics.Weights
+
+	// Limits are all honoured. Membership by rule counts like any other, and what
+	// no role may carry stays a direct grant. A kept role may be given a rule.
+	Limits miner.Limits
+
+	// ChangeCost is the price of each element by which the result differs from
+	// TopDown.Current: a role, an own permission, an inheritance, a direct grant,
+	// a member of an ordinary role, a rule or one of its conditions. Those who
+	// come and go by a rule that stays are no change.
+	//
+	// 0 means 0.5. [metrics.Free] starts afresh, and math.Inf(1) only fits in
+	// joiners and leavers. At any price, roles that survive keep their names. A
+	// role whose rule now selects someone who lacks one of its permissions loses
+	// either the permission or the rule, and at an infinite price the rule.
+	ChangeCost float64
+
+	// Tolerance lets a rule carry a permission that up to this share of its
+	// users lack, rounded up but always under half. Each of them gets a Deny
+	// exception at the price Weights.Direct. It is from 0 to 0.5.
+	//
+	// At 0 nothing is denied, and one member of a department who lacks a
+	// permission keeps that permission, though no other, out of its rule.
+	Tolerance float64
+
+	Seed      uint64        // picks the random sequence
+	Effort    float64       // a multiple of the default work; 0 means 1
+	TimeLimit time.Duration // after which the best result so far is returned; 0 means none
+}
+
+// Mine implements [miner.Miner]. Without td.UserAttributes for at least one user
+// of upa, the error is [miner.ErrNeedsTopDown]. It also uses td.Current.
+func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
+	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
+	return search.Do(ctx, "attribute.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
+		p, err := m.problem(ctx, upa, td)
+		if err != nil {
+			return nil, err
+		}
+		roles, err := p.solve(run)
+		if err != nil {
+			return nil, err
+		}
+		return draft.Config(ctx, p.matrix, td, roles)
+	})
+}
+
+func (m Miner) problem(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*problem, error) {
+	p := &problem{upa: upa, limits: m.Limits, tolerance: tolerance(m.Tolerance)}
+	if !(m.Tolerance >= 0 && m.Tolerance <= 0.5) {
+		return nil, fmt.Errorf("Tolerance is %v: it must be from 0 to 0.5", m.Tolerance)
+	}
+	change, err := anneal.ChangePrice(m.ChangeCost)
+	if err != nil {
+		return nil, err
+	}
+	if p.weights, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
+		return nil, err
+	}
+	if math.IsInf(p.weights.Direct, 1) {
+		p.tolerance = 0
+	}
+	if err := limits.Check(m.Limits); err != nil {
+		return nil, err
+	}
+	if p.company, err = newCompany(ctx, upa, td); err != nil {
+		return nil, err
+	}
+	p.index()
+	if td.Current != nil {
+		p.change = change
+		p.today, err = newToday(p, td.Current)
+	}
+	return p, err
+}

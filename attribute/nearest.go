@@ -1,0 +1,199 @@
+package attribute
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/rolemine/internal/directory"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// A Match is the rule that comes nearest to selecting the Users of a role, and
+// what would happen if it replaced them. Its lists are sorted.
+type Match struct {
+	Role string
+	Rule *miner.Rule // nil if the role has no member
+
+	Precision float64 // the share of those selected who are members
+	Recall    float64 // the share of the members who are selected
+
+	Join  []string // users who are selected and are not members
+	Leave []string // members who are not selected
+
+	// Gain and Lose are those of Join and Leave whose access would change, given
+	// their other roles and their exceptions.
+	Gain, Lose []string
+}
+
+// NearestRules returns a Match for each named role of c, in the order of the
+// names. With no names it does so for each ordinary role, in the order of c.
+//
+// The nearest rule has the highest F1 score, the harmonic mean of precision and
+// recall, and among equals the fewest conditions. Rules select among the users
+// of upa and any others whom c names, and use no value that identifies a user.
+// The search is a branch and bound. It is exact unless a role takes more than
+// some ten million steps, and then gives the best rule that it has met.
+//
+// Without attributes for at least one user, the error is [miner.ErrNeedsTopDown].
+func NearestRules(ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, roles ...string) ([]Match, error) {
+	return search.Do(ctx, "attribute.NearestRules", upa, search.Options{}, func(run *search.Run) ([]Match, error) {
+		g, err := resolve.Config(c)
+		if err != nil {
+			return nil, fmt.Errorf("malformed Config: %w", err)
+		}
+		chosen, err := chooseRoles(c, roles)
+		if err != nil {
+			return nil, err
+		}
+		names, place := g.Among(upa.Users())
+		if err := directory.Require("UserAttributes", users, names); err != nil {
+			return nil, err
+		}
+		p, err := newPeople(ctx, users, names)
+		if err != nil {
+			return nil, err
+		}
+		m := matcher{people: p, graph: g, carried: g.Carried(), names: names, place: place}
+		matches := slices.Grow([]Match(nil), len(chosen))[:len(chosen)]
+		search.EachWith(len(chosen), func() func(int) {
+			s := &ruleSearch{people: p, run: run}
+			return func(i int) { matches[i] = m.match(s, chosen[i]) }
+		})
+		return matches, nil
+	})
+}
+
+func chooseRoles(c *miner.Config, names []string) ([]int32, error) {
+	var chosen []int32
+	place := make(map[string]int32, len(c.Roles))
+	for r, role := range c.Roles {
+		if place[role.Name] = int32(r); len(names) == 0 && role.Rule == nil {
+			chosen = append(chosen, int32(r))
+		}
+	}
+	for _, name := range names {
+		r, found := place[name]
+		if !found {
+			return nil, fmt.Errorf("the Config has no role %q", name)
+		}
+		chosen = append(chosen, r)
+	}
+	return chosen, nil
+}
+
+type matcher struct {
+	*people
+	graph   *rolegraph.Graph
+	carried [][]int32
+	names   []string // of the people
+	place   []int32  // user of the graph → place among the people
+}
+
+func (m *matcher) match(s *ruleSearch, r int32) Match {
+	match := Match{Role: m.graph.Roles[r].Name}
+	var members []int32
+	for _, u := range m.graph.Roles[r].Members {
+		members = append(members, m.place[u])
+	}
+	if len(members) == 0 || s.run.Over() {
+		return match
+	}
+	conditions := s.nearest(members)
+	selected := m.Select(conditions)
+	both := float64(intset.Common(members, selected))
+	match.Rule = m.Rule(conditions)
+	match.Precision, match.Recall = both/float64(len(selected)), both/float64(len(members))
+
+	join, leave := intset.Minus(nil, selected, members), intset.Minus(nil, members, selected)
+	match.Join, match.Leave = intset.Names(join, m.names), intset.Names(leave, m.names)
+	unaffected := func(person int32) bool { return s.run.Err() != nil || !m.dependsOn(person, r) }
+	match.Gain = intset.Names(slices.DeleteFunc(join, unaffected), m.names)
+	match.Lose = intset.Names(slices.DeleteFunc(leave, unaffected), m.names)
+	return match
+}
+
+// dependsOn reports whether membership of r alone decides if the person holds
+// one of its permissions.
+func (m *matcher) dependsOn(person, r int32) bool {
+	var user rolegraph.User
+	if u, named := slices.BinarySearch(m.place, person); named {
+		user = m.graph.Users[u]
+	}
+	return slices.ContainsFunc(m.carried[r], func(permission int32) bool {
+		carries := func(role int32) bool { return intset.Has(m.carried[role], permission) }
+		return !intset.Has(user.Granted, permission) && !intset.Has(user.Withheld, permission) &&
+			!slices.ContainsFunc(user.DeniedRoles, carries) &&
+			!slices.ContainsFunc(user.Roles, func(other int32) bool { return other != r && carries(other) })
+	})
+}
+
+const nearestSteps = 10_000_000
+
+// A ruleSearch finds the rule of highest F1 score for one group after another.
+type ruleSearch struct {
+	*people
+	run       *search.Run
+	splitters []*splitter // by the number of conditions so far
+
+	members int
+	steps   int
+	best    []int32
+	score   float64
+}
+
+// nearest deepens the search by one condition at a time, so that the shortest
+// of equal rules wins and long rules cannot use up the steps.
+func (s *ruleSearch) nearest(members []int32) []int32 {
+	s.members, s.steps, s.best = len(members), 0, nil
+	s.score = s.f1(len(members), len(s.Met))
+	for length := 1; ; length++ {
+		if len(s.splitters) < length {
+			s.splitters = append(s.splitters, s.splitter())
+		}
+		if !s.extend(nil, members, len(s.Met), length) {
+			return s.best
+		}
+	}
+}
+
+func (s *ruleSearch) f1(both, selected int) float64 {
+	return 2 * float64(both) / float64(s.members+selected)
+}
+
+// extend scores the rules of the given length that begin with conditions, and
+// reports whether a still longer one could be better than the best.
+func (s *ruleSearch) extend(conditions, members []int32, selected, length int) (promising bool) {
+	split, from := s.splitters[len(conditions)], int32(0)
+	if len(conditions) > 0 {
+		from = conditions[len(conditions)-1] + 1
+	}
+	s.steps += split.split(members, from)
+	slices.SortStableFunc(split.conditions, func(a, b int32) int { return len(split.meeting[b]) - len(split.meeting[a]) })
+	for _, c := range split.conditions {
+		// No further condition can do better than to shut out all the others.
+		both := len(split.meeting[c])
+		if s.f1(both, both) <= s.score || length > 1 && s.steps > nearestSteps || s.run.Over() {
+			break
+		}
+		longer := append(slices.Clip(conditions), c)
+		n := s.Count(longer)
+		s.steps += s.CountSteps(longer)
+		switch {
+		case n == selected:
+		case len(longer) < length:
+			promising = s.extend(longer, split.meeting[c], n, length) || promising
+		default:
+			if score := s.f1(both, n); score > s.score {
+				s.best, s.score = longer, score
+			}
+			promising = promising || n > both
+		}
+	}
+	return promising
+}

@@ -1,0 +1,92 @@
+package attribute
+
+import (
+	"context"
+	"slices"
+
+	"example.com/rolemine/internal/directory"
+	"example.com/rolemine/matrix"
+)
+
+// people indexes users by attribute value, and knows which of those values a
+// new rule may use.
+type people struct {
+	*directory.Index
+	usable []bool    // by condition
+	traits [][]int32 // user → the usable conditions that they meet
+}
+
+func newPeople(ctx context.Context, attributes matrix.Attributes, names []string) (*people, error) {
+	index, err := directory.New(ctx, attributes, names)
+	if err != nil {
+		return nil, err
+	}
+	p := &people{Index: index, usable: make([]bool, len(index.Conditions)), traits: slices.Clone(index.Met)}
+	for _, a := range index.Attributes {
+		identifier := identifies(index.Meeting[a.From:a.To])
+		for c := a.From; c < a.To; c++ {
+			// What everybody meets adds nothing to a rule.
+			n := len(index.Meeting[c])
+			p.usable[c] = n < len(names) && (n > 1 || !identifier)
+		}
+	}
+	unusable := func(c int32) bool { return !p.usable[c] }
+	for u, met := range p.traits {
+		if u%4096 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if slices.ContainsFunc(met, unusable) {
+			p.traits[u] = slices.DeleteFunc(slices.Clone(met), unusable)
+		}
+	}
+	return p, nil
+}
+
+// identifies reports whether most users of an attribute are alone with their
+// value, as with an employee number or a mail address.
+func identifies(usersByValue [][]int32) bool {
+	alone, all := 0, 0
+	for _, users := range usersByValue {
+		if all += len(users); len(users) == 1 {
+			alone++
+		}
+	}
+	return 2*alone > all
+}
+
+// general reports whether a rule selects enough users for its length. With more
+// conditions than members, it would be a list of names in disguise.
+func general(conditions, members int) bool { return members >= max(conditions, 1) }
+
+// A splitter sorts a group of users by the conditions that they meet.
+type splitter struct {
+	*people
+	meeting    [][]int32 // condition → the users of the group who meet it
+	conditions []int32   // those that somebody meets, ascending
+}
+
+func (p *people) splitter() *splitter {
+	return &splitter{people: p, meeting: make([][]int32, len(p.Conditions))}
+}
+
+// split considers the usable conditions from the given one on, and returns the
+// steps that it took.
+func (s *splitter) split(users []int32, from int32) (steps int) {
+	for _, c := range s.conditions {
+		s.meeting[c] = s.meeting[c][:0]
+	}
+	s.conditions = s.conditions[:0]
+	for _, u := range users {
+		traits := s.traits[u]
+		for i := len(traits) - 1; i >= 0 && traits[i] >= from; i-- {
+			c := traits[i]
+			if len(s.meeting[c]) == 0 {
+				s.conditions = append(s.conditions, c)
+			}
+			s.meeting[c] = append(s.meeting[c], u)
+		}
+		steps += 1 + len(traits)
+	}
+	slices.Sort(s.conditions)
+	return steps
+}

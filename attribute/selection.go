@@ -1,0 +1,212 @@
+package attribute
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
+)
+
+// A selection is the state of the paper's greedy procedure.
+type selection struct {
+	*company
+	prices   cost.Weights
+	sets     [][]int32
+	byRarest [][]int32 // permission → the sets in which it has the fewest holders
+
+	roles     []draft.Role
+	uncovered [][]int32 // user → permissions
+	wanted    []int     // permission → users of the rule in hand who lack it; otherwise 0
+	carriable *intset.Marks
+}
+
+// A choice is a rule, or else a set as an ordinary role.
+type choice struct {
+	rule  *candidate
+	set   int32   // for a rule, the best when it was last weighed
+	users []int32 // for a set, its holders who might gain by it; nil until weighed
+	role  int     // its place among the roles, or -1
+	score float64 // when it was last weighed; for Greedy, the ratio of benefit to cost
+	order int     // settles ties: shorter rules first, and ordinary roles last
+}
+
+// selectGreedily weighs a choice again only when it comes to the top of the
+// queue, since covering grants can only lower its ratio.
+func selectGreedily(run *search.Run, c *company, prices cost.Weights, sets [][]int32) *selection {
+	permissions := len(c.matrix.Columns)
+	s := &selection{company: c, prices: prices, sets: sets, uncovered: slices.Clone(c.held),
+		byRarest: make([][]int32, permissions), wanted: make([]int, permissions), carriable: intset.NewMarks(permissions)}
+	queue := s.choices(run)
+	heap.Init(&queue)
+	run.Report("choosing roles", 0, 0)
+	for len(queue) > 0 && !run.Over() {
+		top := queue[0]
+		members := s.weigh(top)
+		if !s.beatsDirect(top) {
+			heap.Pop(&queue)
+		} else if heap.Fix(&queue, 0); queue[0] == top {
+			s.take(top, members)
+		}
+	}
+	return s
+}
+
+// choices returns every choice, with a ratio that it cannot exceed.
+func (s *selection) choices(run *search.Run) queue {
+	var q queue
+	for length := range s.longest(1) + 1 {
+		rules := s.candidates(run, length, 0, func(conditions int, users, common, _ []int32) float64 {
+			bound := ratio(len(users)*len(common), s.rulePrice(conditions, len(common)))
+			if bound < 1/s.prices.Direct {
+				return 0
+			}
+			return bound
+		})
+		for i := range rules {
+			q = append(q, &choice{rule: &rules[i], role: -1, score: rules[i].merit, order: len(q)})
+		}
+	}
+	for i, set := range s.sets {
+		rarest := slices.MinFunc(set, func(a, b int32) int { return len(s.matrix.Columns[a]) - len(s.matrix.Columns[b]) })
+		s.byRarest[rarest] = append(s.byRarest[rarest], int32(i))
+		n := len(s.matrix.Columns[rarest])
+		bound := ratio(n*len(set), s.rulePrice(0, len(set))+cost.Of(s.prices.User, n))
+		q = append(q, &choice{set: int32(i), role: -1, score: bound, order: len(q)})
+	}
+	return q
+}
+
+func (s *selection) rulePrice(conditions, permissions int) float64 {
+	return s.prices.Role + cost.Of(s.prices.Condition, conditions) + cost.Of(s.prices.Permission, permissions)
+}
+
+func ratio(benefit int, price float64) float64 {
+	if benefit == 0 {
+		return 0
+	}
+	return float64(benefit) / price
+}
+
+// beatsDirect lets a rule win a tie with direct grants, since it has a meaning.
+func (s *selection) beatsDirect(c *choice) bool {
+	return c.score > 1/s.prices.Direct || c.rule != nil && c.score > 0 && c.score == 1/s.prices.Direct
+}
+
+// weigh brings the ratio of c up to date, and returns the members that give it.
+func (s *selection) weigh(c *choice) []int32 {
+	if c.rule != nil {
+		return s.weighRule(c)
+	}
+	return s.weighSet(c)
+}
+
+func (s *selection) weighRule(c *choice) []int32 {
+	users := s.Select(c.rule.conditions)
+	s.carriable.Clear()
+	s.carriable.AddAll(c.rule.common)
+	total := 0
+	for _, u := range users {
+		for _, permission := range s.uncovered[u] {
+			if s.carriable.Has(permission) {
+				s.wanted[permission]++
+				total++
+			}
+		}
+	}
+	c.score = 0
+	if total == 0 {
+		return nil
+	}
+	for _, permission := range c.rule.common {
+		for _, i := range s.byRarest[permission] {
+			if !s.carriable.HasAll(s.sets[i]) {
+				continue
+			}
+			benefit := 0
+			for _, p := range s.sets[i] {
+				benefit += s.wanted[p]
+			}
+			if r := ratio(benefit, s.rulePrice(len(c.rule.conditions), len(s.sets[i]))); r > c.score {
+				c.score, c.set = r, i
+			}
+		}
+	}
+	for _, permission := range c.rule.common {
+		s.wanted[permission] = 0
+	}
+	return users
+}
+
+func (s *selection) weighSet(c *choice) []int32 {
+	set := s.sets[c.set]
+	if c.users == nil {
+		c.users = s.matrix.Holders(set)
+	}
+	type gain struct{ user, grants int32 }
+	var gains []gain
+	c.users = slices.DeleteFunc(c.users, func(u int32) bool {
+		n := intset.Common(s.uncovered[u], set)
+		if n > 0 {
+			gains = append(gains, gain{u, int32(n)})
+		}
+		return n == 0
+	})
+	slices.SortFunc(gains, func(a, b gain) int { return cmp.Or(int(b.grants-a.grants), int(a.user-b.user)) })
+	opening := 0.0
+	if c.role < 0 {
+		opening = s.rulePrice(0, len(set))
+	}
+	var members []int32
+	benefit := 0
+	c.score = 0
+	for i, g := range gains {
+		benefit += int(g.grants)
+		r := ratio(benefit, opening+cost.Of(s.prices.User, i+1))
+		if r < c.score {
+			break
+		}
+		c.score, members = r, append(members, g.user)
+	}
+	return intset.Of(members)
+}
+
+// take makes a choice. It stays at the top of the queue, since an ordinary role
+// may have a better ratio once it is paid for.
+func (s *selection) take(c *choice, members []int32) {
+	if c.role < 0 {
+		c.role, s.roles = len(s.roles), append(s.roles, draft.Role{})
+		if c.rule != nil {
+			s.roles[c.role].Rule = s.Rule(c.rule.conditions)
+		}
+	}
+	role, set := &s.roles[c.role], s.sets[c.set]
+	role.Columns, role.Rows = intset.Union(nil, role.Columns, set), intset.Union(nil, role.Rows, members)
+	for _, u := range members {
+		left := s.uncovered[u][:0]
+		if len(s.uncovered[u]) == len(s.held[u]) {
+			left = nil // it is still the row of the matrix
+		}
+		s.uncovered[u] = intset.Minus(left, s.uncovered[u], set)
+	}
+}
+
+// A queue is a heap of choices, the best on top.
+type queue []*choice
+
+func (q queue) Len() int      { return len(q) }
+func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(c any)   { *q = append(*q, c.(*choice)) }
+
+func (q queue) Less(i, j int) bool {
+	return q[i].score > q[j].score || q[i].score == q[j].score && q[i].order < q[j].order
+}
+
+func (q *queue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}
