@@ -1,0 +1,155 @@
+package metrics
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/svm"
+	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// Homogeneity returns the mean of [RoleHomogeneity] over the roles of c. Despite
+// the name, 0 is best. It returns NaN if c is malformed or a count is negative
+// or not finite.
+func Homogeneity(c *miner.Config, usage matrix.Usage) float64 {
+	values, err := RoleHomogeneity(c, usage)
+	if err != nil {
+		return math.NaN()
+	}
+	var sum float64
+	for _, value := range values {
+		sum += value
+	}
+	return sum / float64(max(len(values), 1))
+}
+
+// RoleHomogeneity tells, for each role of c in order, how differently its
+// members use it (Zhang, Chen, Gunter, Liebovitz and Malin, Evolving Role
+// Definitions Through Permission Invocation Patterns, SACMAT 2013, equation 2):
+//
+//	the mean over the members of 1 − cosine(x, the mean of all x)
+//
+// A member's x has, for each permission that the role carries, its share of all
+// that the member used. At 0 all use the role in the same proportions, and the
+// value stays under 1.
+//
+// Members through a senior role count. A member with no recorded use of the
+// role has no direction and is left out, and a role with no other has 0.
+func RoleHomogeneity(c *miner.Config, usage matrix.Usage) ([]float64, error) {
+	p, err := project(context.Background(), c, usage)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, len(c.Roles))
+	search.Each(len(values), func(role int) {
+		table, _ := p.table(context.Background(), role)
+		values[role] = table.Spread(table.Sums())
+	})
+	return values, nil
+}
+
+// RoleOutliers lists the members who use one role unlike the others.
+type RoleOutliers struct {
+	Role   string
+	Judged int      // the members with recorded use of the role, or 0 if they are under six
+	Users  []string // the outliers among them, sorted
+}
+
+// OutlierRate returns the share of role members whose use is unlike that of the
+// other members, and names them for each role of c in order (Zhang et al.,
+// equations 10 and 11). Members and their vectors are those of
+// [RoleHomogeneity], and a user counts once for each role.
+//
+// A role's members are dealt into three folds. Each fold is judged by a
+// one-class support vector machine with an RBF kernel, trained on up to 150
+// members from each of the other two. A grid search picks the ν and γ that,
+// trained on one of those two, reject the fewest of the other.
+//
+// The machine rejects some members of any role, and many of a role with few
+// members and many permissions. Use the rate to compare configurations, and
+// take a name as a reason to look, not as a verdict.
+func OutlierRate(ctx context.Context, c *miner.Config, usage matrix.Usage) (float64, []RoleOutliers, error) {
+	p, err := project(ctx, c, usage)
+	if err != nil {
+		return 0, nil, err
+	}
+	roles := make([]RoleOutliers, len(c.Roles))
+	search.Each(len(roles), func(role int) { roles[role] = p.outliers(ctx, role) })
+	if err := ctx.Err(); err != nil {
+		return 0, nil, err
+	}
+	var outliers, judged int
+	for _, role := range roles {
+		outliers, judged = outliers+len(role.Users), judged+role.Judged
+	}
+	return float64(outliers) / float64(max(judged, 1)), roles, nil
+}
+
+// A projection cuts the usage into one table for each role.
+type projection struct {
+	*rolegraph.Graph
+	carried, members [][]int32
+	counts           []map[string]float64 // by user
+	totals           []float64
+}
+
+func project(ctx context.Context, c *miner.Config, used matrix.Usage) (*projection, error) {
+	g, err := resolve.Config(c)
+	if err != nil {
+		return nil, fmt.Errorf("metrics: %w", err)
+	}
+	if err := usage.Check(ctx, used); err != nil {
+		return nil, fmt.Errorf("metrics: %w", err)
+	}
+	p := &projection{Graph: g, carried: g.Carried(), members: g.Authorized()}
+	for _, user := range g.UserNames {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		p.counts, p.totals = append(p.counts, used[user]), append(p.totals, usage.Total(used[user]))
+	}
+	return p, nil
+}
+
+// table returns the shares of the members who use the role, and who they are.
+// It is incomplete if ctx has ended.
+func (p *projection) table(ctx context.Context, role int) (table usage.Table, users []int32) {
+	table.Width = len(p.carried[role])
+	for _, user := range p.members[role] {
+		if p.totals[user] == 0 || ctx.Err() != nil {
+			continue
+		}
+		for _, permission := range p.carried[role] {
+			table.Cells = append(table.Cells, p.counts[user][p.PermissionNames[permission]]/p.totals[user])
+		}
+		if table.EndRow() {
+			users = append(users, user)
+		}
+	}
+	return table, users
+}
+
+// outliers is incomplete if ctx has ended.
+func (p *projection) outliers(ctx context.Context, role int) RoleOutliers {
+	found := RoleOutliers{Role: p.Roles[role].Name}
+	table, users := p.table(ctx, role)
+	if len(users) < svm.MinPoints {
+		return found
+	}
+	points := make([][]float64, len(users))
+	for i := range points {
+		points[i] = table.Row(i)
+	}
+	places, _ := svm.Outliers(ctx, points)
+	found.Judged = len(users)
+	for _, place := range places {
+		found.Users = append(found.Users, p.UserNames[users[place]])
+	}
+	return found
+}
