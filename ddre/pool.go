@@ -1,0 +1,245 @@
+package ddre
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
+)
+
+const (
+	poolSteps      = 6e8    // the work of all rounds, at an Effort of 1
+	unionsPerRound = 40_000 // beyond these, a candidate meets only some of the others
+	batch          = 512    // unions that are scored between two updates of the winners
+
+	// tieBreak makes the nearer of two equally homogeneous roles win at Alpha 1.
+	tieBreak = 1e-9
+)
+
+// A pool generates candidates: the paper's Algorithm 1. Going through a sorted
+// pool and taking each role that covers something new selects just the roles
+// that are the best for some grant. So the pool keeps only each grant's winner,
+// and scores no set of permissions twice.
+type pool struct {
+	*sample
+	alpha float64
+	seen  intset.Index
+	best  [][]claim // by group, in the order of its permissions
+	worst []float64 // permission → the highest score among its grants' winners
+}
+
+// A claim is the best candidate so far for one grant.
+type claim struct {
+	winner *candidate
+	score  float64 // infinite without a winner; negative for a direct grant, which needs none
+}
+
+func newPool(s *sample, alpha float64) *pool {
+	p := &pool{sample: s, alpha: alpha, best: make([][]claim, len(s.groups)), worst: make([]float64, len(s.holders))}
+	scorer := s.scorer()
+	for i, g := range s.groups {
+		p.best[i] = slices.Repeat([]claim{{score: -1}}, len(g.held))
+		for _, r := range g.roles {
+			for _, at := range scorer.places(s.roles[r].carried, int32(i)) {
+				p.best[i][at].score = math.Inf(1)
+			}
+		}
+	}
+	return p
+}
+
+// grow unites winners until no union wins a grant, or the work is used up.
+func (p *pool) grow(run *search.Run) {
+	budget, random := run.Budget(float64(run.Steps(poolSteps))), run.Rand(1)
+	total := int(budget.Left() / 1e6)
+	scorers := make([]*scorer, 16)
+	for i := range scorers {
+		scorers[i] = p.scorer()
+	}
+	united := map[*candidate]bool{}
+	units := make([]*candidate, len(p.holders))
+	for !run.Over() {
+		budget.Spend(p.review())
+		unions := p.unions(run, p.parts(units), united, random)
+		if len(unions) == 0 {
+			return
+		}
+		for unions := range slices.Chunk(unions, batch) {
+			if budget.Left() <= 0 || run.Over() {
+				return
+			}
+			run.Report("uniting roles", max(0, total-int(budget.Left()/1e6)), total)
+			scored := make([]*candidate, len(unions))
+			search.Each(len(scorers), func(task int) {
+				for i := task; i < len(unions); i += len(scorers) {
+					scored[i] = p.score(scorers[task], unions[i])
+				}
+			})
+			for _, c := range scored {
+				if c != nil {
+					p.enter(scorers[0], c)
+				}
+			}
+			for _, s := range scorers {
+				budget.Spend(s.steps)
+				s.steps = 0
+			}
+		}
+	}
+}
+
+// winners returns the candidates that are the best for some grant, best first.
+func (p *pool) winners() []*candidate {
+	var winners []*candidate
+	listed := map[*candidate]bool{nil: true}
+	for _, claims := range p.best {
+		for _, c := range claims {
+			if !listed[c.winner] {
+				listed[c.winner], winners = true, append(winners, c.winner)
+			}
+		}
+	}
+	slices.SortStableFunc(winners, func(a, b *candidate) int { return cmp.Compare(a.score, b.score) })
+	return winners
+}
+
+// review brings worst up to date, and returns the steps that it took.
+func (p *pool) review() (steps int) {
+	clear(p.worst)
+	for i, g := range p.groups {
+		for at, permission := range g.held {
+			p.worst[permission] = max(p.worst[permission], p.best[i][at].score)
+		}
+		steps += 20 * len(g.held)
+	}
+	return steps
+}
+
+// parts returns what the next round unites: the winners, and each permission
+// alone while one of its grants has none. It keeps those in units.
+func (p *pool) parts(units []*candidate) []*candidate {
+	parts := p.winners()
+	for permission, holders := range p.holders {
+		if len(p.homes[permission]) == 0 {
+			continue
+		}
+		if units[permission] == nil {
+			units[permission] = &candidate{permissions: []int32{int32(permission)}, groups: holders, homes: p.homes[permission]}
+		}
+		if math.IsInf(p.worst[permission], 1) {
+			parts = append(parts, units[permission])
+		}
+	}
+	return parts
+}
+
+type union struct {
+	permissions []int32
+	a, b        *candidate
+}
+
+// unions pairs each part that is not yet united with the parts that share a
+// home with it, and returns the sets that are new.
+func (p *pool) unions(run *search.Run, parts []*candidate, united map[*candidate]bool, random *rand.Rand) []union {
+	var fresh []*candidate
+	homes := make([][]int32, len(parts))
+	for i, part := range parts {
+		if homes[i] = part.homes; !united[part] {
+			united[part], fresh = true, append(fresh, part)
+		}
+	}
+	var (
+		unions        []union
+		partners, set []int32
+	)
+	residents, met := intset.Invert(homes, len(p.roles)), intset.NewMarks(len(parts))
+	quota := max(8, run.Steps(unionsPerRound)/max(len(fresh), 1))
+	for _, a := range fresh {
+		if run.Over() {
+			return nil
+		}
+		partners = choose(partners[:0], a.homes, residents, quota, met, random)
+		for _, b := range partners {
+			if set = intset.Union(set[:0], a.permissions, parts[b].permissions); len(set) > 1 {
+				if id, isNew := p.seen.Add(set); isNew {
+					unions = append(unions, union{p.seen.Sets[id], a, parts[b]})
+				}
+			}
+		}
+	}
+	return unions
+}
+
+// choose appends up to quota different residents of the homes: all if they are
+// so few, and otherwise some at random.
+func choose(chosen, homes []int32, residents [][]int32, quota int, met *intset.Marks, random *rand.Rand) []int32 {
+	met.Clear()
+	for i, start := 0, random.IntN(len(homes)); i < len(homes) && len(chosen) < 4*quota; i++ {
+		for _, part := range residents[homes[(start+i)%len(homes)]] {
+			if met.Add(part) {
+				chosen = append(chosen, part)
+			}
+		}
+	}
+	for i := 0; i < quota && len(chosen) > quota; i++ {
+		j := i + random.IntN(len(chosen)-i)
+		chosen[i], chosen[j] = chosen[j], chosen[i]
+	}
+	return chosen[:min(len(chosen), quota)]
+}
+
+// score returns the union as a candidate, or nil if it can win no grant.
+func (p *pool) score(s *scorer, u union) *candidate {
+	c := &candidate{permissions: u.permissions, groups: intset.Intersect(nil, u.a.groups, u.b.groups)}
+	s.steps += 100 + len(u.a.groups) + len(u.b.groups)
+	s.locate(c)
+	c.score = (1 - p.alpha + tieBreak) * c.distance
+	if !p.wins(s, c) {
+		return nil
+	}
+	homogeneity, evident := s.homogeneity(c.permissions, c.groups)
+	if c.score += p.alpha * homogeneity; !evident || !p.wins(s, c) {
+		return nil
+	}
+	c.homes = intset.Intersect(nil, u.a.homes, u.b.homes)
+	return c
+}
+
+func (p *pool) wins(s *scorer, c *candidate) bool {
+	if !slices.ContainsFunc(c.permissions, func(permission int32) bool { return c.score < p.worst[permission] }) {
+		return false
+	}
+	return slices.ContainsFunc(c.groups, func(g int32) bool {
+		return slices.ContainsFunc(s.places(c.permissions, g), func(at int) bool { return c.score < p.best[g][at].score })
+	})
+}
+
+// enter gives c the grants that it wins.
+func (p *pool) enter(s *scorer, c *candidate) {
+	for _, g := range c.groups {
+		for _, at := range s.places(c.permissions, g) {
+			if c.score < p.best[g][at].score {
+				p.best[g][at] = claim{c, c.score}
+			}
+		}
+	}
+}
+
+// change sets the winners against the current roles, whose distance is 0.
+func (p *pool) change() change {
+	c, s := change{added: p.winners(), beaten: make([]bool, len(p.roles))}, p.scorer()
+	for r, members := range p.members {
+		carried := p.roles[r].carried
+		if len(members) == 0 || len(carried) == 0 {
+			continue
+		}
+		homogeneity, _ := s.homogeneity(carried, members)
+		c.beaten[r] = !slices.ContainsFunc(members, func(g int32) bool {
+			return slices.ContainsFunc(s.places(carried, g), func(at int) bool { return p.alpha*homogeneity <= p.best[g][at].score })
+		})
+	}
+	return c
+}

@@ -1,0 +1,236 @@
+package ddre
+
+import (
+	"math"
+	"slices"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/matrix"
+)
+
+const (
+	membersPerRole = 64  // sampled from each current role, at an Effort of 1
+	logsPerTable   = 256 // the most users on whom one candidate's use is judged
+)
+
+// A sample is the users on whom candidates are scored, in groups that share a
+// row. Small roles are in it whole.
+type sample struct {
+	*today
+	groups  []group
+	holders [][]int32 // permission → groups
+	members [][]int32 // current role → groups
+	sizes   []float64 // current role → the weight of its members
+	homes   [][]int32 // permission → the current roles whose members all hold it
+}
+
+type group struct {
+	held, roles []int32
+	weight      float64 // the number of users that it stands for
+	logs        []log
+}
+
+// A log is what one user did.
+type log struct {
+	counts []float64 // in the order of the group's permissions
+	total  float64
+}
+
+// draw takes the sample. It is nil if the run ends meanwhile.
+func draw(run *search.Run, t *today, used matrix.Usage) *sample {
+	// Users with and without a log are drawn apart, so that a log of a few
+	// people is not missed.
+	kind := make([]int8, len(t.m.UserNames))
+	census := make([][2]float64, len(t.roles))
+	for row, users := range t.m.Users {
+		if row%1024 == 0 && run.Over() {
+			return nil
+		}
+		for _, u := range users {
+			kind[u] = int8(min(len(used[t.m.UserNames[u]]), 1))
+			for _, r := range t.reached[row] {
+				census[r][kind[u]]++
+			}
+		}
+	}
+	s, random, quota := &sample{today: t}, run.Rand(0), max(membersPerRole*run.Effort(), 24)
+	for row, users := range t.m.Users {
+		if row%64 == 0 && run.Over() {
+			return nil
+		}
+		g := group{held: t.m.Rows[row], roles: t.reached[row]}
+		var chance [2]float64
+		for _, r := range g.roles {
+			chance = [2]float64{max(chance[0], quota/census[r][0]), max(chance[1], quota/census[r][1])}
+		}
+		for _, u := range users {
+			if p := min(chance[kind[u]], 1); random.Float64() < p {
+				g.weight += 1 / p
+				s.record(&g, used[t.m.UserNames[u]])
+			}
+		}
+		if g.weight > 0 {
+			s.groups = append(s.groups, g)
+		}
+	}
+	s.index()
+	return s
+}
+
+func (s *sample) record(g *group, counts map[string]float64) {
+	if l := (log{total: usage.Total(counts)}); l.total > 0 {
+		l.counts = make([]float64, len(g.held))
+		for i, p := range g.held {
+			l.counts[i] = counts[s.m.PermissionNames[s.m.Permissions[p][0]]]
+		}
+		g.logs = append(g.logs, l)
+	}
+}
+
+func (s *sample) index() {
+	held, roles := make([][]int32, len(s.groups)), make([][]int32, len(s.groups))
+	s.sizes = make([]float64, len(s.roles))
+	for i, g := range s.groups {
+		held[i], roles[i] = g.held, g.roles
+		for _, r := range g.roles {
+			s.sizes[r] += g.weight
+		}
+	}
+	s.holders, s.members = intset.Invert(held, len(s.m.Columns)), intset.Invert(roles, len(s.roles))
+	shared := make([][]int32, len(s.roles))
+	for r, members := range s.members {
+		shared[r] = s.shared(members)
+	}
+	s.homes = intset.Invert(shared, len(s.m.Columns))
+}
+
+// shared returns the permissions that all the groups hold.
+func (s *sample) shared(groups []int32) []int32 {
+	if len(groups) == 0 {
+		return nil
+	}
+	shared := slices.Clone(s.groups[groups[0]].held)
+	for _, g := range groups[1:] {
+		shared = intset.Intersect(shared[:0], shared, s.groups[g].held)
+	}
+	return shared
+}
+
+// A candidate is a set of permissions, with everyone who holds them all as its
+// members.
+type candidate struct {
+	permissions []int32
+	groups      []int32
+	homes       []int32 // the current roles whose members are all among them
+	origin      int32   // the nearest current role
+	distance    float64 // to the origin
+	score       float64
+}
+
+// A scorer has the scratch memory of one goroutine.
+type scorer struct {
+	*sample
+	steps    int
+	overlap  []float64 // current role → weight; all zero between calls
+	touched  []int32
+	at       []int
+	gathered usage.Table
+}
+
+func (s *sample) scorer() *scorer { return &scorer{sample: s, overlap: make([]float64, len(s.roles))} }
+
+// locate sets the origin and distance of c.
+func (s *scorer) locate(c *candidate) {
+	var weight float64
+	s.touched = s.touched[:0]
+	for _, i := range c.groups {
+		g := &s.groups[i]
+		weight += g.weight
+		for _, r := range g.roles {
+			if s.overlap[r] == 0 {
+				s.touched = append(s.touched, r)
+			}
+			s.overlap[r] += g.weight
+		}
+		s.steps += 2 + len(g.roles)
+	}
+	c.distance = math.Inf(1)
+	size := weight * float64(len(c.permissions))
+	for _, r := range s.touched {
+		carried, users := s.roles[r].carried, s.overlap[r]
+		s.overlap[r] = 0
+		distance := func(common int) float64 {
+			both := users * float64(common)
+			return max(0, 1-both/(size+s.sizes[r]*float64(len(carried))-both))
+		}
+		if distance(min(len(carried), len(c.permissions))) < c.distance {
+			s.steps += len(carried) + len(c.permissions)
+			if d := distance(intset.Common(carried, c.permissions)); d < c.distance {
+				c.origin, c.distance = r, d
+			}
+		}
+	}
+}
+
+// places returns where the permissions stand among those of a group that holds
+// them. The result is valid until the next call.
+func (s *scorer) places(permissions []int32, g int32) []int {
+	held, i := s.groups[g].held, 0
+	s.at = s.at[:0]
+	for _, p := range permissions {
+		if held[i] != p {
+			skip, _ := slices.BinarySearch(held[i:], p)
+			i += skip
+		}
+		s.at = append(s.at, i)
+		i++
+	}
+	s.steps += 6 * len(permissions)
+	return s.at
+}
+
+// table returns the use of the permissions by up to logsPerTable users, taken
+// evenly from the groups: as counts, or as shares of each user's total. It is
+// valid until the next call.
+func (s *scorer) table(permissions, groups []int32, asShares bool) usage.Table {
+	logs := 0
+	for _, g := range groups {
+		logs += len(s.groups[g].logs)
+	}
+	t := usage.Table{Width: len(permissions), Cells: s.gathered.Cells[:0]}
+	next, stride := 0, max(1, (logs+logsPerTable-1)/logsPerTable)
+	for _, g := range groups {
+		logs := s.groups[g].logs
+		if next < len(logs) {
+			for at := s.places(permissions, g); next < len(logs); next += stride {
+				unit := 1.0
+				if asShares {
+					unit = logs[next].total
+				}
+				for _, i := range at {
+					t.Cells = append(t.Cells, logs[next].counts[i]/unit)
+				}
+				t.EndRow()
+				s.steps += 8 + 3*len(at)
+			}
+		}
+		next -= len(logs)
+	}
+	s.gathered = t
+	return t
+}
+
+// homogeneity also reports whether it rests on evidence. With one user, or one
+// permission in use, it is 0 whatever the use.
+func (s *scorer) homogeneity(permissions, groups []int32) (value float64, evident bool) {
+	t := s.table(permissions, groups, true)
+	sums, inUse := t.Sums(), 0
+	for _, sum := range sums {
+		if sum > 0 {
+			inUse++
+		}
+	}
+	return t.Spread(sums), t.Len() > 1 && inUse > 1
+}
