@@ -2,7 +2,6 @@ package mac
 
 import (
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -161,6 +160,4 @@ const (
 )
 
 // sampleOnes is the most ones that roles are learnt from, after merging.
-func sampleOnes(run *search.Run) int {
-	return int(400_000 * min(max(math.Sqrt(run.Effort()), 0.25), 8))
-}
+func sampleOnes(run *search.Run) int { return holdout.SampleOnes(run, 400_000) }

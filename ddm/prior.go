@@ -1,0 +1,64 @@
+package ddm
+
+import "math"
+
+// A logGamma is log Γ(n + offset) for whole n, from a table where n is small.
+type logGamma struct {
+	offset float64
+	table  []float64
+}
+
+func newLogGamma(offset float64, largest int) logGamma {
+	g := logGamma{offset, make([]float64, min(largest, 1<<18)+1)}
+	for n := range g.table {
+		g.table[n], _ = math.Lgamma(float64(n) + offset)
+	}
+	return g
+}
+
+func (g *logGamma) at(n int) float64 {
+	if n < len(g.table) {
+		return g.table[n]
+	}
+	return g.beyond(n)
+}
+
+// beyond is Stirling's series, which is exact to rounding for so large an n.
+func (g *logGamma) beyond(n int) float64 {
+	x := float64(n) + g.offset
+	return (x-0.5)*math.Log(x) - x + math.Log(2*math.Pi)/2 + 1/(12*x)
+}
+
+// A prior holds α and γ with what follows from them. It is read-only.
+type prior struct {
+	alpha, gamma float64
+
+	one, both logGamma // offset by γ and by 2γ
+	plain     logGamma // offset by 1, which makes it log n!
+}
+
+// newPrior returns the prior for a matrix of so many cells.
+func newPrior(alpha, gamma float64, cells int) *prior {
+	return &prior{alpha, gamma, newLogGamma(gamma, cells), newLogGamma(2*gamma, cells), newLogGamma(1, cells)}
+}
+
+// block returns the log of a block's factor in the evidence, equation (59).
+func (p *prior) block(ones, cells int) float64 {
+	return p.one.at(ones) + p.one.at(cells-ones) - p.both.at(cells) - 2*p.one.table[0] + p.both.table[0]
+}
+
+// cluster returns the log of a cluster's factor in the Dirichlet process: αΓ(size).
+func (p *prior) cluster(size int) float64 {
+	if size == 0 {
+		return 0
+	}
+	return math.Log(p.alpha) + p.plain.at(size-1)
+}
+
+// join returns by how much cluster grows with weight more members.
+func (p *prior) join(size, weight int) float64 {
+	if size == 0 {
+		return p.cluster(weight)
+	}
+	return p.plain.at(size+weight-1) - p.plain.at(size-1)
+}
