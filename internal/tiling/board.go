@@ -19,14 +19,15 @@ type side struct {
 	roles   [][]int32 // line → its roles, in any order
 
 	marks   *intset.Marks
-	scratch []int // line → zero between uses
+	scratch []int   // line → zero between uses
+	tallies []tally // likewise
 }
 
 func newSide(lines, classes [][]int32, roles int) *side {
 	s := &side{
 		lines: lines, weights: make([]int, len(lines)),
 		members: make([][]int32, roles), sizes: make([]int, roles), roles: make([][]int32, len(lines)),
-		marks: intset.NewMarks(len(lines)), scratch: make([]int, len(lines)),
+		marks: intset.NewMarks(len(lines)), scratch: make([]int, len(lines)), tallies: make([]tally, len(lines)),
 	}
 	for line, class := range classes {
 		s.weights[line] = len(class)
@@ -108,34 +109,6 @@ func (b *board) restore(l layout) {
 		b.columns.set(int32(role), l.columns[role])
 	}
 	b.journal, b.saved = b.journal[:0], l.saved
-}
-
-// worth returns the exceptions that a role saves, given the others.
-func (b *board) worth(role int32) int {
-	s, total := b.rows, 0
-	if len(s.members[role]) > len(s.other.members[role]) {
-		s = s.other
-	}
-	across := s.other
-	for _, line := range s.members[role] {
-		b.markGranted(s, line, role)
-		sum := 0
-		for _, x := range across.members[role] {
-			if across.marks.Add(x) {
-				across.scratch[x] = across.weights[x]
-				sum -= across.weights[x]
-			}
-		}
-		for _, x := range s.lines[line] {
-			sum += 2 * across.scratch[x]
-		}
-		for _, x := range across.members[role] {
-			across.scratch[x] = 0
-		}
-		b.budget.Spend(len(s.lines[line]) + 2*len(across.members[role]))
-		total += sum * s.weights[line]
-	}
-	return total
 }
 
 // markGranted marks on the other side what a line gets from its roles but one.

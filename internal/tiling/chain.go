@@ -27,16 +27,29 @@ func newChain(p Problem, random *rand.Rand) *chain {
 	return c
 }
 
-// build places one role after another, each the best of a few tries.
+// build places one role after another, each the best of many tries.
 func (c *chain) build() {
-	const tries = 8
+	const tries = 256
 	for role := range int32(len(c.worths)) {
 		reserve := c.budget.Left() * (1 - 1/float64(len(c.worths)-int(role)))
+		var best tile
 		for try := 0; try < tries && c.budget.Left() >= reserve && !c.budget.Spent(); try++ {
-			c.replace(role, 0)
+			s, seed := c.propose(role)
+			if t := c.grow(s, role, seed); t.worth > best.worth {
+				best = t
+			}
 		}
+		c.place(role, best)
 	}
+	c.journal = c.journal[:0]
 	c.best = c.layout()
+}
+
+// place puts a tile in the place of a role whose worth no longer counts as saved.
+func (c *chain) place(role int32, t tile) {
+	c.set(c.rows, role, t.rows)
+	c.set(c.columns, role, t.columns)
+	c.saved, c.worths[role] = c.saved+t.worth, t.worth
 }
 
 // adopt places the given roles.
@@ -50,22 +63,42 @@ func (c *chain) adopt(roles []draft.Role) {
 		c.worths[i] = c.worth(int32(i))
 		c.saved += c.worths[i]
 	}
-	c.polish()
 	c.best = c.layout()
 }
 
 // anneal replaces roles until the budget is spent. The temperature starts at a
-// share of the least worth of a role, and falls to zero.
-func (c *chain) anneal(heat float64) {
-	const share = 0.15
+// share of the least worth of a role, and falls to zero. Unless it is thorough,
+// the other roles do not adapt to each replacement.
+func (c *chain) anneal(heat float64, thorough bool) {
+	const share = 0.05
 	steps, grants := c.budget.Left(), c.upTo[len(c.upTo)-1]
 	for c.best.saved < grants && !c.budget.Spent() {
 		temperature := heat * share * float64(max(1, slices.Min(c.worths))) * c.budget.Left() / steps
 		c.budget.Spend(len(c.worths))
-		c.replace(c.victim(), int(temperature*c.random.ExpFloat64()))
-		if c.saved > c.best.saved {
-			c.best = c.layout()
+		role := c.victim()
+		before, goal := c.saved, c.saved-int(temperature*c.random.ExpFloat64())
+		worth := c.worth(role)
+		c.saved -= worth
+		if thorough {
+			c.reseed(role, goal)
+		} else {
+			s, seed := c.propose(role)
+			c.place(role, c.grow(s, role, seed))
 		}
+		if c.saved < goal {
+			c.undo(before)
+			c.worths[role] = worth
+			continue
+		}
+		c.journal, c.worths[role] = c.journal[:0], c.worth(role)
+		c.remember()
+	}
+}
+
+// remember keeps the present roles if they are the best.
+func (c *chain) remember() {
+	if c.saved > c.best.saved {
+		c.best = c.layout()
 	}
 }
 
@@ -80,23 +113,22 @@ func (c *chain) victim() int32 {
 	return int32(victim)
 }
 
-// replace starts a role afresh and lets all roles adapt. It takes that back if
-// it adds more exceptions than slack.
-func (c *chain) replace(role int32, slack int) {
-	before := c.saved
-	c.worths[role] = c.worth(role)
-	c.saved -= c.worths[role]
+// reseed starts a role afresh and lets all roles adapt. The role's worth must
+// no longer count as saved.
+func (c *chain) reseed(role int32, goal int) {
 	s, seed := c.propose(role)
+	if c.random.IntN(2) == 0 {
+		if t := c.grow(s, role, seed); s == c.rows {
+			seed = t.columns
+		} else {
+			seed = t.rows
+		}
+	}
+	former := s.members[role]
 	c.set(s, role, nil)
 	c.set(s.other, role, seed)
-	former := c.journal[0].members
 	changed := c.sweep(s, c.withLines(s, c.attracted(s, []int32{role}), former))
-	c.settle(s.other, changed, before-slack)
-	if c.saved < before-slack {
-		c.undo(before)
-		return
-	}
-	c.journal, c.worths[role] = c.journal[:0], c.worth(role)
+	c.settle(s.other, changed, goal)
 }
 
 // withLines adds more lines to those that attracted has just returned.

@@ -29,8 +29,12 @@ const (
 	rounds = 4
 
 	stepsPerChain  = 7e8
-	stepsPerChoice = 2000 // for each cell and role, which keeps small inputs quick
+	stepsPerChoice = 5000 // for each cell and role, which keeps small inputs quick
 	stepsPerCell   = 200  // which lets large inputs place all their roles
+
+	// With fewer steps than this for each cell, there would be too few moves if
+	// all roles adapted to each.
+	thoroughStepsPerCell = 2000
 )
 
 // Fit returns flat roles with their members. Every role and every assignment
@@ -39,6 +43,8 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 	cells := float64(p.Matrix.Cells())
 	placing := stepsPerCell*cells + stepsPerChain/10
 	improving := run.Effort() * min(stepsPerChain, stepsPerChoice*cells*float64(p.Roles))
+	improving = max(improving, run.Effort()*2*stepsPerCell*cells)
+	thorough := stepsPerChain > thoroughStepsPerCell*cells
 
 	var all [chains]*chain
 	search.Each(chains, func(i int) {
@@ -59,11 +65,14 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 		leader := best()
 		search.Each(chains, func(i int) {
 			c := all[i]
-			c.budget = run.Budget(improving / rounds)
-			if round == rounds-1 {
+			if round == rounds-1 || !thorough && round > 0 {
 				c.restore(leader)
 			}
-			c.anneal(1 - float64(round)/(rounds-1)/2)
+			c.budget = run.Budget(placing / 2)
+			c.polish()
+			c.remember()
+			c.budget = run.Budget(improving / rounds)
+			c.anneal(1-float64(round)/(rounds-1)/2, thorough)
 		})
 	}
 	c := all[0]
