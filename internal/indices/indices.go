@@ -134,26 +134,33 @@ func mean(shortfall, risk, total float64) Value {
 	return Value{Index: 1 - shortfall/total, Risk: risk / total}
 }
 
-// Steps bounds the work of both exact indices on s, roughly, in time linear in
-// the grants.
-func (m *Meter) Steps(s Split) float64 {
-	const setUp = 50 // steps for each grant
-	var steps float64
+// Affords reports whether both exact indices of s take no more than about the
+// given number of steps. It takes fewer than that itself.
+func (m *Meter) Affords(s Split, steps float64) bool {
+	const setUp = 100 // steps for each grant
 	for _, part := range s.Parts {
-		var pairs, byRows, byColumns float64
-		for _, row := range part {
-			byRows += math.Pow(float64(len(row)), 3)
-		}
-		for _, p := range m.countHolders(part) {
-			holders := float64(m.number[p])
-			pairs += holders * (holders + setUp)
-			byColumns += holders * holders * holders
-			m.number[p] = 0
-		}
-		steps += pairs + min(byRows, byColumns)/3
+		steps -= setUp * float64(part.Grants())
 	}
-	return steps
+	for _, part := range s.Parts {
+		if steps < 0 {
+			break
+		}
+		var byRows, byColumns float64
+		for _, row := range part {
+			byRows += cube(len(row))
+		}
+		held := m.countHolders(part)
+		for _, p := range held {
+			steps -= float64(m.number[p]) * float64(m.number[p])
+			byColumns += cube(int(m.number[p]))
+		}
+		m.forget(held)
+		steps -= min(byRows, byColumns) / 3
+	}
+	return steps >= 0
 }
+
+func cube(n int) float64 { return float64(n) * float64(n) * float64(n) }
 
 // Permissions returns the permissions that are held in a part, ascending.
 func (m *Meter) Permissions(part Part) []int32 {

@@ -3,7 +3,6 @@ package indices
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"example.com/rolemine/internal/intset"
@@ -93,13 +92,13 @@ func longRows(rows [][]int32) (long []int32, steps float64) {
 		if len(row) > limit {
 			long = append(long, int32(r))
 		} else {
-			steps += math.Pow(float64(len(row)), 3)
+			steps += cube(len(row))
 		}
 	}
 	slices.SortStableFunc(long, func(a, b int32) int { return cmp.Compare(len(rows[b]), len(rows[a])) })
 	aside := min(len(long), most)
 	for _, r := range long[aside:] {
-		steps += math.Pow(float64(len(rows[r])), 3)
+		steps += cube(len(rows[r]))
 	}
 	return intset.Of(long[:aside]), steps
 }

@@ -1,0 +1,190 @@
+package partition
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// Miner splits a matrix by the attribute that [Rank] puts first, mines the parts
+// in parallel, and joins the roles of different parts that carry the same
+// permissions. This is the divide and conquer of Colantonio, Di Pietro, Ocello
+// and Verde, who leave the mining and the joining open. Where no attribute is
+// clearly better than a random split, it mines the whole.
+//
+// A rule gains the condition that defines its part, unless every part has the
+// same rule for the same permissions. Where no conjunction selects just the
+// role's members, as in the part of those who have no value, the role becomes an
+// ordinary one. Role names are made unique. It denies only if Inner does.
+//
+// The time is that of Rank, and of Inner on each part.
+type Miner struct {
+	// Inner mines each part, with the TopDown of the whole and the part's share
+	// of the current roles. Its limits and time limit hold for each part, not for
+	// the whole. If it answers ErrNeedsTopDown for some parts only, their access
+	// stays as direct grants.
+	//
+	// Nil means fca.Miner, with about the work in all that it would spend on the
+	// whole matrix.
+	Inner miner.Miner
+
+	Seed   uint64  // for the ranking, and for a nil Inner
+	Effort float64 // a multiple of the default work of a nil Inner; 0 means 1
+
+	// TimeLimit holds for the whole call, and 0 means none. A nil Inner gets a
+	// share of it for each part. Any other is cancelled when it runs out, and the
+	// parts that it has not finished stay as direct grants.
+	TimeLimit time.Duration
+}
+
+// Mine implements [miner.Miner]. It needs the attributes that [Rank] does.
+func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
+	j := &job{Miner: m, upa: upa, td: cmp.Or(td, new(miner.TopDown))}
+	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
+	c, err := search.Do(ctx, "partition.Miner", upa, options, j.mine)
+	if err == nil && j.timedOut.Load() {
+		miner.Report(ctx, miner.Progress{Stage: "done", Done: 1, Total: 1, TimedOut: true})
+	}
+	return c, err
+}
+
+// A job is one call of Mine.
+type job struct {
+	Miner
+	*organisation
+	upa      *matrix.UPA
+	td       *miner.TopDown
+	current  *rolegraph.Graph // of td.Current, or nil
+	timedOut atomic.Bool      // Inner did, on some part
+}
+
+func (j *job) mine(run *search.Run) (*miner.Config, error) {
+	var err error
+	if j.td.Current != nil {
+		if j.current, err = resolve.Config(j.td.Current); err != nil {
+			return nil, fmt.Errorf("TopDown.Current is malformed: %w", err)
+		}
+	}
+	if j.organisation, err = newOrganisation(run.Context(), j.upa, j.td); err != nil {
+		return nil, err
+	}
+	split, helps := j.choose(run.Share(0.3))
+	if !helps {
+		c, err := j.minePart(run, j.upa, j.td, 1, func(p miner.Progress) { run.Report(p.Stage, p.Done, p.Total) })
+		if c == nil && err == nil {
+			return j.join(run.Context(), nil)
+		}
+		return c, err
+	}
+	parts := j.parts(run.Context(), split)
+	if err := j.mineAll(run, parts); err != nil {
+		return nil, err
+	}
+	return j.join(run.Context(), parts)
+}
+
+// choose returns the best division that helps, if one is found in time.
+func (j *job) choose(run *search.Run) (division, bool) {
+	ctx, cancel := bounded(run)
+	defer cancel()
+	ranker := judge{organisation: j.organisation, run: search.New(ctx, j.Seed, 1)}
+	candidates, err := ranker.rank(j.all, true)
+	if best := slices.IndexFunc(candidates, candidate.helps); !run.Over() && err == nil && best >= 0 {
+		return candidates[best].division, true
+	}
+	return division{}, false
+}
+
+// bounded returns a context that ends with the run's time.
+func bounded(run *search.Run) (context.Context, context.CancelFunc) {
+	if limit := run.Options().TimeLimit; limit > 0 {
+		return context.WithTimeout(run.Context(), limit)
+	}
+	return context.WithCancel(run.Context())
+}
+
+// mineAll fills in the roles of the parts. It takes the largest first, to keep
+// the cores busy, and its error is that of the first part in this order.
+func (j *job) mineAll(run *search.Run, parts []*part) error {
+	order := slices.SortedStableFunc(slices.Values(parts), func(a, b *part) int { return b.grants - a.grants })
+	var (
+		errs         = make([]error, len(parts))
+		done, failed atomic.Int64 // failed counts from the end, so that 0 is none
+		waiting      atomic.Int64 // grants in the parts not yet begun
+	)
+	waiting.Store(int64(j.upa.Len()))
+	run.Report("mining parts", 0, len(parts))
+	search.Each(len(order), func(i int) {
+		p := order[i]
+		left := waiting.Add(-int64(p.grants)) + int64(p.grants)
+		if run.Over() || int64(len(order)-i) < failed.Load() {
+			return
+		}
+		share := run
+		if j.Inner == nil {
+			share = run.Share(min(1, float64(search.Workers())*float64(p.grants)/float64(left)))
+		}
+		upa := j.matrixOf(run.Context(), p)
+		p.config, errs[i] = j.minePart(share, upa, j.topDownOf(p), float64(p.grants)/float64(j.upa.Len()), nil)
+		if errs[i] == nil && p.config != nil {
+			p.graph, errs[i] = resolve.Config(p.config)
+		}
+		if errs[i] != nil {
+			errs[i] = fmt.Errorf("in the part %s: %w", describe(p.path), errs[i])
+			if !errors.Is(errs[i], miner.ErrNeedsTopDown) {
+				failed.Store(int64(len(order) - i))
+			}
+		}
+		run.Report("mining parts", int(done.Add(1)), len(parts))
+	})
+	for _, err := range errs {
+		if err != nil && !errors.Is(err, miner.ErrNeedsTopDown) {
+			return err
+		}
+	}
+	if !slices.Contains(errs, nil) {
+		return errs[0]
+	}
+	return run.Err()
+}
+
+// minePart mines the given share of all grants. It returns no Config and no
+// error if the time ran out before Inner had one. listen may be nil.
+func (j *job) minePart(run *search.Run, upa *matrix.UPA, td *miner.TopDown, share float64, listen func(miner.Progress)) (*miner.Config, error) {
+	ctx, inner := run.Context(), j.Inner
+	if inner == nil {
+		// The default work of fca.Miner grows about as the root of the grants.
+		inner = fca.Miner{Seed: j.Seed, Effort: run.Effort() * math.Sqrt(share), TimeLimit: run.Options().TimeLimit}
+	} else {
+		var cancel context.CancelFunc
+		ctx, cancel = bounded(run)
+		defer cancel()
+	}
+	c, err := inner.Mine(miner.WithProgress(ctx, func(p miner.Progress) {
+		if p.TimedOut {
+			j.timedOut.Store(true)
+		}
+		if listen != nil && p.Stage != "done" {
+			listen(p)
+		}
+	}), upa, td)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded) && run.Over():
+		return nil, run.Err()
+	case err == nil && c == nil:
+		return nil, fmt.Errorf("Inner, a %T, returned neither a Config nor an error", inner)
+	}
+	return c, err
+}

@@ -1,0 +1,194 @@
+package partition
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"example.com/rolemine/internal/indices"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// A Score tells how well one attribute splits a matrix.
+type Score struct {
+	Attribute              string
+	OfPermissions          bool
+	Similarity, Minability float64 // conditioned on it
+	Gain                   float64 // over a random split of the same sizes; the order of Rank
+}
+
+// A Rating is a Score with the two risks conditioned on the attribute.
+type Rating struct {
+	Score
+	SimilarityRisk, MinabilityRisk float64
+}
+
+// Rank scores each attribute of users and of permissions in td, best first.
+//
+// Gain is by how much the mean of the two conditioned indices exceeds that of
+// random splits into groups of the same sizes. An attribute that has nothing
+// to do with access, such as an initial, gains about 0. One in which no two
+// share a value, such as an employee number, is left out.
+//
+// The indices are exact where that takes a fraction of a second. Otherwise
+// they are sampled, to within 0.01 with probability 0.99, so the time is linear
+// in the grants and the attributes. The same input gives the same result.
+//
+// The error is [miner.ErrNeedsTopDown] if td has no attributes, or none for any
+// user in upa. Attributes of permissions alone will do.
+func Rank(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Score, error) {
+	ratings, err := Criteria{}.Rank(ctx, upa, td)
+	var scores []Score
+	for _, r := range ratings {
+		scores = append(scores, r.Score)
+	}
+	return scores, err
+}
+
+// Rank is like the function [Rank], but orders by c.By and gives the risks too.
+// Ties go to the higher Gain.
+func (c Criteria) Rank(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Rating, error) {
+	return study(ctx, c, upa, td, func(j *judge) ([]Rating, error) {
+		candidates, err := j.rank(j.all, true)
+		var ratings []Rating
+		for _, candidate := range candidates {
+			ratings = append(ratings, candidate.Rating)
+		}
+		return ratings, err
+	})
+}
+
+// A judge rates the splits of an organisation.
+type judge struct {
+	Criteria
+	*organisation
+	run *search.Run
+}
+
+// A candidate is one way to split a scope.
+type candidate struct {
+	Rating
+	division   division
+	importance []float64 // by part
+	margin     float64   // the error bound of its indices
+	chance     float64   // the standard deviation of Gain among random splits
+}
+
+// helps reports whether the gain is worth having, and is either too large or
+// too far beyond those of random splits to be luck.
+func (c candidate) helps() bool {
+	const least, plain, deviations = 0.02, 0.25, 3
+	return c.Gain >= plain || c.Gain >= max(least, deviations*c.chance)
+}
+
+// rank rates each attribute within s, best first. Gain is left at 0 unless asked for.
+func (j *judge) rank(s scope, withGain bool) ([]candidate, error) {
+	candidates, err := j.candidates(s)
+	if err != nil {
+		return nil, err
+	}
+	search.EachWith(len(candidates), func() func(int) {
+		meter := j.newMeter()
+		return func(i int) {
+			c := &candidates[i]
+			if j.run.Err() != nil {
+				return
+			}
+			parts, _ := s.cut(j.run.Context(), c.division)
+			j.measure(meter, s, indices.Split{Parts: parts, Importance: c.importance}, c)
+			if withGain && len(parts) > 1 {
+				j.compareWithChance(meter, s, c)
+			}
+			if len(s.path) == 0 {
+				j.run.Report("ranking attributes", 0, 0)
+			}
+		}
+	})
+	slices.SortStableFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(j.By.merit(b.Rating), j.By.merit(a.Rating)), cmp.Compare(b.Gain, a.Gain))
+	})
+	return candidates, j.run.Err()
+}
+
+func (j *judge) newMeter() *indices.Meter {
+	return indices.NewMeter(j.run.Context(), len(j.permissions))
+}
+
+func (j *judge) candidates(s scope) ([]candidate, error) {
+	var candidates []candidate
+	held := j.newMeter().Permissions(s.rows)
+	for _, a := range j.attributes {
+		if err := j.run.Err(); err != nil {
+			return nil, err
+		}
+		c := candidate{division: s.divide(a, held)}
+		if c.division.identifies() || len(c.division.present) == 1 && len(s.path) > 0 {
+			continue
+		}
+		c.Attribute, c.OfPermissions = a.groups[0].Attribute, a.ofPermissions()
+		for part := range c.division.present {
+			importance, err := j.importance(s.pathTo(c.division, part))
+			if err != nil {
+				return nil, err
+			}
+			c.importance = append(c.importance, importance)
+		}
+		candidates = append(candidates, c)
+	}
+	return candidates, nil
+}
+
+// precision says how carefully to measure within a scope: exactly up to a
+// number of steps, and beyond that to an error bound. The many scopes below the
+// whole get less.
+func (s scope) precision() (exactSteps, margin float64, samples int) {
+	const confidence = 0.99
+	exactSteps, margin = 2e8, 0.01
+	if len(s.path) > 0 {
+		exactSteps, margin = 2e6, 0.02
+	}
+	return exactSteps, margin, int(indices.Samples(margin, confidence))
+}
+
+// measure fills in the indices and risks of a split of s.
+func (j *judge) measure(meter *indices.Meter, s scope, split indices.Split, c *candidate) {
+	value := func(index indices.Index) indices.Value { return meter.Exact(index, split) }
+	if exactSteps, margin, samples := s.precision(); !meter.Affords(split, exactSteps) {
+		c.margin = margin
+		value = func(index indices.Index) indices.Value { return meter.Sample(index, split, samples, j.run.Rand(0)) }
+	}
+	similarity, minability := value(indices.Similarity), value(indices.Minability)
+	c.Similarity, c.SimilarityRisk = similarity.Index, similarity.Risk
+	c.Minability, c.MinabilityRisk = minability.Index, minability.Risk
+}
+
+// compareWithChance deals the subjects of c out at random to groups of the same
+// sizes, several times, and fills in Gain. The larger a scope, the less such
+// splits differ, and the fewer it takes.
+func (j *judge) compareWithChance(meter *indices.Meter, s scope, c *candidate) {
+	const fewest, most, grantsInAll, samplesPerGrant = 4, 16, 2_000_000, 20
+	grants := s.rows.Grants()
+	outcomes := make([]float64, min(max(grantsInAll/grants, fewest), most))
+	_, _, samples := s.precision()
+	samples = min(samples/len(outcomes), samplesPerGrant*grants)
+
+	rng, shuffled := j.run.Rand(1), c.division
+	shuffled.partOf = slices.Clone(shuffled.partOf)
+	for i := 0; i < len(outcomes) && j.run.Err() == nil; i++ {
+		rng.Shuffle(len(shuffled.partOf), func(a, b int) {
+			shuffled.partOf[a], shuffled.partOf[b] = shuffled.partOf[b], shuffled.partOf[a]
+		})
+		var split indices.Split
+		split.Parts, _ = s.cut(j.run.Context(), shuffled)
+		similarity := meter.Sample(indices.Similarity, split, samples, rng)
+		minability := meter.Sample(indices.Minability, split, samples, rng)
+		outcomes[i] = (similarity.Index + minability.Index) / 2
+	}
+	var expected float64
+	expected, c.chance = stat.MeanStdDev(outcomes, nil)
+	c.Gain = (c.Similarity+c.Minability)/2 - expected
+}
