@@ -8,7 +8,7 @@ import (
 )
 
 // The temperatures of a search, in units of a usual price.
-var hottest, coldest = 0.5, 0.1
+const hottest, coldest = 0.45, 0.1
 
 // A schedule is one cooling. A step is about a nanosecond of one core.
 type schedule struct {
@@ -46,8 +46,12 @@ func (sc *schedule) follow(run *search.Run, work func(temperature float64) int) 
 	}
 }
 
-// cool anneals the state on one core.
-func (s *state) cool(run *search.Run, sc schedule) {
+// recordsUpTo is the number of cells up to which saving a state is so cheap, and
+// its best moments so fleeting, that cool saves every record.
+const recordsUpTo = 300
+
+// cool anneals the state on one core. It may return a state that it passed through.
+func (s *state) cool(run *search.Run, sc schedule) (record *solution) {
 	w := newWorker(s)
 	w.source.Seed(sc.rng.Uint64(), sc.rng.Uint64())
 	stint := min(sc.steps/50, 200_000) + 1
@@ -56,10 +60,14 @@ func (s *state) cool(run *search.Run, sc schedule) {
 			if w.step(temperature) {
 				w.commit(&w.trial)
 				s.rest()
+				if s.cells <= recordsUpTo && (record == nil || s.cost < record.cost-tiny) {
+					record = s.save()
+				}
 			}
 		}
 		return w.coverer.steps
 	})
+	return record
 }
 
 // tasks is the number of pieces of a round. It is fixed, so that the result does
@@ -70,7 +78,7 @@ const tasks = 16
 // weighed side by side against the same state, and those that passed are then
 // checked again and carried out in a fixed order. Few pass, and in a large state
 // few of those touch the same nodes, so little work is lost.
-func (s *state) coolTogether(run *search.Run, sc schedule) {
+func (s *state) coolTogether(run *search.Run, sc schedule) (record *solution) {
 	idle := make(chan *worker, tasks)
 	for range min(tasks, search.Workers()) {
 		idle <- newWorker(s)
@@ -107,4 +115,5 @@ func (s *state) coolTogether(run *search.Run, sc schedule) {
 		s.rest()
 		return judge.coverer.steps
 	})
+	return nil
 }

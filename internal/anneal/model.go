@@ -97,14 +97,14 @@ func (m *model) index(columns [][]int32) {
 
 // holders appends to dst the rows that have all of a non-empty set of columns,
 // and says how many steps that took.
-func (m *model) holders(dst, set []int32) (rows []int32, steps int) {
+func (m *model) holders(dst, set []int32) ([]int32, int) {
 	rarest := set[0]
 	for _, c := range set {
 		if len(m.columns[c]) < len(m.columns[rarest]) {
 			rarest = c
 		}
 	}
-	steps = 2 * len(set)
+	steps, before := 2*len(set), len(dst)
 	if m.dense[rarest] == nil {
 		for _, row := range m.columns[rarest] {
 			if m.holds(row, set) {
@@ -133,7 +133,7 @@ func (m *model) holders(dst, set []int32) (rows []int32, steps int) {
 			}
 		}
 	}
-	return dst, steps + 2*len(dst)
+	return dst, steps + 2*(len(dst)-before)
 }
 
 func (m *model) holds(row int32, set []int32) bool {

@@ -8,13 +8,13 @@ func (w *worker) step(temperature float64) bool {
 	w.spend(60)
 	allowed := temperature * w.rng.ExpFloat64()
 	switch kind := w.rng.IntN(100); {
-	case kind < mix[0] || w.frozen && !w.noDirect:
+	case kind < 55 || w.frozen && !w.noDirect:
 		id := w.anyNode()
 		return (w.isRow(id) || w.role(id).kept == none) && w.recover(id, allowed)
-	case kind < mix[1]:
+	case kind < 61:
 		id := w.anyRole()
 		return id != none && w.weigh(move{drop: id}, allowed)
-	case kind < mix[2]:
+	case kind < 75:
 		m := w.reshape(w.anyRole())
 		return len(m.set) > 0 && w.weigh(m, allowed)
 	}
@@ -24,8 +24,6 @@ func (w *worker) step(temperature float64) bool {
 	}
 	return len(m.set) > 0 && w.weigh(m, allowed)
 }
-
-var mix = [3]int{25, 35, 65}
 
 func (w *worker) anyNode() int32 {
 	i := w.rng.IntN(len(w.rows) + len(w.live))
@@ -160,17 +158,17 @@ func (w *worker) invent() move {
 	}
 	w.a = w.a.blank(n.words())
 	switch kind := w.rng.IntN(100); {
-	case kind < inv[0]:
+	case kind < 30:
 		w.sharedItems(n, rest)
-	case kind < inv[1]:
+	case kind < 48:
 		w.intersection(n, rest)
-	case kind < inv[2]:
+	case kind < 88:
 		for range 2 + w.rng.IntN(2) {
 			w.a.add(n, w.anyItem(n, rest))
 		}
-	case kind < inv[3]:
+	case kind < 93:
 		w.a.unite(rest)
-	case kind < inv[4]:
+	case kind < 96:
 		w.a.add(n, w.anyItem(n, rest))
 	default:
 		w.a.unite(n.header(needed))
@@ -182,8 +180,6 @@ func (w *worker) invent() move {
 	w.set = w.trim(w.a.columns(w.set[:0], n.set), w.rng)
 	return move{drop: none, set: w.set, who: w.plain(1 + w.rng.Int32N(max(1, top)))}
 }
-
-var inv = [5]int{50, 70, 88, 93, 96}
 
 // sharedItems leaves in w.a the items of n that a few peers could use as well.
 func (w *worker) sharedItems(n *node, rest mask) {
@@ -260,13 +256,13 @@ func (w *worker) reshape(id int32) move {
 	switch kind := w.rng.IntN(100); {
 	case w.maxDepth > 1 && w.rng.IntN(5) == 0:
 		who.level = 1 + w.rng.Int32N(int32(w.maxDepth))
-	case kind < res[0]:
+	case kind < 20:
 		w.refit(id, host)
-	case kind < res[1] && int(host.parts)+w.b.count() > 0:
+	case kind < 45 && int(host.parts)+w.b.count() > 0:
 		w.a.add(host, w.anyItem(host, w.b))
-	case kind < res[2]:
+	case kind < 65:
 		w.a.intersect(w.project(w.sharer(n.set[w.rng.IntN(len(n.set))], 1+w.rng.IntN(6)).set, host))
-	case kind < res[3]:
+	case kind < 75:
 		w.a.subtract(host.mask(w.rng.IntN(len(host.inside))))
 	default:
 		w.dropItem(n, host)
@@ -277,8 +273,6 @@ func (w *worker) reshape(id int32) move {
 	}
 	return move{drop: id, set: w.set, who: who}
 }
-
-var res = [4]int{20, 45, 65, 75}
 
 // dropItem takes from w.a, which is n within host, what one item alone gives n.
 func (w *worker) dropItem(n, host *node) {

@@ -21,7 +21,7 @@ const (
 // budget returns the steps of a search at an effort of 1.
 func (m *model) budget() float64 {
 	cells := float64(m.cells)
-	return min(3000*cells*cells+2e5, 3.5e7*math.Sqrt(cells), 4e9+6000*cells)
+	return min(2500*cells*cells+5e5, 2.5e7*math.Sqrt(cells), 4.5e9+1500*cells)
 }
 
 // solve anneals each start briefly, and goes on from the best. It returns nil if
@@ -57,6 +57,12 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 	search.Each(len(starts), func(i int) {
 		waiting := (len(starts) - 1 - i) / search.Workers()
 		sc := m.schedule(run, steps/len(starts), firstTask+i, "")
+		if m.cells <= recordsUpTo && i > 0 {
+			sc.cold = sc.hot // it finds most while it roams, and loses no record
+			sc.hot *= 1.5
+		} else if firstTask > 1 && i%2 == 1 {
+			sc.hot *= 2.5 // copies that start alike should not stay alike
+		}
 		results[i] = m.improve(run.Share(1/float64(1+waiting)), starts[i], sc, (*state).cool)
 	})
 	return rank(results)
@@ -64,7 +70,7 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 
 // improve cools a start, and returns the better of it and the result, or nil if
 // the run is over first.
-func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*state, *search.Run, schedule)) *solution {
+func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*state, *search.Run, schedule) *solution) *solution {
 	if run.Over() {
 		return nil
 	}
@@ -72,10 +78,12 @@ func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*sta
 	if s == nil {
 		return nil
 	}
-	before := s.save()
-	cool(s, run, sc)
-	if run.Err() != nil || before.cost < s.cost-tiny {
-		return before
+	best := s.save()
+	if record := cool(s, run, sc); record != nil && record.cost < best.cost {
+		best = record
+	}
+	if run.Err() != nil || best.cost < s.cost-tiny {
+		return best
 	}
 	return s.save()
 }

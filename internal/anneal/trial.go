@@ -60,6 +60,7 @@ type worker struct {
 	places      []int32 // column → its place in the role being born
 	a, b, c, d  mask
 	set, picked []int32
+	fetched     int32    // keeps the reads of fetch from being compiled away
 	_           [64]byte // keeps workers out of each other's cache lines
 }
 
@@ -94,7 +95,7 @@ func (w *worker) record(id int32) float64 {
 
 // crowd is the number of rows above which a move is weighed only now and then,
 // so that the few widely held roles do not take all the time.
-const crowd = 200
+const crowd = 50
 
 func (w *worker) shuns(rows int) bool { return rows > crowd && w.rng.IntN(rows) >= crowd }
 
@@ -127,22 +128,20 @@ func (w *worker) weigh(m move, allowed float64) bool {
 	return w.audit(t)
 }
 
-// findHosts lists the nodes that the new role lies inside, and reports whether
-// it is worth going on.
+// findHosts lists the nodes that the new role lies inside, roles before rows,
+// and reports whether it is worth going on.
 func (w *worker) findHosts() bool {
 	t := &w.trial
-	var steps int
-	t.hosts, steps = w.holders(t.hosts, t.set)
-	w.spend(steps)
-	if len(t.hosts) == 0 || t.drop == none && w.shuns(len(t.hosts)) || !w.enough(t.hosts) {
-		return false
-	}
 	w.projector.aim(t.set)
 	sign, candidates := signature(t.set), w.rarest(t.set)
-	rows := len(t.hosts)
+	w.spend(4 * (len(candidates) + len(t.set)))
 	for _, id := range candidates {
-		r, set := w.role(id), w.nodes[id].set
-		if id == t.drop || sign&^r.sign != 0 || len(set) < len(t.set) {
+		r := w.role(id)
+		if sign&^r.sign != 0 || id == t.drop {
+			continue
+		}
+		set := w.nodes[id].set
+		if len(set) < len(t.set) {
 			continue
 		}
 		w.spend(10 + len(set))
@@ -156,16 +155,39 @@ func (w *worker) findHosts() bool {
 			t.hosts, t.masks = append(t.hosts, id), append(t.masks, w.a...)
 		}
 	}
-	w.spend(4 * (len(candidates) + len(t.set)))
-	// The roles go first, like their masks.
-	w.picked = append(w.picked[:0], t.hosts[:rows]...)
-	copy(t.hosts[copy(t.hosts, t.hosts[rows:]):], w.picked)
-	for _, row := range w.picked {
-		w.a = w.projector.onto(w.a, w.rows[row])
+	seniors := len(t.hosts)
+	var steps int
+	t.hosts, steps = w.holders(t.hosts, t.set)
+	w.spend(steps)
+	rows := t.hosts[seniors:]
+	if len(rows) == 0 || t.drop == none && w.shuns(len(rows)) || !w.enough(rows) {
+		return false
+	}
+	w.fetch(rows)
+	for _, row := range rows {
+		w.a = w.projector.onto(w.a, w.nodes[row].set)
 		t.masks = append(t.masks, w.a...)
-		w.spend(10 + len(w.rows[row]))
+		w.spend(10 + len(w.nodes[row].set))
 	}
 	return true
+}
+
+// uncachedFrom is the number of rows from which a state outgrows the caches.
+const uncachedFrom = 3000
+
+// fetch reads a little of each row, in a loop whose cache misses overlap.
+func (w *worker) fetch(rows []int32) {
+	if len(w.rows) < uncachedFrom {
+		return
+	}
+	sum := int32(0)
+	for _, row := range rows {
+		if n := &w.nodes[row]; len(n.inside) > 0 && len(n.set) > 0 {
+			sum += n.set[0] + n.set[len(n.set)-1] + n.inside[0].role + int32(n.masks[0]) + w.weights[row] + n.parts
+		}
+	}
+	w.fetched = sum
+	w.spend(len(rows) * min(len(w.rows)/200, 100))
 }
 
 // enough reports whether the rows have enough users for a role.
