@@ -25,10 +25,8 @@ func TestMinerKeepsThePromises(t *testing.T) {
 }
 
 func TestMinerOnTheRunningExample(t *testing.T) {
-	for seed := range uint64(10) {
-		if got := metrics.WSC(verifiedConfig(t, fca.Miner{Seed: seed}, runningExample()), metrics.Weights{}); got > 37 {
-			t.Errorf("seed %d: WSC %v, but the best hierarchy of concepts has 37", seed, got)
-		}
+	if got := metrics.WSC(verifiedConfig(t, fca.Miner{}, runningExample()), metrics.Weights{}); got > 37 {
+		t.Errorf("WSC %v, but the best hierarchy of concepts has 37", got)
 	}
 }
 

@@ -86,6 +86,14 @@ func TestRealTeamsGetSimpler(t *testing.T) {
 	}
 }
 
+func TestRealTeamsStayAtAnInfinitePrice(t *testing.T) {
+	teams := realTeams(t)
+	config, plan := remine(t, fca.Miner{ChangeCost: math.Inf(1), Effort: 0.02}, dataset.Grants(t, "kubernetes-teams"), teams)
+	if metrics.WSC(config, metrics.Weights{}) != metrics.WSC(teams, metrics.Weights{}) || len(plan.Assign)+len(plan.Unassign) > 0 {
+		t.Errorf("nobody joined or left, but the plan is\n%v", plan)
+	}
+}
+
 func TestTurnoverKeepsTheRoles(t *testing.T) {
 	dataset.Slow(t)
 	upa := dataset.Grants(t, "kubernetes-teams")

@@ -24,16 +24,22 @@ func newToday(m *reduced.Matrix, g *rolegraph.Graph, l miner.Limits) *today {
 		roles: namedRoles(m, g), idle: make([][]string, len(g.Roles)),
 		assigned: make([][]int32, len(m.Rows)), direct: make([][]int32, len(m.Rows)),
 	}
+	walker := g.Walker()
 	for u, name := range g.UserNames {
-		user, found := slices.BinarySearch(m.UserNames, name)
-		if !found {
+		// Someone who had no access is missing from an export without having left.
+		row := int32(none)
+		if user, found := slices.BinarySearch(m.UserNames, name); found {
+			if row = m.RowOf[user]; row >= 0 && m.Users[row][0] != int32(user) {
+				continue
+			}
+		} else if len(walker.Held(nil, int32(u))) > 0 {
 			continue
 		}
-		if row := m.RowOf[user]; row < 0 {
+		if row < 0 {
 			for _, r := range g.Users[u].Roles {
 				t.idle[r] = append(t.idle[r], name)
 			}
-		} else if m.Users[row][0] == int32(user) {
+		} else {
 			t.assigned[row] = g.Users[u].Roles
 			t.direct[row], _ = columnsOf(m, intset.Names(g.Users[u].Granted, g.PermissionNames))
 		}

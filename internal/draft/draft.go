@@ -46,6 +46,10 @@ func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []R
 	}
 	order := f.order()
 	names := nameRoles(ctx, m, td, roles, order, f)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(f.compare(a, b), cmp.Compare(names[a], names[b])) })
 	var c miner.Config
 	if len(roles) > 0 {
 		c.Roles = make([]miner.Role, len(roles))

@@ -73,10 +73,12 @@ func (f *facts) order() []int32 {
 	for r := range order {
 		order[r] = int32(r)
 	}
-	slices.SortStableFunc(order, func(a, b int32) int {
-		return cmp.Compare(f.members[b]*f.width[b], f.members[a]*f.width[a])
-	})
+	slices.SortStableFunc(order, f.compare)
 	return order
+}
+
+func (f *facts) compare(a, b int32) int {
+	return cmp.Compare(f.members[b]*f.width[b], f.members[a]*f.width[a])
 }
 
 func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Exception {
