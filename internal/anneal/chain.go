@@ -16,6 +16,7 @@ type schedule struct {
 	hot, cold float64
 	rng       *rand.Rand
 	stage     string // for progress reports; empty for none
+	first     bool   // no other cooling comes before it
 }
 
 // quenchShare is the last part of a schedule, which takes no move for the worse.

@@ -13,8 +13,8 @@ import (
 const unbounded = math.MaxFloat64
 
 // load builds a state from admitted roles. A node starts from the cover that
-// they give it, as far as that is valid, and improves it greedily. load returns
-// nil if the run is over before the state keeps the limits.
+// they give it, as far as that is valid, and improves it greedily. The state keeps
+// the limits only after [worker.enforce]. load returns nil if the run is over.
 func (m *model) load(run *search.Run, roles []sketch) *state {
 	s := &state{model: m, nodes: make([]node, len(m.rows), len(m.rows)+2*len(roles)), carriers: make([][]int32, len(m.extra))}
 	if m.today != nil {
@@ -46,9 +46,6 @@ func (m *model) load(run *search.Run, roles []sketch) *state {
 		for _, e := range s.nodes[id].inside {
 			s.role(e.role).seniors = append(s.role(e.role).seniors, id)
 		}
-	}
-	if !newWorker(s).enforce(run) {
-		return nil
 	}
 	return s
 }
@@ -163,17 +160,19 @@ func (w *worker) settle(id int32, places []int32) {
 // enforce drops the roles that have too few members, and then the cheapest to
 // lose while there are too many. It reports whether it finished.
 func (w *worker) enforce(run *search.Run) bool {
-	for !run.Over() {
+	for {
 		doomed := slices.DeleteFunc(slices.Clone(w.live), func(id int32) bool { return !w.lacksMembers(id) })
 		slices.SortStableFunc(doomed, func(a, b int32) int { return cmp.Compare(w.role(a).members, w.role(b).members) })
 		excess := len(doomed) == 0
 		if excess && len(w.live) <= w.maxRoles {
 			return true
+		} else if run.Over() {
+			return false
 		} else if excess {
 			doomed = w.cheapest(run, 1+(len(w.live)-w.maxRoles)/4)
 		}
 		for i, id := range doomed {
-			if i%16 == 0 && run.Over() {
+			if i%16 == 15 && run.Over() {
 				return false
 			}
 			if w.alive(id) && (excess || w.lacksMembers(id)) && w.weigh(move{drop: id}, unbounded) {
@@ -182,7 +181,6 @@ func (w *worker) enforce(run *search.Run) bool {
 			}
 		}
 	}
-	return false
 }
 
 func (s *state) lacksMembers(id int32) bool {

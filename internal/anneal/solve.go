@@ -29,7 +29,9 @@ func (m *model) budget() float64 {
 func (m *model) solve(run *search.Run, starts []start) *solution {
 	steps := run.Steps(m.budget())
 	if len(starts) == 1 && m.cells >= togetherFrom {
-		return m.improve(run, starts[0], m.schedule(run, steps, 0, "improving roles"), (*state).coolTogether)
+		sc := m.schedule(run, steps, 0, "improving roles")
+		sc.first = true
+		return m.improve(run, starts[0], sc, (*state).coolTogether)
 	}
 	run.Report("trying starts", 0, 0)
 	heat := int(heatShare * float64(steps))
@@ -57,6 +59,7 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 	search.Each(len(starts), func(i int) {
 		waiting := (len(starts) - 1 - i) / search.Workers()
 		sc := m.schedule(run, steps/len(starts), firstTask+i, "")
+		sc.first = firstTask+i == 1
 		if m.cells <= recordsUpTo && i > 0 {
 			sc.cold = sc.hot // it finds most while it roams, and loses no record
 			sc.hot *= 1.5
@@ -71,14 +74,25 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 // improve cools a start, and returns the better of it and the result, or nil if
 // the run is over first.
 func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*state, *search.Run, schedule) *solution) *solution {
-	if run.Over() {
+	// Listing each grant of a large matrix as an exception would take longer
+	// than loading one start, and be of less use.
+	loading, enforcing := run, run
+	if len(m.rows) > sampleFrom && sc.first {
+		if loading = run.Untimed(); m.allowsAnyRole() {
+			enforcing = loading // it only drops unused roles
+		}
+	}
+	if loading.Over() {
 		return nil
 	}
-	s := m.load(run, from(run, sc.rng))
-	if s == nil {
+	s := m.load(loading, from(run, sc.rng))
+	if s == nil || !newWorker(s).enforce(enforcing) {
 		return nil
 	}
 	best := s.save()
+	if run.Over() {
+		return best
+	}
 	if record := cool(s, run, sc); record != nil && record.cost < best.cost {
 		best = record
 	}

@@ -71,17 +71,19 @@ func (m *model) from(roles []sketch) start {
 
 // fromSample is the start that solves a sample of the users.
 func (m *model) fromSample(run *search.Run, rng *rand.Rand) []sketch {
+	run.Report("mining a sample", 0, 0)
 	small := m.sample(rng)
-	var roles []sketch
-	if len(small.rows) > 0 {
-		if found := small.solve(run.Share(0.4).Scaled(0.6), small.freshStarts()); found != nil {
-			roles = found.roles
-		}
+	found := small.solve(run.Share(0.4).Scaled(0.5).Silent(), small.freshStarts())
+	if found == nil && len(small.rows) <= sampleFrom {
+		found = small.solve(run.Untimed().Scaled(0.01/run.Effort()).Silent(), []start{small.from(nil)})
 	}
-	for i := range roles {
-		roles[i].rows = nil
+	if found == nil {
+		return m.admit(nil, rng)
 	}
-	return m.admit(roles, rng)
+	for i := range found.roles {
+		found.roles[i].rows = nil
+	}
+	return m.admit(found.roles, rng)
 }
 
 // sample returns the model of one user in sampleRate, without the kept and the

@@ -140,6 +140,14 @@ func (r *Run) Options() Options {
 	return o
 }
 
+// Untimed returns the same run without its time limit, for the least work that a
+// result needs.
+func (r *Run) Untimed() *Run {
+	untimed := *r
+	untimed.deadline = time.Time{}
+	return &untimed
+}
+
 // Silent returns the same run without progress reports.
 func (r *Run) Silent() *Run {
 	silent := *r
