@@ -137,7 +137,7 @@ func (j *job) readTables(ctx context.Context, input string, flags map[string]str
 		return err
 	}
 	locate := func(table, message string) string {
-		name := j.fileName(flags[table])
+		name := filepath.Base(j.fileName(flags[table]))
 		if flags[table] == "" {
 			name = "the " + input
 		}
