@@ -27,14 +27,7 @@ func BenchmarkOptimal(b *testing.B) {
 func benchmarkProcedure(b *testing.B, m miner.Miner, sets []string) {
 	for _, name := range sets {
 		b.Run(name, func(b *testing.B) {
-			upa := dataset.Grants(b, name)
-			var config *miner.Config
-			measure.Loop(b, func() {
-				var err error
-				if config, err = m.Mine(b.Context(), upa, nil); err != nil {
-					b.Fatal(err)
-				}
-			})
+			config := measure.Mine(b, m, dataset.Grants(b, name), nil)
 			b.ReportMetric(metrics.WSC(config, metrics.Weights{}), "WSC")
 			b.ReportMetric(float64(len(config.Roles)), "roles")
 		})

@@ -7,29 +7,14 @@ import (
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/measure"
-	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 )
 
-func timedConfig(b *testing.B, m miner.Miner, upa *matrix.UPA, td *miner.TopDown) (config *miner.Config) {
-	b.Helper()
-	measure.Loop(b, func() {
-		var err error
-		if config, err = m.Mine(b.Context(), upa, td); err != nil {
-			b.Fatal(err)
-		}
-	})
-	if err := config.Verify(upa); err != nil {
-		b.Fatal(err)
-	}
-	return config
-}
-
 func benchmarkReferences(b *testing.B, all []reference, effort float64) {
 	eachReference(all, func(name, set string, w metrics.Weights, wsc float64) {
 		b.Run(name, func(b *testing.B) {
-			config := timedConfig(b, fca.Miner{Weights: w, Effort: effort}, dataset.Grants(b, set), nil)
+			config := measure.Mine(b, fca.Miner{Weights: w, Effort: effort}, dataset.Grants(b, set), nil)
 			b.ReportMetric(metrics.WSC(config, w), "WSC")
 			b.ReportMetric(wsc, "reference")
 			b.ReportMetric(float64(len(config.Roles)), "roles")
@@ -66,7 +51,7 @@ func BenchmarkMinerLimits(b *testing.B) {
 		for i, l := range []miner.Limits{{}, tightLimits()} {
 			b.Run(set+[]string{",free", ",limited"}[i], func(b *testing.B) {
 				upa := dataset.Grants(b, set)
-				config := timedConfig(b, fca.Miner{Limits: l}, upa, nil)
+				config := measure.Mine(b, fca.Miner{Limits: l}, upa, nil)
 				b.ReportMetric(metrics.WSC(config, metrics.Weights{}), "WSC")
 				b.ReportMetric(math.Floor(1000*shareThroughRoles(config, upa))/10, "%-through-roles")
 			})

@@ -13,6 +13,7 @@ import (
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/measure"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
@@ -148,7 +149,7 @@ func BenchmarkMinerChange(b *testing.B) {
 	for _, price := range []float64{metrics.Free, 0.1, 0.5, 0.9, math.Inf(1)} {
 		b.Run(strings.Replace(fmt.Sprint("ChangeCost=", price), "-1", "Free", 1), func(b *testing.B) {
 			teams := realTeams(b)
-			config := timedConfig(b, fca.Miner{ChangeCost: price}, dataset.Grants(b, "kubernetes-teams"), &miner.TopDown{Current: teams})
+			config := measure.Mine(b, fca.Miner{ChangeCost: price}, dataset.Grants(b, "kubernetes-teams"), &miner.TopDown{Current: teams})
 			p, err := review.Compare(teams, config)
 			if err != nil || len(p.Access) > 0 {
 				b.Fatal("the plan changes access: ", err)
@@ -172,7 +173,7 @@ func BenchmarkMinerTurnover(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			after := timedConfig(b, fca.Miner{}, turnover(upa, 0.01, 0), &miner.TopDown{Current: before})
+			after := measure.Mine(b, fca.Miner{}, turnover(upa, 0.01, 0), &miner.TopDown{Current: before})
 			b.ReportMetric(100*survivors(before, after), "%-surviving")
 		})
 	}

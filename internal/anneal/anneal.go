@@ -66,7 +66,7 @@ func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 	}
 	var best *solution
 	if len(p.forbidden()) == 0 && len(m.rows) > 0 {
-		best = m.solve(run, m.starts(p))
+		best = m.solve(run, m.starts(run, p))
 	}
 	if err := run.Err(); err != nil {
 		return nil, err

@@ -21,10 +21,13 @@ const (
 
 	// A role for each column is a good start only while a row has few columns.
 	columnsStartUpTo = 100
+
+	// With fewer steps for each cell, a race would tell the starts apart by chance.
+	racingFrom = 3000
 )
 
 // starts returns the starts that suit a problem.
-func (m *model) starts(p Problem) []start {
+func (m *model) starts(run *search.Run, p Problem) []start {
 	var all []start
 	if m.today != nil {
 		all = append(all, m.from(m.today.sketches()))
@@ -40,6 +43,9 @@ func (m *model) starts(p Problem) []start {
 			quick := run.Scaled(0.05 / max(1, run.Effort())).Share(0.3).Silent()
 			return m.admit(m.flat(cover.Fewest(quick, p.Matrix).Roles), rng)
 		})
+		if m.cells >= togetherFrom && run.Steps(m.budget()) < racingFrom*m.cells && m.allowsAnyRole() {
+			return all
+		}
 	}
 	return append(all, m.freshStarts()...)
 }

@@ -1,0 +1,67 @@
+package rolemine_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"strings"
+
+	"example.com/rolemine/fca"
+	"example.com/rolemine/load"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/rmp"
+)
+
+func Example() {
+	upa := matrix.FromMap(map[string][]string{
+		"ann": {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
+		"bo":  {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
+		"cy":  {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
+		"di":  {"chat", "mail", "wiki"},
+		"ed":  {"chat", "mail", "wiki", "vpn"},
+	})
+	config, err := fca.Miner{}.Mine(context.Background(), upa, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, role := range config.Roles {
+		fmt.Printf("%q %v inherits %q\n", role.Name, role.Users, role.Inherits)
+	}
+	fmt.Println(config.Exceptions, config.Verify(upa))
+	// Output:
+	// "ledger" [ann bo cy] inherits ["everyone: chat +2"]
+	// "everyone: chat +2" [di ed] inherits []
+	// [{ed vpn false}] <nil>
+}
+
+// All miners share one interface, so they are easy to compare on an export.
+func Example_compare() {
+	const export = `Login;Groups
+ann;chat
+ann;mail
+ann;wiki
+bo;chat
+bo;mail
+bo;wiki
+cy;chat
+cy;mail
+cy;wiki
+cy;vpn
+`
+	upa, err := load.Grants(strings.NewReader(export), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, m := range []miner.Miner{fca.Miner{}, rmp.Miner{}} {
+		config, err := m.Mine(context.Background(), upa, nil)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%T: roles %d, exceptions %d, complexity %v\n", m, len(config.Roles), len(config.Exceptions), metrics.WSC(config, metrics.Weights{}))
+	}
+	// Output:
+	// fca.Miner: roles 1, exceptions 1, complexity 8
+	// rmp.Miner: roles 2, exceptions 0, complexity 10
+}

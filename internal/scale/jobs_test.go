@@ -1,0 +1,73 @@
+package scale
+
+import (
+	"context"
+	"time"
+
+	"example.com/rolemine/attribute"
+	"example.com/rolemine/ddm"
+	"example.com/rolemine/ddre"
+	"example.com/rolemine/ermp"
+	"example.com/rolemine/fca"
+	"example.com/rolemine/mac"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/outlier"
+	"example.com/rolemine/partition"
+	"example.com/rolemine/rmp"
+)
+
+// A need is what a job takes besides the matrix.
+type need int
+
+const (
+	nothing need = iota
+	attributes
+	usageAndRoles
+)
+
+// A job is a miner, or an analysis that yields one number.
+type job struct {
+	name     string
+	needs    need
+	miner    miner.Miner
+	analysis func(context.Context, *matrix.UPA) (float64, error)
+}
+
+// searching returns the miners that have a TimeLimit, set to the given one.
+func searching(limit time.Duration) []job {
+	const budget = 400 // of roles
+	return []job{
+		{name: "fca.Miner", miner: fca.Miner{TimeLimit: limit}},
+		{name: "rmp.FewestRoles", miner: rmp.Miner{TimeLimit: limit}},
+		{name: "rmp.FewestEdges", miner: rmp.Miner{Objective: rmp.FewestEdges, TimeLimit: limit}},
+		{name: "rmp.FewestErrors", miner: rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: budget, TimeLimit: limit}},
+		{name: "ermp.Miner", miner: ermp.Miner{TimeLimit: limit}},
+		{name: "ermp.Alternating", miner: ermp.Alternating{TimeLimit: limit}},
+		{name: "mac.Miner", miner: mac.Miner{TimeLimit: limit}},
+		{name: "ddm.Miner", miner: ddm.Miner{TimeLimit: limit}},
+		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{TimeLimit: limit}},
+		{name: "partition.Miner", needs: attributes, miner: partition.Miner{Inner: fca.Miner{TimeLimit: limit}}},
+		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, TimeLimit: limit}},
+	}
+}
+
+// everyJob returns the jobs in order of what they need.
+func everyJob() []job {
+	others := []job{
+		{name: "Similarity", analysis: metrics.Similarity},
+		{name: "Minability", analysis: metrics.Minability},
+		{name: "Similarity,sampled", analysis: metrics.Indices{Error: 0.01}.Similarity},
+		{name: "Minability,sampled", analysis: metrics.Indices{Error: 0.01}.Minability},
+		{name: "outlier.Find", analysis: func(ctx context.Context, upa *matrix.UPA) (float64, error) {
+			findings, err := outlier.Find(ctx, upa, nil)
+			return float64(len(findings)), err
+		}},
+		{name: "fca.Hierarchical", miner: fca.Hierarchical{}},
+		{name: "fca.Optimal", miner: fca.Optimal{}},
+	}
+	all := append(others, searching(0)...)
+	last := len(all) - 1
+	return append(all[:last:last], job{name: "attribute.Greedy", needs: attributes, miner: attribute.Greedy{}}, all[last])
+}
