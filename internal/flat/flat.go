@@ -6,14 +6,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
-	"example.com/rolemine/internal/anneal"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/cover"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/tiling"
@@ -77,37 +72,6 @@ func Solve(run *search.Run, m *reduced.Matrix, g Goal) (Result, error) {
 		result.Roles = tiling.Fit(run, tiling.Problem{Matrix: m, Roles: g.MaxRoles, Inside: g.NoDeny, Start: exact})
 	}
 	return result, cmp.Or(err, run.Err())
-}
-
-// fewestEdges is the search for least complexity, with roles free of charge and
-// neither inheritance nor direct grants.
-func fewestEdges(run *search.Run, m *reduced.Matrix, exact []draft.Role) ([]draft.Role, error) {
-	if run.Over() {
-		return exact, nil
-	}
-	never := math.Inf(1)
-	roles, err := anneal.Minimize(run, anneal.Problem{
-		Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never},
-		Starts: [][]draft.Role{exact},
-	})
-	if err != nil {
-		return nil, err
-	}
-	for i, r := range roles {
-		roles[i] = draft.Role{Columns: intset.Of(slices.Clone(r.Columns)), Rows: intset.Of(slices.Clone(r.Rows))}
-	}
-	if edges(m, exact) < edges(m, roles) { // the time ran out before the search had looked at it
-		return exact, nil
-	}
-	return roles, nil
-}
-
-func edges(m *reduced.Matrix, roles []draft.Role) int {
-	n := 0
-	for _, r := range roles {
-		n += m.Height(r.Rows) + m.Width(r.Columns)
-	}
-	return n
 }
 
 // exactCover searches for few roles as hard as the objective needs.

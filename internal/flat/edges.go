@@ -1,0 +1,67 @@
+package flat
+
+import (
+	"math"
+	"slices"
+
+	"example.com/rolemine/internal/anneal"
+	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// bothWaysUpTo is the most cells for which the transposed matrix is searched too.
+const bothWaysUpTo = 10_000
+
+// fewestEdges improves exact roles. The problem is the same for the transposed
+// matrix, but the moves of the search are not, so each way round gets past
+// local optima of the other.
+func fewestEdges(run *search.Run, m *reduced.Matrix, roles []draft.Role) ([]draft.Role, error) {
+	if m.Cells() > bothWaysUpTo {
+		return annealEdges(run, m, roles)
+	}
+	roles, err := annealEdges(run.Share(0.6), m, roles)
+	if err != nil {
+		return nil, err
+	}
+	roles, err = annealEdges(run.Scaled(0.5), m.Transposed(), transposed(roles))
+	return transposed(roles), err
+}
+
+// annealEdges is the search for least complexity, with roles free of charge and
+// neither inheritance nor direct grants. It returns the start unless it beats it.
+func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draft.Role, error) {
+	if run.Over() {
+		return start, nil
+	}
+	never := math.Inf(1)
+	roles, err := anneal.Minimize(run, anneal.Problem{
+		Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never},
+		Starts: [][]draft.Role{start},
+	})
+	if err != nil || edges(m, start) <= edges(m, roles) {
+		return start, err
+	}
+	for i, r := range roles {
+		roles[i] = draft.Role{Columns: intset.Of(slices.Clone(r.Columns)), Rows: intset.Of(slices.Clone(r.Rows))}
+	}
+	return roles, nil
+}
+
+func edges(m *reduced.Matrix, roles []draft.Role) int {
+	n := 0
+	for _, r := range roles {
+		n += m.Height(r.Rows) + m.Width(r.Columns)
+	}
+	return n
+}
+
+func transposed(roles []draft.Role) []draft.Role {
+	turned := make([]draft.Role, len(roles))
+	for i, r := range roles {
+		turned[i] = draft.Role{Rows: r.Columns, Columns: r.Rows}
+	}
+	return turned
+}
