@@ -1,0 +1,62 @@
+package outlier_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/outlier"
+)
+
+func ExampleFind() {
+	var b matrix.Builder
+	for i := range 40 {
+		b.Add(fmt.Sprint("seller", i), "mail", "wiki", "crm", "quotes")
+		b.Add(fmt.Sprint("clerk", i), "mail", "wiki", "ledger", "pay")
+	}
+	b.Add("ann", "mail", "wiki", "crm", "quotes", "pay")
+	b.Add("bob", "mail", "ledger", "pay")
+
+	findings, err := outlier.Find(context.Background(), b.Build(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range findings {
+		verb := "holds"
+		if f.Missing {
+			verb = "lacks"
+		}
+		fmt.Printf("%s %s %s: %s\n", f.User, verb, f.Permission, f.Reason)
+	}
+	// Output:
+	// ann holds pay: 1 of 41 users with nearly the same access holds this
+	// bob lacks wiki: 40 of 41 users with nearly the same access hold this
+}
+
+// Ann has moved to Sales and kept a clerk's access, which only her attributes show.
+func ExampleFind_attributes() {
+	var b matrix.Builder
+	people := matrix.Attributes{}
+	hire := func(user, department string, permissions ...string) {
+		b.Add(user, permissions...)
+		people[user] = map[string][]string{"department": {department}}
+	}
+	for i := range 20 {
+		hire(fmt.Sprint("seller", i), "Sales", "mail", "crm")
+		hire(fmt.Sprint("clerk", i), "Finance", "mail", "ledger")
+	}
+	hire("ann", "Sales", "mail", "ledger")
+
+	findings, err := outlier.Find(context.Background(), b.Build(), &miner.TopDown{UserAttributes: people})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range findings {
+		fmt.Printf("%s, %s: %s\n", f.User, f.Permission, f.Reason)
+	}
+	// Output:
+	// ann, crm: 20 of 21 users with department=Sales hold this
+	// ann, ledger: 1 of 21 users with department=Sales holds this
+}

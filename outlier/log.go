@@ -1,0 +1,110 @@
+package outlier
+
+import (
+	"context"
+	"fmt"
+
+	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/matrix"
+)
+
+// How far the log moves the doubt in a grant.
+const (
+	unusedShift = 0.7 // held and never used; as much goes if it was used
+	usedShift   = 1.5 // used and not held
+)
+
+// log judges cells by usage.
+type log struct {
+	m       *reduced.Matrix
+	usage   matrix.Usage
+	covered []bool  // by permission
+	use     []count // permission → who used it, of the holders whom the log covers
+}
+
+func newLog(ctx context.Context, m *reduced.Matrix, used matrix.Usage) (*log, error) {
+	if len(used) == 0 {
+		return nil, nil
+	}
+	if err := usage.Check(ctx, used); err != nil {
+		return nil, err
+	}
+	logged, err := usage.Logged(ctx, used)
+	if err != nil {
+		return nil, err
+	}
+	l := &log{m: m, usage: used, covered: make([]bool, len(m.PermissionNames)), use: make([]count, len(m.PermissionNames))}
+	for p, name := range m.PermissionNames {
+		l.covered[p] = logged[name]
+	}
+	for user, row := range m.RowOf {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if counts, ok := used[m.UserNames[user]]; ok && row >= 0 {
+			for _, c := range m.Rows[row] {
+				for _, p := range m.Permissions[c] {
+					l.use[p] = count{l.use[p].some + bit(counts[m.PermissionNames[p]] > 0), l.use[p].all + 1}
+				}
+			}
+		}
+	}
+	return l, nil
+}
+
+// A record is one user's part of the log. The zero value has no opinion.
+type record struct {
+	log    *log
+	counts map[string]float64
+	active bool // the user did anything at all
+}
+
+func (l *log) of(user int32) record {
+	if l == nil {
+		return record{}
+	}
+	counts, ok := l.usage[l.m.UserNames[user]]
+	if !ok {
+		return record{}
+	}
+	for _, n := range counts {
+		if n > 0 {
+			return record{l, counts, true}
+		}
+	}
+	return record{l, counts, false}
+}
+
+func (r record) times(permission int32) (n float64, known bool) {
+	if r.log == nil || !r.log.covered[permission] {
+		return 0, false
+	}
+	return r.counts[r.log.m.PermissionNames[permission]], true
+}
+
+// opinion leaves out the reason, which few cells need.
+func (r record) opinion(permission int32, held bool) opinion {
+	switch n, known := r.times(permission); {
+	case !known, !held && n == 0:
+		return opinion{}
+	case !held:
+		return opinion{shift: usedShift}
+	case n > 0:
+		return opinion{shift: -unusedShift}
+	case !r.active: // someone on leave uses nothing
+		return opinion{shift: unusedShift}
+	}
+	use := r.log.use[permission]
+	return opinion{shift: unusedShift, doubt: rarity(use.all-use.some, use.some) / 4}
+}
+
+func (r record) reason(permission int32, held bool) string {
+	switch n, known := r.times(permission); {
+	case known && held && n == 0:
+		return fmt.Sprintf("this user never used it, and %v holders in the log did", r.log.use[permission])
+	case known && !held && n > 0:
+		return "the log shows that this user has used it"
+	}
+	return ""
+}

@@ -1,0 +1,90 @@
+package outlier
+
+import (
+	"fmt"
+
+	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/phrase"
+)
+
+// A count says how many of some users, the one in question included, do a thing.
+type count struct{ some, all int32 }
+
+// sentence gives the likes of "1 of 41 users with ... holds this".
+func (c count) sentence(who, what string) string {
+	verb := "hold"
+	if c.some == 1 {
+		verb = "holds"
+	}
+	return fmt.Sprintf("%v %s %s %s", c, who, verb, what)
+}
+
+func (c count) String() string {
+	return phrase.Number(int(c.some)) + " of " + phrase.Number(int(c.all))
+}
+
+// against returns the odds that the others differ from a user who is, or is not,
+// among those who do.
+func (c count) against(does bool) float64 {
+	if does {
+		return odds(c.all-c.some, c.some-1)
+	}
+	return odds(c.some, c.all-c.some-1)
+}
+
+// reason gives the most telling count behind a verdict on the present row. Like
+// users are the easiest to check, so they are preferred.
+func (j *judge) reason(row int32, v verdict) string {
+	near, nearest := j.likeUsers(row, v)
+	other, together := j.likePermission(v)
+	strengths := [3]float64{near.against(v.held), together.against(false), nearest.against(v.held) / 2}
+	switch best := max(strengths[0], strengths[1], strengths[2]); {
+	case near.all > 1 && strengths[0] >= min(best, 4):
+		return near.sentence("users with nearly the same access", "this")
+	case other != "" && strengths[1] >= strengths[2] && v.held:
+		return together.sentence("holders of this also", other+", which this user lacks")
+	case other != "" && strengths[1] >= strengths[2]:
+		return together.sentence("holders of "+other+" also", "this")
+	case nearest.all > 1:
+		return nearest.sentence("users with the most similar access", "this")
+	}
+	return count{j.permissions.width[v.column], int32(len(j.users.RowOf))}.sentence("users", "this")
+}
+
+// likeUsers counts the holders among the peers who, this permission aside, share
+// three quarters of what either holds, and among the nearest ten or so.
+func (j *judge) likeUsers(row int32, v verdict) (near, nearest count) {
+	n, has := j.users, bit(v.held)
+	near = count{has * int32(n.RowWeight(row)), int32(n.RowWeight(row))}
+	nearest = near
+	for _, p := range n.peers[row] {
+		peerHas, members := bit(intset.Has(n.Rows[p.row], v.column)), int32(n.RowWeight(p.row))
+		common, either := p.common-has&peerHas, n.width[row]+n.width[p.row]-p.common-(has|peerHas)
+		if 4*common >= 3*either {
+			near = count{near.some + peerHas*members, near.all + members}
+		}
+		if nearest.all <= 10 {
+			nearest = count{nearest.some + peerHas*members, nearest.all + members}
+		}
+	}
+	return near, nearest
+}
+
+// likePermission names the permission that best implies a missing one, or that a
+// held one best implies and the row lacks, and counts how often that comes true.
+func (j *judge) likePermission(v verdict) (name string, best count) {
+	n, other := j.permissions, int32(-1)
+	for _, p := range n.peers[v.column] {
+		c := count{p.common, n.width[p.row]}
+		if v.held {
+			c.all = n.width[v.column]
+		}
+		if j.held.Has(p.row) != v.held && (other < 0 || c.against(false) > best.against(false)) {
+			other, best = p.row, c
+		}
+	}
+	if other < 0 {
+		return "", count{0, 1}
+	}
+	return phrase.Name(j.users.PermissionNames[j.users.Permissions[other][0]]), best
+}
