@@ -73,7 +73,7 @@ func (c *chain) anneal(heat float64, thorough bool) {
 	const share = 0.05
 	steps, grants := c.budget.Left(), c.upTo[len(c.upTo)-1]
 	for c.best.saved < grants && !c.budget.Spent() {
-		temperature := heat * share * float64(max(1, slices.Min(c.worths))) * c.budget.Left() / steps
+		temperature := heat * max(1, share*float64(slices.Min(c.worths))) * c.budget.Left() / steps
 		c.budget.Spend(len(c.worths))
 		role := c.victim()
 		before, goal := c.saved, c.saved-int(temperature*c.random.ExpFloat64())
@@ -142,7 +142,8 @@ func (c *chain) withLines(s *side, lines, more []int32) []int32 {
 }
 
 // propose returns a side, and lines of the other side from which a role could
-// grow: part of a line that has an ungranted cell, or part of a present role.
+// grow: part of a line that has an ungranted cell, its union with another, or
+// part of a present role.
 func (c *chain) propose(role int32) (*side, []int32) {
 	s := c.rows
 	line, x := c.ungranted(role)
@@ -152,7 +153,7 @@ func (c *chain) propose(role int32) (*side, []int32) {
 	across := s.other
 	seed := slices.Clone(s.lines[line])
 	c.budget.Spend(100 + 3*len(seed))
-	switch c.random.IntN(6) {
+	switch c.random.IntN(7) {
 	case 0:
 		return s, []int32{x}
 	case 1, 2:
@@ -162,6 +163,10 @@ func (c *chain) propose(role int32) (*side, []int32) {
 	case 3:
 		if old := across.members[role]; len(old) > 0 {
 			return s, intset.Intersect(nil, old, s.lines[c.pick(across.lines[c.pick(old)])])
+		}
+	case 4:
+		if !c.inside { // the best role may be one that nobody holds in full
+			return s, intset.Union(nil, seed, s.lines[c.pick(across.lines[x])])
 		}
 	}
 	if c.random.IntN(2) == 0 {
