@@ -15,6 +15,23 @@ import (
 
 // Miner finds flat roles that make an Objective least. The zero value looks
 // for the fewest roles that give everyone exactly their permissions.
+//
+// With UA for the assignments of users, PA for those of permissions and ⊗ for
+// the Boolean product, the objectives are the number of roles, or |UA| + |PA|,
+// such that UA ⊗ PA = UPA, and the cells in which UA ⊗ PA and UPA differ. Uzun,
+// Atluri, Lu and Vaidya (DBSec 2011) define them so, and choose among given
+// roles with an integer program. This searches over all roles instead:
+//
+//   - FewestRoles takes the roles that are forced, by the reduction of Ene et al.
+//     (SACMAT 2008). On the rest, local searches shrink a cover and enlarge a
+//     witness until they meet. No assignment in the result is needless.
+//   - FewestEdges anneals the roles as fca.Miner does, starting from such a cover.
+//   - FewestErrors returns an exact cover if it finds one within the budget.
+//     Otherwise it replaces one role after another, and lets users and
+//     permissions choose their roles again. The errors are the Exceptions.
+//
+// The work is a multiple of the distinct grants and a bounded amount beyond
+// that, which Effort scales. Memory grows with the grants.
 type Miner struct {
 	Objective Objective
 

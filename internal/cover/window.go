@@ -121,14 +121,6 @@ func (m mask) within(other mask) bool {
 	return true
 }
 
-func (m mask) common(other mask) int {
-	n := 0
-	for i, word := range m {
-		n += bits.OnesCount64(word & other[i])
-	}
-	return n
-}
-
 // both yields the bits that are in m and in other.
 func (m mask) both(other mask) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
