@@ -108,10 +108,10 @@ func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (best solutio
 		run.Report("alternating", len(steps), 0)
 		step := Step{Program: Program{Reverse: true}}
 		if len(steps)%2 == 0 {
-			current, step.Optimal = assignColumns(run, m, current.roles, flat.Roles)
+			current, step.Optimal = assignColumns(thorough(run), m, current.roles, flat.Roles)
 		} else {
 			step.Program = Program{Objective: rmp.Objective(goal.Objective), MaxRoles: goal.MaxRoles}
-			current, step.Optimal = assignRows(run, m, current.roles, goal)
+			current, step.Optimal = assignRows(thorough(run), m, current.roles, goal)
 		}
 		step.Roles, step.Edges, step.Errors = len(current.roles), current.edges(), current.errors
 		steps, best = append(steps, step), better(goal.Objective, best, withinBudget(run, m, goal, current))

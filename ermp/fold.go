@@ -4,32 +4,10 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
 	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/reduced"
 	"example.com/rolemine/internal/search"
 )
-
-const foldingSteps = 1e9
-
-// fewerEdges folds roles into each other, and lets rows and columns choose
-// their roles again, for as long as that saves an edge.
-func fewerEdges(run *search.Run, m *reduced.Matrix, best solution) solution {
-	const rounds = 8
-	budget := run.Budget(float64(run.Steps(foldingSteps)))
-	for round, before := 0, 0; round < rounds && best.edges() != before && !run.Over(); round++ {
-		run.Report("trading edges for denials", round, rounds)
-		before = best.edges()
-		f := &folder{m: m, roles: slices.Clone(best.roles), budget: budget}
-		f.pass()
-		best = newSolution(m, inUse(f.roles), 0)
-		if len(m.Rows)+len(m.Columns) <= maxLines && !run.Over() {
-			best, _ = assignRows(run.Scaled(0.5), m, best.roles, flat.Goal{Objective: flat.Edges})
-			best, _ = assignColumns(run.Scaled(0.5), m, best.roles, flat.Edges)
-		}
-	}
-	return best
-}
 
 // A folder rewrites pairs of exact roles. It replaces their lists, which
 // ascend, and never changes one.

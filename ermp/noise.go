@@ -9,10 +9,12 @@ import (
 	"example.com/rolemine/internal/search"
 )
 
-const (
-	noiseChains = 2
+// heats are the first temperatures of the chains, as shares of the errors. A
+// sparse matrix, whose errors are mostly beyond help, needs the cool one.
+var heats = [...]float64{0.003, 0.04}
 
-	// Each chain gets these steps for each cell and role, up to a limit.
+// Each chain gets these steps for each cell and role, up to a limit.
+const (
 	noiseStepsPerChoice = 5e4
 	noiseSteps          = 2e9
 )
@@ -25,10 +27,10 @@ func fewerErrors(run *search.Run, m *reduced.Matrix, best solution, maxRoles int
 	}
 	run.Report("trading errors for denials", 0, 0)
 	steps := run.Effort() * min(noiseSteps, noiseStepsPerChoice*float64(m.Cells()*maxRoles))
-	var chains [noiseChains]*noiseChain
-	search.Each(noiseChains, func(i int) {
+	var chains [len(heats)]*noiseChain
+	search.Each(len(heats), func(i int) {
 		chains[i] = newNoiseChain(m, best, maxRoles, run.Rand(1<<48+uint64(i)), run.Budget(steps))
-		chains[i].anneal()
+		chains[i].anneal(heats[i])
 	})
 	c := slices.MinFunc(chains[:], func(a, b *noiseChain) int { return a.best.errors - b.best.errors })
 	if c.best.errors >= best.errors || run.Err() != nil {
@@ -89,14 +91,14 @@ func newNoiseChain(m *reduced.Matrix, start solution, roles int, random *rand.Ra
 }
 
 // anneal replaces roles until the budget is spent. The temperature starts at a
-// small share of the errors, and falls to zero.
-func (c *noiseChain) anneal() {
-	const heat = 0.02
+// share of the errors, and falls to zero.
+func (c *noiseChain) anneal(heat float64) {
 	steps, transposed := c.budget.Left(), c.m.Transposed()
 	for first := true; c.best.errors > 0 && !c.budget.Spent(); first = false {
-		goal := c.now.errors + int(heat*float64(c.best.errors)*c.budget.Left()/steps*c.random.ExpFloat64())
+		goal := c.now.errors + int(max(1, heat*float64(c.best.errors))*c.budget.Left()/steps*c.random.ExpFloat64())
 		l := &c.pending
-		if l.copyFrom(c.now); !first {
+		l.copyFrom(c.now)
+		for again := !first; again; again = c.random.IntN(4) == 0 {
 			c.disturb()
 		}
 		for turn, before := 0, impossible; ; turn++ {
