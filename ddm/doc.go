@@ -13,8 +13,9 @@
 // likely roles of a new user.
 //
 // Where people combine several duties, every combination needs a business role
-// of its own, and package [example.com/rolemine/mac] fits better. For exact data
-// and the smallest configuration use package [example.com/rolemine/fca].
+// of its own, and package [example.com/rolemine/mac] fits better. So it does for
+// a handful of users, where the prior outweighs the grants. For exact data and
+// the smallest configuration use package [example.com/rolemine/fca].
 //
 // # The model
 //
@@ -34,8 +35,13 @@
 // Equal users stay together, as do equal permissions. Between sweeps, roles are
 // split and merged where that raises the posterior, which single moves almost
 // never achieve; so the whole is a search for the mode and not a sample. Several
-// chains run, and each ends with a greedy climb. The Config leaves out roles with
-// no link between the levels, and unites roles that have the same links.
+// chains run, and each ends with a greedy climb.
+//
+// The most probable state may have half-full blocks, which no role can express.
+// So its blocks are read as full or empty under uniform noise, and each
+// permission and then each user moves once to the role that fits best. The
+// Config leaves out roles with no link between the levels, and unites roles that
+// have the same links.
 //
 // # Cost
 //

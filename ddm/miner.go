@@ -73,15 +73,12 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 	if all.Ones == 0 {
 		return merged, newBlocks(p, all, newPartition(make([]int32, len(all.Rows)), all.Weights), partition{}), nil
 	}
-	part, share := all, 1.0
+	part, share := all, 0.9
 	if limit := holdout.SampleOnes(run, 200_000); all.Ones > limit {
 		part, share = holdout.Of(merged, holdout.Shuffled(merged, run.Rand(sampleTask)), limit), 0.5
 	}
 	best := bestState(run.Share(share), p, part)
 	b := newBlocks(p, part, best.sides[users], best.sides[permissions])
-	if part != all {
-		run.Report("assigning roles", 0, 0)
-		b = b.extended(run, all)
-	}
-	return merged, b, run.Err()
+	run.Report("assigning roles", 0, 0)
+	return merged, b.sharpened().assigned(run, all), run.Err()
 }

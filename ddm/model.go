@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,6 +34,7 @@ type Model struct {
 
 	matrix  *reduced.Matrix
 	blocks  *blocks
+	scorer  scorer
 	links   [][]float64 // technical role → business role → the probability that the one inherits the other
 	place   []int32     // business role → its place in names, or -1
 	names   []string
@@ -62,7 +62,7 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 			return nil, err
 		}
 		roles, place := b.draft()
-		model := &Model{matrix: merged, blocks: b, links: b.links(ctx), place: place}
+		model := &Model{matrix: merged, blocks: b, scorer: b.scorer(), links: b.links(ctx), place: place}
 		model.ExtraRate, model.MissingRate = b.noise()
 		model.Noise = model.ExtraRate + model.MissingRate
 		if model.Config, err = draft.Config(ctx, merged, td, roles); err != nil {
@@ -77,19 +77,6 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 	})
 }
 
-// noise returns the share of ones outside the inherited blocks, and of zeros inside.
-func (b *blocks) noise() (extra, missing float64) {
-	given, held := 0.0, 0.0
-	for k, size := range b.rows.sizes {
-		for l, width := range b.columns.sizes {
-			if b.inherits(k, l) {
-				given, held = given+float64(size*width), held+float64(b.ones[k][l])
-			}
-		}
-	}
-	return (b.part.Grants - held) / max(1, b.part.Cells()-given), (given - held) / max(1, given)
-}
-
 // links returns the posterior probability, by equation (58), that the density of
 // each block is over a half.
 func (b *blocks) links(ctx context.Context) [][]float64 {
@@ -97,8 +84,8 @@ func (b *blocks) links(ctx context.Context) [][]float64 {
 	search.Each(len(links), func(l int) {
 		links[l] = make([]float64, len(b.ones))
 		for k := 0; k < len(b.ones) && ctx.Err() == nil; k++ {
-			ones, cells := b.ones[k][l], b.rows.sizes[k]*b.columns.sizes[l]
-			links[l][k] = mathext.RegIncBeta(float64(cells-ones)+b.gamma, float64(ones)+b.gamma, 0.5)
+			ones := b.ones[k][l]
+			links[l][k] = mathext.RegIncBeta(float64(b.cells(k, l)-ones)+b.gamma, float64(ones)+b.gamma, 0.5)
 		}
 	})
 	return links
@@ -137,22 +124,13 @@ func (m *Model) LikelyRoles(permissions ...string) []Membership {
 		profile = append(profile, share{b.columns.of[column], int32(held[i])})
 	}
 	scores, probabilities := make([]float64, len(b.ones)), make([]float64, len(m.names))
-	b.scores(scores, profile)
-	normalize(scores)
+	m.scorer.probabilities(scores, profile)
 	for k, place := range m.place {
 		if place >= 0 {
 			probabilities[place] += scores[k]
 		}
 	}
 	return belief.Memberships[Membership](m.names, probabilities)
-}
-
-// normalize turns log scores into probabilities.
-func normalize(scores []float64) {
-	total := floats.LogSumExp(scores)
-	for k, score := range scores {
-		scores[k] = math.Exp(score - total)
-	}
 }
 
 // A reader answers questions in one goroutine, and remembers the last row.
@@ -175,29 +153,7 @@ func (r *reader) confidence(row, column int32) float64 {
 	b := r.model.blocks
 	if row != r.row {
 		r.row, r.profile = row, b.columns.profile(r.profile[:0], b.part.Rows[row], b.part.Widths, r.tally)
-		b.scores(r.likely, r.profile)
-		if own := b.rows.of[row]; b.rows.sizes[own] > 1 {
-			r.likely[own] = r.ownScore(own)
-		}
-		normalize(r.likely)
+		r.model.scorer.probabilities(r.likely, r.profile)
 	}
 	return min(floats.Dot(r.likely, r.model.links[b.columns.of[column]]), 1)
-}
-
-// ownScore scores the row's own business role by its other members, so that a
-// user is no evidence for themselves.
-func (r *reader) ownScore(own int32) float64 {
-	b := r.model.blocks
-	for _, s := range r.profile {
-		r.tally[s.cluster] = s.ones
-	}
-	others := b.rows.sizes[own] - 1
-	score := math.Log(float64(others))
-	for l, width := range b.columns.sizes {
-		held := int(r.tally[l])
-		one, zero := b.logChances(b.ones[own][l]-held, others*width)
-		score += float64(held)*one + float64(width-held)*zero
-	}
-	clear(r.tally)
-	return score
 }

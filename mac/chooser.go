@@ -177,7 +177,7 @@ func (c *chooser) change(role int32) float64 {
 		case l.absent == 0 || cell.sure == 0:
 			after := *cell
 			after.toggle(l.absent, sign)
-			sum += c.cost(after.absent(), cell.held, cell.lacked) - c.cost(cell.absent(), cell.held, cell.lacked)
+			sum += c.shift(cell.absent(), after.absent(), cell.held, cell.lacked)
 			c.steps += 8
 		}
 	}
@@ -314,8 +314,10 @@ func (c *chooser) choose(former []option) []option {
 	if len(former) == 0 {
 		c.note(nil)
 	}
-	c.moveTo(nil)
-	c.climb()
+	if len(c.options[0].roles) > 1 { // for a smaller set, lookAround starts afresh anyway
+		c.moveTo(nil)
+		c.climb()
+	}
 	for range 4 {
 		best := c.options[0]
 		if c.lookAround(best.roles); c.options[0].hash == best.hash {

@@ -40,6 +40,9 @@
 // roles and dozens for each user are within reach. Sets have a learnt prior, and
 // each permission of a role has a price, which keeps roles sparse.
 //
+// The E-step uses the exact slope of the business cost, so a role that under a
+// quarter of a group has is discouraged there; the paper's form only rewards.
+//
 // Roles are not started from random rows but grown from what is still
 // unexplained. Each start then alternates annealing with the replacement of
 // roles, and keeps what lowers the free energy. The number of roles is the one

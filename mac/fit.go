@@ -22,6 +22,7 @@ type fit struct {
 	temperature float64
 	breadth     int  // the most options for a row
 	soft        bool // β may lie between 0 and 1
+	strict      bool // roles are few yet, so gaps in them are not taken for noise
 }
 
 // usualBreadth is the number of options that a row keeps during the search.
@@ -29,7 +30,7 @@ const usualBreadth = 4
 
 // newFit returns the fit with no roles.
 func newFit(run *search.Run, part *holdout.Part, groups []int32) *fit {
-	f := &fit{run: run, groups: groups, steps: new(atomic.Int64), temperature: 1, breadth: usualBreadth}
+	f := &fit{run: run, groups: groups, steps: new(atomic.Int64), temperature: 1, breadth: usualBreadth, strict: true}
 	f.widths, f.linkPrice = part.Widths, math.Log(max(1, part.Permissions))
 	f.noise = newNoise(0.05, 0.05) // the paper's start: ε = 0.1 and r = 0.5
 	f.setRoles(nil)
@@ -110,6 +111,13 @@ func (f *fit) maximize() {
 	}
 }
 
+// confusion counts the expected cells under the present parameters.
+func (f *fit) confusion() confusion {
+	counts := make([]confusion, len(f.widths))
+	f.eachColumn(func(column int, t *tuner) { counts[column] = t.confusion() })
+	return f.total(counts)
+}
+
 // total sums the counts of the columns over their permissions.
 func (f *fit) total(counts []confusion) confusion {
 	var total confusion
@@ -123,18 +131,24 @@ func (f *fit) total(counts []confusion) confusion {
 	return total
 }
 
+// strictMissing is the highest rate of missing permissions while roles are being
+// grown. Left free it rises until one role can stand for several, and from there
+// EM seldom finds back.
+const strictMissing = 0.05
+
 // likeliestNoise keeps both rates above zero, so that all costs are finite, and
 // below a half, so that a role is evidence for its permissions.
 func (f *fit) likeliestNoise(counts confusion) noise {
-	rate := func(wrong, right, former, cells float64) float64 {
-		if wrong+right < 1e-9 {
-			return former
-		}
-		return min(max(wrong/(wrong+right), 0.5/(cells+10)), 0.45)
+	bounded := func(rate, cells float64) float64 { return min(max(rate, 0.5/(cells+10)), 0.45) }
+	extra, missing := counts.rates()
+	extra, missing = bounded(extra, f.part.Cells()), bounded(missing, f.part.Grants)
+	if counts[1][0]+counts[1][1] == 0 { // nobody has a role
+		missing = f.missing
 	}
-	return newNoise(
-		rate(counts[0][1], counts[0][0], f.extra, f.part.Cells()),
-		rate(counts[1][0], counts[1][1], f.missing, f.part.Grants))
+	if f.strict {
+		missing = min(missing, strictMissing)
+	}
+	return newNoise(extra, missing)
 }
 
 // fitPrior fits the prior over role sets to the options.
@@ -191,12 +205,12 @@ func (f *fit) settle(rounds int) {
 // anneal lets β go soft and runs EM while it cools from the given temperature
 // to 1. Then it makes the roles crisp again.
 func (f *fit) anneal(temperature float64) {
-	f.soft, f.breadth = true, 2*usualBreadth
-	for f.temperature = temperature; f.temperature > 1 && !f.run.Over(); f.temperature *= 0.85 {
+	f.soft = true
+	for f.temperature = temperature; f.temperature > 1 && !f.run.Over(); f.temperature *= 0.8 {
 		f.expect()
 		f.maximize()
 	}
-	f.soft, f.breadth, f.temperature = false, usualBreadth, 1
+	f.soft, f.temperature = false, 1
 	carriers := make([][]link, len(f.carriers))
 	for column, links := range f.carriers {
 		for _, l := range links {

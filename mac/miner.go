@@ -21,7 +21,7 @@ import (
 // zero value chooses their number. Its exceptions may Deny.
 type Miner struct {
 	// Roles is the number of roles to fit, and 0 chooses it by validation. The
-	// Config has fewer if some would have no member or no permission.
+	// Config has fewer if further ones would explain next to nothing.
 	Roles int
 
 	// Attribute names a user attribute, such as "department", whose holders
@@ -103,7 +103,7 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 			j.groups[user] = -1
 		}
 	}
-	if m.Roles == 0 && !run.Over() {
+	if m.Roles == 0 {
 		j.goal = goal{roles: chooseRoles(run.Share(0.35), j.matrix), thrifty: true}
 	}
 	return j, run.Err()

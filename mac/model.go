@@ -62,7 +62,6 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 		}
 		learnt, whole := j.solve(run)
 		model := &Model{
-			Noise: whole.extra + whole.missing, ExtraRate: whole.extra, MissingRate: whole.missing,
 			Lambda: j.lambda, matrix: j.matrix, doubts: learnt.doubts(),
 			whole: &fit{params: whole.params, part: whole.part, groups: whole.groups, options: whole.options},
 		}
@@ -73,12 +72,25 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 		if model.names, err = draft.Names(ctx, j.matrix, td, roles); err != nil {
 			return nil, err
 		}
+		if len(model.Config.Exceptions) > 0 {
+			model.ExtraRate, model.MissingRate = learnt.rates()
+			model.Noise = model.ExtraRate + model.MissingRate
+		}
 		model.Suspects = belief.Suspects[Suspect](ctx, j.matrix, model.Config.Exceptions,
 			func() belief.Judge { return model.reader().confidence })
 		return model, nil
 	})
 }
 
+// rates returns the noise without the bounds that the search puts on it, if there is time to count.
+func (f *fit) rates() (extra, missing float64) {
+	if counts := f.confusion(); !f.run.Over() {
+		return counts.rates()
+	}
+	return f.extra, f.missing
+}
+
+// doubts is the tuner's doubt for every column.
 func (f *fit) doubts() [][]link {
 	doubts := slices.Clone(f.carriers)
 	f.eachColumn(func(column int, t *tuner) { doubts[column] = t.doubt(column) })

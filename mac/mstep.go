@@ -101,6 +101,11 @@ func (c curve) lowest() float64 {
 // A confusion counts the expected cells by what the roles give, then by what is held.
 type confusion [2][2]float64
 
+// rates returns the noise that the counts show, which is 0 where there are none.
+func (c confusion) rates() (extra, missing float64) {
+	return c[0][1] / max(c[0][0]+c[0][1], 1e-6), c[1][0] / max(c[1][0]+c[1][1], 1e-6)
+}
+
 // A tuner fits one column after another to the evidence. It is the M-step for
 // β, and belongs to one goroutine.
 type tuner struct {

@@ -35,12 +35,17 @@ func (n *noise) cost(absent, ones, zeros float64) float64 {
 	case 0:
 		return zeros*n.miss - ones*n.hit
 	}
-	q, cost := n.chance(absent), 0.0
+	return n.shift(1, absent, ones, zeros)
+}
+
+// shift returns by how much cost changes between two values of absent.
+func (n *noise) shift(from, to, ones, zeros float64) float64 {
+	before, after, cost := n.chance(from), n.chance(to), 0.0
 	if ones > 0 {
-		cost -= ones * math.Log(q/n.extra)
+		cost += ones * math.Log(before/after)
 	}
 	if zeros > 0 {
-		cost -= zeros * math.Log((1-q)/(1-n.extra))
+		cost += zeros * math.Log((1-before)/(1-after))
 	}
 	return cost
 }

@@ -2,6 +2,7 @@ package mac
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -15,9 +16,6 @@ type goal struct {
 	roles   int
 	thrifty bool // a role must also save more than its permissions cost
 }
-
-// nextRung returns the number of roles to try after the given one.
-func nextRung(roles int) int { return roles + max(1, roles/4) }
 
 // worths returns, for each role, what it would cost its members to do without it.
 func (f *fit) worths() []float64 {
@@ -109,17 +107,30 @@ func (f *fit) shake(round int, random *rand.Rand) {
 // stepsPerStart is the default work of one start, beyond which it does not shake.
 const stepsPerStart = 6e8
 
-// start grows roles from none, and then shakes them as long as that helps.
-func start(run *search.Run, part *holdout.Part, groups []int32, g goal, random *rand.Rand) *fit {
-	best := newFit(run, part, groups)
-	for rung := 0; rung < g.roles && !run.Over(); {
-		rung = min(max(nextRung(rung), rung*3/2), g.roles)
-		if best.grow(rung, random); len(best.roles) < rung {
-			break
+// sprout grows roles from none up to the goal. If that is thrifty, it returns
+// the stage of least energy.
+func sprout(f *fit, g goal, random *rand.Rand) *fit {
+	best, least := *f, math.Inf(1)
+	for rung, idle := 0, 0; rung < g.roles && len(f.roles) == rung && idle < 3 && !f.run.Over(); idle++ {
+		rung = min(max(rung+1, rung*3/2), g.roles)
+		f.grow(rung, random)
+		if energy := f.energy(); energy < least || !g.thrifty || f.run.Over() {
+			best, least, idle = *f, energy, -1
 		}
 	}
+	return &best
+}
+
+// start grows roles, and then shakes them as long as that helps.
+func start(run *search.Run, part *holdout.Part, groups []int32, g goal, random *rand.Rand) *fit {
+	best := sprout(newFit(run, part, groups), g, random)
+	best.strict = false
+	best.settle(4)
+	if g.thrifty { // beyond this, new roles would only be pruned again
+		g.roles = min(g.roles, 2*len(best.roles)+2)
+	}
 	best.restore(g, random)
-	least, patience := best.energy(), run.Steps(8)
+	least, patience := best.energy(), run.Steps(6)
 	for round, idle := 0, 0; idle < patience && len(best.roles) > 0 && best.steps.Load() < int64(run.Steps(stepsPerStart)); round++ {
 		trial := *best
 		trial.shake(round, random)

@@ -36,10 +36,11 @@ type Point struct {
 // grants, each twice the one before. It ignores m.Lambda, and needs an Attribute
 // and two users. If the TimeLimit runs out, the later Points are missing.
 //
-// The knee is the point that lies furthest below the straight line from the
-// first point to that of least entropy, among those that raise the error by at
-// most a twentieth, or by one wrong cell for every hundred grants. If there is
-// none, the Attribute does not help, and the knee is the first point.
+// The knee is where the curve of error against entropy turns upward: the point
+// with the greatest share of the entropy removed, less the rise in error. A rise
+// by a tenth, or by one cell for every hundred grants if that is more, weighs as
+// much as all the entropy. If the Attribute does not help, the knee is the first
+// point.
 func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Tradeoff, error) {
 	return search.Do(ctx, "mac.Miner", upa, m.options(), func(run *search.Run) (*Tradeoff, error) {
 		if m.Attribute == "" {
@@ -67,7 +68,7 @@ func (j *job) sweep(run *search.Run) *Tradeoff {
 	sizes, grouping := plain.grouping()
 	unit := training.Users / max(1, training.Permissions*sizes)
 	var t Tradeoff
-	const points = 10
+	const points = 12
 	for i := range points {
 		run.Report("choosing Lambda", i, points)
 		lambda := unit * math.Ldexp(min(1, float64(i)), i-4)
@@ -76,6 +77,9 @@ func (j *job) sweep(run *search.Run) *Tradeoff {
 			break
 		}
 		t.Points = append(t.Points, Point{lambda, f.transferError(test, nearest), f.roleEntropy(grouping)})
+		if t.Points[i].RoleEntropy == 0 {
+			break
+		}
 	}
 	t.Knee = knee(t.Points, 0.01*test.Grants/max(1, test.Cells()))
 	return &t
@@ -137,25 +141,18 @@ func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
 	return wrong / max(1, test.Cells())
 }
 
-// knee returns the point described at Sweep. A rise in error of slack is always tolerable.
+// knee returns the point described at Sweep. slack is the error of one cell for every hundred grants.
 func knee(points []Point, slack float64) Point {
-	first, last := points[0], points[0]
+	first := points[0]
+	tolerable := max(first.GeneralizationError/10, slack, math.SmallestNonzeroFloat64)
+	best, most := first, 1e-9
 	for _, p := range points {
-		if p.RoleEntropy < last.RoleEntropy {
-			last = p
+		if p.RoleEntropy >= first.RoleEntropy {
+			continue
 		}
-	}
-	if last == first {
-		return first
-	}
-	tolerable := max(first.GeneralizationError/20, slack, math.SmallestNonzeroFloat64)
-	span := max(last.GeneralizationError-first.GeneralizationError, 2*tolerable)
-	best, furthest := first, 0.0
-	for _, p := range points {
-		rise := p.GeneralizationError - first.GeneralizationError
-		fall := (first.RoleEntropy - p.RoleEntropy) / (first.RoleEntropy - last.RoleEntropy)
-		if below := fall - rise/span; rise <= tolerable && fall > 0 && below > furthest {
-			best, furthest = p, below
+		rise := max(0, p.GeneralizationError-first.GeneralizationError)
+		if gain := 1 - p.RoleEntropy/first.RoleEntropy - rise/tolerable; gain > most {
+			best, most = p, gain
 		}
 	}
 	return best
