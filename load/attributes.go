@@ -45,6 +45,7 @@ func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
 type directory struct {
 	*input
 	keyColumn  int
+	compound   compound // has parts if several columns name a permission
 	keys       *register
 	attributes []attribute
 	values     map[string]string // by spelling, so that each is stored once
@@ -114,13 +115,26 @@ func (d *directory) findKey() error {
 		if d.word(permissionWords, first).tier == 0 {
 			permissions = []int{first}
 		}
-		d.keyColumn, err = d.choose(&p, permissions)
+		if d.keyColumn, err = d.choose(&p, permissions); err == nil {
+			d.qualifyKey()
+		}
 		return err
 	case len(users) > 0:
 		d.keyColumn, err = d.choose(userPurpose, users)
 		return err
 	}
 	return d.fail(d.header.Line, -1, "UserColumn", "cannot tell which column holds the user among %s: name it in Options.UserColumn", d.columnList())
+}
+
+// qualifyKey names permissions as Grants does, if an application comes before
+// the entitlement or the entitlement alone is not enough.
+func (d *directory) qualifyKey() {
+	if slices.ContainsFunc(d.candidates(scopeWords), func(c int) bool { return c < d.keyColumn || !d.determines(d.keyColumn, c) }) {
+		hidden := slices.Clone(d.hidden)
+		d.compound.main = d.keyColumn
+		d.compound.qualify(d.input, true)
+		d.hidden = hidden // the other parts are attributes too
+	}
 }
 
 func (d *directory) read(row *table.Row) error {
@@ -134,6 +148,9 @@ func (d *directory) read(row *table.Row) error {
 	cell := row.Cell(d.keyColumn)
 	if cell == "" {
 		return d.fail(row.Line, d.keyColumn, "", "the row has attributes and no %s", d.keys.noun)
+	}
+	if len(d.compound.parts) > 1 {
+		cell = string(d.compound.join(row, cell))
 	}
 	id, err := d.keys.number(d.input, row.Line, d.keyColumn, cell)
 	if err != nil {

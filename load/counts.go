@@ -52,7 +52,8 @@ func (in *input) findDecimal(columns ...int) {
 			}
 		}
 	}
-	if points != commas {
+	// A workbook gives its numbers with a point, whatever the language of its author.
+	if points != commas || in.separator == 0 && !commas {
 		if in.Decimal = '.'; commas {
 			in.Decimal = ','
 		}

@@ -16,14 +16,12 @@ import (
 //
 // The error is an [*Error], and comes with no matrix.
 func Grants(r io.Reader, o *Options) (*matrix.UPA, error) {
-	var b matrix.Builder
+	var links links
 	users, permissions := newRegister("user"), newRegister("permission")
 	rel := relation{subject: userPurpose, object: permissionPurpose, subjects: users, objects: permissions}
 	rel.link = func(user, permission int32, _ float64) {
-		if permission < 0 {
-			b.Add(users.names[user])
-		} else {
-			b.Add(users.names[user], permissions.names[permission])
+		if permission >= 0 {
+			links.add(user, permission)
 		}
 	}
 	if err := rel.read(r, o); err != nil {
@@ -32,7 +30,56 @@ func Grants(r io.Reader, o *Options) (*matrix.UPA, error) {
 	if len(users.names) == 0 {
 		return nil, noRows()
 	}
-	return b.Build(), nil
+	return links.matrix(users.names, permissions.names), nil
+}
+
+// links holds grants by number, in blocks that are never copied.
+type links struct {
+	full [][][2]int32
+	last [][2]int32
+}
+
+func (l *links) add(user, permission int32) {
+	if len(l.last) == cap(l.last) {
+		l.full, l.last = append(l.full, l.last), make([][2]int32, 0, min(2*cap(l.last)+64, 1<<16))
+	}
+	l.last = append(l.last, [2]int32{user, permission})
+}
+
+// matrix hands the grants to a Builder user by user, which spares it a search
+// for the user of each.
+func (l *links) matrix(users, permissions []string) *matrix.UPA {
+	blocks, next := append(l.full, l.last), make([]int, len(users)+1)
+	*l = links{}
+	for _, block := range blocks {
+		for _, link := range block {
+			next[link[0]+1]++
+		}
+	}
+	for user := range users {
+		next[user+1] += next[user]
+	}
+	grouped := make([]int32, next[len(users)])
+	for _, block := range blocks {
+		for _, link := range block {
+			grouped[next[link[0]]] = link[1]
+			next[link[0]]++
+		}
+	}
+	var (
+		b     matrix.Builder
+		held  []string
+		start int
+	)
+	for user, name := range users {
+		held = held[:0]
+		for _, permission := range grouped[start:next[user]] {
+			held = append(held, permissions[permission])
+		}
+		b.Add(name, held...)
+		start = next[user]
+	}
+	return b.Build()
 }
 
 func noRows() error {

@@ -33,7 +33,8 @@ func (in *input) findHeader(sure, likely func(header *table.Row, below []table.R
 	case in.HeaderLine == 0:
 		if at = in.guessHeader(rows, sure, likely); at >= 0 {
 			for _, title := range rows[:at] {
-				if title.Filled() > 1 && title.Filled() >= rows[at].Filled() && recurs(&title, rows[at+1:]) {
+				wide := title.Filled() >= rows[at].Filled() || in.separator == table.Blanks
+				if wide && title.Filled() > 1 && !strings.HasSuffix(title.Cells[0], ":") && recurs(&title, rows[at+1:]) {
 					return in.fail(rows[at].Line, -1, "HeaderLine", "this looks like the header, but line %d above it looks like data: set Options.HeaderLine to this line or to NoHeader", title.Line)
 				}
 			}
@@ -74,7 +75,9 @@ func (in *input) guessHeader(rows []table.Row, sure, likely func(*table.Row, []t
 	for i := range top {
 		if filled := rows[i].Filled(); filled >= widest {
 			if (filled > widest || rows[i].Cells[0] == "") && likely(&rows[i], rows[i+1:]) {
-				return i
+				if i+1 == len(rows) || rows[i+1].Filled() <= filled || rows[i].Cells[0] == "" || !isKnown(rows[i+1].Cells[0]) || !likely(&rows[i+1], rows[i+2:]) {
+					return i
+				}
 			}
 			widest = filled
 		}
@@ -177,12 +180,27 @@ func (in *input) looksLikeData(first *table.Row, below []table.Row) bool {
 	if coded(name) && !placeholder.MatchString(name) {
 		return true
 	}
-	if in.separator != table.Blanks && in.separator != '\t' || count(first.Cells, isKnown) > 0 || placeholder.MatchString(name) {
+	if !in.plainText() || userWords.has(name) || count(first.Cells, isCommonHeader) > 0 || placeholder.MatchString(name) || standsAlone(below) {
 		return false
 	}
 	lower := func(cell string) bool { return !strings.ContainsFunc(cell, unicode.IsUpper) }
 	return (!all(coded) || count(first.Cells, coded) > 0) && (lower(name) || !all(lower))
 }
+
+// standsAlone reports whether a first row that shares no name with those below
+// is the only such row among many.
+func standsAlone(below []table.Row) bool {
+	const many = 20
+	for i := range below[:min(len(below), 5*many)] {
+		if !recurs(&below[i], below) {
+			return false
+		}
+	}
+	return len(below) >= many
+}
+
+// plainText reports whether cells are separated by blanks or tabs.
+func (in *input) plainText() bool { return in.separator == table.Blanks || in.separator == '\t' }
 
 // placeholder matches what programs call a column that has no name.
 var placeholder = regexp.MustCompile(`(?i)^(col|column|field|spalte|unnamed:?)[ _]?\d+$`)

@@ -96,8 +96,8 @@ func (in *input) each(visit func(*table.Row) error) error {
 	first := in.header.Cell(0)
 	for row := in.rows.Next(); row != nil; row = in.rows.Next() {
 		// Nearly every row is told from the kinds to skip by its first cell.
-		if cell := row.Cells[0]; row.Comment || row.Line <= in.header.Line || len(row.Cells) < 2 || cell == "" ||
-			row.Cells[1] == "" || cell[0] == '-' || cell[0] == '=' || first == "" || cell[0]|0x20 == first[0]|0x20 {
+		if cell := row.Cells[0]; row.Comment || row.Line <= in.header.Line || len(row.Cells) < 2 || cell == "" || row.Cells[1] == "" ||
+			cell[0] == '-' || cell[0] == '=' || in.separator == table.Blanks && first != "" || len(cell) == len(first) && strings.EqualFold(cell, first) {
 			if why, err := in.whySkipped(row); err != nil {
 				return err
 			} else if why != "" {
@@ -114,8 +114,11 @@ func (in *input) each(visit func(*table.Row) error) error {
 	return in.located(in.rows.Err())
 }
 
-var footer = regexp.MustCompile(`(?i)^(\(?[\d,.]+ (rows?|records?|entries|row\(s\))( \w+)?\)?\.?|\W*end of (report|file|list|export)\W*|` +
-	`page \d+( of \d+)?|(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
+var (
+	rowCount = regexp.MustCompile(`(?i)^\(?[\d,.]+ (rows?|records?|entries|row\(s\))( \w+)?\)?\.?$`)
+	footer   = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|` +
+		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
+)
 
 // whySkipped returns what the row is if it is not data.
 func (in *input) whySkipped(row *table.Row) (string, error) {
@@ -131,10 +134,12 @@ func (in *input) whySkipped(row *table.Row) (string, error) {
 		return "a title above the header", nil
 	case in.repeatsHeader(row):
 		return "a repeated header", nil
-	case len(first) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "-=+ ") != "" }):
+	case len(first) > 1 && first[0] == first[1] && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "-=+ ") != "" }):
 		return "a ruled line", nil
+	case in.separator == table.Blanks && in.header.Line > 0 && rowCount.MatchString(strings.Join(row.Cells, " ")):
+		return "a remark, not a row", nil
 	case in.header.Line > 0 && row.Filled() == 1 && in.header.Filled() > 1:
-		if footer.MatchString(first) || strings.EqualFold(strings.TrimRight(first, table.Delimiters), "sep=") || strings.EqualFold(first, "sep=") {
+		if footer.MatchString(first) || rowCount.MatchString(first) {
 			return "a remark, not a row", nil
 		}
 		for _, title := range in.titles() {

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,7 +23,7 @@ func (rd *reading) guessHeadless() (Layout, error) {
 	var doubtful *table.Row
 	for i, row := range rd.sample {
 		even = even && row.Filled() == width
-		spaced = spaced && strings.Contains(row.Cells[0], " ")
+		spaced = spaced && strings.Contains(row.Cells[0], " ") && !personal.MatchString(row.Cells[0])
 		joined = joined || row.Filled() == 1 && strings.Contains(row.Cells[0], " ")
 		subjects[row.Cell(rd.subjectColumn)] = true
 		if doubtful == nil && len(row.Cells) > 2 && (slices.ContainsFunc(row.Cells[1:], looksLikeDate) || count(row.Cells[1:], isBit) == len(row.Cells)-1 && len(row.Cells) > 3) {
@@ -32,7 +33,7 @@ func (rd *reading) guessHeadless() (Layout, error) {
 	if rd.counted && even && width == 3 && rd.mostly(2, isNumber) && !rd.mostly(1, isNumber) {
 		return Long, nil
 	}
-	csv := rd.separator != table.Blanks && rd.separator != '\t'
+	csv := !rd.plainText()
 	if doubtful == nil && even && width > 2 && (csv || rd.counted || len(subjects) < len(rd.sample)) {
 		doubtful = first
 	}
@@ -46,6 +47,9 @@ func (rd *reading) guessHeadless() (Layout, error) {
 	rd.guess("Layout", "each row is a %s and a list of %ss", rd.subject.noun, rd.object.noun)
 	return Lists, nil
 }
+
+// personal matches a name such as "Ann Lee".
+var personal = regexp.MustCompile(`^\p{Lu}\D* \p{Lu}\D*$`)
 
 func isBit(cell string) bool { return cell == "0" || cell == "1" }
 

@@ -10,19 +10,17 @@ import (
 // long is the layout with a column for the subject and one or more for the object.
 type long struct {
 	*reading
-	parts    []int // the columns that name the object
-	main     int   // the one of them that may hold several values
+	compound
 	splitter *splitter
 	members  *splitter // nil unless a cell lists several subjects
 	count    int       // a column, or -1
 	validity *validity // nil if every row is in force
 
-	name []byte
-	ids  []int32
+	ids []int32
 }
 
 func (rd *reading) newLong(parts []int) (*long, error) {
-	l := &long{reading: rd, parts: parts, count: -1}
+	l := &long{reading: rd, compound: compound{parts: parts}, count: -1}
 	var err error
 	if rd.counted {
 		if l.count, err = rd.optional(countPurpose, func(c int) bool { return rd.word(countWords, c).tier == 0 || rd.mostly(c, isNumber) }); err != nil {
@@ -37,6 +35,9 @@ func (rd *reading) newLong(parts []int) (*long, error) {
 	l.splitter = rd.newSplitter(l.main, rd.word(rd.object.words, l.main).plural)
 	if rd.word(rd.subject.words, rd.subjectColumn).plural {
 		l.members = rd.newSplitter(rd.subjectColumn, true)
+	}
+	if rd.rows != nil {
+		rd.rows.Ahead = l.expect
 	}
 	if rd.counted {
 		err = l.checkCount()
@@ -61,26 +62,9 @@ func (l *long) findParts() (err error) {
 		return l.unknownColumns()
 	}
 	l.parts = []int{l.main}
-	if l.object != permissionPurpose {
-		return nil
-	}
-	// Of "Application" and "Application ID", one is enough.
-	take := func(v vocabulary) (columns []int) {
-		stems := map[string]int{l.word(permissionWords, l.main).stem: l.main}
-		for _, c := range l.candidates(v) {
-			twin, seen := stems[l.word(v, c).stem]
-			if filled, _ := l.tally(c, isKnown); filled > 0 && (!seen || !l.determines(twin, c)) {
-				stems[l.word(v, c).stem], l.hidden[c] = c, true
-				columns = append(columns, c)
-			}
-		}
-		return columns
-	}
-	if l.parts = slices.Concat(take(scopeWords), l.parts); !l.counted {
-		l.parts = append(l.parts, take(actionWords)...)
-	}
-	if len(l.parts) > 1 {
-		l.guess("PermissionColumns", "columns %s together name a permission", l.labels(l.parts))
+	if l.object == permissionPurpose {
+		// In a log, "Action" is what was done with a permission, and no part of its name.
+		l.qualify(l.input, !l.counted || l.word(permissionWords, l.main).tier > 1)
 	}
 	return nil
 }
@@ -105,13 +89,19 @@ func (l *long) checkCount() error {
 	return nil
 }
 
+func (l *long) expect(rows []table.Row) {
+	if l.subjects.expect(rows, l.subjectColumn); len(l.parts) == 1 {
+		l.objects.expect(rows, l.main)
+	}
+}
+
 func (l *long) read(row *table.Row) error {
 	if len(row.Cells) != len(l.header.Cells) {
 		if err := l.checkWidth(row); err != nil {
 			return err
 		}
 		if len(row.Cells) == 1 && l.header.Filled() > 1 && l.separator != 0 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
-			return l.fail(row.Line, -1, "Separator", "%s is not separated by %s, as the header is", quote(row.Cells[0]), table.SeparatorName(l.separator))
+			return l.fail(row.Line, -1, "Separator", "%s is not separated by %s, as the header is: correct the line, or set Options.Separator", quote(row.Cells[0]), table.SeparatorName(l.separator))
 		}
 	}
 	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
@@ -131,7 +121,11 @@ func (l *long) read(row *table.Row) error {
 		}
 	}
 	objects, err := l.objectsOf(row)
-	if err == nil && l.count >= 0 && (len(objects) > 0 || row.Cell(l.count) != "") {
+	if err == nil && l.count >= 0 {
+		if row.Cell(l.count) == "" {
+			l.skip(row.Line, "CountColumn", "a row whose count is empty")
+			return nil
+		}
 		times, err = l.times(row, l.count)
 	}
 	switch {
@@ -203,7 +197,7 @@ func (l *long) objectsOf(row *table.Row) ([]int32, error) {
 				return nil, l.fail(row.Line, l.main, "", "%s", cause)
 			}
 			if len(l.parts) > 1 {
-				value = string(l.name)
+				value = string(l.join(row, value))
 			}
 			if id, err = l.objects.number(l.input, row.Line, l.main, value); err != nil {
 				return nil, err
@@ -214,31 +208,10 @@ func (l *long) objectsOf(row *table.Row) ([]int32, error) {
 	return l.ids, err
 }
 
-// known looks up the object with this value in the main column. A name of
-// several parts is left in l.name. All parts but the last have their colons and
-// backslashes escaped, so that different parts never give one name.
+// known looks up the object with this value in the main column.
 func (l *long) known(row *table.Row, value string) (int32, bool) {
 	if len(l.parts) == 1 {
 		return l.objects.known(value)
 	}
-	l.name = l.name[:0]
-	for i, c := range l.parts {
-		part := value
-		if c != l.main {
-			part = row.Cell(c)
-		}
-		if i == len(l.parts)-1 {
-			l.name = append(l.name, part...)
-			break
-		}
-		for j := range len(part) {
-			if part[j] == ':' || part[j] == '\\' {
-				l.name = append(l.name, '\\')
-			}
-			l.name = append(l.name, part[j])
-		}
-		l.name = append(l.name, ':')
-	}
-	id, ok := l.objects.spelling[string(l.name)]
-	return id, ok
+	return l.objects.spelling.get(string(l.join(row, value)))
 }

@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"example.com/rolemine/internal/table"
 )
 
 // A register numbers the names of one kind, such as users, by their spellings
@@ -14,11 +16,12 @@ import (
 type register struct {
 	noun     string
 	names    []string
-	spelling map[string]int32
+	spelling spellings
 	firsts   map[string]mention // by the name, folded unless case is kept
 
 	last   string // exports are mostly grouped, so a spelling tends to repeat
 	lastID int32
+	coming []string
 }
 
 type mention struct {
@@ -28,7 +31,7 @@ type mention struct {
 }
 
 func newRegister(noun string) *register {
-	return &register{noun: noun, spelling: map[string]int32{}, firsts: map[string]mention{}}
+	return &register{noun: noun, spelling: newSpellings(), firsts: map[string]mention{}}
 }
 
 // known returns the number of a spelling that was seen before.
@@ -36,11 +39,26 @@ func (r *register) known(cell string) (int32, bool) {
 	if cell == r.last {
 		return r.lastID, cell != ""
 	}
-	id, ok := r.spelling[cell]
+	id, ok := r.spelling.get(cell)
 	if ok {
 		r.last, r.lastID = cell, id
 	}
 	return id, ok
+}
+
+// expect prepares for the cells of a column in the rows to come.
+func (r *register) expect(rows []table.Row, column int) {
+	const fitInCache = 4096
+	if len(r.names) < fitInCache {
+		return
+	}
+	r.coming = r.coming[:0]
+	for i := range rows {
+		if cell := rows[i].Cell(column); i == 0 || cell != r.coming[len(r.coming)-1] {
+			r.coming = append(r.coming, cell)
+		}
+	}
+	r.spelling.prefetch(r.coming)
 }
 
 // number returns the number of the name in a cell that is not empty.
@@ -72,7 +90,7 @@ func (r *register) number(in *input, line, column int, cell string) (int32, erro
 		return 0, in.fail(line, column, "Case", "the %ss %s on %s and %s on line %d differ only in case: set Options.Case to FoldCase if they are one, or to KeepCase if they are two",
 			r.noun, quote(other), where, quote(name), line)
 	}
-	r.spelling[cell] = first.id
+	r.spelling.put(cell, first.id)
 	return first.id, nil
 }
 

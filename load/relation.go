@@ -62,7 +62,8 @@ func (rd *reading) isSureHeader(row *table.Row, _ []table.Row) bool {
 		return false
 	}
 	// A list may well hold a permission called "mail" and one called "access".
-	return rd.separator != table.Blanks && rd.separator != '\t' || isKnown(row.Cells[0]) || !recurs(row, rd.sample)
+	return !rd.plainText() || isKnown(row.Cells[0]) ||
+		rd.separator == '\t' && rd.subject.words[key(row.Cells[s])].tier < 2 && !recurs(row, rd.sample)
 }
 
 func (rd *reading) isLikelyHeader(row *table.Row, below []table.Row) bool {
@@ -70,8 +71,9 @@ func (rd *reading) isLikelyHeader(row *table.Row, below []table.Row) bool {
 		return true
 	}
 	named := rd.headed(row, rd.subject, -1) >= 0 || rd.headed(row, rd.object, -1) >= 0
-	if rd.separator == table.Blanks || rd.separator == '\t' {
-		named = named && isKnown(row.Cells[0])
+	if rd.plainText() {
+		named = rd.headed(row, rd.subject, -1) == 0 || isCommonHeader(row.Cells[0]) ||
+			named && len(rd.subject.given(&rd.Options)) > 0
 	}
 	return named && row.Filled() > 1 && !recurs(row, below)
 }
@@ -135,7 +137,7 @@ func (rd *reading) findSubject() (err error) {
 			candidates = slices.DeleteFunc(candidates, func(c int) bool { return c == objects[0] })
 		}
 	}
-	if rd.subjectColumn, err = rd.choose(rd.subject, candidates); rd.subjectColumn < 0 && (rd.header.Line == 0 || rd.Layout == Lists) {
+	if rd.subjectColumn, err = rd.choose(rd.subject, candidates); rd.subjectColumn < 0 && (rd.header.Line == 0 || rd.Layout == Lists || len(rd.hidden) == 2 && len(rd.free()) == 1) {
 		if rd.subjectColumn = rd.firstFilled(); rd.subjectColumn >= 0 {
 			rd.hidden[rd.subjectColumn] = true
 		}
@@ -152,7 +154,7 @@ func (rd *reading) guessLayout() (Layout, error) {
 		header := rd.header.Cells[c]
 		marked := rd.mostly(c, rd.isGridCell)
 		switch {
-		case rd.object.words.has(header) && (!marked || rd.word(rd.object.words, c).order == 0):
+		case rd.object.words.has(header) && (!marked || namesRights(header)):
 			objects = append(objects, c)
 		case marked && header != "" && !rd.describes(header):
 			grid = append(grid, c)
@@ -167,13 +169,17 @@ func (rd *reading) guessLayout() (Layout, error) {
 		return Wide, nil
 	case len(objects) > 0 && len(ticked) > 1:
 		return 0, rd.fail(rd.header.Line, -1, "Layout", "the %ss may be in column %s, or be the columns %s: set Options.Layout to Long or Wide", rd.object.noun, rd.labels(objects[:1]), rd.labels(ticked))
-	case len(objects) == 0 && (len(ticked) > 0 || len(grid) > 0 && !slices.Equal(grid, candidates)):
+	case len(objects) == 0 && len(grid) > 0 && (!slices.Equal(grid, candidates) || len(ticked) > 0 && rd.hasBlank(ticked[0])):
 		return Wide, nil
 	case len(candidates) > 0 && rd.hasOverflow(candidates[0]), len(candidates) == 0 && rd.numbered():
 		rd.guess("Layout", "each row is a %s and a list of %ss", rd.subject.noun, rd.object.noun)
 		return Lists, nil
 	}
 	return Long, nil
+}
+
+func (rd *reading) hasBlank(column int) bool {
+	return slices.ContainsFunc(rd.sample, func(row table.Row) bool { return row.Cell(column) == "" })
 }
 
 // hasOverflow reports whether the header is like "user permissions", above lists.

@@ -59,6 +59,8 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 		return ask("may be one name or several")
 	case !isDN && !s.plural && s.lenient:
 		s.add(cell)
+	case !isDN && !s.plural && strings.Contains(cell, "\n") && strings.ContainsRune(cell, s.in.separator):
+		return ask("may be several values, or rows that a stray quote has joined")
 	default:
 		s.cut(cell, ";")
 		if isDN && slices.ContainsFunc(s.values, isRunTogether) {

@@ -140,7 +140,7 @@ func (w *wide) read(row *table.Row) error {
 	if err := w.checkWidth(row); err != nil {
 		return err
 	}
-	if isTotal(row) || row.Cell(w.subjectColumn) == "" && w.addsUp(row) {
+	if w.isTotal(row) {
 		w.skip(row.Line, "", "a row of totals")
 		return nil
 	}
@@ -174,6 +174,15 @@ func (w *wide) amount(row *table.Row, column int) (float64, error) {
 		return 0, err
 	}
 	return 1, nil
+}
+
+// isTotal tells a row of totals from a user called Sum who has marks of 1 and 0.
+func (w *wide) isTotal(row *table.Row) bool {
+	if !isTotal(row) {
+		return row.Cell(w.subjectColumn) == "" && w.addsUp(row)
+	}
+	marks := count(row.Cells, isBit)
+	return w.counted || marks == 0 || marks < row.Filled()-1 || w.addsUp(row)
 }
 
 // addsUp reports whether the row holds the sums of the rows so far.

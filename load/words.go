@@ -92,19 +92,21 @@ const (
 
 	systems   = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación aplicação `
 	resources = `resource+ repository repositoryname repo+ database+ schema+ table+ object folder+ share+ path scope+ `
-	actions   = `action+ operation+ accesslevel permissionlevel accesstype verb+ `
+	actions   = `action+ operation+ verb+ `
+	levels    = `accesslevel permissionlevel accesstype accessmode `
 )
 
 var (
 	userWords       = newVocabulary(accounts, staff, addresses, labels)
-	permissionWords = newVocabulary(rights+groups, roles+sets, actions, resources, systems, `team+`)
+	permissionWords = newVocabulary(rights+groups, roles+sets, levels+actions, resources, systems, `team+`)
 	roleWords       = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
 	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+ juniorrole+ includes*
 		includedrole+ contains* extends* implies* impliedrole+ childagr singlerole+ subrole+ grantedrole+ memberof*`)
 
 	// A permission is named with the system and the resource that it is of, and
-	// the action that it allows.
+	// the level or the action that it allows.
 	scopeWords  = newVocabulary(systems, resources)
+	levelWords  = newVocabulary(levels)
 	actionWords = newVocabulary(actions)
 
 	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits accesses
@@ -136,4 +138,17 @@ func isKnown(cell string) bool {
 		}
 	}
 	return false
+}
+
+// namesRights reports whether the cell is a word for permissions that is never
+// the name of one.
+func namesRights(cell string) bool {
+	stem := permissionWords[key(cell)].stem
+	return stem == "permission" || stem == "entitlement" || stem == "privilege"
+}
+
+// isCommonHeader reports whether the cell is likelier a header than a name.
+func isCommonHeader(cell string) bool {
+	w, ok := permissionWords[key(cell)]
+	return ok && w.tier == 0 || roleWords[key(cell)].stem == "role"
 }

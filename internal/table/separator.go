@@ -71,15 +71,17 @@ func guessSeparator(first []string, s Settings) byte {
 				known, header = n, i
 			}
 		}
-		share := shareSplit(rows[header:])
-		score := share + float64(known)
+		if known < 2 && separator != Blanks && areWords(rows, separator) {
+			continue
+		}
+		score := shareSplit(rows) + float64(known)
 		if separator == Blanks {
 			// Blanks split any prose, so they win only with a header all their own.
 			if known < 2 || known < len(rows[header].Cells) || bestScore > 1 || header > 0 {
 				continue
 			}
 		}
-		if (share >= 0.5 || known >= 2) && score > bestScore {
+		if (shareSplit(rows[header:]) >= 0.5 || known >= 2) && score > bestScore {
 			best, bestScore = separator, score
 		}
 	}
@@ -112,4 +114,28 @@ func shareSplit(rows []Row) float64 {
 		}
 	}
 	return float64(split) / float64(max(all, 1))
+}
+
+// areWords reports whether rows that the separator splits show signs of being
+// separated by blanks after all: "u1 CN=a,DC=b", or tabs on some lines and
+// spaces between the same kind of names on others.
+func areWords(rows []Row, separator byte) bool {
+	words := map[string]bool{}
+	var spaced [][]string
+	for _, row := range rows {
+		first := strings.Fields(row.Cells[0])
+		switch {
+		case len(first) < 2:
+			for _, word := range strings.Fields(strings.Join(row.Cells, " ")) {
+				words[word] = true
+			}
+		case len(row.Cells) == 1:
+			spaced = append(spaced, first)
+		default:
+			return separator == ',' && !strings.Contains(first[0], "=") && strings.Contains(first[1], "=")
+		}
+	}
+	return separator == '\t' && slices.ContainsFunc(spaced, func(line []string) bool {
+		return strings.ContainsAny(line[0], "0123456789") || !slices.ContainsFunc(line[1:], func(word string) bool { return !words[word] })
+	})
 }

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"unicode"
 )
@@ -166,9 +165,12 @@ type Reader struct {
 	Sample    []Row // the first rows; Next yields them too
 	Separator rune  // 0 for a workbook
 
+	// Ahead, if set, sees each batch of rows after the sample before Next yields them.
+	Ahead func([]Row)
+
 	source          source
-	replayed        int
-	row             Row
+	waiting         []Row // what Next has yet to yield, of the sample or the batch
+	batch           [64]Row
 	cells, maxCells int64
 	err             error
 }
@@ -189,14 +191,17 @@ func (in *Input) Rows() (*Reader, error) {
 
 func sampled(s source, maxCells int64) *Reader {
 	r := &Reader{source: s, maxCells: maxCells}
-	for size := 0; wantsMore(len(r.Sample), size) && r.advance(); {
-		row := r.row
-		row.Cells = slices.Clone(row.Cells)
+	for size := 0; wantsMore(len(r.Sample), size); {
+		var row Row
+		if !r.advance(&row) {
+			break
+		}
 		r.Sample = append(r.Sample, row)
 		for _, cell := range row.Cells {
 			size += len(cell) + 1
 		}
 	}
+	r.waiting = r.Sample
 	return r
 }
 
@@ -207,27 +212,38 @@ func wantsMore(rows, size int) bool {
 // Next returns the next row, which is valid until the next call, or nil at the
 // end or after an error.
 func (r *Reader) Next() *Row {
-	if r.replayed < len(r.Sample) {
-		r.replayed++
-		return &r.Sample[r.replayed-1]
+	if len(r.waiting) == 0 && !r.readBatch() {
+		return nil
 	}
-	if r.advance() {
-		return &r.row
-	}
-	return nil
+	row := &r.waiting[0]
+	r.waiting = r.waiting[1:]
+	return row
 }
 
-func (r *Reader) advance() bool {
+func (r *Reader) readBatch() bool {
+	const manyCells = 1 << 12
+	n := 0
+	for before := r.cells; n < len(r.batch) && r.cells-before < manyCells && r.advance(&r.batch[n]); {
+		n++
+	}
+	if r.waiting = r.batch[:n]; r.Ahead != nil {
+		r.Ahead(r.waiting)
+	}
+	return n > 0
+}
+
+// advance reads the next row that is not blank.
+func (r *Reader) advance(row *Row) bool {
 	for r.err == nil {
-		r.row.Cells = r.row.Cells[:0]
-		if r.err = r.source.read(&r.row); r.err != nil {
+		row.Cells = row.Cells[:0]
+		if r.err = r.source.read(row); r.err != nil {
 			break
 		}
-		if r.cells += int64(max(len(r.row.Cells), 1)); r.cells > r.maxCells {
-			r.err = errorAt(r.row.Line, "MaxCells", "the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
+		if r.cells += int64(max(len(row.Cells), 1)); r.cells > r.maxCells {
+			r.err = errorAt(row.Line, "MaxCells", "the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
 			break
 		}
-		for _, cell := range r.row.Cells {
+		for _, cell := range row.Cells {
 			if cell != "" {
 				return true
 			}

@@ -8,9 +8,12 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"example.com/rolemine/internal/phrase"
 )
 
 // sheet opens the sheet that the caller named, or else the only visible one
@@ -86,10 +89,14 @@ func (in *Input) openWorkbook() (*excelize.File, error) {
 	if !isBook {
 		return nil, errorAt(1, "", "the file is a zip archive but not an .xlsx workbook: unpack it, or save it as .xlsx or CSV")
 	}
+	var check inspection
 	for _, part := range archive.File {
-		if err := checkPart(part); err != nil {
+		if err := check.read(part); err != nil {
 			return nil, damaged(fmt.Errorf("%q: %w", part.Name, err))
 		}
+	}
+	if check.needed > check.present {
+		return nil, damaged(errors.New("a cell refers to text that is missing"))
 	}
 	book, err := excelize.OpenReader(bytes.NewReader(packed), excelize.Options{
 		UnzipSizeLimit: limit, UnzipXMLSizeLimit: limit, ShortDatePattern: "yyyy-mm-dd",
@@ -100,10 +107,16 @@ func (in *Input) openWorkbook() (*excelize.File, error) {
 	return book, nil
 }
 
-// checkPart reads a sheet or the shared strings to the end. Excelize takes a
-// wrong checksum or broken XML for the end of the rows, which would lose grants.
-func checkPart(part *zip.File) error {
-	if !strings.HasSuffix(part.Name, ".xml") || !strings.Contains(part.Name, "worksheets/") && !strings.Contains(part.Name, "sharedStrings") {
+// An inspection finds the damage that excelize passes over. It takes a wrong
+// checksum or broken XML for the end of the rows, and missing text for an empty
+// cell, and either would lose grants.
+type inspection struct {
+	present, needed uint64 // shared strings
+}
+
+func (c *inspection) read(part *zip.File) error {
+	name := strings.ToLower(part.Name)
+	if !strings.HasSuffix(name, ".xml") || !strings.Contains(name, "worksheets/") && !strings.Contains(name, "sharedstrings") {
 		return nil
 	}
 	r, err := part.Open()
@@ -111,16 +124,35 @@ func checkPart(part *zip.File) error {
 		return err
 	}
 	defer func() { _ = r.Close() }()
-	for tokens := xml.NewDecoder(r); err == nil; {
-		_, err = tokens.Token()
+	shared := false // the latest cell refers to a shared string
+	for tokens := xml.NewDecoder(r); ; {
+		token, err := tokens.Token()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			switch token.Name.Local {
+			case "si":
+				c.present++
+			case "c":
+				shared = slices.Contains(token.Attr, xml.Attr{Name: xml.Name{Local: "t"}, Value: "s"})
+			}
+		case xml.EndElement:
+			shared = false
+		case xml.CharData:
+			if index, err := strconv.ParseUint(string(token), 10, 63); shared && err == nil {
+				c.needed = max(c.needed, index+1)
+			}
+		}
 	}
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
 }
 
-func damaged(err error) *Error { return errorAt(0, "", "the workbook is damaged: %v", err) }
+func damaged(err error) *Error {
+	return errorAt(0, "", "the workbook is damaged: %s", phrase.Label(err.Error()))
+}
 
 // recoverWorkbook turns a panic of excelize, which trusts indices in the file,
 // into an error.
