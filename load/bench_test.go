@@ -33,8 +33,12 @@ func BenchmarkGrants(b *testing.B) {
 			start := time.Now()
 			bare := csv.NewReader(bytes.NewReader(text))
 			bare.ReuseRecord = true
-			for _, err := bare.Read(); err != io.EOF; _, err = bare.Read() {
-				check(err)
+			for {
+				if _, err := bare.Read(); err == io.EOF {
+					break
+				} else if err != nil {
+					b.Fatal(err)
+				}
 			}
 			pass := time.Since(start)
 			measure.Loop(b, func() {

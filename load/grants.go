@@ -30,7 +30,7 @@ func Grants(r io.Reader, o *Options) (*matrix.UPA, error) {
 	if len(users.names) == 0 {
 		return nil, noRows()
 	}
-	return links.matrix(users.names, permissions.names), nil
+	return matrix.FromIndices(users.names, permissions.names, append(links.full, links.last)...)
 }
 
 // links holds grants by number, in blocks that are never copied.
@@ -44,42 +44,6 @@ func (l *links) add(user, permission int32) {
 		l.full, l.last = append(l.full, l.last), make([][2]int32, 0, min(2*cap(l.last)+64, 1<<16))
 	}
 	l.last = append(l.last, [2]int32{user, permission})
-}
-
-// matrix hands the grants to a Builder user by user, which spares it a search
-// for the user of each.
-func (l *links) matrix(users, permissions []string) *matrix.UPA {
-	blocks, next := append(l.full, l.last), make([]int, len(users)+1)
-	*l = links{}
-	for _, block := range blocks {
-		for _, link := range block {
-			next[link[0]+1]++
-		}
-	}
-	for user := range users {
-		next[user+1] += next[user]
-	}
-	grouped := make([]int32, next[len(users)])
-	for _, block := range blocks {
-		for _, link := range block {
-			grouped[next[link[0]]] = link[1]
-			next[link[0]]++
-		}
-	}
-	var (
-		b     matrix.Builder
-		held  []string
-		start int
-	)
-	for user, name := range users {
-		held = held[:0]
-		for _, permission := range grouped[start:next[user]] {
-			held = append(held, permissions[permission])
-		}
-		b.Add(name, held...)
-		start = next[user]
-	}
-	return b.Build()
 }
 
 func noRows() error {
