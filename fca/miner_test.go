@@ -24,9 +24,15 @@ func TestMinerKeepsThePromises(t *testing.T) {
 	}
 }
 
+// The last two need roles that are no concepts: Optimal stops at 57 and 47.
 func TestMinerOnTheRunningExample(t *testing.T) {
-	if got := metrics.WSC(verifiedConfig(t, fca.Miner{}, runningExample()), metrics.Weights{}); got > 37 {
-		t.Errorf("WSC %v, but the best hierarchy of concepts has 37", got)
+	inf := math.Inf(1)
+	for w, want := range map[metrics.Weights]float64{
+		{}: 37, {Direct: inf}: 40, {Permission: 2, Hierarchy: 2, Direct: 2}: 56, {Hierarchy: inf, Direct: inf}: 44,
+	} {
+		if got := metrics.WSC(verifiedConfig(t, fca.Miner{Weights: w}, runningExample()), w); got != want {
+			t.Errorf("%+v: WSC %v, want %v", w, got, want)
+		}
 	}
 }
 
