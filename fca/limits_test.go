@@ -11,11 +11,13 @@ import (
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
 	"example.com/rolemine/review"
+	"example.com/rolemine/rmp"
 )
 
 // randomLimits sets each field half of the time, over the permissions and one
@@ -106,6 +108,23 @@ func TestRandomLimitsHoldOnLargeInputs(t *testing.T) {
 	}
 }
 
+// Any matrix has roles within each of these limits, and the search must find some.
+func TestLimitsNeedNoDirectGrants(t *testing.T) {
+	data := company(t, minertest.Company{Users: 600, Strays: 0.5})
+	permissions := data.UPA.Permissions()
+	fewest := len(verifiedConfig(t, rmp.Miner{Effort: 0.01}, data.UPA).Roles)
+	for _, l := range []miner.Limits{
+		{MaxRolesPerUser: 1}, {MaxPermissionsPerRole: 1}, {MaxPermissionsPerRole: 7, MaxDepth: 1},
+		{MaxRolesPerUser: 8, MaxPermissionsPerRole: 25}, {MaxRoles: fewest},
+		{Conflicts: [][]string{permissions[:2], permissions[1:4]}, MaxRolesPerUser: 4},
+	} {
+		config := verifiedConfig(t, fca.Miner{Weights: metrics.Weights{Direct: math.Inf(1)}, Limits: l, Effort: 0.01}, data.UPA)
+		if checkLimits(t, config, data.UPA, l); len(config.Exceptions) > 0 {
+			t.Errorf("%+v: %d direct grants", l, len(config.Exceptions))
+		}
+	}
+}
+
 // tightLimits are rules such as a company might set.
 func tightLimits() miner.Limits {
 	return miner.Limits{MaxRoles: 30, MaxRolesPerUser: 4, MaxPermissionsPerRole: 100, MaxDepth: 2, MinUsersPerRole: 5}
@@ -122,6 +141,31 @@ func TestTightLimitsStillExplainMostGrants(t *testing.T) {
 	checkLimits(t, config, upa, tightLimits())
 	if share := shareThroughRoles(config, upa); share < 0.85 {
 		t.Errorf("%.1f%% of the grants come through roles, want at least 85%%", 100*share)
+	}
+}
+
+// A popular role saves more than ten thousand elements here, which must never
+// outweigh one forbidden grant.
+func TestNoSavingOutweighsAForbiddenGrant(t *testing.T) {
+	dataset.Slow(t)
+	m := fca.Miner{Weights: metrics.Weights{Direct: math.Inf(1)}, Limits: miner.Limits{MaxRoles: 400}, Effort: 0.05}
+	if config := verifiedConfig(t, m, dataset.Grants(t, "americas_large")); len(config.Exceptions) > 0 || len(config.Roles) > 400 {
+		t.Errorf("%d roles and %d direct grants", len(config.Roles), len(config.Exceptions))
+	}
+}
+
+func TestPublishedConflictsHold(t *testing.T) {
+	for set, file := range map[string]string{"PLAIN_small_01": "CMPL_50_1", "PLAIN_medium_01": "CMPL_500_1"} {
+		conflicts, err := load.Conflicts(dataset.Open(t, "rmplib/"+file+".cmpl"), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		upa, l := dataset.Grants(t, set), miner.Limits{Conflicts: conflicts}
+		config := verifiedConfig(t, fca.Miner{Limits: l, Effort: 0.05}, upa)
+		checkLimits(t, config, upa, l)
+		if share := shareThroughRoles(config, upa); share < 0.5 {
+			t.Errorf("%s: only %.0f%% of the grants come through roles", set, 100*share)
+		}
 	}
 }
 

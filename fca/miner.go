@@ -26,7 +26,7 @@ import (
 // The search proves nothing, so another Seed or more Effort may find simpler
 // roles. Without Limits and current roles it is never worse than [Hierarchical]
 // on a lattice of up to 2,000 concepts, whose result it then takes as a start.
-// On larger lattices it wins by a wide margin without that help.
+// Larger lattices take too long to prune, and pruning does poorly on them.
 //
 // # Mining again
 //

@@ -46,6 +46,22 @@ func TestMinerIsNeverWorseThanHierarchical(t *testing.T) {
 	}
 }
 
+// These lattices are too large to be a start, so Miner has to win by itself.
+func TestMinerBeatsHierarchicalOnLargeLattices(t *testing.T) {
+	dataset.Slow(t)
+	for seed := range uint64(8) {
+		data, err := minertest.Planted{Seed: seed, Users: 70, Permissions: 40, Noise: 0.4}.Generate()
+		if err != nil {
+			t.Fatal(err)
+		}
+		w := mixedWeights(seed)
+		ours := metrics.WSC(verifiedConfig(t, fca.Miner{Weights: w, Effort: 0.1}, data.UPA), w)
+		if paper := metrics.WSC(verifiedConfig(t, fca.Hierarchical{Weights: w}, data.UPA), w); ours > paper+1e-9 {
+			t.Errorf("seed %d, %+v: WSC %v, but Hierarchical has %v", seed, w, ours, paper)
+		}
+	}
+}
+
 func TestMinerMatchesOptimal(t *testing.T) {
 	for seed := range uint64(150) {
 		upa, w := coinFlips(seed, 6), mixedWeights(seed)

@@ -93,10 +93,14 @@ func newModel(p Problem, current *rolegraph.Graph) (*model, error) {
 	if math.IsInf(p.Prices.Hierarchy, 1) {
 		m.maxDepth = 1
 	}
+	grants := 0
+	for row, set := range p.Matrix.Rows {
+		grants += len(p.Matrix.Users[row]) * p.Matrix.Width(set)
+	}
 	if current == nil || p.Change == 0 {
-		m.prices = newPrices(p.Prices, 0)
+		m.prices = newPrices(p.Prices, 0, grants)
 	} else {
-		m.prices, m.today = newPrices(p.Prices, p.Change), newToday(p.Matrix, current, p.Limits)
+		m.prices, m.today = newPrices(p.Prices, p.Change, grants), newToday(p.Matrix, current, p.Limits)
 		m.Direct += 1e-6 // a joiner gets a role of one permission rather than a direct grant
 	}
 	m.ownRoles = m.allowsAnyRole() && (m.noDirect || !m.frozen) && len(p.forbidden()) == 0

@@ -22,7 +22,7 @@ type bounds struct {
 	maxDepth     int // 0 for no limit
 
 	barred    map[int32]bool      // columns that no role carries
-	conflicts map[int32][][]int32 // by their first column
+	conflicts map[int32][][]int32 // column → the conflicts that it is in
 	keep      []namedRole
 }
 
@@ -43,7 +43,9 @@ func newBounds(m *reduced.Matrix, l miner.Limits, kept *rolegraph.Graph) *bounds
 		case len(set) == 1:
 			b.barred[set[0]] = true
 		default:
-			b.conflicts[set[0]] = append(b.conflicts[set[0]], set)
+			for _, c := range set {
+				b.conflicts[c] = append(b.conflicts[c], set)
+			}
 		}
 	}
 	return b
@@ -79,7 +81,7 @@ func (m *model) trim(set []int32, rng *rand.Rand) []int32 {
 	}
 	for i := 0; i < len(set) && len(m.conflicts) > 0; i++ {
 		for _, conflict := range m.conflicts[set[i]] {
-			if intset.Subset(conflict, set[i:]) {
+			if conflict[0] == set[i] && intset.Subset(conflict, set[i:]) {
 				at, _ := slices.BinarySearch(set, conflict[rng.IntN(len(conflict))])
 				set, i = slices.Delete(set, at, at+1), i-1
 				break

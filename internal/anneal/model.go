@@ -41,8 +41,8 @@ type prices struct {
 }
 
 // newPrices makes a free element cost next to nothing, so that none is needless,
-// and a forbidden one more than anything else could save.
-func newPrices(w cost.Weights, change float64) prices {
+// and a forbidden one more than anything else could save on so many grants.
+func newPrices(w cost.Weights, change float64, grants int) prices {
 	p := prices{Weights: w, change: change, noDirect: math.IsInf(w.Direct, 1), frozen: math.IsInf(change, 1)}
 	all := []*float64{&p.Role, &p.User, &p.Permission, &p.Hierarchy, &p.Direct}
 	var usual []float64
@@ -54,11 +54,12 @@ func newPrices(w cost.Weights, change float64) prices {
 	if len(usual) == 0 {
 		usual = []float64{1}
 	}
-	const free, forbidden = 1e-6, 1e4
+	const free, dearestChange = 1e-6, 1e4
+	forbidden := 1e4 + 4*float64(grants)
 	most := slices.Max(usual)
 	unit := max(slices.Min(usual), most*1e-9)
 	most /= unit
-	p.change = min(change/unit, forbidden*most)
+	p.change = min(change/unit, dearestChange*most)
 	mean := 0.0
 	for _, price := range usual {
 		mean += price / unit / float64(len(usual))

@@ -27,7 +27,12 @@ type solution struct {
 // save returns the state as a solution, with the rows' own roles made explicit.
 func (s *state) save() *solution {
 	ids := slices.Sorted(slices.Values(s.live))
-	saved := &solution{roles: make([]sketch, len(ids)), cost: s.cost, uncovered: none}
+	saved := &solution{roles: make([]sketch, len(ids)), uncovered: none}
+	s.cost = 0 // a running sum drifts, most of all through forbidden prices
+	for i := range s.nodes {
+		s.cost += s.nodes[i].cost
+	}
+	saved.cost = s.cost
 	place, sizes := make([]int32, len(s.roles)), make([]int32, len(ids))
 	placeOf := func(id int32) int32 { return place[int(id)-len(s.rows)] }
 	for i, id := range ids {

@@ -71,9 +71,25 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 	return rank(results)
 }
 
-// improve cools a start, and returns the better of it and the result, or nil if
+// A cooling anneals a state, and may return a solution that it passed through.
+type cooling func(*state, *search.Run, schedule) *solution
+
+// improve is like attempt, but repairs forbidden direct grants and cools again.
+func (m *model) improve(run *search.Run, from start, sc schedule, cool cooling) *solution {
+	if !m.noDirect || m.ownRoles {
+		return m.attempt(run, from, sc, cool)
+	}
+	sc.steps = (sc.steps + 1) / 2
+	first := m.attempt(run.Share(0.5), from, sc, cool)
+	if first == nil {
+		return nil
+	}
+	return rank([]*solution{first, m.attempt(run, m.repaired(first), sc, cool)})[0]
+}
+
+// attempt cools a start, and returns the better of it and the result, or nil if
 // the run is over first.
-func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*state, *search.Run, schedule) *solution) *solution {
+func (m *model) attempt(run *search.Run, from start, sc schedule, cool cooling) *solution {
 	// Listing each grant of a large matrix as an exception would take longer
 	// than loading one start, and be of less use.
 	loading, enforcing := run, run
@@ -93,13 +109,11 @@ func (m *model) improve(run *search.Run, from start, sc schedule, cool func(*sta
 	if run.Over() {
 		return best
 	}
-	if record := cool(s, run, sc); record != nil && record.cost < best.cost {
-		best = record
+	record := cool(s, run, sc)
+	if run.Err() != nil {
+		return nil
 	}
-	if run.Err() != nil || best.cost < s.cost-tiny {
-		return best
-	}
-	return s.save()
+	return rank([]*solution{best, record, s.save()})[0]
 }
 
 func (m *model) schedule(run *search.Run, steps, task int, stage string) schedule {

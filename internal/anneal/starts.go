@@ -41,7 +41,11 @@ func (m *model) starts(run *search.Run, p Problem) []start {
 	if len(m.rows) <= sampleFrom || m.noDirect && !m.ownRoles {
 		all = append(all, func(run *search.Run, rng *rand.Rand) []sketch {
 			quick := run.Scaled(0.05 / max(1, run.Effort())).Share(0.3).Silent()
-			return m.admit(m.flat(cover.Fewest(quick, p.Matrix).Roles), rng)
+			sets := cover.Fewest(quick, p.Matrix).Roles
+			if room := m.maxRoles - len(m.keep); m.noDirect && len(sets) > room {
+				sets = cover.Within(run.Share(0.5).Silent(), p.Matrix, room).Roles
+			}
+			return m.admit(m.flat(sets), rng)
 		})
 		if m.cells >= togetherFrom && run.Steps(m.budget()) < racingFrom*m.cells && m.allowsAnyRole() {
 			return all
