@@ -154,7 +154,11 @@ func (c *contest) fromToday() error {
 // annealed returns a state of ordinary roles for the whole matrix, except that
 // current roles keep their rules where they can.
 func (c *contest) annealed(current *miner.Config, change float64) (*state, error) {
-	m, err := anneal.Reduce(c.run.Context(), c.upa, c.limits, current, nil, nil)
+	upa := c.upa
+	if current != nil && c.tolerance > 0 {
+		upa = c.withTolerated(c.run)
+	}
+	m, err := anneal.Reduce(c.run.Context(), upa, c.limits, current, nil, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -203,6 +207,18 @@ func (c *contest) complete(s *state) error {
 	s.takeRules(c.run.Share(0.6))
 	s.prices, c.offers = exact, s.offers
 
+	for _, markup := range []float64{4, 1.5} {
+		if err := c.addOrdinary(s, markup); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addOrdinary anneals roles for the grants that no role gives yet, and keeps
+// those that pay. A member costs more under WSCA than under WSC, by a factor that
+// differs from role to role, so the annealing is told one such markup.
+func (c *contest) addOrdinary(s *state, markup float64) error {
 	if s.total.exceptions == len(s.denied) || s.total.roles >= s.maxRoles || c.run.Over() {
 		return nil
 	}
@@ -210,6 +226,7 @@ func (c *contest) complete(s *state) error {
 	if err != nil {
 		return err
 	}
+	p.Prices.User *= markup
 	roles, err := anneal.Minimize(c.run.Share(0.4).Scaled(effortOnRest), p)
 	if errors.Is(err, miner.ErrInfeasible) {
 		return nil // the rules may be to blame, and another start will tell

@@ -9,6 +9,8 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
 
@@ -113,6 +115,38 @@ func (s *state) changes(r *role) int {
 		}
 	}
 	return n
+}
+
+// withTolerated returns the matrix as if nobody lacked what a current rule may go
+// on carrying. Annealing denies nothing, and would take those users out of the role.
+func (p *problem) withTolerated(run *search.Run) *matrix.UPA {
+	var b matrix.Builder
+	gaps := false
+	for _, role := range p.today.roles {
+		if !role.ruled || run.Over() {
+			continue
+		}
+		users := p.Select(role.conditions)
+		if !intset.Subset(role.carried, p.common(users, nil, p.tolerance.slack(len(users)))) {
+			continue
+		}
+		for _, u := range users {
+			if lacking := intset.Minus(nil, role.carried, p.held[u]); len(lacking) > 0 {
+				b.Add(p.names[u], intset.Names(lacking, p.matrix.PermissionNames)...)
+				gaps = true
+			}
+		}
+	}
+	if !gaps {
+		return p.upa
+	}
+	for u, held := range p.held {
+		if u%1024 == 0 && run.Over() {
+			return p.upa
+		}
+		b.Add(p.names[u], intset.Names(held, p.matrix.PermissionNames)...)
+	}
+	return b.Build()
 }
 
 // restoreRules gives each current role its rule again, with the members whom

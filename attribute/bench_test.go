@@ -1,0 +1,121 @@
+package attribute_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"example.com/rolemine/attribute"
+	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/metrics"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/miner/minertest"
+)
+
+func timeMining(b *testing.B, m miner.Miner, d *minertest.Data) *miner.Config {
+	var config *miner.Config
+	measure.Loop(b, func() {
+		var err error
+		if config, err = m.Mine(b.Context(), d.UPA, d.TopDown); err != nil {
+			b.Fatal(err)
+		}
+	})
+	check(b, m, d, config)
+	b.ReportMetric(wsca(config, d, metrics.Weights{}), "WSCA")
+	b.ReportMetric(float64(len(config.Roles)), "roles")
+	return config
+}
+
+// BenchmarkCompanyRules mines generated companies of 100 rules, in which one user
+// in ten has stray grants, with all weights 1. With gaps, one in a hundred lacks a
+// permission of their rules, and Tolerance is 0.05 where it is set. The budget for
+// attribute.Miner is 5 s for 3,000 users, and 2 minutes and 2 GB for 100,000 users
+// with 20 attributes.
+func BenchmarkCompanyRules(b *testing.B) {
+	small, gaps := minertest.Company{Strays: 0.1}, minertest.Company{Strays: 0.1, Gaps: 0.01}
+	for _, c := range []struct {
+		name    string
+		company minertest.Company
+		miner   miner.Miner
+	}{
+		{"3000/Greedy", small, attribute.Greedy{}},
+		{"3000/Miner", small, attribute.Miner{}},
+		{"3000-gaps/Greedy", gaps, attribute.Greedy{}},
+		{"3000-gaps/Miner", gaps, attribute.Miner{}},
+		{"3000-gaps/Tolerance", gaps, attribute.Miner{Tolerance: 0.05}},
+		{"100000/Miner", minertest.Company{Users: 100_000, Strays: 0.1, ExtraAttributes: 16}, attribute.Miner{}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			data := company(b, c.company)
+			config := timeMining(b, c.miner, data)
+			b.ReportMetric(wsca(data.Truth, data, metrics.Weights{}), "true-WSCA")
+			b.ReportMetric(100*rulesFound(config, data), "%-rules-found")
+		})
+	}
+}
+
+// BenchmarkRulesWithinLimits runs attribute.Miner with no limits, and with at most
+// 30 roles, 4 a user, 100 permissions a role, depth 2 and at least 5 members. fire1
+// has no attributes, and is given meaningless ones. Limits should at most double
+// the time.
+func BenchmarkRulesWithinLimits(b *testing.B) {
+	for _, name := range []string{"fire1", "company"} {
+		for i, limits := range []miner.Limits{{}, tightLimits()} {
+			b.Run(name+[]string{"/free", "/limited"}[i], func(b *testing.B) {
+				data := company(b, minertest.Company{Strays: 0.1})
+				if name != "company" {
+					data = meaningless(dataset.Grants(b, name))
+				}
+				config := timeMining(b, attribute.Miner{Limits: limits}, data)
+				b.ReportMetric(100*shareThroughRoles(config, data), "%-through-roles")
+			})
+		}
+	}
+}
+
+// BenchmarkRulesFromRealTeams runs attribute.Miner on kubernetes-teams, from the
+// real teams and at several values of ChangeCost. The only attributes are a user's
+// organisations and their standing there. The WSC to beat is 3,625.
+func BenchmarkRulesFromRealTeams(b *testing.B) {
+	for _, price := range []float64{0.5, 1, 2, math.Inf(1)} {
+		b.Run(fmt.Sprint(price), func(b *testing.B) {
+			data := kubernetes(b)
+			config := timeMining(b, attribute.Miner{ChangeCost: price}, from(data.Truth, data))
+			b.ReportMetric(metrics.WSC(config, metrics.Weights{}), "WSC")
+			b.ReportMetric(100*surviving(data.Truth, config), "%-teams-kept")
+		})
+	}
+}
+
+// BenchmarkNearestRules finds the nearest rule for each of 100 roles, among 100,000
+// users with 20 attributes. Every tenth member is taken out of each true role, so
+// that no rule fits exactly. It has no time budget.
+func BenchmarkNearestRules(b *testing.B) {
+	data := company(b, minertest.Company{Users: 100_000, ExtraAttributes: 16})
+	var config miner.Config
+	for _, role := range data.Truth.Roles {
+		members := role.Users
+		role.Rule, role.Users = nil, nil
+		for i, user := range members {
+			if i%10 > 0 {
+				role.Users = append(role.Users, user)
+			}
+		}
+		config.Roles = append(config.Roles, role)
+	}
+	found := 0
+	measure.Loop(b, func() {
+		matches, err := attribute.NearestRules(b.Context(), &config, data.UPA, data.TopDown.UserAttributes)
+		if err != nil {
+			b.Fatal(err)
+		}
+		found = 0
+		for _, m := range matches {
+			if m.Rule.String() == m.Role {
+				found++
+			}
+		}
+	})
+	b.ReportMetric(100*float64(found)/float64(len(config.Roles)), "%-rules-found")
+}
