@@ -56,6 +56,27 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 	s.weakened = s.weakened[:0]
 }
 
+// loadKept adds the kept roles, with the members who need them.
+func (s *state) loadKept(run *search.Run) {
+	roles, place := make([]draft.Role, len(s.limits.Keep)), map[string]int32{}
+	for i, kept := range s.limits.Keep {
+		place[kept.Name] = int32(i)
+	}
+	for i, kept := range s.limits.Keep {
+		roles[i].Name = kept.Name
+		roles[i].Columns, roles[i].Foreign = s.numberPermissions(slices.Compact(slices.Sorted(slices.Values(kept.Permissions))))
+		for _, junior := range kept.Inherits {
+			roles[i].Juniors = append(roles[i].Juniors, place[junior])
+		}
+	}
+	if len(roles) > 0 {
+		s.load(run, s.matrix, roles)
+	}
+	for r := 0; r < len(roles) && !run.Over(); r++ {
+		s.enrol(int32(r))
+	}
+}
+
 // drafts returns the roles over the company's matrix.
 func (s *state) drafts() []draft.Role {
 	live := s.live()

@@ -235,11 +235,11 @@ func (s *state) pruneWeakened(mark int) {
 }
 
 // extend adds to r the permissions that its members need, and may all have.
-func (s *state) extend(r int32) bool {
+func (s *state) extend(r int32) {
 	role := s.roles[r]
 	if !role.live || role.fixed() || len(role.carried) >= s.maxWidth ||
 		!slices.ContainsFunc(role.members, func(u int32) bool { return s.open[u] > 0 }) {
-		return false
+		return
 	}
 	slack := 0
 	if role.ruled {
@@ -250,7 +250,10 @@ func (s *state) extend(r int32) bool {
 	further, _, steps := s.wanted(role.members, further)
 	s.budget.Spend(steps)
 	carried := s.widened(role.carried, further)
-	return len(carried) > len(role.carried) && s.try(func() {
+	if len(carried) == len(role.carried) {
+		return
+	}
+	s.try(func() {
 		mark := len(s.weakened)
 		s.setCarried(r, carried)
 		s.link(r)

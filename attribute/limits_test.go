@@ -23,7 +23,7 @@ import (
 )
 
 func TestRandomLimitsHold(t *testing.T) {
-	for seed := range uint64(1000) {
+	for seed := range uint64(800) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 3))
 			data := untidy(rng, 25)

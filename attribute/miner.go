@@ -2,13 +2,13 @@ package attribute
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
 
 	"example.com/rolemine/internal/anneal"
 	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -51,9 +51,10 @@ type Miner struct {
 	// come and go by a rule that stays are no change.
 	//
 	// 0 means 0.5. [metrics.Free] starts afresh, and math.Inf(1) only fits in
-	// joiners and leavers. At any price, roles that survive keep their names. A
-	// role whose rule now selects someone who lacks one of its permissions loses
-	// either the permission or the rule, and at an infinite price the rule.
+	// joiners and leavers. Anyone who is not in the matrix has left. At any price,
+	// roles that survive keep their names. A role whose rule now selects someone
+	// who lacks one of its permissions loses either the permission or the rule,
+	// and at an infinite price the rule.
 	ChangeCost float64
 
 	// Tolerance lets a rule carry a permission that up to this share of its
@@ -74,19 +75,19 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "attribute.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		p, err := m.problem(ctx, upa, td)
-		if err != nil {
+		p, err := m.problem(run, upa, td)
+		if errors.Is(err, context.DeadlineExceeded) && run.Over() {
+			return p.withoutRules(run, td)
+		} else if err != nil {
 			return nil, err
 		}
-		roles, err := p.solve(run)
-		if err != nil {
-			return nil, err
-		}
-		return draft.Config(ctx, p.matrix, td, roles)
+		return p.solve(run, td)
 	})
 }
 
-func (m Miner) problem(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*problem, error) {
+// problem checks the input and indexes it. If the time runs out first, the error
+// is context.DeadlineExceeded, and the result has only the options.
+func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*problem, error) {
 	p := &problem{upa: upa, limits: m.Limits, tolerance: tolerance(m.Tolerance)}
 	if !(m.Tolerance >= 0 && m.Tolerance <= 0.5) {
 		return nil, fmt.Errorf("Tolerance is %v: it must be from 0 to 0.5", m.Tolerance)
@@ -104,12 +105,16 @@ func (m Miner) problem(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) 
 	if err := limits.Check(m.Limits); err != nil {
 		return nil, err
 	}
+	if td != nil && td.Current != nil {
+		p.change = change
+	}
+	ctx, cancel := run.Bounded()
+	defer cancel()
 	if p.company, err = newCompany(ctx, upa, td); err != nil {
-		return nil, err
+		return p, err
 	}
 	p.index()
 	if td.Current != nil {
-		p.change = change
 		p.today, err = newToday(p, td.Current)
 	}
 	return p, err

@@ -1,7 +1,6 @@
 package attribute
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/limits"
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
 
@@ -21,6 +19,9 @@ const (
 	effortOnRest  = 0.15
 	effortOnWhole = 0.05
 )
+
+// manyExceptions take too long to list once the time has run out.
+const manyExceptions = 1 << 20
 
 // A contest keeps the cheapest outcome of several starts.
 type contest struct {
@@ -35,7 +36,7 @@ type contest struct {
 }
 
 // solve returns the cheapest roles that any start leads to.
-func (p *problem) solve(run *search.Run) ([]draft.Role, error) {
+func (p *problem) solve(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
 	c := &contest{problem: p, run: run}
 	var err error
 	if p.change > 0 {
@@ -46,8 +47,10 @@ func (p *problem) solve(run *search.Run) ([]draft.Role, error) {
 	switch {
 	case run.Err() != nil:
 		return nil, run.Err()
+	case c.total.exceptions > max(manyExceptions, p.grants/4) && len(limits.Names(p.limits)) == 0 && run.Over():
+		return p.withoutRules(run, td)
 	case c.feasible():
-		return c.roles, nil
+		return draft.Config(run.Context(), p.matrix, td, c.roles)
 	case err != nil:
 		return nil, err
 	}
@@ -176,101 +179,15 @@ func (c *contest) annealed(current *miner.Config, change float64) (*state, error
 	return s, c.run.Err()
 }
 
-// loadKept adds the kept roles, with the members who need them.
-func (s *state) loadKept(run *search.Run) {
-	roles, place := make([]draft.Role, len(s.limits.Keep)), map[string]int32{}
-	for i, kept := range s.limits.Keep {
-		place[kept.Name] = int32(i)
-	}
-	for i, kept := range s.limits.Keep {
-		roles[i].Name = kept.Name
-		roles[i].Columns, roles[i].Foreign = s.numberPermissions(slices.Compact(slices.Sorted(slices.Values(kept.Permissions))))
-		for _, junior := range kept.Inherits {
-			roles[i].Juniors = append(roles[i].Juniors, place[junior])
-		}
-	}
-	if len(roles) > 0 {
-		s.load(run, s.matrix, roles)
-	}
-	for r := 0; r < len(roles) && !run.Over(); r++ {
-		s.enrol(int32(r))
-	}
-}
-
-// complete adds to a state the rules that pay, and then ordinary roles.
-func (c *contest) complete(s *state) error {
-	// Where direct grants are dear, what rules leave will go into ordinary roles,
-	// so it is not worth any rule at all to cover it.
-	exact := s.prices
-	s.prices.Direct = min(exact.Direct, exact.Role+exact.User+exact.Permission)
-	s.budget = c.run.Budget(max(1e6, 20*c.steps()/c.run.Effort()))
-	s.takeRules(c.run.Share(0.6))
-	s.prices, c.offers = exact, s.offers
-
-	for _, markup := range []float64{4, 1.5} {
-		if err := c.addOrdinary(s, markup); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// addOrdinary anneals roles for the grants that no role gives yet, and keeps
-// those that pay. A member costs more under WSCA than under WSC, by a factor that
-// differs from role to role, so the annealing is told one such markup.
-func (c *contest) addOrdinary(s *state, markup float64) error {
-	if s.total.exceptions == len(s.denied) || s.total.roles >= s.maxRoles || c.run.Over() {
-		return nil
-	}
-	p, err := s.rest(c.run)
+// withoutRules returns the ordinary roles that can be had with no time left.
+func (p *problem) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
+	m, err := anneal.Reduce(run.Context(), p.upa, p.limits, td.Current, nil, nil)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	p.Prices.User *= markup
-	roles, err := anneal.Minimize(c.run.Share(0.4).Scaled(effortOnRest), p)
-	if errors.Is(err, miner.ErrInfeasible) {
-		return nil // the rules may be to blame, and another start will tell
-	} else if err != nil {
-		return err
+	roles, err := anneal.Minimize(run, anneal.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change})
+	if err != nil {
+		return nil, err
 	}
-	s.budget = c.run.Budget(c.steps())
-	s.try(func() {
-		first := len(s.roles)
-		s.load(c.run, p.Matrix, roles)
-		s.descend(first)
-	})
-	return nil
-}
-
-// rest returns the problem of covering the grants that no role gives yet.
-func (s *state) rest(run *search.Run) (anneal.Problem, error) {
-	cell, stopped := -1, false
-	upa := s.upa.Filter(func(matrix.Grant) bool { // in the order of the cells
-		if cell++; cell%(1<<16) == 0 {
-			stopped = run.Err() != nil
-		}
-		return !stopped && s.cells[cell].count == 0
-	})
-	p := anneal.Problem{Prices: s.weights, Limits: s.limits}
-	if p.Limits.Keep = nil; p.Limits.MaxRoles > 0 {
-		p.Limits.MaxRoles -= s.total.roles
-	}
-	var taken []int32 // by user of upa
-	for u, open := range s.open {
-		if open > 0 && p.Limits.MaxRolesPerUser > 0 {
-			taken = append(taken, int32(len(s.assigned[u])))
-		}
-	}
-	group := func(u int) int32 { return taken[u] }
-	if taken == nil {
-		group = nil
-	}
-	var err error
-	if p.Matrix, err = anneal.Reduce(run.Context(), upa, p.Limits, nil, group, nil); err != nil || taken == nil {
-		return p, err
-	}
-	for _, users := range p.Matrix.Users {
-		p.Taken = append(p.Taken, taken[users[0]])
-	}
-	return p, nil
+	return draft.Config(run.Context(), m, td, roles)
 }

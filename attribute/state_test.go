@@ -21,11 +21,12 @@ func TestRunningTotalIsTheWSCA(t *testing.T) {
 			delete(attributes, "project") // so that there are ordinary roles
 		}
 		m := Miner{Tolerance: float64(seed%3) / 10, Weights: metrics.Weights{User: 0.5}}
-		p, err := m.problem(t.Context(), data.UPA, data.TopDown)
+		run := search.New(t.Context(), seed, 0.1)
+		p, err := m.problem(run, data.UPA, data.TopDown)
 		if err != nil {
 			t.Fatal(err)
 		}
-		c := contest{problem: p, run: search.New(t.Context(), seed, 0.1)}
+		c := contest{problem: p, run: run}
 		if err := c.afresh(); err != nil {
 			t.Fatal(err)
 		}

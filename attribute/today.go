@@ -20,8 +20,8 @@ import (
 // A state counts its changes from these, less a constant: the changes that would
 // remove them all. An element that exists today thus counts -1, and a new one +1.
 type today struct {
-	config *miner.Config
-	roles  []shape // an ordinary one if no user meets its rule
+	config *miner.Config // without the members who are not in the matrix
+	roles  []shape       // an ordinary one if no user meets its rule
 	named  map[string]int32
 	direct *bitset.BitSet // by place of the grant
 }
@@ -31,7 +31,7 @@ func newToday(p *problem, current *miner.Config) (*today, error) {
 	if err != nil {
 		return nil, fmt.Errorf("TopDown.Current is malformed: %w", err)
 	}
-	t := &today{config: current, named: map[string]int32{}, direct: bitset.New(uint(p.grants))}
+	t := &today{config: &miner.Config{Roles: slices.Clone(current.Roles), Exceptions: current.Exceptions}, named: map[string]int32{}, direct: bitset.New(uint(p.grants))}
 	permissions := func(set []int32) []int32 {
 		known, _ := p.numberPermissions(intset.Names(set, g.PermissionNames))
 		return known
@@ -56,6 +56,7 @@ func newToday(p *problem, current *miner.Config) (*today, error) {
 			}
 		}
 		was.members = intset.Of(was.members)
+		t.config.Roles[r].Users = intset.Names(was.members, p.names)
 		if rule := current.Roles[r].Rule; rule != nil {
 			was.conditions, was.ruled = p.Number(rule)
 		}
