@@ -166,6 +166,7 @@ var grantInputs = []input{
 	{"date in two ways", "user,permission,valid to\nu1,a,03/04/2026\n", "!line 2!2026-04-03!2026-03-04!Options.DateLayout", &load.Options{Day: day}},
 	{"date order shown", "user,permission,valid to\nu1,a,03/04/2026\nu1,b,12/31/2026 11:59 PM\n", "u1=b", &load.Options{Day: day}},
 	{"date layout", "user,permission,valid to\nu1,a,03/04/2026\n", "u1=a", &load.Options{Day: day, DateLayout: "02/01/2006"}},
+	{"days of a spreadsheet", "user,permission,valid to\nu1,a,46096\nu1,b,46095.5\n", "u1=a", &load.Options{Day: day}},
 	{"not a date", "user,permission,valid to\nu1,a,soon\n", `!line 2!"valid to"!not a date`, nil},
 	{"from is not always a date", "user,permission,from\nu1,a,HR feed\n", "u1=a", nil},
 
@@ -195,6 +196,8 @@ var grantInputs = []input{
 	{"known words across", "user,mail,admin,access,role\nann,x,,x,\nbob,,x,,x\n", "ann=access|mail bob=admin|role", nil},
 	{"details and totals", "No.,User,Name,Department,crm,wiki,unused,Total\n1,ann,A,HR,✓,✓,,2\n2,bob,B,IT,-,✓,,1\n,Grand Total,,,1,2,0,3\n", people, nil},
 	{"totals without a label", "user,crm,wiki\nann,x,x\nbob,,x\n,1,2\n", people, nil},
+	{"totals, with the label last", "crm,wiki,user,remarks\nx,x,ann,ok\n,x,bob,\n1,2,Total,ok\n", people, nil},
+	{"totals under any label", "user,crm,wiki\nann,x,x\nbob,,x\nHolders,1,2\n", people, nil},
 	{"a user called Sum", "user,crm,wiki\nSum,x,\n", "Sum=crm", nil},
 	{"a user called Count", "user,crm,wiki\nCount,1,0\nann,1,1\n", "Count=crm ann=crm|wiki", nil},
 	{"turned", "Permission,ann,bob\ncrm,x,\nwiki,x,x\n", people, nil},

@@ -134,7 +134,8 @@ func (in *input) whySkipped(row *table.Row) (string, error) {
 		return "a title above the header", nil
 	case in.repeatsHeader(row):
 		return "a repeated header", nil
-	case len(first) > 1 && first[0] == first[1] && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "-=+ ") != "" }):
+	case len(first) > 1 && first[0] == first[1] && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "-=+ ") != "" }),
+		first == "```":
 		return "a ruled line", nil
 	case in.separator == table.Blanks && in.header.Line > 0 && rowCount.MatchString(strings.Join(row.Cells, " ")):
 		return "a remark, not a row", nil

@@ -103,6 +103,9 @@ func (l *long) read(row *table.Row) error {
 		if len(row.Cells) == 1 && l.header.Filled() > 1 && l.separator != 0 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
 			return l.fail(row.Line, -1, "Separator", "%s is not separated by %s, as the header is: correct the line, or set Options.Separator", quote(row.Cells[0]), table.SeparatorName(l.separator))
 		}
+		if len(row.Cells) == 1 && l.subjectColumn == 0 && l.header.Line > 0 && l.separator != 0 {
+			l.guess("", "line %d has one cell, which is taken for a %s with no %s", row.Line, l.subject.noun, l.object.noun)
+		}
 	}
 	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
 	if !known {

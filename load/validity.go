@@ -142,6 +142,7 @@ var (
 	timeOfDay   = regexp.MustCompile(`(T|,? +)\d\d?:\d\d.*$`)
 	numericDate = regexp.MustCompile(`^(\d\d?)([-./]) ?(\d\d?)[-./] ?(\d{4}|\d\d)\b`)
 	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d([T ].*)?$`)
+	serialDate  = regexp.MustCompile(`^([2-7]\d{4}|2958465)([.,]\d+)?$`) // as a spreadsheet counts days
 	dateLayouts = []string{"2006-1-2", "20060102", "2006/1/2", "2006.1.2", "20060102150405", "20060102150405Z", "2-Jan-2006", "2-Jan-06",
 		"2 Jan 2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "Monday, January 2, 2006"}
 )
@@ -156,6 +157,9 @@ func (v *validity) readings(cell string) []time.Time {
 		if day, err := time.Parse(layout, cell); err == nil {
 			return []time.Time{midnight(day)}
 		}
+	}
+	if serial := serialDate.FindStringSubmatch(cell); serial != nil && v.in.DateLayout == "" {
+		return []time.Time{time.Date(1899, 12, 30+atoi(serial[1]), 0, 0, 0, 0, time.UTC)}
 	}
 	parts := numericDate.FindStringSubmatch(cell)
 	if v.in.DateLayout != "" || parts == nil || parts[0] != cell {

@@ -176,13 +176,26 @@ func (w *wide) amount(row *table.Row, column int) (float64, error) {
 	return 1, nil
 }
 
-// isTotal tells a row of totals from a user called Sum who has marks of 1 and 0.
+// isTotal tells a row of totals, whatever its label, from a user called Sum who
+// has marks of 1 and 0.
 func (w *wide) isTotal(row *table.Row) bool {
-	if !isTotal(row) {
-		return row.Cell(w.subjectColumn) == "" && w.addsUp(row)
+	label := row.Cell(w.subjectColumn)
+	bits, others := 0, 0
+	for _, c := range w.columns {
+		switch cell := row.Cell(c); {
+		case isBit(cell):
+			bits++
+		case cell == "":
+		case cell[0] >= 'A' || !sum.MatchString(cell):
+			return false
+		default:
+			others++
+		}
 	}
-	marks := count(row.Cells, isBit)
-	return w.counted || marks == 0 || marks < row.Filled()-1 || w.addsUp(row)
+	if totalWords.has(label) || label == "" && isTotal(row) {
+		return w.counted || bits == 0 || others > 0 || w.addsUp(row)
+	}
+	return (label == "" || others > 0 && !w.counted) && w.addsUp(row)
 }
 
 // addsUp reports whether the row holds the sums of the rows so far.
