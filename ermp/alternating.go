@@ -23,7 +23,8 @@ import (
 // and the fewest roles for the present assignments. It stops when it meets its
 // best figures again, after three steps in a row that lower neither the roles
 // nor the edges, or when a step leaves an error. The result is the best of all
-// steps, and may have Denied users and, for FewestErrors, exceptions that Deny.
+// steps, without its needless assignments. It may have Denied users and, for
+// FewestErrors, exceptions that Deny.
 //
 // The paper gives each program to CPLEX. Here it is solved by branch and bound,
 // which can take exponential time and so has a budget that Effort scales.
@@ -106,12 +107,13 @@ func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (best solutio
 	least := figures{math.MaxInt / 2, math.MaxInt / 2, math.MaxInt}
 	for idle := 0; idle < patience && current.errors == 0 && !run.Over(); {
 		run.Report("alternating", len(steps), 0)
-		step := Step{Program: Program{Reverse: true}}
+		step, work := Step{Program: Program{Reverse: true}}, thorough(run)
+		work.generous = goal.Objective != flat.Edges
 		if len(steps)%2 == 0 {
-			current, step.Optimal = assignColumns(thorough(run), m, current.roles, flat.Roles)
+			current, step.Optimal = assignColumns(work, m, current.roles, flat.Roles)
 		} else {
 			step.Program = Program{Objective: rmp.Objective(goal.Objective), MaxRoles: goal.MaxRoles}
-			current, step.Optimal = assignRows(thorough(run), m, current.roles, goal)
+			current, step.Optimal = assignRows(work, m, current.roles, goal)
 		}
 		step.Roles, step.Edges, step.Errors = len(current.roles), current.edges(), current.errors
 		steps, best = append(steps, step), better(goal.Objective, best, withinBudget(run, m, goal, current))
@@ -119,14 +121,25 @@ func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (best solutio
 		switch now := (figures{current.memberships, current.carried, len(current.roles)}); {
 		case len(steps) == 1: // the preprocessing is no iteration
 		case now == least:
-			return best, steps, nil
+			idle = patience
 		case current.edges() < least.memberships+least.carried || now.roles < least.roles:
 			least, idle = now, 0
 		default:
 			idle++
 		}
 	}
+	if best.errors == 0 && !run.Over() {
+		best = withoutNeedless(run, m, best)
+	}
 	return best, steps, nil
+}
+
+// withoutNeedless drops the assignments that exact roles can do without.
+func withoutNeedless(run *search.Run, m *reduced.Matrix, s solution) solution {
+	work := allowance{budget: run.Budget(stepsPerStep), drops: dropNone}
+	s, _ = assignRows(work, m, s.roles, flat.Goal{Objective: flat.Roles})
+	s, _ = assignColumns(work, m, s.roles, flat.Roles)
+	return s
 }
 
 // figures are what the stopping rule looks at: |UA|, |PA| and k.

@@ -52,7 +52,7 @@ func foldAll(m *reduced.Matrix, s solution, budget *search.Budget) solution {
 // offerRoles again and again offers the rows a few new roles, keeps those that
 // pay, and lets the columns choose their roles again. The first offer is empty.
 func offerRoles(m *reduced.Matrix, s solution, random *rand.Rand, budget *search.Budget) solution {
-	work := allowance{budget: budget, nodes: offerNodes, hasty: true}
+	work := allowance{budget: budget, nodes: offerNodes, drops: dropBest}
 	for offered := s.roles; !budget.Spent(); {
 		next, _ := assignRows(work, m, offered, flat.Goal{Objective: flat.Edges})
 		next, _ = assignColumns(work, m, next.roles, flat.Edges)

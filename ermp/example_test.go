@@ -51,9 +51,9 @@ func ExampleAlternating_Solve() {
 		fmt.Printf("reverse %-5v %d roles, %d edges, optimal %v\n", step.Program.Reverse, step.Roles, step.Edges, step.Optimal)
 	}
 	// Output:
-	// reverse true  3 roles, 11 edges, optimal true
-	// reverse false 3 roles, 10 edges, optimal true
-	// reverse true  3 roles, 10 edges, optimal true
+	// reverse true  3 roles, 12 edges, optimal true
+	// reverse false 2 roles, 10 edges, optimal true
+	// reverse true  2 roles, 10 edges, optimal true
 }
 
 // Which of two given roles are needed, and for whom? Save the output as

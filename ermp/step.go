@@ -24,9 +24,22 @@ const (
 // An allowance is the work that a step may do.
 type allowance struct {
 	budget *search.Budget
-	nodes  int  // for each line, beyond those of one descent
-	hasty  bool // drop the most profitable role each time, and try no other
+	nodes  int // for each line, beyond those of one descent
+	drops  dropping
+
+	// generous breaks the ties of the Roles objective toward the most assignments
+	// instead of the fewest, which leaves the next step more roles to drop.
+	generous bool
 }
+
+// A dropping says which roles a step tries to do without.
+type dropping int
+
+const (
+	dropAny  dropping = iota
+	dropBest          // the most profitable each time, and no other
+	dropNone
+)
 
 // thorough returns the allowance for a step that is to be proven optimal.
 func thorough(run *search.Run) allowance {
@@ -45,7 +58,7 @@ type step struct {
 	lineWeights []int
 	prices      []int // role → the cost of having it
 	maxRoles    int
-	hasty       bool
+	drops       dropping
 
 	dropped            []bool
 	kept               int
@@ -81,8 +94,8 @@ func newStep(goal flat.Goal, m *reduced.Matrix, options []option, prices []int) 
 
 // solve searches from exact choices. It has a result however early it ends.
 func (s *step) solve(work allowance, start [][]int32) {
-	s.budget, s.nodes, s.hasty = work.budget, len(s.options)+work.nodes, work.hasty
-	s.cutShort = s.hasty
+	s.budget, s.nodes, s.drops = work.budget, len(s.options)+work.nodes, work.drops
+	s.cutShort = s.drops != dropAny
 	if s.maxRoles < s.kept { // the first roles are a solution to fall back on
 		for r := s.maxRoles; r < s.kept; r++ {
 			s.dropped[r] = true
@@ -97,6 +110,32 @@ func (s *step) solve(work allowance, start [][]int32) {
 		roles[r] = int32(r)
 	}
 	s.visit(roles)
+	if work.generous && s.objective == flat.Roles {
+		s.chooseMost()
+	}
+}
+
+// chooseMost gives each line all the options that it can have, of the roles in use.
+func (s *step) chooseMost() {
+	used := make([]bool, len(s.prices))
+	for _, chosen := range s.cheapest {
+		for _, o := range chosen.options {
+			used[s.options[o].role] = true
+		}
+	}
+	for line, cells := range s.lines {
+		s.aim(cells)
+		s.open = s.open[:0]
+		for o := range s.options {
+			if used[s.options[o].role] {
+				s.open = append(s.open, int32(o))
+			}
+		}
+		if s.dropUseless(); s.budget.Spent() {
+			return
+		}
+		s.cheapest[line].options = slices.Clone(s.open)
+	}
 }
 
 func (s *step) chooseAll(start [][]int32) {
@@ -123,7 +162,7 @@ func (s *step) visit(candidates []int32) {
 	if s.kept <= s.maxRoles && s.lineCost+s.roleCost < s.least {
 		s.record()
 	}
-	if s.lineCost >= s.least {
+	if s.lineCost >= s.least || s.drops == dropNone {
 		return
 	}
 	trials, savings := s.try(candidates)
@@ -132,7 +171,7 @@ func (s *step) visit(candidates []int32) {
 		rest[i] = t.role
 	}
 	for i, t := range trials {
-		if s.kept-len(trials[i:]) > s.maxRoles || s.hasty && (i > 0 || t.lineCost-s.prices[t.role] > s.lineCost) {
+		if s.kept-len(trials[i:]) > s.maxRoles || s.drops == dropBest && (i > 0 || t.lineCost-s.prices[t.role] > s.lineCost) {
 			return
 		}
 		if t.lineCost+s.roleCost-savings < s.least && !s.spent() {
