@@ -24,9 +24,9 @@ import (
 // memory grow with the grants, and no size is refused.
 //
 // The search proves nothing, so another Seed or more Effort may find simpler
-// roles. Without Limits and current roles it is never worse than [Hierarchical]
-// on a lattice of up to 2,000 concepts, whose result it then takes as a start.
-// Larger lattices take too long to prune, and pruning does poorly on them.
+// roles. Without Limits and current roles it is never worse than [Hierarchical],
+// whose result is one of its starts. Below an Effort of 0.1 it makes that start
+// only from smaller lattices, though always from those of up to 2,000 concepts.
 //
 // # Mining again
 //
@@ -88,15 +88,12 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 	})
 }
 
-// startCap is the size of the largest lattice that is pruned for a start.
-const startCap = 2000
-
-// prunedStart returns the roles of Hierarchical, if they are quickly had.
+// prunedStart returns the roles of Hierarchical, unless the lattice is too large
+// for it or for the effort.
 func prunedStart(run *search.Run, m *reduced.Matrix, prices cost.Weights) [][]draft.Role {
-	if max(len(m.Rows), len(m.Columns)) > startCap {
-		return nil // each row and each column has a concept of its own
-	}
-	roles, err := pruneLattice(run.Share(0.2).Silent(), m, prices, startCap)
+	const leastCap, fullEffort = 2000, 0.1
+	maxConcepts := max(leastCap, int(latticeCap*min(1, run.Effort()/fullEffort)))
+	roles, err := pruneLattice(run.Share(0.2), m, prices, maxConcepts)
 	if err != nil {
 		return nil
 	}

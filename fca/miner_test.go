@@ -46,8 +46,7 @@ func TestMinerIsNeverWorseThanHierarchical(t *testing.T) {
 	}
 }
 
-// These lattices are too large to be a start, so Miner has to win by itself.
-func TestMinerBeatsHierarchicalOnLargeLattices(t *testing.T) {
+func TestMinerIsNeverWorseOnLargeLattices(t *testing.T) {
 	dataset.Slow(t)
 	for seed := range uint64(8) {
 		data, err := minertest.Planted{Seed: seed, Users: 70, Permissions: 40, Noise: 0.4}.Generate()
