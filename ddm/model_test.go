@@ -1,10 +1,7 @@
 package ddm_test
 
 import (
-	"strings"
 	"testing"
-
-	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/ddm"
 	"example.com/rolemine/internal/dataset"
@@ -21,38 +18,12 @@ func TestConfidenceIsCalibrated(t *testing.T) {
 }
 
 func TestModel(t *testing.T) {
-	d, m := noisetest.Generate(t, minertest.Planted{Users: 200, Permissions: 40, Roles: 4, MaxRolesPerUser: 1, Noise: 0.45}), ddm.Miner{Effort: 0.1}
-	model := fit(t, m, d)
-	mined, err := m.Mine(t.Context(), d.UPA, d.TopDown)
-	if diff := cmp.Diff(mined, model.Config); err != nil || diff != "" {
-		t.Fatalf("%v (-Mine +Fit):\n%s", err, diff)
-	}
-	t.Run("Suspects", func(t *testing.T) {
-		t.Parallel()
-		noisetest.Suspects(t, model.Suspects, model.Config, d, model.Confidence)
+	type fitted = noisetest.Fitted[ddm.Suspect, ddm.Membership]
+	m := ddm.Miner{Effort: 0.1}
+	noisetest.Model(t, m, minertest.Planted{Users: 200, Permissions: 40, Roles: 4, MaxRolesPerUser: 1, Noise: 0.45}, func(d *minertest.Data) fitted {
+		f := fit(t, m, d)
+		return fitted{Config: f.Config, Noise: f.Noise, Suspects: f.Suspects, Confidence: f.Confidence, LikelyRoles: f.LikelyRoles}
 	})
-	t.Run("LikelyRoles", func(t *testing.T) {
-		t.Parallel()
-		noisetest.Newcomers(t, model.Config, d, model.LikelyRoles)
-	})
-	for _, names := range [][2]string{{"nobody", d.UPA.Permissions()[0]}, {d.UPA.Users()[0], "nothing"}} {
-		if _, err := model.Confidence(names[0], names[1]); err == nil || !strings.Contains(err.Error(), `"no`) {
-			t.Errorf("Confidence%q gives %v", names, err)
-		}
-	}
-}
-
-func TestExtremes(t *testing.T) {
-	for name, upa := range noisetest.Extremes() {
-		model := fit(t, ddm.Miner{}, &minertest.Data{UPA: upa})
-		if !(0 <= model.Noise && model.Noise <= 0.1) || len(model.Suspects) > 0 {
-			t.Errorf("%s: noise %v and the suspects %v", name, model.Noise, model.Suspects)
-		}
-		noisetest.Sure(t, upa, model.Confidence)
-		if likely := model.LikelyRoles("a", "b"); upa.Len() > 1 && (len(likely) == 0 || !(likely[0].Probability > 0.5)) {
-			t.Errorf("%s: the likely roles are %v", name, likely)
-		}
-	}
 	var zero ddm.Model
 	if _, err := zero.Confidence("ann", "a"); err == nil || zero.LikelyRoles("a") != nil {
 		t.Error("the zero Model gives answers")

@@ -43,14 +43,19 @@ func TestStopsEverywhere(t *testing.T) {
 
 func TestRecoversPlantedRoles(t *testing.T) {
 	dataset.Slow(t)
-	for seed, noise := range []float64{0.1, 0.2, 0.4} {
-		p := minertest.Planted{Seed: uint64(seed), Noise: noise}
-		d := noisetest.Generate(t, p)
-		model := fit(t, mac.Miner{}, d)
-		noisetest.Recovers(t, model.Config, d, p)
-		if len(model.Config.Roles) != 8 || math.Abs(model.Noise-noise) > 0.02 {
-			t.Errorf("got %d roles and noise %v, want 8 and %v", len(model.Config.Roles), model.Noise, noise)
-		}
+	for seed := range uint64(9) {
+		p := minertest.Planted{Seed: seed, Noise: []float64{0.4, 0.2, 0.1}[seed%3]}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if seed > 0 {
+				noisetest.Thorough(t)
+			}
+			d := noisetest.Generate(t, p)
+			model := fit(t, mac.Miner{}, d)
+			noisetest.Recovers(t, model.Config, d, p)
+			if len(model.Config.Roles) != 8 || math.Abs(model.Noise-p.Noise) > 0.02 {
+				t.Errorf("got %d roles and noise %v, want 8 and %v", len(model.Config.Roles), model.Noise, p.Noise)
+			}
+		})
 	}
 }
 
@@ -84,7 +89,7 @@ func scattered(users, roles, rolesPerUser, permissions int, extra, missing float
 }
 
 func TestManyRolesForEachUser(t *testing.T) {
-	dataset.Slow(t)
+	noisetest.Thorough(t)
 	d := scattered(400, 200, 15, 1500, 0.002, 0.02)
 	c := fit(t, mac.Miner{Effort: 0.1}, d).Config
 	if wrong := noisetest.Error(t, c, d); len(c.Roles) < 198 || len(c.Roles) > 204 || wrong > 0.0002 {

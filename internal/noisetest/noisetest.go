@@ -27,6 +27,13 @@ func Generate(tb testing.TB, g interface {
 	return d
 }
 
+// Thorough leaves a costly test to the full run, which is the one with the public data sets.
+func Thorough(tb testing.TB) {
+	tb.Helper()
+	dataset.Slow(tb)
+	dataset.Path(tb, "hp")
+}
+
 // ByRoles returns what the roles of c give without its exceptions.
 func ByRoles(tb testing.TB, c *miner.Config) *matrix.UPA {
 	tb.Helper()
