@@ -19,9 +19,10 @@ type bundle struct {
 	total       float64
 }
 
-// absorb takes in, one by one, the bundles that stand in a fixed ratio to b, and
+// absorb adds to b, one by one, the bundles that stand in a fixed ratio to it, and
 // returns the rest.
-func (b *bundle) absorb(others []*bundle) []*bundle {
+func (s *scorer) absorb(b *bundle, others []*bundle) []*bundle {
+	s.steps += len(others) * (50 + 8*len(b.counts))
 	return slices.DeleteFunc(others, func(other *bundle) bool {
 		if !sameRatio(b.counts, other.counts) {
 			return false

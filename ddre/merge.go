@@ -8,6 +8,9 @@ import (
 	"example.com/rolemine/internal/search"
 )
 
+// mergeSteps is the work on the blocks, and again on the roles, at an Effort of 1.
+const mergeSteps = 6e8
+
 // merge lets each role take in the permissions that its members all hold and use
 // in a fixed ratio to it. Roles that usage cannot tell apart thus grow into the
 // same set. A candidate that noise put together from two such sets gives way to
@@ -21,17 +24,15 @@ func merge(run *search.Run, s *sample, alpha float64, c change) change {
 		seeds = append(seeds, &candidate{permissions: s.roles[r].carried, groups: members})
 	}
 	run.Report("merging roles", 0, 0)
-	block := s.scorer().blocks(run)
-	grown := make([][]*candidate, len(seeds))
-	search.EachWith(len(seeds), func() func(int) {
-		scorer := s.scorer()
-		return func(i int) {
-			r := i - len(c.added)
-			if (r < 0 || alpha == 1 && !c.beaten[r]) && !run.Over() {
-				grown[i] = scorer.regroup(run, seeds[i], block, alpha)
+	block, grown := s.scorer().blocks(run), make([][]*candidate, len(seeds))
+	crew, budget := s.crew(), run.Budget(float64(run.Steps(mergeSteps)))
+	for first := 0; first < len(seeds) && !over(run, budget); first += len(crew) {
+		crew.each(budget, min(len(crew), len(seeds)-first), func(scorer *scorer, task int) {
+			if r := first + task - len(c.added); r < 0 || alpha == 1 && !c.beaten[r] {
+				grown[first+task] = scorer.regroup(run, seeds[first+task], block, alpha)
 			}
-		}
-	})
+		})
+	}
 
 	var (
 		merged, rest []*candidate
@@ -78,13 +79,16 @@ func (s *scorer) blocks(run *search.Run) []int32 {
 	order, placed := slices.Clone(block), make([]bool, len(block))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(use[b], use[a]) })
 	for _, p := range order {
-		if placed[p] || use[p] == 0 || len(s.homes[p]) == 0 || run.Over() {
+		if use[p] == 0 || s.steps > run.Steps(mergeSteps) || run.Over() {
+			break
+		}
+		if placed[p] || len(s.homes[p]) == 0 {
 			continue
 		}
 		free := slices.DeleteFunc(s.shared(s.holders[p]), func(q int32) bool { return placed[q] })
 		own, others, _ := s.bundles(free, s.holders[p], block, []int32{p})
 		if placed[p] = true; len(own) > 0 {
-			own[0].absorb(others)
+			s.absorb(own[0], others)
 			for _, q := range own[0].permissions {
 				block[q], placed[q] = p, true
 			}
@@ -97,10 +101,10 @@ func (s *scorer) blocks(run *search.Run) []int32 {
 func (s *scorer) regroup(run *search.Run, seed *candidate, block []int32, alpha float64) []*candidate {
 	var roles []*candidate
 	own, others, unused := s.bundles(s.shared(seed.groups), seed.groups, block, seed.permissions)
-	for len(own) > 0 && !run.Over() {
+	for len(own) > 0 && s.steps < run.Steps(mergeSteps/16) && !run.Over() {
 		b := own[0]
-		own = b.absorb(own[1:])
-		others = b.absorb(others)
+		own = s.absorb(b, own[1:])
+		others = s.absorb(b, others)
 		if len(b.permissions) == 1 {
 			continue
 		}
@@ -123,6 +127,7 @@ func (s *scorer) regroup(run *search.Run, seed *candidate, block []int32, alpha 
 func (s *scorer) bundles(permissions, groups, block, seed []int32) (own, others []*bundle, unused []int32) {
 	var all []*bundle
 	table, ofBlock := s.table(permissions, groups, false), map[int32]*bundle{}
+	s.steps += 300 * len(permissions)
 	for i, sum := range table.Sums() {
 		p := permissions[i]
 		if sum == 0 {
@@ -141,7 +146,7 @@ func (s *scorer) bundles(permissions, groups, block, seed []int32) (own, others 
 	}
 	slices.SortStableFunc(all, func(a, b *bundle) int { return cmp.Compare(b.total, a.total) })
 	for _, b := range all {
-		if intset.Common(b.permissions, seed) > 0 {
+		if slices.ContainsFunc(b.permissions, func(p int32) bool { return intset.Has(seed, p) }) {
 			own = append(own, b)
 		} else {
 			others = append(others, b)

@@ -55,41 +55,32 @@ func newPool(s *sample, alpha float64) *pool {
 func (p *pool) grow(run *search.Run) {
 	budget, random := run.Budget(float64(run.Steps(poolSteps))), run.Rand(1)
 	total := int(budget.Left() / 1e6)
-	scorers := make([]*scorer, 16)
-	for i := range scorers {
-		scorers[i] = p.scorer()
-	}
+	crew := p.crew()
 	united := map[*candidate]bool{}
 	units := make([]*candidate, len(p.holders))
-	for !run.Over() {
+	for !over(run, budget) {
 		budget.Spend(p.review())
-		unions := p.unions(run, p.parts(units), united, random)
+		unions := p.unions(budget, run.Steps(unionsPerRound), p.parts(units), united, random)
 		if len(unions) == 0 {
 			return
 		}
 		for unions := range slices.Chunk(unions, batch) {
-			if budget.Left() <= 0 || run.Over() {
+			if over(run, budget) {
 				return
 			}
 			run.Report("uniting roles", max(0, total-int(budget.Left()/1e6)), total)
 			scored := make([]*candidate, len(unions))
-			search.Each(len(scorers), func(task int) {
-				for i := task; i < len(unions); i += len(scorers) {
-					scored[i] = p.score(scorers[task], unions[i])
-				}
-			})
+			crew.each(budget, len(unions), func(s *scorer, i int) { scored[i] = p.score(s, unions[i]) })
 			for _, c := range scored {
 				if c != nil {
-					p.enter(scorers[0], c)
+					p.enter(crew[0], c)
 				}
-			}
-			for _, s := range scorers {
-				budget.Spend(s.steps)
-				s.steps = 0
 			}
 		}
 	}
 }
+
+func over(run *search.Run, budget *search.Budget) bool { return budget.Left() <= 0 || run.Over() }
 
 // winners returns the candidates that are the best for some grant, best first.
 func (p *pool) winners() []*candidate {
@@ -143,7 +134,7 @@ type union struct {
 
 // unions pairs each part that is not yet united with the parts that share a
 // home with it, and returns the sets that are new.
-func (p *pool) unions(run *search.Run, parts []*candidate, united map[*candidate]bool, random *rand.Rand) []union {
+func (p *pool) unions(budget *search.Budget, most int, parts []*candidate, united map[*candidate]bool, random *rand.Rand) []union {
 	var fresh []*candidate
 	homes := make([][]int32, len(parts))
 	for i, part := range parts {
@@ -156,14 +147,15 @@ func (p *pool) unions(run *search.Run, parts []*candidate, united map[*candidate
 		partners, set []int32
 	)
 	residents, met := intset.Invert(homes, len(p.roles)), intset.NewMarks(len(parts))
-	quota := max(8, run.Steps(unionsPerRound)/max(len(fresh), 1))
+	quota := max(8, most/max(len(fresh), 1))
 	for _, a := range fresh {
-		if run.Over() {
+		if budget.Spent() {
 			return nil
 		}
 		partners = choose(partners[:0], a.homes, residents, quota, met, random)
 		for _, b := range partners {
-			if set = intset.Union(set[:0], a.permissions, parts[b].permissions); len(set) > 1 {
+			set = intset.Union(set[:0], a.permissions, parts[b].permissions)
+			if budget.Spend(50 + 4*len(set)); len(set) > 1 {
 				if id, isNew := p.seen.Add(set); isNew {
 					unions = append(unions, union{p.seen.Sets[id], a, parts[b]})
 				}
@@ -178,7 +170,12 @@ func (p *pool) unions(run *search.Run, parts []*candidate, united map[*candidate
 func choose(chosen, homes []int32, residents [][]int32, quota int, met *intset.Marks, random *rand.Rand) []int32 {
 	met.Clear()
 	for i, start := 0, random.IntN(len(homes)); i < len(homes) && len(chosen) < 4*quota; i++ {
-		for _, part := range residents[homes[(start+i)%len(homes)]] {
+		home := residents[homes[(start+i)%len(homes)]]
+		for k := range min(len(home), 4*quota) {
+			part := home[k]
+			if len(home) > 4*quota {
+				part = home[random.IntN(len(home))]
+			}
 			if met.Add(part) {
 				chosen = append(chosen, part)
 			}

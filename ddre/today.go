@@ -37,23 +37,28 @@ type currentRole struct {
 }
 
 func fit(ctx context.Context, upa *matrix.UPA, current *miner.Config) (*today, error) {
-	sorted := &miner.Config{Exceptions: current.Exceptions, Roles: slices.SortedStableFunc(slices.Values(current.Roles),
-		func(a, b miner.Role) int { return cmp.Compare(a.Name, b.Name) })}
-	g, err := resolve.Config(sorted)
+	roles := slices.SortedStableFunc(slices.Values(current.Roles), func(a, b miner.Role) int { return cmp.Compare(a.Name, b.Name) })
+
+	// The members can be millions, so they are left to a step that can be cancelled.
+	bare := &miner.Config{Exceptions: current.Exceptions}
+	for _, role := range roles {
+		bare.Roles = append(bare.Roles, miner.Role{Name: role.Name, Permissions: role.Permissions, Inherits: role.Inherits})
+	}
+	g, err := resolve.Config(bare)
 	if err != nil {
 		return nil, fmt.Errorf("TopDown.Current: %w", err)
 	}
-	if err := ctx.Err(); err != nil {
+	known, key, err := standings(ctx, g, roles, upa.Users())
+	if err != nil {
 		return nil, err
 	}
-	known, key := standings(g, upa.Users())
 	m, err := reduced.Grouped(ctx, upa, func(user int) int32 { return key[user] }, reduced.Apart)
 	if err != nil {
 		return nil, err
 	}
 	t := &today{m: m, roles: make([]currentRole, len(g.Roles))}
 	for r := range t.roles {
-		t.roles[r] = currentRole{Role: sorted.Roles[r], juniors: g.Roles[r].Juniors}
+		t.roles[r] = currentRole{Role: roles[r], juniors: g.Roles[r].Juniors}
 	}
 	column := make([]int32, len(g.PermissionNames))
 	for p, name := range g.PermissionNames {
@@ -67,6 +72,9 @@ func fit(ctx context.Context, upa *matrix.UPA, current *miner.Config) (*today, e
 		t.given = append(t.given, before[row].Roles)
 	}
 	t.trim(ctx, g, column)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	t.seat(ctx, g, column, before)
 	return t, ctx.Err()
 }
@@ -81,30 +89,58 @@ func place(names []string, name string) int32 {
 
 // standings returns the distinct combinations of roles and direct grants, and
 // which of them each of the sorted users has.
-func standings(g *rolegraph.Graph, users []string) (distinct []rolegraph.User, of []int32) {
+func standings(ctx context.Context, g *rolegraph.Graph, roles []miner.Role, users []string) (distinct []rolegraph.User, of []int32, err error) {
+	members := make([][]int32, len(roles))
+	search.Each(len(roles), func(r int) { members[r] = places(ctx, users, roles[r].Users) })
 	var (
 		index intset.Index
 		key   []int32
 	)
 	of, next := make([]int32, len(users)), 0
-	for u, name := range users {
-		for next < len(g.UserNames) && g.UserNames[next] < name {
+	for u, given := range intset.Invert(members, len(users)) {
+		if u%1024 == 0 && ctx.Err() != nil {
+			break
+		}
+		for next < len(g.UserNames) && g.UserNames[next] < users[u] {
 			next++
 		}
-		var user rolegraph.User
-		if next < len(g.UserNames) && g.UserNames[next] == name {
-			user = g.Users[next]
+		user := rolegraph.User{Roles: given}
+		if next < len(g.UserNames) && g.UserNames[next] == users[u] {
+			user.Granted = g.Users[next].Granted
 		}
-		key = append(key[:0], user.Roles...)
+		key = append(key[:0], given...)
 		for _, p := range user.Granted {
-			key = append(key, int32(len(g.Roles))+p)
+			key = append(key, int32(len(roles))+p)
 		}
 		id, isNew := index.Add(key)
 		if of[u] = id; isNew {
 			distinct = append(distinct, user)
 		}
 	}
-	return distinct, of
+	return distinct, of, ctx.Err()
+}
+
+// places returns the set of the places that the names have in a sorted list. It
+// is quickest if they are sorted too, and incomplete if ctx ends.
+func places(ctx context.Context, sorted, names []string) (found []int32) {
+	from := 0
+	for i, name := range names {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return nil
+		}
+		if i > 0 && name < names[i-1] {
+			from = 0
+		}
+		reach := 1
+		for from+reach < len(sorted) && sorted[from+reach] < name {
+			reach *= 2
+		}
+		skip, ok := slices.BinarySearch(sorted[from:min(from+reach+1, len(sorted))], name)
+		if from += skip; ok {
+			found = append(found, int32(from))
+		}
+	}
+	return intset.Of(found)
 }
 
 // trim decides what each role carries. It takes out the permissions that none
@@ -113,6 +149,9 @@ func standings(g *rolegraph.Graph, users []string) (distinct []rolegraph.User, o
 func (t *today) trim(ctx context.Context, g *rolegraph.Graph, column []int32) {
 	w, members := g.Walker(), make([][]int32, len(t.roles))
 	for row, roles := range t.given {
+		if row%1024 == 0 && ctx.Err() != nil {
+			return
+		}
 		for _, r := range w.Reach(roles...) {
 			members[r] = append(members[r], int32(row))
 		}
