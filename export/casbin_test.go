@@ -13,6 +13,7 @@ import (
 
 	"github.com/casbin/casbin/v2"
 
+	"example.com/rolemine/ermp"
 	"example.com/rolemine/export"
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/configtest"
@@ -118,7 +119,10 @@ func TestCasbinOnMinedSets(t *testing.T) {
 	}{
 		{"hc", fca.Hierarchical{}},
 		{"hc", rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3}},
-		{"domino", fca.Hierarchical{}},
+		{"hc", ermp.Miner{}},
+		{"hc", ermp.Miner{Objective: rmp.FewestErrors, MaxRoles: 4}},
+		{"domino", fca.Miner{Effort: 0.2}},
+		{"PLAIN_small_01", ermp.Miner{Effort: 0.2}},
 	} {
 		t.Run(run.set, func(t *testing.T) {
 			if run.set != "hc" {
@@ -127,5 +131,22 @@ func TestCasbinOnMinedSets(t *testing.T) {
 			upa := dataset.Grants(t, run.set)
 			enforce(t, must(run.miner.Mine(t.Context(), upa, nil)), upa, upa.Users(), upa.Permissions())
 		})
+	}
+}
+
+// The enforcer takes milliseconds for a cell of these, so cells are sampled: some
+// users, against permissions that they hold and others.
+func TestCasbinOnLargerSets(t *testing.T) {
+	dataset.Slow(t)
+	rng := rand.New(rand.NewPCG(7, 8))
+	for _, set := range []string{"fire1", "kubernetes-teams"} {
+		upa := dataset.Grants(t, set)
+		grants := slices.Collect(upa.All())
+		var users, permissions []string
+		for range 50 {
+			g := grants[rng.IntN(len(grants))]
+			users, permissions = append(users, g.User), append(permissions, g.Permission)
+		}
+		enforce(t, must(fca.Miner{Effort: 0.2}.Mine(t.Context(), upa, nil)), upa, users, permissions)
 	}
 }

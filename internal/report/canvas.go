@@ -48,43 +48,72 @@ const canvasWidth, canvasHeight = 520, 360
 // shades is the number of strengths of each ink, so that all fit in a palette.
 const shades = 8
 
-// A canvas counts the marks of each ink under each dot of a bounded image.
+// An axis gives the place in dots at which each row or column begins, and then
+// the one at which the last ends.
+type axis []float64
+
+// newAxis spreads rows with so many marks each over at most the given number of
+// dots. If they outnumber the dots, each gets room in proportion to its marks.
+// Otherwise the many small accounts of a real organisation, and its many rare
+// permissions, would leave the picture blank.
+func newAxis(marks []int, dots int) axis {
+	a := make(axis, len(marks)+1)
+	for i, n := range marks {
+		if a[i+1] = a[i] + 1; len(marks) > dots {
+			a[i+1] += float64(n)
+		}
+	}
+	scale := float64(min(len(marks), dots)) / a[len(marks)]
+	for i := range a {
+		a[i] *= scale
+	}
+	return a
+}
+
+func (a axis) dots() int { return int(math.Round(a[len(a)-1])) }
+
+// overlap returns how much of a dot lies in row i.
+func (a axis) overlap(i, dot int) float64 {
+	return min(a[i+1], float64(dot+1)) - max(a[i], float64(dot))
+}
+
+// A canvas sums the area of each ink under each dot of a bounded image.
 type canvas struct {
-	rows, columns, width, height int
-	marks                        [][inkCount]int32
+	rows, columns axis
+	width, height int
+	areas         [][inkCount]float32
 }
 
-func newCanvas(rows, columns int) *canvas {
-	width, height := min(columns, canvasWidth), min(rows, canvasHeight)
-	return &canvas{rows, columns, width, height, make([][inkCount]int32, width*height)}
+func newCanvas(rowMarks, columnMarks []int) *canvas {
+	c := &canvas{rows: newAxis(rowMarks, canvasHeight), columns: newAxis(columnMarks, canvasWidth)}
+	c.width, c.height = c.columns.dots(), c.rows.dots()
+	c.areas = make([][inkCount]float32, c.width*c.height)
+	return c
 }
 
-func (c *canvas) merged() bool { return c.width < c.columns || c.height < c.rows }
+func (c *canvas) merged() bool { return c.width < len(c.columns)-1 || c.height < len(c.rows)-1 }
 
 func (c *canvas) mark(row, column int, i ink) {
-	c.marks[row*c.height/c.rows*c.width+column*c.width/c.columns][i]++
+	for y := int(c.rows[row]); y < c.height && float64(y) < c.rows[row+1]; y++ {
+		for x := int(c.columns[column]); x < c.width && float64(x) < c.columns[column+1]; x++ {
+			c.areas[y*c.width+x][i] += float32(c.rows.overlap(row, y) * c.columns.overlap(column, x))
+		}
+	}
 }
 
-// span returns how many of n cells fall on the given one of so many dots.
-func span(dot, dots, n int) int {
-	return ((dot+1)*n+dots-1)/dots - (dot*n+dots-1)/dots
-}
-
-// image gives each dot its commonest ink, the paler the fewer of its cells are
-// marked. Real matrices are sparse, so a single mark stays visible.
+// image gives each dot its commonest ink, the paler the less of it is marked. A
+// single mark stays visible.
 func (c *canvas) image() *image.Paletted {
 	img := image.NewPaletted(image.Rect(0, 0, c.width, c.height), palette())
-	for dot, marks := range c.marks {
-		commonest, total := 0, 0
-		for i, n := range marks {
-			if total += int(n); n > marks[commonest] {
+	for dot, areas := range c.areas {
+		commonest, total := 0, 0.0
+		for i, area := range areas {
+			if total += float64(area); area > areas[commonest] {
 				commonest = i
 			}
 		}
 		if total > 0 {
-			cells := span(dot%c.width, c.width, c.columns) * span(dot/c.width, c.height, c.rows)
-			shade := int(math.Ceil(shades * math.Sqrt(float64(total)/float64(cells))))
-			img.Pix[dot] = uint8(commonest*shades + min(shade, shades))
+			img.Pix[dot] = uint8(commonest*shades + min(int(math.Ceil(shades*math.Sqrt(total))), shades))
 		}
 	}
 	return img
@@ -92,7 +121,7 @@ func (c *canvas) image() *image.Paletted {
 
 // palette holds white, and then each ink from pale to full.
 func palette() color.Palette {
-	const palest = 0.3
+	const palest = 0.2
 	colors := color.Palette{color.White}
 	for i := range inkCount {
 		for shade := 1; shade <= shades; shade++ {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
@@ -31,11 +32,13 @@ type arrow struct {
 
 // Sizes in pixels. page.html repeats those of a box.
 const (
-	boxWidth, boxHeight = 200, 40
-	columnGap, rowGap   = 56, 8
-	labelLength         = 28 // characters
-	mostBoxes           = 36 // more make a tangle
+	boxWidth, boxHeight = 226, 40
+	columnGap, rowGap   = 48, 8
+	labelWidth          = 204
 )
+
+// More boxes than these, in all, in a column or in a chain, make a tangle.
+const mostBoxes, mostInColumn, mostColumns = 36, 14, 5
 
 // A slot is a place in a column: a role's box, or a gap through which the arrows
 // to a junior further left pass.
@@ -53,7 +56,7 @@ func drawHierarchy(g *rolegraph.Graph, roles []role) hierarchy {
 			h.Linked++
 		}
 	}
-	shown := chooseBoxes(g, roles)
+	shown := chooseBoxes(g, roles, depths)
 	l := layers{slots: map[[2]int32]*slot{}, depths: depths}
 	for _, r := range shown {
 		for _, j := range g.Roles[r].Juniors {
@@ -67,7 +70,7 @@ func drawHierarchy(g *rolegraph.Graph, roles []role) hierarchy {
 				continue
 			}
 			role := &roles[s.role]
-			h.Boxes = append(h.Boxes, box{role, s.x(), int(s.y) - boxHeight/2, phrase.Clip(phrase.Label(role.Name), labelLength)})
+			h.Boxes = append(h.Boxes, box{role, s.x(), int(s.y) - boxHeight/2, fit(phrase.Label(role.Name))})
 			for _, next := range s.left {
 				h.Arrows = append(h.Arrows, arrow{s.role, next.role, l.path(s, next)})
 			}
@@ -78,21 +81,60 @@ func drawHierarchy(g *rolegraph.Graph, roles []role) hierarchy {
 
 // chooseBoxes takes the senior roles that explain most, each with all that it
 // inherits, as far as they fit.
-func chooseBoxes(g *rolegraph.Graph, roles []role) []int32 {
+func chooseBoxes(g *rolegraph.Graph, roles []role, depths []int) []int32 {
 	var seniors, shown []int32
 	for r, role := range g.Roles {
-		if len(role.Juniors) > 0 {
+		if len(role.Juniors) > 0 && depths[r] <= mostColumns {
 			seniors = append(seniors, int32(r))
 		}
 	}
 	slices.SortStableFunc(seniors, func(a, b int32) int { return cmp.Compare(roles[b].Explained, roles[a].Explained) })
 	w := g.Walker()
 	for _, r := range seniors {
-		if with := w.Reach(append(shown, r)...); len(with) <= mostBoxes {
+		with := w.Reach(append(shown, r)...)
+		var inColumn [mostColumns]int
+		for _, other := range with {
+			inColumn[depths[other]-1]++
+		}
+		if len(with) <= mostBoxes && slices.Max(inColumn[:]) <= mostInColumn {
 			shown = slices.Clone(with)
 		}
 	}
 	return shown
+}
+
+// fit shortens a label to the width of a box. It cuts from the middle, since
+// names that begin alike differ at the end.
+func fit(label string) string {
+	const kept = 7 // characters of the end
+	runes := []rune(label)
+	if textWidth(runes) <= labelWidth {
+		return label
+	}
+	end := append([]rune("…"), runes[len(runes)-kept:]...)
+	n := 0
+	for textWidth(runes[:n+1])+textWidth(end) <= labelWidth {
+		n++
+	}
+	return string(runes[:n]) + string(end)
+}
+
+// textWidth estimates the pixels that text takes in a box.
+func textWidth(text []rune) float64 {
+	width := 0.0
+	for _, r := range text {
+		switch {
+		case r > unicode.MaxLatin1 && !unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic), strings.ContainsRune("mwMW@%", r):
+			width += 12
+		case strings.ContainsRune(" .,:;-()/fijlrtI", r):
+			width += 4.2
+		case unicode.IsUpper(r):
+			width += 8.7
+		default:
+			width += 7.1
+		}
+	}
+	return width
 }
 
 type layers struct {

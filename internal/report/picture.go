@@ -36,7 +36,11 @@ func drawPicture(ctx context.Context, g *rolegraph.Graph, roles []role) (*pictur
 		return cmp.Or(compareGray(blocksOfPermission[a], blocksOfPermission[b]), cmp.Compare(firstHolder[a], firstHolder[b]))
 	})
 
-	before, after := newCanvas(len(rows), len(columns)), newCanvas(len(rows), len(columns))
+	ofUser, ofPermission, err := countGrants(ctx, g)
+	if err != nil {
+		return nil, err
+	}
+	before, after := newCanvas(ofUser, ofPermission), newCanvas(moved(ofUser, rows), moved(ofPermission, columns))
 	w, inks := g.Walker(), make([]ink, len(columns))
 	var held []int32
 	for u, user := range g.Users {
@@ -65,12 +69,38 @@ func drawPicture(ctx context.Context, g *rolegraph.Graph, roles []role) (*pictur
 	for block, r := range ranked[:min(len(ranked), namedInks)] {
 		roles[r].Color, p.Legend = blockInk(block).css(), append(p.Legend, &roles[r])
 	}
-	var err error
 	if p.Before, err = before.dataURL(); err != nil {
 		return nil, err
 	}
 	p.After, err = after.dataURL()
 	return p, err
+}
+
+// countGrants counts the grants of each user and of each permission.
+func countGrants(ctx context.Context, g *rolegraph.Graph) (ofUser, ofPermission []int, err error) {
+	ofUser, ofPermission = make([]int, len(g.UserNames)), make([]int, len(g.PermissionNames))
+	w := g.Walker()
+	var held []int32
+	for u := range ofUser {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		held = w.Held(held, int32(u))
+		ofUser[u] = len(held)
+		for _, p := range held {
+			ofPermission[p]++
+		}
+	}
+	return ofUser, ofPermission, nil
+}
+
+// moved returns the values, each at its place.
+func moved(values, place []int) []int {
+	result := make([]int, len(values))
+	for i, value := range values {
+		result[place[i]] = value
+	}
+	return result
 }
 
 // rankBlocks returns the roles that have a block, the largest first.
