@@ -79,7 +79,8 @@ func (a Alternating) Solve(ctx context.Context, upa *matrix.UPA) (*Trace, error)
 func (a Alternating) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Trace, error) {
 	options := search.Options{Seed: a.Seed, Effort: a.Effort, TimeLimit: a.TimeLimit}
 	return search.Do(ctx, "ermp.Alternating", upa, options, func(run *search.Run) (*Trace, error) {
-		goal, merged, err := prepare(ctx, upa, a.Objective, a.MaxRoles)
+		goal := flat.Goal{Objective: flat.Objective(a.Objective), MaxRoles: a.MaxRoles}
+		run, merged, err := flat.Prepare(run, upa, goal)
 		if err != nil {
 			return nil, err
 		}

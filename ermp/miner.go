@@ -49,7 +49,8 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ermp.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		goal, merged, err := prepare(ctx, upa, m.Objective, m.MaxRoles)
+		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles}
+		run, merged, err := flat.Prepare(run, upa, goal)
 		if err != nil {
 			return nil, err
 		}
@@ -71,16 +72,6 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		}
 		return draft.Config(ctx, merged, td, improve(run, merged, goal, best, plain.Exact).roles)
 	})
-}
-
-// prepare checks the fields that both miners have, and reduces the matrix.
-func prepare(ctx context.Context, upa *matrix.UPA, objective rmp.Objective, maxRoles int) (flat.Goal, *reduced.Matrix, error) {
-	goal := flat.Goal{Objective: flat.Objective(objective), MaxRoles: maxRoles}
-	if err := goal.Check(); err != nil {
-		return goal, nil, err
-	}
-	merged, err := reduced.New(ctx, upa)
-	return goal, merged, err
 }
 
 // improve goes on from the best solution so far and from plain, exact roles.

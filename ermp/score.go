@@ -45,12 +45,8 @@ func better(objective flat.Objective, a, b solution) solution {
 // countErrors returns the exceptions that roles without denials leave. The
 // count is wrong if the context ends.
 func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
-	members := make([][]int32, len(roles))
-	for i, r := range roles {
-		members[i] = r.Rows
-	}
 	errors, given := 0, intset.NewMarks(len(m.Columns))
-	for row, taken := range intset.Invert(members, len(m.Rows)) {
+	for row, taken := range rolesOfRows(run, m, roles) {
 		if row%rowsPerPoll == 0 && run.Err() != nil {
 			break
 		}
@@ -73,6 +69,24 @@ func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
 		errors += wrong * m.RowWeight(int32(row))
 	}
 	return errors
+}
+
+// rolesOfRows returns the roles that each row is a member of, ascending. The
+// lists are unfinished if the context ends.
+func rolesOfRows(run *search.Run, m *reduced.Matrix, roles []draft.Role) [][]int32 {
+	counts := make([]int32, len(m.Rows))
+	for _, r := range roles {
+		for _, row := range r.Rows {
+			counts[row]++
+		}
+	}
+	taken := intset.Carve(counts)
+	for r := 0; r < len(roles) && run.Err() == nil; r++ {
+		for _, row := range roles[r].Rows {
+			taken[row] = append(taken[row], int32(r))
+		}
+	}
+	return taken
 }
 
 // rowsPerPoll is how often a pass over all rows asks whether the run is over.

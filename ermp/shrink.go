@@ -74,12 +74,8 @@ func split(run *search.Run, m *reduced.Matrix, plain []draft.Role) []group {
 	for roles := range slices.Chunk(plain, windowRoles) {
 		groups = append(groups, group{roles: roles})
 	}
-	members := make([][]int32, len(plain))
-	for i, r := range plain {
-		members[i] = r.Rows
-	}
 	given := intset.NewMarks(len(m.Columns))
-	for row, taken := range intset.Invert(members, len(m.Rows)) {
+	for row, taken := range rolesOfRows(run, m, plain) {
 		if row%rowsPerPoll == 0 && run.Over() {
 			break
 		}

@@ -80,10 +80,7 @@ func (m Miner) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "rmp.Miner", upa, options, func(run *search.Run) (*Solution, error) {
 		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles, NoDeny: m.NoDeny}
-		if err := goal.Check(); err != nil {
-			return nil, err
-		}
-		merged, err := reduced.New(ctx, upa)
+		run, merged, err := flat.Prepare(run, upa, goal)
 		if err != nil {
 			return nil, err
 		}

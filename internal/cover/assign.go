@@ -18,6 +18,9 @@ import (
 //
 // Assign ignores the time limit. Its only error is the context's.
 func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, error) {
+	if assigned := assignSingles(m, roles); assigned != nil {
+		return assigned, run.Err()
+	}
 	byRarest := make([][]int32, len(m.Columns))
 	for role, columns := range roles {
 		if len(columns) > 0 {
@@ -53,6 +56,21 @@ func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, 
 		assigned[role] = draft.Role{Columns: roles[role], Rows: rows}
 	}
 	return assigned, nil
+}
+
+// assignSingles is Assign for one role for each column, where nobody has a
+// choice. For other roles it returns nil.
+func assignSingles(m *reduced.Matrix, roles [][]int32) []draft.Role {
+	for c, columns := range roles {
+		if len(columns) != 1 || int(columns[0]) != c {
+			return nil
+		}
+	}
+	assigned := make([]draft.Role, len(roles))
+	for c, columns := range roles {
+		assigned[c] = draft.Role{Columns: columns, Rows: slices.Clone(m.Columns[c])}
+	}
+	return assigned
 }
 
 // Trim takes from flat roles, in place, each column that all their members get

@@ -6,12 +6,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
 	"example.com/rolemine/internal/cover"
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/tiling"
+	"example.com/rolemine/matrix"
 )
 
 // An Objective is what to make least. Its values are those of rmp.Objective.
@@ -42,6 +44,18 @@ func (g Goal) Check() error {
 		return errors.New("FewestErrors needs a budget of roles: set MaxRoles")
 	}
 	return nil
+}
+
+// Prepare checks g and reduces upa. The run that it returns ends in time for the
+// roles to be assigned and named, which takes a few times as long as reducing.
+func Prepare(run *search.Run, upa *matrix.UPA, g Goal) (*search.Run, *reduced.Matrix, error) {
+	const finishing = 4
+	if err := g.Check(); err != nil {
+		return nil, nil, err
+	}
+	start := time.Now()
+	m, err := reduced.New(run.Context(), upa)
+	return run.Reserve(finishing * time.Since(start)), m, err
 }
 
 // A Result is a solution, and what was found on the way to it. The lists of its
@@ -80,7 +94,7 @@ func (g Goal) exactCover(run *search.Run, m *reduced.Matrix) cover.Result {
 	case Edges:
 		return cover.Fewest(run.Scaled(0.05).Share(0.25), m)
 	case Errors:
-		return cover.Within(run.Share(0.5), m, g.MaxRoles)
+		return cover.Within(run.Share(0.25), m, g.MaxRoles)
 	default:
 		return cover.Fewest(run, m)
 	}
