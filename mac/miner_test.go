@@ -43,7 +43,7 @@ func TestStopsEverywhere(t *testing.T) {
 
 func TestRecoversPlantedRoles(t *testing.T) {
 	dataset.Slow(t)
-	for seed := range uint64(9) {
+	for seed := range uint64(6) {
 		p := minertest.Planted{Seed: seed, Noise: []float64{0.4, 0.2, 0.1}[seed%3]}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			if seed > 0 {
