@@ -78,10 +78,16 @@ func (c *contest) steps() float64 {
 }
 
 // enter improves a state and compares it with the best so far. One that is far
-// behind is not worth the work.
+// behind is not worth the work, and one that is still behind after a part of it
+// is not worth the rest.
 func (c *contest) enter(s *state) {
-	const hopeless = 1.5
-	if !c.entered || c.change > 0 || s.prices.of(s.total) < hopeless*s.prices.of(c.total) {
+	const hopeless, trial = 1.5, 0.2
+	leads := func() bool { return !c.feasible() || s.prices.better(s.total, c.total) }
+	if !leads() && (c.change > 0 || s.prices.of(s.total) < hopeless*s.prices.of(c.total)) {
+		s.budget = c.run.Share(0.8).Budget(trial * c.steps())
+		s.improve(c.run)
+	}
+	if leads() {
 		s.budget = c.run.Share(0.8).Budget(c.steps())
 		s.improve(c.run)
 	}
@@ -101,6 +107,7 @@ func (c *contest) afresh() error {
 		return err
 	}
 	c.enter(s)
+	cramped := s.total.roles >= s.maxRoles || slices.ContainsFunc(s.assigned, func(roles []int32) bool { return len(roles) >= s.maxAssigned })
 	if len(limits.Names(c.limits)) == 0 && !c.run.Over() {
 		sets, err := defaultSets(c.run, c.upa, c.weights)
 		if err != nil {
@@ -113,13 +120,13 @@ func (c *contest) afresh() error {
 			c.enter(s)
 		}
 	}
-	if c.feasible() && (!c.rationed() || c.run.Over()) {
+	if c.feasible() && (!cramped || c.run.Over()) {
 		return nil
 	}
 	// Rules may have taken the room that ordinary roles would use better.
 	s, err := c.annealed(nil, 0)
 	if err == nil {
-		s.budget = c.run.Budget(c.steps())
+		s.budget = c.run.Budget(c.steps() / 4)
 		s.descend(0)
 		c.enter(s)
 	}
