@@ -16,24 +16,23 @@ import (
 
 func Example() {
 	upa := matrix.FromMap(map[string][]string{
-		"ann": {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
-		"bo":  {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
-		"cy":  {"chat", "mail", "wiki", "ledger:read", "ledger:post", "ledger:close"},
-		"di":  {"chat", "mail", "wiki"},
-		"ed":  {"chat", "mail", "wiki", "vpn"},
+		"ann": {"mail", "ledger:read", "ledger:post", "ledger:close"},
+		"bo":  {"mail", "ledger:read", "ledger:post", "ledger:close"},
+		"cy":  {"mail", "crm:read", "crm:write", "crm:quote"},
+		"di":  {"mail", "crm:read", "crm:write", "crm:quote", "vpn"},
 	})
 	config, err := fca.Miner{}.Mine(context.Background(), upa, nil)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, role := range config.Roles {
-		fmt.Printf("%q %v inherits %q\n", role.Name, role.Users, role.Inherits)
+		fmt.Println(role.Users, role.Permissions)
 	}
 	fmt.Println(config.Exceptions, config.Verify(upa))
 	// Output:
-	// "ledger" [ann bo cy] inherits ["everyone: chat +2"]
-	// "everyone: chat +2" [di ed] inherits []
-	// [{ed vpn false}] <nil>
+	// [ann bo] [ledger:close ledger:post ledger:read mail]
+	// [cy di] [crm:quote crm:read crm:write mail]
+	// [{di vpn false}] <nil>
 }
 
 // All miners share one interface, so they are easy to compare on an export.
