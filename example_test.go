@@ -30,8 +30,8 @@ func Example() {
 	}
 	fmt.Println(config.Exceptions, config.Verify(upa))
 	// Output:
-	// [ann bo] [ledger:close ledger:post ledger:read mail]
 	// [cy di] [crm:quote crm:read crm:write mail]
+	// [ann bo] [ledger:close ledger:post ledger:read mail]
 	// [{di vpn false}] <nil>
 }
 

@@ -47,14 +47,16 @@ func ExampleMiner_limits() {
 		MaxDepth: 1,
 		Exclude:  []string{"ledger:close"},
 	}}
-	config, err := m.Mine(context.Background(), matrix.FromMap(office()), nil)
+	staff := office()
+	staff["flo"] = staff["di"]
+	config, err := m.Mine(context.Background(), matrix.FromMap(staff), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
 	show(config)
 	// Output:
 	// "ledger:post +4": members [ann bo cy], permissions [chat ledger:post ledger:read mail wiki], inherits []
-	// "chat +2": members [di ed], permissions [chat mail wiki], inherits []
+	// "chat +2": members [di ed flo], permissions [chat mail wiki], inherits []
 	// direct: ann ledger:close
 	// direct: bo ledger:close
 	// direct: cy ledger:close

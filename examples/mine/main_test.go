@@ -153,7 +153,7 @@ func TestReports(t *testing.T) {
 		"-unused -usage usage.csv grants.csv":                                                    {"still give: 2 user permission bob crm:edit", "not held: 1"},
 		"-conflicts conflicts.csv grants.csv":                                                    {"keep every limit", "3 users hold a whole conflict", "di erp:pay, erp:post"},
 		"-compare -plan -explain di -change-cost inf grants.csv" + currentRoles:                  {"seller seller 100%", "mined ones Nothing changes", "di holds mail:use"},
-		"-only-users department=Sales -attributes people.csv -compare grants.csv" + currentRoles: {"3 users, 3 permissions", "roles 0 2", "Nobody gains or loses"},
+		"-only-users department=Sales -attributes people.csv -compare grants.csv" + currentRoles: {"3 users, 3 permissions", "roles 0 2", "Nothing changes"},
 		"-only-permissions application=crm -only-permissions application=mail grants.csv":        {"6 users, 3 permissions, 12 grants"},
 		"-user-column alpha -permission-columns beta -ignore-columns gamma odd.csv":              {"1 user, 1 permission"},
 		"-case fold cases.csv": {"1 user, 2 permissions"},

@@ -48,7 +48,7 @@ func searching(limit time.Duration) []job {
 		{name: "mac.Miner", miner: mac.Miner{TimeLimit: limit}},
 		{name: "ddm.Miner", miner: ddm.Miner{TimeLimit: limit}},
 		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{TimeLimit: limit}},
-		{name: "partition.Miner", needs: attributes, miner: partition.Miner{Inner: fca.Miner{TimeLimit: limit}}},
+		{name: "partition.Miner", needs: attributes, miner: partition.Miner{TimeLimit: limit}},
 		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, TimeLimit: limit}},
 	}
 }

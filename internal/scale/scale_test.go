@@ -150,7 +150,6 @@ func BenchmarkCores(b *testing.B) {
 // and 1,000,000 users: the worst delay after a context that ends 0.1, 1 or 3 s into
 // the call, and the delay after a TimeLimit of 5 s. Both should be under a second.
 // A TimeLimit cannot save the time to read the input and write an exact result.
-// That of partition.Miner holds for each part, so it is left out.
 func BenchmarkStopping(b *testing.B) {
 	const limit = 5 * time.Second
 	for _, users := range []int{100_000, 1_000_000} {
@@ -165,11 +164,9 @@ func BenchmarkStopping(b *testing.B) {
 						cancelled = max(cancelled, in.duration(ctx, b, j.miner)-wait)
 						cancel()
 					}
-					if j.name != "partition.Miner" {
-						limited = max(0, in.duration(b.Context(), b, searching(limit)[i].miner)-limit)
-						b.ReportMetric(float64(limited.Milliseconds()), "ms-after-TimeLimit")
-					}
+					limited = max(0, in.duration(b.Context(), b, searching(limit)[i].miner)-limit)
 				}
+				b.ReportMetric(float64(limited.Milliseconds()), "ms-after-TimeLimit")
 				b.ReportMetric(float64(cancelled.Milliseconds()), "ms-after-cancel")
 			})
 		}
