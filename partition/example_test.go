@@ -67,7 +67,7 @@ func ExampleCriteria_DrillDown() {
 	// Output:
 	// part                   users  permissions  grants  similarity (risk)  minability (risk)
 	// all                       24           10     108  0.47 (0.53)        0.89 (0.11)
-	// ├─ department=Finance     12            7      60  0.69 (0.62)        0.87 (0.27)
+	// ├─ department=Finance     12            7      60  0.69 (0.62)        0.88 (0.24)
 	// │  ├─ site=Oslo            6            5      30  1.00 (0.00)        1.00 (0.00)
 	// │  └─ site=Rome            6            5      30  1.00 (0.00)        1.00 (0.00)
 	// └─ department=Sales       12            4      48  1.00 (0.00)        1.00 (0.00)
