@@ -137,12 +137,12 @@ func (c *coverer) remove(i int) {
 }
 
 // fill adds parts greedily while that pays. It chooses among the roles inside
-// the node but one, and the offered ones. It needs a tally, and leaves one.
-func (c *coverer) fill(without int32, offered ...part) {
+// the node but one. It needs a tally, and leaves one.
+func (c *coverer) fill(without int32) {
 	if c.load == 0 && c.edgeToday >= 0 {
 		return
 	}
-	c.list(without, offered)
+	c.list(without)
 	// Covering all of the rest saves a role, which may be worth a few picks
 	// that do not pay by themselves.
 	persist := !math.IsInf(c.ownRole, 1) && c.rest.within(c.reach)
@@ -169,7 +169,7 @@ func (c *coverer) fill(without int32, offered ...part) {
 }
 
 // list gathers the options of fill, and the columns that they reach.
-func (c *coverer) list(without int32, offered []part) {
+func (c *coverer) list(without int32) {
 	c.options, c.reach = c.options[:0], c.reach.blank(len(c.rest))
 	words := len(c.rest)
 	masks := c.n.masks[headers*words:]
@@ -179,10 +179,6 @@ func (c *coverer) list(without int32, offered []part) {
 			c.options = append(c.options, part{e.role, c.price(e), m})
 			c.reach.unite(m)
 		}
-	}
-	for _, p := range offered {
-		c.options = append(c.options, p)
-		c.reach.unite(p.mask)
 	}
 	c.steps += 20 + (3+words)*len(c.n.inside)
 }

@@ -162,9 +162,10 @@ func label(text string) string {
 	if len(text) > 3 && strings.EqualFold(text[:3], "CN=") {
 		text = text[3:]
 		for i := 0; i < len(text); i++ {
-			if text[i] == '\\' {
+			switch text[i] {
+			case '\\':
 				i++
-			} else if text[i] == ',' {
+			case ',':
 				text = text[:i]
 			}
 		}
