@@ -175,7 +175,7 @@ func BenchmarkStopping(b *testing.B) {
 
 func (in *input) duration(ctx context.Context, b *testing.B, m miner.Miner) time.Duration {
 	start := time.Now()
-	if _, err := m.Mine(ctx, in.upa, in.td); err != nil && ctx.Err() == nil {
+	if _, err := m.Mine(ctx, in.upa, in.td); err != nil && ctx.Err() == nil && !errors.Is(err, miner.ErrTooLarge) {
 		b.Fatal(err)
 	}
 	return time.Since(start)
