@@ -75,13 +75,16 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "attribute.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		p, err := m.problem(run, upa, td)
-		if errors.Is(err, context.DeadlineExceeded) && run.Over() {
+		// Roles without rules are the last resort, and need time of their own.
+		const lastResortPerGrant = 100 * time.Nanosecond
+		ruled := run.Reserve(time.Duration(upa.Len()) * lastResortPerGrant)
+		p, err := m.problem(ruled, upa, td)
+		if errors.Is(err, context.DeadlineExceeded) && ruled.Over() {
 			return p.withoutRules(run, td)
 		} else if err != nil {
 			return nil, err
 		}
-		return p.solve(run, td)
+		return p.solve(ruled, run, td)
 	})
 }
 

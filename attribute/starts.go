@@ -36,7 +36,7 @@ type contest struct {
 }
 
 // solve returns the cheapest roles that any start leads to.
-func (p *problem) solve(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
+func (p *problem) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.Config, error) {
 	c := &contest{problem: p, run: run}
 	var err error
 	if p.change > 0 {
@@ -48,7 +48,7 @@ func (p *problem) solve(run *search.Run, td *miner.TopDown) (*miner.Config, erro
 	case run.Err() != nil:
 		return nil, run.Err()
 	case c.total.exceptions > max(manyExceptions, p.grants/4) && len(limits.Names(p.limits)) == 0 && run.Over():
-		return p.withoutRules(run, td)
+		return p.withoutRules(lastResort, td)
 	case c.feasible():
 		return draft.Config(run.Context(), p.matrix, td, c.roles)
 	case err != nil:

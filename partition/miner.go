@@ -97,7 +97,7 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 
 // choose returns the best division that helps, if one is found in time.
 func (j *job) choose(run *search.Run) (division, bool) {
-	ctx, cancel := bounded(run)
+	ctx, cancel := run.Bounded()
 	defer cancel()
 	ranker := judge{organisation: j.organisation, run: search.New(ctx, j.Seed, 1)}
 	candidates, err := ranker.rank(j.all, true)
@@ -105,14 +105,6 @@ func (j *job) choose(run *search.Run) (division, bool) {
 		return candidates[best].division, true
 	}
 	return division{}, false
-}
-
-// bounded returns a context that ends with the run's time.
-func bounded(run *search.Run) (context.Context, context.CancelFunc) {
-	if limit := run.Options().TimeLimit; limit > 0 {
-		return context.WithTimeout(run.Context(), limit)
-	}
-	return context.WithCancel(run.Context())
 }
 
 // mineAll fills in the roles of the parts. It takes the largest first, to keep
@@ -169,7 +161,7 @@ func (j *job) minePart(run *search.Run, upa *matrix.UPA, td *miner.TopDown, shar
 		inner = fca.Miner{Seed: j.Seed, Effort: run.Effort() * math.Sqrt(share), TimeLimit: run.Options().TimeLimit}
 	} else {
 		var cancel context.CancelFunc
-		ctx, cancel = bounded(run)
+		ctx, cancel = run.Bounded()
 		defer cancel()
 	}
 	c, err := inner.Mine(miner.WithProgress(ctx, func(p miner.Progress) {

@@ -54,16 +54,12 @@ func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []R
 	if len(roles) > 0 {
 		c.Roles = make([]miner.Role, len(roles))
 	}
-	search.Each(len(roles)+1, func(task int) {
-		switch {
-		case ctx.Err() != nil:
-		case task == 0:
-			c.Exceptions = f.exceptions(ctx, m)
-		default:
-			r := order[task-1]
-			c.Roles[task-1] = roles[r].byName(m, names[r], names)
+	search.Each(len(roles), func(i int) {
+		if r := order[i]; ctx.Err() == nil {
+			c.Roles[i] = roles[r].byName(m, names[r], names)
 		}
 	})
+	c.Exceptions = f.exceptions(ctx, m)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -105,6 +101,5 @@ func expand(classes []int32, members [][]int32) []int32 {
 	for _, class := range classes {
 		all = append(all, members[class]...)
 	}
-	slices.Sort(all)
-	return all
+	return intset.Of(all)
 }

@@ -82,26 +82,33 @@ func (f *facts) compare(a, b int32) int {
 }
 
 func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Exception {
-	total := 0
-	for row, columns := range f.wrong {
-		total += len(m.Users[row]) * m.Width(columns)
+	starts := make([]int, len(m.RowOf)+1) // user → the place of their first exception
+	for u, row := range m.RowOf {
+		if starts[u+1] = starts[u]; row >= 0 {
+			starts[u+1] += m.Width(f.wrong[row])
+		}
 	}
-	if total == 0 {
+	total := starts[len(m.RowOf)]
+	if total == 0 || ctx.Err() != nil {
 		return nil
 	}
-	exceptions := make([]miner.Exception, 0, total)
-	for u, row := range m.RowOf {
-		if row < 0 || len(f.wrong[row]) == 0 {
-			continue
+	exceptions := make([]miner.Exception, total)
+	search.Spans(len(m.RowOf), 1024, func() func(from, to int) {
+		held := intset.NewMarks(len(m.Columns))
+		return func(from, to int) {
+			for u := from; u < to && ctx.Err() == nil; u++ {
+				if starts[u] == starts[u+1] {
+					continue
+				}
+				row := m.RowOf[u]
+				held.Clear()
+				held.AddAll(m.Rows[row])
+				for i, p := range expand(f.wrong[row], m.Permissions) {
+					exceptions[starts[u]+i] = miner.Exception{User: m.UserNames[u], Permission: m.PermissionNames[p], Deny: !held.Has(m.ColumnOf[p])}
+				}
+			}
 		}
-		if ctx.Err() != nil {
-			return nil
-		}
-		for _, p := range expand(f.wrong[row], m.Permissions) {
-			held := intset.Has(m.Rows[row], m.ColumnOf[p])
-			exceptions = append(exceptions, miner.Exception{User: m.UserNames[u], Permission: m.PermissionNames[p], Deny: !held})
-		}
-	}
+	})
 	return exceptions
 }
 

@@ -37,11 +37,15 @@ func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draf
 		return start, nil
 	}
 	never := math.Inf(1)
-	roles, err := anneal.Minimize(run, anneal.Problem{
-		Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never},
-		Starts: [][]draft.Role{start},
-	})
-	if err != nil || edges(m, start) <= edges(m, roles) {
+	p := anneal.Problem{Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never}}
+	// A start with nearly an edge for each grant is slow to load and never wins.
+	const large = 1_000_000
+	before := edges(m, start)
+	if before < max(large, m.Cells()/2) {
+		p.Starts = [][]draft.Role{start}
+	}
+	roles, err := anneal.Minimize(run, p)
+	if err != nil || before <= edges(m, roles) {
 		return start, err
 	}
 	for i, r := range roles {

@@ -2,12 +2,36 @@
 // memory grows with the members and not with the universe.
 package intset
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Of sorts s in place and drops its repeats.
 func Of(s []int32) []int32 {
+	const long, sparsest = 4096, 256
+	if len(s) >= long && slices.Min(s) >= 0 {
+		if highest := int(slices.Max(s)); highest < sparsest*len(s) {
+			return throughBits(s, highest)
+		}
+	}
 	slices.Sort(s)
 	return slices.Compact(s)
+}
+
+// throughBits is Of in linear time, for members from 0 to highest.
+func throughBits(s []int32, highest int) []int32 {
+	words := make([]uint64, highest/64+1)
+	for _, x := range s {
+		words[x/64] |= 1 << (x % 64)
+	}
+	s = s[:0]
+	for i, word := range words {
+		for ; word != 0; word &= word - 1 {
+			s = append(s, int32(64*i+bits.TrailingZeros64(word)))
+		}
+	}
+	return s
 }
 
 // Has reports whether x is in s.

@@ -63,3 +63,16 @@ func TestIndexNumbersDistinctSets(t *testing.T) {
 		}
 	}
 }
+
+func TestOfSortsLongLists(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, span := range [][2]int32{{0, 1}, {0, 64}, {0, 100_000}, {-5, 100_000}, {0, 1 << 30}} {
+		s := make([]int32, 50_000)
+		for i := range s {
+			s[i] = span[0] + random.Int32N(span[1]-span[0])
+		}
+		if want := slices.Compact(slices.Sorted(slices.Values(s))); !slices.Equal(Of(s), want) {
+			t.Errorf("wrong for members from %d to %d", span[0], span[1])
+		}
+	}
+}

@@ -128,13 +128,14 @@ func BenchmarkRealWorld(b *testing.B) {
 }
 
 // BenchmarkCores runs fca.Miner on the company of 100,000 users with one core and
-// with two, and checks that the results are equal. Two should be at least 1.6
-// times as fast.
+// with two, three times each, and checks that the results are equal. Two should be
+// at least 1.6 times as fast.
 func BenchmarkCores(b *testing.B) {
 	in := input{company: company(100_000)}
 	var first *miner.Config
-	for cores := 1; cores <= 2; cores++ {
-		b.Run(fmt.Sprint("cores=", cores), func(b *testing.B) {
+	for run := range 6 {
+		cores := 1 + run%2
+		b.Run(fmt.Sprintf("round=%d/cores=%d", 1+run/2, cores), func(b *testing.B) {
 			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 			in.provide(b, nothing)
 			if config := measure.Mine(b, fca.Miner{}, in.upa, nil); first == nil {
