@@ -12,6 +12,8 @@
 // the result. Only a workbook and JSON are held whole. [Options] override each
 // guess, and [Options.Notify] hears of each guess and each skipped line.
 //
+// The input may be read from another goroutine, but never after the call returns.
+//
 // In access control a wrong guess is worse than a question. Where a file can be
 // read in two ways, the answer is an [*Error] with the line, the column and the
 // option that settles it, and never a partial result.

@@ -94,7 +94,7 @@ var foreign = regexp.MustCompile(`^\x{FEFF}?\s*(\{\s*["}]|\[\s*(\{\s*"|\[|\]\s*$
 // each visits the rows of data.
 func (in *input) each(visit func(*table.Row) error) error {
 	first := in.header.Cell(0)
-	for row := in.rows.Next(); row != nil; row = in.rows.Next() {
+	for row := range in.rows.All() {
 		// Nearly every row is told from the kinds to skip by its first cell.
 		if cell := row.Cells[0]; row.Comment || row.Line <= in.header.Line || len(row.Cells) < 2 || cell == "" || row.Cells[1] == "" ||
 			cell[0] == '-' || cell[0] == '=' || in.separator == table.Blanks && first != "" || len(cell) == len(first) && strings.EqualFold(cell, first) {

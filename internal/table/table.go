@@ -157,24 +157,6 @@ func (in *Input) Bytes() ([]byte, error) {
 	return text, nil
 }
 
-// A source fills in its next row, which may be blank, or returns io.EOF.
-type source interface{ read(*Row) error }
-
-// A Reader yields the rows that are not blank.
-type Reader struct {
-	Sample    []Row // the first rows; Next yields them too
-	Separator rune  // 0 for a workbook
-
-	// Ahead, if set, sees each batch of rows after the sample before Next yields them.
-	Ahead func([]Row)
-
-	source          source
-	waiting         []Row // what Next has yet to yield, of the sample or the batch
-	batch           [64]Row
-	cells, maxCells int64
-	err             error
-}
-
 // Rows begins to read the input as a table.
 func (in *Input) Rows() (*Reader, error) {
 	if in.workbook {
@@ -186,78 +168,17 @@ func (in *Input) Rows() (*Reader, error) {
 	}
 	r := sampled(text, in.settings.MaxCells)
 	r.Separator = rune(text.separator)
+
+	// From here on the text may be read on another goroutine than the caller's.
+	var late [][2]string
+	text.lines.charset.guessed = func(option, guess string) { late = append(late, [2]string{option, guess}) }
+	r.report = func() {
+		for _, g := range late {
+			in.settings.Guessed(g[0], g[1])
+		}
+		late = nil
+	}
 	return r, r.Err()
-}
-
-func sampled(s source, maxCells int64) *Reader {
-	r := &Reader{source: s, maxCells: maxCells}
-	for size := 0; wantsMore(len(r.Sample), size); {
-		var row Row
-		if !r.advance(&row) {
-			break
-		}
-		r.Sample = append(r.Sample, row)
-		for _, cell := range row.Cells {
-			size += len(cell) + 1
-		}
-	}
-	r.waiting = r.Sample
-	return r
-}
-
-func wantsMore(rows, size int) bool {
-	return rows < maxSampleRows && size < maxSampleSize || rows < minSampleRows && size < minSampleRows*maxSampleSize
-}
-
-// Next returns the next row, which is valid until the next call, or nil at the
-// end or after an error.
-func (r *Reader) Next() *Row {
-	if len(r.waiting) == 0 && !r.readBatch() {
-		return nil
-	}
-	row := &r.waiting[0]
-	r.waiting = r.waiting[1:]
-	return row
-}
-
-func (r *Reader) readBatch() bool {
-	const manyCells = 1 << 12
-	n := 0
-	for before := r.cells; n < len(r.batch) && r.cells-before < manyCells && r.advance(&r.batch[n]); {
-		n++
-	}
-	if r.waiting = r.batch[:n]; r.Ahead != nil {
-		r.Ahead(r.waiting)
-	}
-	return n > 0
-}
-
-// advance reads the next row that is not blank.
-func (r *Reader) advance(row *Row) bool {
-	for r.err == nil {
-		row.Cells = row.Cells[:0]
-		if r.err = r.source.read(row); r.err != nil {
-			break
-		}
-		if r.cells += int64(max(len(row.Cells), 1)); r.cells > r.maxCells {
-			r.err = errorAt(row.Line, "MaxCells", "the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
-			break
-		}
-		for _, cell := range row.Cells {
-			if cell != "" {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// Err returns the *Error that ended the rows early, if any.
-func (r *Reader) Err() error {
-	if errors.Is(r.err, io.EOF) {
-		return nil
-	}
-	return r.err
 }
 
 // capped fails once more than limit bytes have been read.
