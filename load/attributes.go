@@ -17,7 +17,8 @@ import (
 // come sorted. An empty cell is unknown and gives no value, but a user of whom
 // nothing is known stays in the result. A cell is one value unless it lists
 // distinguished names, its header is one such as "Groups", or
-// [Options.ValueSeparator] is set. Values keep their letter case.
+// [Options.ValueSeparator] is set. Values keep their letter case, and
+// [Options.Notify] hears of two that differ in nothing else.
 //
 // The error is an [*Error].
 func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
@@ -48,7 +49,8 @@ type directory struct {
 	compound   compound // has parts if several columns name a permission
 	keys       *register
 	attributes []attribute
-	values     map[string]string // by spelling, so that each is stored once
+	values     map[string]string    // by spelling, so that each is stored once
+	folded     map[[2]string]string // attribute and folded value → the first value
 	result     matrix.Attributes
 }
 
@@ -74,7 +76,7 @@ func newDirectory(in *input) (*directory, error) {
 		in.sample = in.sample[at:]
 		return nil, in.fail(in.topLine(), -1, "UserColumn", "cannot tell which column holds the user among %s: attributes need a header, so name the column in Options.UserColumn, or set Options.HeaderLine", in.columnList())
 	}
-	d := &directory{input: in, values: map[string]string{}, result: matrix.Attributes{}}
+	d := &directory{input: in, values: map[string]string{}, folded: map[[2]string]string{}, result: matrix.Attributes{}}
 	if err := d.findKey(); err != nil {
 		return nil, err
 	}
@@ -178,6 +180,7 @@ func (d *directory) read(row *table.Row) error {
 				spelling = strings.Clone(spelling)
 				value = clean(spelling)
 				d.values[spelling] = value
+				d.noteCase(a.name, value)
 			}
 			if list := known[a.name]; len(list) == 0 || list[len(list)-1] != value {
 				known[a.name] = append(list, value)
@@ -185,4 +188,19 @@ func (d *directory) read(row *table.Row) error {
 		}
 	}
 	return nil
+}
+
+// noteCase tells of a value that differs from an earlier one only in letter case,
+// which would split a department in two. Past so many values, they are identifiers.
+func (d *directory) noteCase(attribute, value string) {
+	const manyValues = 10_000
+	if d.Notify == nil || len(d.folded) >= manyValues {
+		return
+	}
+	key := [2]string{attribute, fold(value)}
+	if first, seen := d.folded[key]; !seen {
+		d.folded[key] = value
+	} else if first != value {
+		d.guess("", "%s and %s in column %s differ only in case, and are read as two values", quote(first), quote(value), quote(attribute))
+	}
 }

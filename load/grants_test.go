@@ -188,6 +188,11 @@ var grantInputs = []input{
 
 	// Wide sheets.
 	{"blank corner", "Review,,\n,crm,wiki\nann,yes,TRUE\nbob,no,1\n", people, nil},
+	{"marks before the user", "mail,User,crm\nX,ann,X\nX,bob,\n", "ann=crm|mail bob=mail", nil},
+	{"marks under mail, unknown corner", "Who,mail,crm\nann,1,0\nbob,1,1\n", "ann=mail bob=crm|mail", nil},
+	{"marks and no user", "mail,ledger,crm\nX,X,\nX,,X\n", "!line 1!marks!UserColumn", nil},
+	{"bits and no user", "ledger,crm,wiki\n1,0,1\n1,1,0\n", "!line 1!marks!UserColumn", nil},
+	{"users named like marks", ",crm,wiki\nx,X,\ny,X,X\n", "x=crm y=crm|wiki", nil},
 	{"blank corner, one column", ",crm\nann,x\nbob,\n", "ann=crm bob=", nil},
 	{"blank corner, tabs", "\tcrm\twiki\nann\t1\t1\nbob\t0\t1\n", people, nil},
 	{"blank corner, known words", ",mail,access\nann,x,x\nbob,,x\n", "ann=access|mail bob=access", nil},

@@ -124,13 +124,13 @@ func (rd *reading) understand() error {
 
 func (rd *reading) findSubject() (err error) {
 	candidates := rd.candidates(rd.subject.words)
-	if len(candidates) > 1 || rd.firstFilled() >= 0 && rd.header.Cell(rd.firstFilled()) == "" {
-		// In a wide sheet, "mail" with marks below it is a permission.
-		candidates = slices.DeleteFunc(candidates, func(c int) bool {
-			filled, marks := rd.tally(c, rd.isMark)
-			return filled == marks && c > rd.firstFilled() && len(rd.sample) > 0
-		})
-	}
+	// In a wide sheet, "mail" with marks below it is a permission. Users can be
+	// called 1 or x, so other such columns give way only to an earlier choice.
+	choice := len(candidates) > 1 || rd.firstFilled() >= 0 && rd.header.Cell(rd.firstFilled()) == ""
+	candidates = slices.DeleteFunc(candidates, func(c int) bool {
+		filled, marks := rd.tally(c, rd.isMark)
+		return filled == marks && len(rd.sample) > 0 && (choice && c > rd.firstFilled() || addressWords.has(rd.header.Cell(c)))
+	})
 	if len(candidates) > 1 {
 		// In "team,group", the group is the only column left for the object.
 		if objects := rd.candidates(rd.object.words); len(objects) == 1 {

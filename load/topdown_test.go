@@ -134,3 +134,12 @@ func TestRoles(t *testing.T) {
 		in.check(t, showRoles)
 	}
 }
+
+func TestAttributeValuesThatDifferInCaseAreNoted(t *testing.T) {
+	var notes strings.Builder
+	options := &load.Options{Notify: func(n load.Note) { notes.WriteString(n.Text) }}
+	people, err := load.Attributes(strings.NewReader("user,department\nann,Sales\nbob,SALES\n"), options)
+	if err != nil || people["bob"]["department"][0] != "SALES" || !strings.Contains(notes.String(), `"Sales" and "SALES"`) {
+		t.Errorf("got %v and %v, with the notes %s", people, err, &notes)
+	}
+}

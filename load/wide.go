@@ -22,6 +22,13 @@ func (rd *reading) isGridCell(cell string) bool {
 	return rd.isMark(cell) || rd.counted && isNumber(cell)
 }
 
+// isTicked reports whether a column has a header, and more than one mark and
+// nothing else below it.
+func (rd *reading) isTicked(column int) bool {
+	filled, marks := rd.tally(column, rd.isMark)
+	return filled > 1 && marks == filled && rd.header.Cell(column) != ""
+}
+
 // describes reports whether a column of a wide sheet with this header is about
 // the row even if it holds what looks like marks.
 func (rd *reading) describes(header string) bool {
@@ -76,6 +83,10 @@ func (rd *reading) newWide() (*wide, error) {
 		if rd.subjectColumn = rd.firstFilled(); rd.subjectColumn < 0 {
 			return nil, rd.unknownColumns()
 		}
+		if rd.isTicked(rd.subjectColumn) {
+			return nil, rd.fail(rd.header.Line, rd.subjectColumn, rd.subject.option,
+				"the column holds marks, not %ss: name the column of the %ss in Options.%s", rd.subject.noun, rd.subject.noun, rd.subject.option)
+		}
 		rd.hidden[rd.subjectColumn] = true
 		if w.turned = rd.object.words.has(rd.header.Cells[rd.subjectColumn]); w.turned {
 			turned := *rd.relation
@@ -97,7 +108,7 @@ func (rd *reading) newWide() (*wide, error) {
 			if c > rd.subjectColumn {
 				w.unnamed = append(w.unnamed, c)
 			}
-		case rd.describes(header), isKnown(header) && filled > 0 && marks == 0, isKnown(header) && c < rd.subjectColumn:
+		case rd.describes(header), isKnown(header) && filled > 0 && marks == 0, isKnown(header) && c < rd.subjectColumn && !rd.isTicked(c):
 			details = append(details, c)
 		default:
 			w.columns = append(w.columns, c)

@@ -98,6 +98,7 @@ const (
 
 var (
 	userWords       = newVocabulary(accounts, staff, addresses, labels)
+	addressWords    = newVocabulary(addresses)
 	permissionWords = newVocabulary(rights+groups, roles+sets, levels+actions, resources, systems, `team+`)
 	roleWords       = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
 	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+ juniorrole+ includes*

@@ -119,6 +119,13 @@ func (j *job) resolveLimits() error {
 			j.note("-exclude: nobody holds %s", label(permission))
 		}
 	}
+	unheld := slices.DeleteFunc(slices.Concat(j.limits.Conflicts...), func(permission string) bool {
+		_, held := slices.BinarySearch(j.upa.Permissions(), permission)
+		return held
+	})
+	if slices.Sort(unheld); len(unheld) > 0 {
+		j.note("-conflicts names %s that nobody holds, such as %s", plural(len(slices.Compact(unheld)), "permission"), label(unheld[0]))
+	}
 	// A kept role brings its juniors, so the list grows on the way.
 	for names := slices.Clone(j.keep); len(names) > 0; names = names[1:] {
 		named := func(r miner.Role) bool { return r.Name == names[0] }
