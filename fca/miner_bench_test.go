@@ -31,15 +31,15 @@ func BenchmarkMiner(b *testing.B) {
 	benchmarkReferences(b, append([]reference{{"lattice-example", 37, 0}}, realReferences()...), 1)
 }
 
-// BenchmarkMinerEffort10 mines the real sets with fca.Miner{Effort: 10}.
-func BenchmarkMinerEffort10(b *testing.B) {
+// BenchmarkMinerHighEffort mines the real sets with fca.Miner{Effort: 10}.
+func BenchmarkMinerHighEffort(b *testing.B) {
 	benchmarkReferences(b, realReferences(), 10)
 }
 
-// BenchmarkMinerRMPlib mines the RMPlib sets with fca.Miner and no direct grants.
+// BenchmarkMinerAgainstPublished mines the RMPlib sets with fca.Miner and no direct grants.
 // The references are the figures published in the repository
 // puneetgill05/rolehierarchy. The budget is 8 s each.
-func BenchmarkMinerRMPlib(b *testing.B) {
+func BenchmarkMinerAgainstPublished(b *testing.B) {
 	benchmarkReferences(b, publishedReferences(), 1)
 }
 
