@@ -23,3 +23,12 @@ func BenchmarkManyRoles(b *testing.B) {
 	d := scattered(1000, 200, 15, 1500, 0.002, 0.02)
 	b.ReportMetric(100*noisetest.Error(b, noisetest.Measure(b, mac.Miner{}, d.UPA, nil), d), "wrong-%")
 }
+
+// BenchmarkGeneralization gives the median generalization error over five 80/20
+// splits, or 25 on domino and emea, which have few users. The time is that of all
+// the splits.
+func BenchmarkGeneralization(b *testing.B) {
+	noisetest.BenchmarkGeneralization(b, mac.Miner{}, map[string]float64{
+		"customer": 2.40, "americas_small": 1.03, "fire1": 4.57, "fire2": 3.40, "domino": 1.73, "emea": 8.7,
+	})
+}

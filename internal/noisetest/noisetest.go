@@ -3,6 +3,7 @@
 package noisetest
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -148,7 +149,7 @@ func (c *Calibration) Check(tb testing.TB, bins int) {
 }
 
 // Generalizes checks the median generalization error of m on public data sets
-// against targets in percent. Sets of under a hundred users get 25 splits, and others 5.
+// against targets in percent.
 func Generalizes(t *testing.T, m miner.Miner, targets map[string]float64) {
 	for _, name := range dataset.HP() {
 		target, ok := targets[name]
@@ -157,18 +158,40 @@ func Generalizes(t *testing.T, m miner.Miner, targets map[string]float64) {
 		}
 		t.Run(name, func(t *testing.T) {
 			dataset.Slow(t)
-			upa, splits := dataset.Grants(t, name), 5
-			if len(upa.Users()) < 100 {
-				splits = 25
-			}
-			q, err := metrics.RepeatedGeneralizationError(t.Context(), m, upa, nil, 0, splits)
-			if err != nil {
-				t.Fatal(err)
-			}
+			q := generalization(t, m, name)
 			t.Logf("%.3f%%, quartiles %.3f%% and %.3f%%", 100*q.Median, 100*q.Lower, 100*q.Upper)
 			if 100*q.Median > target {
 				t.Errorf("the target is %v%%", target)
 			}
+		})
+	}
+}
+
+// generalization takes 25 splits of a set of under a hundred users, and 5 of others.
+func generalization(tb testing.TB, m miner.Miner, name string) metrics.Quartiles {
+	tb.Helper()
+	upa, splits := dataset.Grants(tb, name), 5
+	if len(upa.Users()) < 100 {
+		splits = 25
+	}
+	q, err := metrics.RepeatedGeneralizationError(tb.Context(), m, upa, nil, 0, splits)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return q
+}
+
+// BenchmarkGeneralization reports the median generalization error of m beside the
+// paper's, both in percent.
+func BenchmarkGeneralization(b *testing.B, m miner.Miner, paper map[string]float64) {
+	for _, name := range slices.Sorted(maps.Keys(paper)) {
+		b.Run(name, func(b *testing.B) {
+			var q metrics.Quartiles
+			for b.Loop() {
+				q = generalization(b, m, name)
+			}
+			b.ReportMetric(100*q.Median, "error-%")
+			b.ReportMetric(paper[name], "paper-%")
 		})
 	}
 }
