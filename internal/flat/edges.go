@@ -3,6 +3,7 @@ package flat
 import (
 	"math"
 	"slices"
+	"time"
 
 	"example.com/rolemine/internal/anneal"
 	"example.com/rolemine/internal/cost"
@@ -38,10 +39,10 @@ func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draf
 	}
 	never := math.Inf(1)
 	p := anneal.Problem{Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never}}
-	// A start with nearly an edge for each grant is slow to load and never wins.
-	const large = 1_000_000
-	before := edges(m, start)
-	if before < max(large, m.Cells()/2) {
+	// A start with nearly an edge for each grant pays only after a long search.
+	const searchPerEdge = 2 * time.Microsecond
+	before, left := edges(m, start), run.Options().TimeLimit
+	if left == 0 || before < m.Cells()/2 || left > time.Duration(before)*searchPerEdge {
 		p.Starts = [][]draft.Role{start}
 	}
 	roles, err := anneal.Minimize(run, p)
