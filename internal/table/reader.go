@@ -128,4 +128,3 @@ func (r *Reader) Err() error {
 	}
 	return r.err
 }
-
