@@ -114,15 +114,17 @@ func (j *job) prove(ctx context.Context, m rmp.Miner, r *result) (err error) {
 
 // resolveLimits checks the names in the limits, and fills in the kept roles.
 func (j *job) resolveLimits() error {
+	permissions := j.upa.Permissions()
+	held := func(permission string) bool {
+		_, ok := slices.BinarySearch(permissions, permission)
+		return ok
+	}
 	for _, permission := range j.limits.Exclude {
-		if _, ok := slices.BinarySearch(j.upa.Permissions(), permission); !ok {
+		if !held(permission) {
 			j.note("-exclude: nobody holds %s", label(permission))
 		}
 	}
-	unheld := slices.DeleteFunc(slices.Concat(j.limits.Conflicts...), func(permission string) bool {
-		_, held := slices.BinarySearch(j.upa.Permissions(), permission)
-		return held
-	})
+	unheld := slices.DeleteFunc(slices.Concat(j.limits.Conflicts...), held)
 	if slices.Sort(unheld); len(unheld) > 0 {
 		j.note("-conflicts names %s that nobody holds, such as %s", plural(len(slices.Compact(unheld)), "permission"), label(unheld[0]))
 	}
