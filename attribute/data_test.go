@@ -91,11 +91,7 @@ func randomWeights(rng *rand.Rand) metrics.Weights {
 func company(tb testing.TB, c minertest.Company) *minertest.Data {
 	tb.Helper()
 	c.WithAttributes = true
-	data, err := c.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
+	return dataset.Generate(tb, c)
 }
 
 // kubernetes returns the real teams as Truth, and the organisations as attributes.

@@ -27,7 +27,7 @@ func fit(tb testing.TB, m ddm.Miner, d *minertest.Data) *ddm.Model {
 func TestPromises(t *testing.T) { minertest.Run(t, ddm.Miner{}) }
 
 func TestStopsEverywhere(t *testing.T) {
-	d := noisetest.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.1})
+	d := dataset.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.1})
 	stoptest.Everywhere(t, func(ctx context.Context) error {
 		_, err := ddm.Miner{Effort: 0.1}.Fit(ctx, d.UPA, nil)
 		return err
@@ -38,7 +38,7 @@ func TestRecoversPlantedRoles(t *testing.T) {
 	dataset.Slow(t)
 	for seed := range uint64(9) {
 		p := minertest.Planted{Seed: seed, MaxRolesPerUser: 1, Noise: []float64{0.1, 0.2, 0.4}[seed%3]}
-		d := noisetest.Generate(t, p)
+		d := dataset.Generate(t, p)
 		model := fit(t, ddm.Miner{}, d)
 		noisetest.Recovers(t, model.Config, d, p)
 		business := 0
@@ -54,7 +54,7 @@ func TestRecoversPlantedRoles(t *testing.T) {
 }
 
 func TestTwoDisjointLevels(t *testing.T) {
-	d := noisetest.Generate(t, minertest.Company{Users: 200, Roles: 20, Strays: 0.2, Gaps: 0.1})
+	d := dataset.Generate(t, minertest.Company{Users: 200, Roles: 20, Strays: 0.2, Gaps: 0.1})
 	c := fit(t, ddm.Miner{Effort: 0.2}, d).Config
 	placed, inherited := map[string]bool{}, map[string]bool{}
 	for _, role := range c.Roles {
@@ -84,7 +84,7 @@ func TestTwoDisjointLevels(t *testing.T) {
 }
 
 func TestExtremePriors(t *testing.T) {
-	d := noisetest.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.2})
+	d := dataset.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.2})
 	for _, m := range []ddm.Miner{{Alpha: 1e-300}, {Alpha: math.MaxFloat64}, {Gamma: 1e-300}, {Gamma: 1e6}} {
 		var c noisetest.Calibration
 		c.Add(t, d, fit(t, m, d).Confidence) // fails on what is no probability

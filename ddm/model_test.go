@@ -11,7 +11,7 @@ import (
 
 func TestConfidenceIsCalibrated(t *testing.T) {
 	dataset.Slow(t)
-	d := noisetest.Generate(t, minertest.Planted{Users: 10000, MaxRolesPerUser: 1, Noise: 0.5})
+	d := dataset.Generate(t, minertest.Planted{Users: 10000, MaxRolesPerUser: 1, Noise: 0.5})
 	var c noisetest.Calibration
 	c.Add(t, d, fit(t, ddm.Miner{Effort: 0.1}, d).Confidence)
 	c.Check(t, 6)

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/ddre"
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/measure"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
@@ -36,9 +37,9 @@ func benchmarkAlphas(b *testing.B, name string, data *minertest.Data, alphas ...
 // for ten times the users. Memory includes the usage, which is most of it.
 func BenchmarkHospital(b *testing.B) {
 	hospital := minertest.Habits{Users: 8095, Roles: 140, IdealRoles: 35, Permissions: 143, Volume: 100}
-	benchmarkAlphas(b, "users=8095", generate(b, hospital), 0, 0.5, 0.8, 0.9, 0.97, 1)
+	benchmarkAlphas(b, "users=8095", dataset.Generate(b, hospital), 0, 0.5, 0.8, 0.9, 0.97, 1)
 	hospital.Users *= 10
-	benchmarkAlphas(b, "users=80950", generate(b, hospital), 0, 0.9, 1)
+	benchmarkAlphas(b, "users=80950", dataset.Generate(b, hospital), 0, 0.9, 1)
 }
 
 // BenchmarkCompany evolves the true roles of a generated company of 100,000

@@ -14,6 +14,7 @@ import (
 
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/internal/configtest"
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
@@ -28,7 +29,7 @@ func TestPromises(t *testing.T) {
 }
 
 func TestStopsAnywhere(t *testing.T) {
-	data := generate(t, minertest.Habits{Users: 40})
+	data := dataset.Generate(t, minertest.Habits{Users: 40})
 	stoptest.Everywhere(t, func(ctx context.Context) error {
 		_, err := ddre.Miner{}.Sweep(ctx, data.UPA, data.TopDown, 0, 1)
 		return err
@@ -142,7 +143,7 @@ func TestMergesCurrentRolesUsedAsOne(t *testing.T) {
 }
 
 func TestRoleOutsideTheLogStays(t *testing.T) {
-	data := generate(t, minertest.Habits{})
+	data := dataset.Generate(t, minertest.Habits{})
 	silent := data.TopDown.Current.Roles[0]
 	for _, user := range silent.Users {
 		delete(data.TopDown.Usage, user)
@@ -165,7 +166,7 @@ func TestUnusedPermissionStaysInARole(t *testing.T) {
 }
 
 func TestSweep(t *testing.T) {
-	data := generate(t, minertest.Habits{Seed: 3})
+	data := dataset.Generate(t, minertest.Habits{Seed: 3})
 	points, err := ddre.Miner{}.Sweep(t.Context(), data.UPA, data.TopDown)
 	if err != nil {
 		t.Fatal(err)

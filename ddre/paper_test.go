@@ -8,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"example.com/rolemine/ddre"
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
@@ -15,15 +16,6 @@ import (
 )
 
 var anyRoleOrder = cmpopts.SortSlices(func(a, b miner.Role) bool { return a.Name < b.Name })
-
-func generate(tb testing.TB, h minertest.Habits) *minertest.Data {
-	tb.Helper()
-	data, err := h.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
 
 // mine also checks that the result is exact.
 func mine(tb testing.TB, m ddre.Miner, upa *matrix.UPA, td *miner.TopDown) *miner.Config {
@@ -87,7 +79,7 @@ func TestWorkedExample(t *testing.T) {
 
 func TestSyntheticDesign(t *testing.T) {
 	for seed := range uint64(20) {
-		data := generate(t, minertest.Habits{Seed: seed})
+		data := dataset.Generate(t, minertest.Habits{Seed: seed})
 		current, usage := data.TopDown.Current, data.TopDown.Usage
 		if diff := cmp.Diff(current, mine(t, ddre.Miner{}, data.UPA, data.TopDown), anyRoleOrder); diff != "" {
 			t.Errorf("seed %d: Alpha 0 changes the roles (-want +got):\n%s", seed, diff)
@@ -105,7 +97,7 @@ func TestSyntheticDesign(t *testing.T) {
 func TestRecoversFromAThinLog(t *testing.T) {
 	for _, h := range []minertest.Habits{{Volume: 100}, {Volume: 200, Permissions: 24}, {Volume: 200, Permissions: 80}} {
 		for h.Seed = range uint64(10) {
-			data := generate(t, h)
+			data := dataset.Generate(t, h)
 			evolved := mine(t, ddre.Miner{Alpha: 1}, data.UPA, data.TopDown)
 			if n := recovered(evolved, data.Truth); n < 9 {
 				t.Errorf("%+v: %d ideal roles among %d, want at least 9", h, n, len(evolved.Roles))
@@ -115,7 +107,7 @@ func TestRecoversFromAThinLog(t *testing.T) {
 }
 
 func TestNoMergeLeavesFragments(t *testing.T) {
-	data := generate(t, minertest.Habits{})
+	data := dataset.Generate(t, minertest.Habits{})
 	apart := mine(t, ddre.Miner{Alpha: 1, NoMerge: true}, data.UPA, data.TopDown)
 	if len(apart.Roles) < 2*len(data.Truth.Roles) {
 		t.Errorf("%d roles, want the ideal ones in pieces", len(apart.Roles))
@@ -133,7 +125,7 @@ func TestOutlierRateFalls(t *testing.T) {
 func outlierRates(tb testing.TB, seeds uint64) (before, after float64) {
 	var rates [2]float64
 	for seed := range seeds {
-		data := generate(tb, minertest.Habits{Seed: seed})
+		data := dataset.Generate(tb, minertest.Habits{Seed: seed})
 		for alpha := range rates {
 			c := mine(tb, ddre.Miner{Alpha: float64(alpha)}, data.UPA, data.TopDown)
 			rate, _, err := metrics.OutlierRate(tb.Context(), c, data.TopDown.Usage)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/limits"
 	"example.com/rolemine/load"
@@ -19,34 +20,6 @@ import (
 	"example.com/rolemine/review"
 	"example.com/rolemine/rmp"
 )
-
-// randomLimits sets each field half of the time, over the permissions and one
-// that nobody holds.
-func randomLimits(random *rand.Rand, permissions []string) (l miner.Limits) {
-	permissions = append(permissions, "unheld")
-	number := func(most int) int { return random.IntN(2) * (1 + random.IntN(most)) }
-	some := func(n int) (names []string) {
-		for range n {
-			names = append(names, permissions[random.IntN(len(permissions))])
-		}
-		return names
-	}
-	l = miner.Limits{
-		MinUsersPerRole: number(6), MaxRolesPerUser: number(3), MaxPermissionsPerRole: number(8),
-		MaxRoles: number(8), MaxDepth: number(3), Exclude: some(number(2)),
-	}
-	for range number(4) {
-		l.Conflicts = append(l.Conflicts, some(1+random.IntN(3)))
-	}
-	for i := range number(3) {
-		role := miner.Role{Name: fmt.Sprint("kept", i), Permissions: some(random.IntN(3))}
-		if i > 0 && random.IntN(2) == 0 {
-			role.Inherits = []string{fmt.Sprint("kept", random.IntN(i))}
-		}
-		l.Keep = append(l.Keep, role)
-	}
-	return l
-}
 
 func checkLimits(t *testing.T, c *miner.Config, upa *matrix.UPA, l miner.Limits) {
 	t.Helper()
@@ -66,7 +39,7 @@ func TestRandomLimitsHold(t *testing.T) {
 	for seed := range uint64(1500) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		upa := coinFlips(seed, 12)
-		m := fca.Miner{Limits: randomLimits(random, upa.Permissions()), Seed: seed, Effort: 0.01}
+		m := fca.Miner{Limits: configtest.RandomLimits(random, upa.Permissions()), Seed: seed, Effort: 0.01}
 		if seed%2 == 0 {
 			m.Weights = mixedWeights(seed)
 		}
@@ -95,8 +68,8 @@ func TestRandomLimitsHoldOnLargeInputs(t *testing.T) {
 	dataset.Slow(t)
 	for seed := range uint64(24) {
 		users := []int{800, 800, 800, 14_000}[seed%4]
-		data := company(t, minertest.Company{Seed: seed, Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
-		l := randomLimits(rand.New(rand.NewPCG(seed, 3)), data.UPA.Permissions())
+		data := dataset.Generate(t, minertest.Company{Seed: seed, Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
+		l := configtest.RandomLimits(rand.New(rand.NewPCG(seed, 3)), data.UPA.Permissions())
 		if l.MaxRoles *= 10; limits.Check(l) != nil {
 			continue
 		}
@@ -110,7 +83,7 @@ func TestRandomLimitsHoldOnLargeInputs(t *testing.T) {
 
 // Any matrix has roles within each of these limits, and the search must find some.
 func TestLimitsNeedNoDirectGrants(t *testing.T) {
-	data := company(t, minertest.Company{Users: 600, Strays: 0.5})
+	data := dataset.Generate(t, minertest.Company{Users: 600, Strays: 0.5})
 	permissions := data.UPA.Permissions()
 	fewest := len(verifiedConfig(t, rmp.Miner{Effort: 0.01}, data.UPA).Roles)
 	for _, l := range []miner.Limits{

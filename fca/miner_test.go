@@ -76,7 +76,7 @@ func TestMinerMatchesOptimal(t *testing.T) {
 func TestMinerIsRepeatableOnLargeInputs(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, users := range []int{800, 14_000} {
-		data := company(t, minertest.Company{Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
+		data := dataset.Generate(t, minertest.Company{Users: users, Strays: 0.6, GrantsPerUser: 12, Roles: 150})
 		m := fca.Miner{Effort: 0.02}
 		runtime.GOMAXPROCS(1)
 		alone := verifiedConfig(t, m, data.UPA)
@@ -89,18 +89,9 @@ func TestMinerIsRepeatableOnLargeInputs(t *testing.T) {
 
 func TestMinerBeatsPlantedRoles(t *testing.T) {
 	dataset.Slow(t)
-	data := company(t, minertest.Company{Strays: 0.2})
+	data := dataset.Generate(t, minertest.Company{Strays: 0.2})
 	got := metrics.WSC(verifiedConfig(t, fca.Miner{Effort: 0.1}, data.UPA), metrics.Weights{})
 	if planted := metrics.WSC(data.Truth, metrics.Weights{}); got > planted {
 		t.Errorf("WSC %v, but the planted roles have %v", got, planted)
 	}
-}
-
-func company(tb testing.TB, c minertest.Company) *minertest.Data {
-	tb.Helper()
-	data, err := c.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
 }

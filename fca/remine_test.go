@@ -119,7 +119,7 @@ func TestAnInfinitePriceChangesNothingNeedlessly(t *testing.T) {
 }
 
 func TestAnInfinitePriceOnlyFitsInJoinersAndLeavers(t *testing.T) {
-	data := company(t, minertest.Company{Users: 400, Roles: 30, Strays: 0.2})
+	data := dataset.Generate(t, minertest.Company{Users: 400, Roles: 30, Strays: 0.2})
 	upa := turnover(data.UPA, 0.05, 0)
 	_, plan := remine(t, fca.Miner{ChangeCost: math.Inf(1), Effort: 0.05}, upa, data.Truth)
 	if len(plan.Added)+len(plan.Removed) > 0 {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/noisetest"
 	"example.com/rolemine/internal/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner/minertest"
@@ -20,7 +20,7 @@ import (
 // softFit returns a fit after an E-step, with random β, on a matrix that has
 // equal users and equal permissions.
 func softFit(t *testing.T, seed uint64, roles int, temperature float64) *fit {
-	d := noisetest.Generate(t, minertest.Planted{Seed: seed, Users: 60, Permissions: 9, Roles: 3, Noise: 0.15})
+	d := dataset.Generate(t, minertest.Planted{Seed: seed, Users: 60, Permissions: 9, Roles: 3, Noise: 0.15})
 	m, err := reduced.New(t.Context(), d.UPA)
 	if err != nil {
 		t.Fatal(err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/noisetest"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/matrix"
@@ -20,7 +21,7 @@ import (
 // withJobs returns noisy data in which "job" tells the true roles of most users.
 // A tenth have no job and a twentieth a wrong one. "desk" tells nothing.
 func withJobs(t *testing.T) *minertest.Data {
-	d := noisetest.Generate(t, minertest.Planted{Users: 300, Permissions: 30, Roles: 4, Noise: 0.4})
+	d := dataset.Generate(t, minertest.Planted{Users: 300, Permissions: 30, Roles: 4, Noise: 0.4})
 	attributes := matrix.Attributes{}
 	for u, user := range d.UPA.Users() {
 		attributes[user] = map[string][]string{"desk": {user[len(user)-1:]}}

@@ -34,7 +34,7 @@ func TestPromises(t *testing.T) {
 }
 
 func TestStopsEverywhere(t *testing.T) {
-	d := noisetest.Generate(t, minertest.Company{Users: 30, Roles: 5, GrantsPerUser: 8, Strays: 0.3, WithAttributes: true})
+	d := dataset.Generate(t, minertest.Company{Users: 30, Roles: 5, GrantsPerUser: 8, Strays: 0.3, WithAttributes: true})
 	stoptest.Everywhere(t, func(ctx context.Context) error {
 		_, err := mac.Miner{Attribute: "department", Effort: 0.1}.Fit(ctx, d.UPA, d.TopDown)
 		return err
@@ -49,7 +49,7 @@ func TestRecoversPlantedRoles(t *testing.T) {
 			if seed > 0 {
 				noisetest.Thorough(t)
 			}
-			d := noisetest.Generate(t, p)
+			d := dataset.Generate(t, p)
 			model := fit(t, mac.Miner{}, d)
 			noisetest.Recovers(t, model.Config, d, p)
 			if len(model.Config.Roles) != 8 || math.Abs(model.Noise-p.Noise) > 0.02 {
@@ -113,7 +113,7 @@ func TestPureNoiseHasNoStructure(t *testing.T) {
 }
 
 func TestGivenNumberOfRoles(t *testing.T) {
-	d := noisetest.Generate(t, minertest.Planted{Users: 100, Permissions: 30, Roles: 5, Noise: 0.1})
+	d := dataset.Generate(t, minertest.Planted{Users: 100, Permissions: 30, Roles: 5, Noise: 0.1})
 	for _, roles := range []int{1, 3, 5} {
 		if c := fit(t, mac.Miner{Roles: roles, Effort: 0.1}, d).Config; len(c.Roles) != roles {
 			t.Errorf("got %d roles, want %d", len(c.Roles), roles)

@@ -11,7 +11,7 @@ import (
 
 func TestConfidenceIsCalibrated(t *testing.T) {
 	dataset.Slow(t)
-	d := noisetest.Generate(t, minertest.Planted{Users: 7000, Noise: 0.4})
+	d := dataset.Generate(t, minertest.Planted{Users: 7000, Noise: 0.4})
 	var c noisetest.Calibration
 	c.Add(t, d, fit(t, mac.Miner{Roles: 8, Effort: 0.1}, d).Confidence)
 	c.Check(t, 6)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
@@ -23,11 +24,7 @@ import (
 func generate(tb testing.TB, c minertest.Company) *minertest.Data {
 	tb.Helper()
 	c.WithAttributes = true
-	data, err := c.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
+	return dataset.Generate(tb, c)
 }
 
 // addNoise gives every user attributes that say nothing about access.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/internal/flat/flattest"
 	"example.com/rolemine/internal/stoptest"
 	"example.com/rolemine/matrix"
@@ -144,18 +145,9 @@ func TestNoAssignmentIsNeedless(t *testing.T) {
 	}
 }
 
-func company(tb testing.TB, c minertest.Company) *minertest.Data {
-	tb.Helper()
-	data, err := c.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return data
-}
-
 func TestNoMoreRolesThanPlanted(t *testing.T) {
 	for seed := range uint64(3) {
-		data := company(t, minertest.Company{Seed: seed, Users: 2000})
+		data := dataset.Generate(t, minertest.Company{Seed: seed, Users: 2000})
 		if got, want := len(solve(t, rmp.Miner{Effort: 0.1}, data.UPA).Config.Roles), len(data.Truth.Roles); got > want {
 			t.Errorf("seed %d: %d roles, but %d were planted", seed, got, want)
 		}
@@ -197,7 +189,7 @@ func TestSolveGivesWhatMineDoes(t *testing.T) {
 }
 
 func TestStopsEverywhere(t *testing.T) {
-	upa := company(t, minertest.Company{Users: 150, Roles: 20, Strays: 0.2, Gaps: 0.2}).UPA
+	upa := dataset.Generate(t, minertest.Company{Users: 150, Roles: 20, Strays: 0.2, Gaps: 0.2}).UPA
 	for objective := range rmp.FewestErrors + 1 {
 		stoptest.Everywhere(t, func(ctx context.Context) error {
 			_, err := rmp.Miner{Objective: objective, MaxRoles: 5, Effort: 0.003}.Solve(ctx, upa)

@@ -1,6 +1,7 @@
-// Package dataset opens the public data sets for tests and benchmarks.
+// Package dataset opens the public data sets for tests and benchmarks, and
+// generates others.
 //
-// They are not part of the module. The environment variable ROLEMINE_DATA
+// The public sets are not part of the module. The environment variable ROLEMINE_DATA
 // names their folder; without it a test that needs them is skipped, except
 // under CI=true, where it fails.
 package dataset

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
@@ -30,7 +31,7 @@ type Fitted[S ~suspect, M ~membership] struct {
 // Model checks the answers of the models that fit returns for m, on the planted
 // data and on matrices without noise.
 func Model[S ~suspect, M ~membership](t *testing.T, m miner.Miner, p minertest.Planted, fit func(*minertest.Data) Fitted[S, M]) {
-	d := Generate(t, p)
+	d := dataset.Generate(t, p)
 	f := fit(d)
 	mined, err := m.Mine(t.Context(), d.UPA, d.TopDown)
 	if diff := cmp.Diff(mined, f.Config); err != nil || diff != "" {

@@ -16,18 +16,6 @@ import (
 	"example.com/rolemine/miner/minertest"
 )
 
-// Generate returns the data of a generator.
-func Generate(tb testing.TB, g interface {
-	Generate() (*minertest.Data, error)
-}) *minertest.Data {
-	tb.Helper()
-	d, err := g.Generate()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return d
-}
-
 // Thorough leaves a costly test to the full run, which is the one with the public data sets.
 func Thorough(tb testing.TB) {
 	tb.Helper()
@@ -199,7 +187,7 @@ func BenchmarkGeneralization(b *testing.B, m miner.Miner, paper map[string]float
 // Benchmark measures m on planted data and on three public data sets.
 func Benchmark(b *testing.B, m miner.Miner, p minertest.Planted) {
 	b.Run("planted_400x50", func(b *testing.B) {
-		d := Generate(b, p)
+		d := dataset.Generate(b, p)
 		b.ReportMetric(100*Error(b, Measure(b, m, d.UPA, nil), d), "wrong-%")
 		b.ReportMetric(100*Error(b, Oracle(d, p), d), "oracle-wrong-%")
 	})
@@ -210,13 +198,7 @@ func Benchmark(b *testing.B, m miner.Miner, p minertest.Planted) {
 
 // Measure makes one call of m the body of the benchmark, and returns its result.
 func Measure(b *testing.B, m miner.Miner, upa *matrix.UPA, td *miner.TopDown) *miner.Config {
-	var c *miner.Config
-	measure.Loop(b, func() {
-		var err error
-		if c, err = m.Mine(b.Context(), upa, td); err != nil {
-			b.Fatal(err)
-		}
-	})
+	c := measure.Mine(b, m, upa, td)
 	b.ReportMetric(float64(len(c.Roles)), "roles")
 	b.ReportMetric(float64(len(c.Exceptions)), "exceptions")
 	return c
