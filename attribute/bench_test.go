@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/attribute"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A candidate is a rule with the permissions that it could carry.
@@ -134,9 +134,9 @@ func (l *lister) extend(conditions, users, shared []int32) {
 			continue
 		}
 		longer := append(conditions[:len(conditions):len(conditions)], c)
-		known = intset.Union(known[:0], shared, l.sharedBy[c])
+		known = sets.Union(known[:0], shared, l.sharedBy[c])
 		if len(longer) < l.length {
-			l.extend(longer, part, intset.Union(nil, known, l.common(part, known, 0)))
+			l.extend(longer, part, sets.Union(nil, known, l.common(part, known, 0)))
 		} else if novel := l.common(part, known, l.tolerance.slack(len(part))); len(known)+len(novel) > max(len(shared), len(l.sharedBy[c])) {
 			l.keep(longer, part, known, novel)
 		}
@@ -151,7 +151,7 @@ func (l *lister) consider(conditions, users, known []int32) {
 }
 
 func (l *lister) keep(conditions, users, known, novel []int32) {
-	common := intset.Union(make([]int32, 0, len(known)+len(novel)), known, novel)
+	common := sets.Union(make([]int32, 0, len(known)+len(novel)), known, novel)
 	if merit := l.merit(len(conditions), users, common, novel); merit > 0 {
 		if len(l.found) > 2*l.room {
 			l.found = best(l.found, l.room)

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -42,7 +42,7 @@ func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*compa
 	for _, users := range m.Users {
 		c.names = append(c.names, m.UserNames[users[0]])
 	}
-	c.names = append(c.names, intset.Names(m.Idle, m.UserNames)...)
+	c.names = append(c.names, sets.Names(m.Idle, m.UserNames)...)
 	if c.people, err = newPeople(ctx, attributes, c.names); err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func (c *company) numberPermissions(names []string) (set []int32, foreign []stri
 			foreign = append(foreign, name)
 		}
 	}
-	return intset.Of(set), foreign
+	return sets.Of(set), foreign
 }
 
 // common returns the permissions, other than the known ones, that no more than
@@ -89,13 +89,13 @@ func (c *company) common(users, known []int32, slack int) []int32 {
 	}
 	var shared []int32
 	for _, u := range users[:slack+1] {
-		shared = intset.Minus(shared, c.held[u], known)
+		shared = sets.Minus(shared, c.held[u], known)
 	}
 	if slack > 0 {
-		return c.nearlyCommon(users, intset.Of(shared), slack)
+		return c.nearlyCommon(users, sets.Of(shared), slack)
 	}
 	for i := 1; i < len(users) && len(shared) > 0; i++ {
-		shared = intset.Intersect(shared[:0], shared, c.held[users[i]])
+		shared = sets.Intersect(shared[:0], shared, c.held[users[i]])
 	}
 	return shared
 }
@@ -108,7 +108,7 @@ func (c *company) nearlyCommon(users, permissions []int32, slack int) []int32 {
 		}
 		lacking := 0
 		for i := 0; i < len(users) && lacking <= slack; i++ {
-			if !intset.Has(c.held[users[i]], permission) {
+			if !sets.Has(c.held[users[i]], permission) {
 				lacking++
 			}
 		}

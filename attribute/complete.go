@@ -3,7 +3,7 @@ package attribute
 import (
 	"errors"
 
-	"example.com/rolemine/internal/anneal"
+	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -39,7 +39,7 @@ func (c *contest) addOrdinary(s *state, markup float64) error {
 		return err
 	}
 	p.Prices.User *= markup
-	roles, err := anneal.Minimize(c.run.Share(0.4).Scaled(effortOnRest), p)
+	roles, err := wsc.Minimize(c.run.Share(0.4).Scaled(effortOnRest), p)
 	if errors.Is(err, miner.ErrInfeasible) {
 		return nil // the rules may be to blame, and another start will tell
 	} else if err != nil {
@@ -55,7 +55,7 @@ func (c *contest) addOrdinary(s *state, markup float64) error {
 }
 
 // rest returns the problem of covering the grants that no role gives yet.
-func (s *state) rest(run *search.Run) (anneal.Problem, error) {
+func (s *state) rest(run *search.Run) (wsc.Problem, error) {
 	cell, stopped := -1, false
 	upa := s.upa.Filter(func(matrix.Grant) bool { // in the order of the cells
 		if cell++; cell%(1<<16) == 0 {
@@ -63,7 +63,7 @@ func (s *state) rest(run *search.Run) (anneal.Problem, error) {
 		}
 		return !stopped && s.cells[cell].count == 0
 	})
-	p := anneal.Problem{Prices: s.weights, Limits: s.limits}
+	p := wsc.Problem{Prices: s.weights, Limits: s.limits}
 	if p.Limits.Keep = nil; p.Limits.MaxRoles > 0 {
 		p.Limits.MaxRoles -= s.total.roles
 	}
@@ -78,7 +78,7 @@ func (s *state) rest(run *search.Run) (anneal.Problem, error) {
 		group = nil
 	}
 	var err error
-	if p.Matrix, err = anneal.Reduce(run.Context(), upa, p.Limits, nil, group, nil); err != nil || taken == nil {
+	if p.Matrix, err = wsc.Reduce(run.Context(), upa, p.Limits, nil, group, nil); err != nil || taken == nil {
 		return p, err
 	}
 	for _, users := range p.Matrix.Users {

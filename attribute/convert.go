@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -31,7 +31,7 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 			return
 		}
 		sh := shape{live: true}
-		sh.own, _ = s.numberPermissions(intset.Names(unmerged(given.Columns, m.Permissions), m.PermissionNames))
+		sh.own, _ = s.numberPermissions(sets.Names(unmerged(given.Columns, m.Permissions), m.PermissionNames))
 		sh.carried, s.roles[r].closed = slices.Clone(sh.own), len(given.Foreign) > 0
 		for _, j := range given.Juniors {
 			visit(j)
@@ -44,7 +44,7 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 		for _, name := range given.Idle {
 			sh.members = append(sh.members, s.user(name))
 		}
-		sh.juniors, sh.carried, sh.members = intset.Of(sh.juniors), intset.Of(sh.carried), intset.Of(sh.members)
+		sh.juniors, sh.carried, sh.members = sets.Of(sh.juniors), sets.Of(sh.carried), sets.Of(sh.members)
 		if given.Rule != nil {
 			sh.conditions, sh.ruled = s.Number(given.Rule)
 		}
@@ -86,7 +86,7 @@ func (s *state) drafts() []draft.Role {
 		idle, _ := slices.BinarySearch(role.members, int32(len(s.matrix.Rows)))
 		shapes[i], roles[i] = role.shape, draft.Role{
 			Name: role.name, Columns: role.own, Foreign: role.foreign,
-			Rows: role.members[:idle], Idle: intset.Names(role.members[idle:], s.names),
+			Rows: role.members[:idle], Idle: sets.Names(role.members[idle:], s.names),
 		}
 		for _, j := range role.juniors {
 			at, _ := slices.BinarySearch(live, j)

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/attribute"
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // add makes a flat role of the rule, members and carried permissions of a shape.
@@ -33,7 +33,7 @@ func (s *state) setRule(r int32, conditions, users []int32) {
 // setCarried changes what r carries. Inheritances that no longer fit are undone.
 func (s *state) setCarried(r int32, carried []int32) {
 	s.spell(r, carried, slices.DeleteFunc(slices.Clone(s.roles[r].juniors), func(j int32) bool {
-		return !intset.Subset(s.roles[j].carried, carried)
+		return !sets.Subset(s.roles[j].carried, carried)
 	}))
 	for _, senior := range slices.Clone(s.roles[r].seniors) {
 		s.mendSenior(senior, r)
@@ -44,8 +44,8 @@ func (s *state) setCarried(r int32, carried []int32) {
 func (s *state) mendSenior(senior, junior int32) {
 	role := &s.roles[senior]
 	juniors := role.juniors
-	if !intset.Subset(s.roles[junior].carried, role.carried) {
-		juniors = intset.Minus(nil, juniors, []int32{junior})
+	if !sets.Subset(s.roles[junior].carried, role.carried) {
+		juniors = sets.Minus(nil, juniors, []int32{junior})
 	}
 	s.spell(senior, role.carried, juniors)
 }
@@ -62,7 +62,7 @@ func (s *state) notInherited(set, juniors []int32, except int32) []int32 {
 	rest := slices.Clone(set)
 	for _, j := range juniors {
 		if j != except {
-			rest = intset.Minus(rest[:0], rest, s.roles[j].carried)
+			rest = sets.Minus(rest[:0], rest, s.roles[j].carried)
 		}
 	}
 	s.budget.Spend(2 * len(set) * len(juniors))
@@ -74,8 +74,8 @@ func (s *state) notInherited(set, juniors []int32, except int32) []int32 {
 func (s *state) drop(r int32) {
 	juniors := s.roles[r].juniors
 	for _, senior := range slices.Clone(s.roles[r].seniors) {
-		others := intset.Minus(nil, s.roles[senior].juniors, []int32{r})
-		s.spell(senior, s.roles[senior].carried, intset.Union(nil, others, juniors))
+		others := sets.Minus(nil, s.roles[senior].juniors, []int32{r})
+		s.spell(senior, s.roles[senior].carried, sets.Union(nil, others, juniors))
 		s.unlink(senior)
 	}
 	s.reshape(r, shape{})
@@ -129,7 +129,7 @@ func (s *state) wanted(users, set []int32) (permissions []int32, saving float64,
 		if net(i) > 0 && s.tolerance > 0 {
 			steps += lookupSteps * len(users)
 			for _, u := range users {
-				if !intset.Has(s.held[u], set[i]) && s.denied[[2]int32{u, set[i]}] == 0 {
+				if !sets.Has(s.held[u], set[i]) && s.denied[[2]int32{u, set[i]}] == 0 {
 					needs[i]--
 				}
 			}
@@ -202,7 +202,7 @@ func (s *state) shed(r int32) {
 		return s.prices.Direct*float64(grants) + s.prices.Permission*float64(len(set)*len(s.roles[r].seniors))
 	}
 	remove := func(set []int32) {
-		if carried := intset.Minus(nil, s.roles[r].carried, set); len(set) > 0 && len(carried) > 0 {
+		if carried := sets.Minus(nil, s.roles[r].carried, set); len(set) > 0 && len(carried) > 0 {
 			juniors := s.roles[r].juniors
 			s.try(func() {
 				s.setCarried(r, carried)
@@ -215,7 +215,7 @@ func (s *state) shed(r int32) {
 		return worth([]int32{permission}) > s.prices.Permission
 	}))
 	for _, j := range role.juniors {
-		if now := &s.roles[r]; intset.Has(now.juniors, j) {
+		if now := &s.roles[r]; sets.Has(now.juniors, j) {
 			if only := s.notInherited(s.roles[j].carried, now.juniors, j); worth(only) < s.prices.Hierarchy {
 				remove(only)
 			}
@@ -225,7 +225,7 @@ func (s *state) shed(r int32) {
 
 // pruneWeakened prunes the roles that edits have weakened since the mark.
 func (s *state) pruneWeakened(mark int) {
-	roles := intset.Of(slices.Clone(s.weakened[mark:]))
+	roles := sets.Of(slices.Clone(s.weakened[mark:]))
 	for _, r := range roles {
 		if int(r) < len(s.roles) && !s.budget.Spent() {
 			s.prune(r)

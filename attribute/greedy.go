@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/concepts"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
@@ -130,5 +130,5 @@ func unmerged(classes []int32, members [][]int32) []int32 {
 	for _, class := range classes {
 		all = append(all, members[class]...)
 	}
-	return intset.Of(all)
+	return sets.Of(all)
 }

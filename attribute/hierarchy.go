@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // An overlap is a role with the number of some permissions that it carries.
@@ -54,8 +54,8 @@ func (s *state) link(r int32) {
 // inherit tries a junior that lies inside the senior.
 func (s *state) inherit(senior, junior int32) {
 	role, j := s.roles[senior], &s.roles[junior]
-	replaces := func(other int32) bool { return intset.Subset(s.roles[other].carried, j.carried) }
-	saving := s.prices.Permission*float64(intset.Common(role.own, j.carried)) - s.prices.Hierarchy
+	replaces := func(other int32) bool { return sets.Subset(s.roles[other].carried, j.carried) }
+	saving := s.prices.Permission*float64(sets.Common(role.own, j.carried)) - s.prices.Hierarchy
 	s.budget.Spend(len(role.carried) * (1 + len(role.juniors)))
 	for _, other := range role.juniors {
 		if replaces(other) {
@@ -63,12 +63,12 @@ func (s *state) inherit(senior, junior int32) {
 		}
 	}
 	// Of two equal roles, only one without seniors may inherit: that closes no cycle.
-	if saving <= 0 || role.fixed() || !j.live || intset.Has(role.juniors, junior) ||
+	if saving <= 0 || role.fixed() || !j.live || sets.Has(role.juniors, junior) ||
 		len(j.carried) == len(role.carried) && len(role.seniors) > 0 || s.tooDeep(senior, junior) {
 		return
 	}
 	s.try(func() {
-		s.spell(senior, role.carried, intset.Union(nil, slices.DeleteFunc(slices.Clone(role.juniors), replaces), []int32{junior}))
+		s.spell(senior, role.carried, sets.Union(nil, slices.DeleteFunc(slices.Clone(role.juniors), replaces), []int32{junior}))
 		s.unlink(senior)
 		s.dropUnused(role.juniors)
 	})
@@ -81,7 +81,7 @@ func (s *state) unlink(r int32) {
 		if s.roles[j].closed || s.prices.Permission*float64(len(s.notInherited(s.roles[j].carried, role.juniors, j))) >= s.prices.Hierarchy {
 			continue
 		}
-		s.try(func() { s.spell(r, role.carried, intset.Minus(nil, role.juniors, []int32{j})) })
+		s.try(func() { s.spell(r, role.carried, sets.Minus(nil, role.juniors, []int32{j})) })
 	}
 }
 
@@ -98,7 +98,7 @@ func (s *state) tooDeep(senior, junior int32) bool {
 				further = append(further, next(&s.roles[r])...)
 			}
 			s.budget.Spend(10 * len(further))
-			level = intset.Of(further)
+			level = sets.Of(further)
 		}
 		return levels
 	}
@@ -118,10 +118,10 @@ func (s *state) factor(r int32) {
 		best    []int32
 		seniors []int32
 		most    float64
-		seen    intset.Index
+		seen    sets.Index
 	)
 	for _, partner := range others {
-		set := intset.Intersect(nil, own, s.roles[partner.role].own)
+		set := sets.Intersect(nil, own, s.roles[partner.role].own)
 		s.budget.Spend(2 * len(own))
 		each := s.prices.Permission*float64(len(set)) - s.prices.Hierarchy
 		if each <= 0 {
@@ -132,8 +132,8 @@ func (s *state) factor(r int32) {
 		}
 		sharing, saving := []int32{r}, each-s.prices.Role-s.prices.Permission*float64(len(set))
 		for _, o := range others {
-			if role := &s.roles[o.role]; o.shared >= len(set) && !role.fixed() && intset.Subset(set, role.carried) {
-				if saved := s.prices.Permission*float64(intset.Common(set, role.own)) - s.prices.Hierarchy; saved > 0 {
+			if role := &s.roles[o.role]; o.shared >= len(set) && !role.fixed() && sets.Subset(set, role.carried) {
+				if saved := s.prices.Permission*float64(sets.Common(set, role.own)) - s.prices.Hierarchy; saved > 0 {
 					sharing, saving = append(sharing, o.role), saving+saved
 				}
 				s.budget.Spend(4 * len(set))

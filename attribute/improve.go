@@ -3,8 +3,8 @@ package attribute
 import (
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // live returns the roles that exist.
@@ -149,7 +149,7 @@ func (s *state) mendUser(u int32, tried map[int32]bool) {
 	}
 	for _, r := range slices.Sorted(slices.Values(s.carriers[open[s.rng.IntN(len(open))]])) {
 		s.budget.Spend(lookupSteps)
-		if role := &s.roles[r]; role.live && !role.ruled && intset.Subset(role.carried, s.held[u]) && first(r) {
+		if role := &s.roles[r]; role.live && !role.ruled && sets.Subset(role.carried, s.held[u]) && first(r) {
 			s.enrol(r)
 		}
 	}
@@ -167,7 +167,7 @@ func (s *state) takeBestOffer(u int32, open []int32, untried func(key int32) boo
 		s.budget.Spend(4 * len(s.offers.byTrait[trait]))
 		for _, i := range s.offers.byTrait[trait] {
 			c := &s.offers.all[i]
-			if !intset.Subset(c.conditions, s.traits[u]) || intset.Common(c.common, open) == 0 || s.budget.Spent() || !untried(^i) {
+			if !sets.Subset(c.conditions, s.traits[u]) || sets.Common(c.common, open) == 0 || s.budget.Spent() || !untried(^i) {
 				continue
 			}
 			// A little noise lets the next attempt go another way.

@@ -12,9 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/attribute"
-	"example.com/rolemine/internal/configtest"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/internal/problem/limits"
+	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // The moves of this file change who has an ordinary role.
@@ -40,7 +40,7 @@ func (s *state) enrol(r int32) {
 	}
 	holders := s.matrix.Holders(role.carried)
 	s.budget.Spend(lookupSteps * (len(s.matrix.Columns[role.carried[0]]) + len(holders)*len(role.carried)))
-	holders = slices.DeleteFunc(intset.Minus(nil, holders, role.members), func(u int32) bool {
+	holders = slices.DeleteFunc(sets.Minus(nil, holders, role.members), func(u int32) bool {
 		return s.open[u] == 0 || len(s.assigned[u]) >= s.maxAssigned
 	})
 	for _, bound := range [][]int32{s.Shared(role.members), nil} {
@@ -50,15 +50,15 @@ func (s *state) enrol(r int32) {
 		}
 		price := s.marginal(len(members)+len(holders), s.Count(bound))
 		joining := slices.DeleteFunc(slices.Clone(holders), func(u int32) bool {
-			return !intset.Subset(bound, s.Met[u]) || s.prices.Direct*float64(s.covered(u, role.carried, 0)) <= price
+			return !sets.Subset(bound, s.Met[u]) || s.prices.Direct*float64(s.covered(u, role.carried, 0)) <= price
 		})
 		if len(joining) > 0 && s.try(func() {
 			mark := len(s.weakened)
-			s.setMembers(r, intset.Union(nil, members, joining))
+			s.setMembers(r, sets.Union(nil, members, joining))
 			s.define(r)
 			s.pruneWeakened(mark)
 		}) {
-			holders = intset.Minus(holders[:0], holders, joining)
+			holders = sets.Minus(holders[:0], holders, joining)
 		}
 		if s.roles[r].ruled || len(bound) == 0 {
 			return
@@ -80,7 +80,7 @@ func (s *state) define(r int32) {
 	}
 	// The conditions that most users meet are the likeliest to be needless.
 	for _, c := range slices.SortedStableFunc(slices.Values(conditions), func(a, b int32) int { return len(s.Meeting[b]) - len(s.Meeting[a]) }) {
-		if shorter := intset.Minus(nil, conditions, []int32{c}); s.mayHave(shorter, role.carried) {
+		if shorter := sets.Minus(nil, conditions, []int32{c}); s.mayHave(shorter, role.carried) {
 			conditions = shorter
 		}
 	}
@@ -104,7 +104,7 @@ func (s *state) mayHave(conditions, set []int32) bool {
 	s.Visit(conditions, func(u int32) bool {
 		s.budget.Spend(lookupSteps * len(set))
 		for i, permission := range set {
-			if !intset.Has(s.held[u], permission) {
+			if !sets.Has(s.held[u], permission) {
 				lacking[i]++
 				allowed = allowed && lacking[i] <= slack && len(s.held[u]) > 0
 			}
@@ -133,7 +133,7 @@ func (s *state) carve(r int32) bool {
 	each := math.Sqrt(float64(role.bound) / float64(len(role.members)))
 	for _, c := range s.splitter.conditions {
 		if members := s.splitter.meeting[c]; len(members) >= max(2, s.minMembers) && len(members) < len(role.members) {
-			narrower := intset.Union(nil, shared, []int32{c})
+			narrower := sets.Union(nil, shared, []int32{c})
 			s.budget.Spend(s.CountSteps(narrower))
 			n := float64(len(members))
 			parts = append(parts, part{members, n*each - math.Sqrt(n*float64(s.Count(narrower)))})
@@ -145,7 +145,7 @@ func (s *state) carve(r int32) bool {
 		parts[i].members = slices.Clone(parts[i].members)
 	}
 	return slices.ContainsFunc(parts, func(p part) bool {
-		rest := intset.Minus(nil, role.members, p.members)
+		rest := sets.Minus(nil, role.members, p.members)
 		return s.try(func() {
 			s.setMembers(r, rest)
 			carved := s.add(shape{members: p.members, carried: role.carried})

@@ -7,9 +7,9 @@ import (
 	"math"
 	"time"
 
-	"example.com/rolemine/internal/anneal"
-	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
@@ -95,7 +95,7 @@ func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*pr
 	if !(m.Tolerance >= 0 && m.Tolerance <= 0.5) {
 		return nil, fmt.Errorf("Tolerance is %v: it must be from 0 to 0.5", m.Tolerance)
 	}
-	change, err := anneal.ChangePrice(m.ChangeCost)
+	change, err := wsc.ChangePrice(m.ChangeCost)
 	if err != nil {
 		return nil, err
 	}

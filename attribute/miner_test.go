@@ -14,8 +14,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/attribute"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -106,15 +106,15 @@ func (m *matcher) match(s *ruleSearch, r int32) Match {
 	}
 	conditions := s.nearest(members)
 	selected := m.Select(conditions)
-	both := float64(intset.Common(members, selected))
+	both := float64(sets.Common(members, selected))
 	match.Rule = m.Rule(conditions)
 	match.Precision, match.Recall = both/float64(len(selected)), both/float64(len(members))
 
-	join, leave := intset.Minus(nil, selected, members), intset.Minus(nil, members, selected)
-	match.Join, match.Leave = intset.Names(join, m.names), intset.Names(leave, m.names)
+	join, leave := sets.Minus(nil, selected, members), sets.Minus(nil, members, selected)
+	match.Join, match.Leave = sets.Names(join, m.names), sets.Names(leave, m.names)
 	unaffected := func(person int32) bool { return s.run.Err() != nil || !m.dependsOn(person, r) }
-	match.Gain = intset.Names(slices.DeleteFunc(join, unaffected), m.names)
-	match.Lose = intset.Names(slices.DeleteFunc(leave, unaffected), m.names)
+	match.Gain = sets.Names(slices.DeleteFunc(join, unaffected), m.names)
+	match.Lose = sets.Names(slices.DeleteFunc(leave, unaffected), m.names)
 	return match
 }
 
@@ -126,8 +126,8 @@ func (m *matcher) dependsOn(person, r int32) bool {
 		user = m.graph.Users[u]
 	}
 	return slices.ContainsFunc(m.carried[r], func(permission int32) bool {
-		carries := func(role int32) bool { return intset.Has(m.carried[role], permission) }
-		return !intset.Has(user.Granted, permission) && !intset.Has(user.Withheld, permission) &&
+		carries := func(role int32) bool { return sets.Has(m.carried[role], permission) }
+		return !sets.Has(user.Granted, permission) && !sets.Has(user.Withheld, permission) &&
 			!slices.ContainsFunc(user.DeniedRoles, carries) &&
 			!slices.ContainsFunc(user.Roles, func(other int32) bool { return other != r && carries(other) })
 	})

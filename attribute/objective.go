@@ -3,7 +3,7 @@ package attribute
 import (
 	"math"
 
-	"example.com/rolemine/internal/cost"
+	"example.com/rolemine/internal/problem/cost"
 )
 
 // A tally counts what a configuration, or one role of it, is charged for.

@@ -4,8 +4,8 @@ import (
 	"container/heap"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // offers are the rules that the search keeps coming back to.
@@ -128,7 +128,7 @@ func (s *state) press(c *candidate) {
 	}
 	had := len(carried)
 	for _, more := range [][]int32{wanted, further} {
-		carried = s.widened(carried, slices.DeleteFunc(slices.Clone(more), func(p int32) bool { return intset.Has(carried, p) }))
+		carried = s.widened(carried, slices.DeleteFunc(slices.Clone(more), func(p int32) bool { return sets.Has(carried, p) }))
 	}
 	if len(carried) == had {
 		return
@@ -177,7 +177,7 @@ func (s *state) evict(r int32) (bereft []int32) {
 		victim := least(s.assigned[u], true)
 		role := s.roles[victim]
 		staying := slices.DeleteFunc(slices.Clone(role.members), func(v int32) bool { return role.ruled || len(s.assigned[v]) > s.maxAssigned })
-		bereft = append(bereft, intset.Minus(nil, role.members, staying)...)
+		bereft = append(bereft, sets.Minus(nil, role.members, staying)...)
 		s.setMembers(victim, staying)
 		s.dropUnused([]int32{victim})
 	}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"example.com/rolemine/internal/directory"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/matrix"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -69,7 +69,7 @@ func newBounds(c *company, l miner.Limits) bounds {
 // that permission.
 func (b *bounds) completes(set []int32, permission int32) bool {
 	return slices.ContainsFunc(b.conflicts[permission], func(conflict []int32) bool {
-		return !slices.ContainsFunc(conflict, func(p int32) bool { return p != permission && !intset.Has(set, p) })
+		return !slices.ContainsFunc(conflict, func(p int32) bool { return p != permission && !sets.Has(set, p) })
 	})
 }
 
@@ -77,7 +77,7 @@ func (b *bounds) completes(set []int32, permission int32) bool {
 // permissions as a role may carry, in their order.
 func (b *bounds) widened(set, further []int32) []int32 {
 	if len(b.conflicts) == 0 {
-		return intset.Of(slices.Concat(set, further[:max(0, min(len(further), b.maxWidth-len(set)))]))
+		return sets.Of(slices.Concat(set, further[:max(0, min(len(further), b.maxWidth-len(set)))]))
 	}
 	set = slices.Clone(set)
 	for _, permission := range further {

@@ -5,10 +5,10 @@ import (
 	"container/heap"
 	"slices"
 
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A selection is the state of the paper's greedy procedure.
@@ -21,7 +21,7 @@ type selection struct {
 	roles     []draft.Role
 	uncovered [][]int32 // user → permissions
 	wanted    []int     // permission → users of the rule in hand who lack it; otherwise 0
-	carriable *intset.Marks
+	carriable *sets.Marks
 }
 
 // A choice is a rule, or else a set as an ordinary role.
@@ -36,10 +36,10 @@ type choice struct {
 
 // selectGreedily weighs a choice again only when it comes to the top of the
 // queue, since covering grants can only lower its ratio.
-func selectGreedily(run *search.Run, c *company, prices cost.Weights, sets [][]int32) *selection {
+func selectGreedily(run *search.Run, c *company, prices cost.Weights, family [][]int32) *selection {
 	permissions := len(c.matrix.Columns)
-	s := &selection{company: c, prices: prices, sets: sets, uncovered: slices.Clone(c.held),
-		byRarest: make([][]int32, permissions), wanted: make([]int, permissions), carriable: intset.NewMarks(permissions)}
+	s := &selection{company: c, prices: prices, sets: family, uncovered: slices.Clone(c.held),
+		byRarest: make([][]int32, permissions), wanted: make([]int, permissions), carriable: sets.NewMarks(permissions)}
 	queue := s.choices(run)
 	heap.Init(&queue)
 	run.Report("choosing roles", 0, 0)
@@ -149,7 +149,7 @@ func (s *selection) weighSet(c *choice) []int32 {
 	type gain struct{ user, grants int32 }
 	var gains []gain
 	c.users = slices.DeleteFunc(c.users, func(u int32) bool {
-		n := intset.Common(s.uncovered[u], set)
+		n := sets.Common(s.uncovered[u], set)
 		if n > 0 {
 			gains = append(gains, gain{u, int32(n)})
 		}
@@ -171,7 +171,7 @@ func (s *selection) weighSet(c *choice) []int32 {
 		}
 		c.score, members = r, append(members, g.user)
 	}
-	return intset.Of(members)
+	return sets.Of(members)
 }
 
 // take makes a choice. It stays at the top of the queue, since an ordinary role
@@ -184,13 +184,13 @@ func (s *selection) take(c *choice, members []int32) {
 		}
 	}
 	role, set := &s.roles[c.role], s.sets[c.set]
-	role.Columns, role.Rows = intset.Union(nil, role.Columns, set), intset.Union(nil, role.Rows, members)
+	role.Columns, role.Rows = sets.Union(nil, role.Columns, set), sets.Union(nil, role.Rows, members)
 	for _, u := range members {
 		left := s.uncovered[u][:0]
 		if len(s.uncovered[u]) == len(s.held[u]) {
 			left = nil // it is still the row of the matrix
 		}
-		s.uncovered[u] = intset.Minus(left, s.uncovered[u], set)
+		s.uncovered[u] = sets.Minus(left, s.uncovered[u], set)
 	}
 }
 

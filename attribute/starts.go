@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/anneal"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/limits"
+	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner"
 )
@@ -168,15 +168,15 @@ func (c *contest) annealed(current *miner.Config, change float64) (*state, error
 	if current != nil && c.tolerance > 0 {
 		upa = c.withTolerated(c.run)
 	}
-	m, err := anneal.Reduce(c.run.Context(), upa, c.limits, current, nil, nil)
+	m, err := wsc.Reduce(c.run.Context(), upa, c.limits, current, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	p := anneal.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Current: current, Change: change}
+	p := wsc.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Current: current, Change: change}
 	if current != nil && math.IsInf(p.Prices.User, 1) {
 		p.Prices.User = 1 // members by rule cost nothing, and the others are removed later
 	}
-	roles, err := anneal.Minimize(c.run.Share(0.5).Scaled(effortOnWhole), p)
+	roles, err := wsc.Minimize(c.run.Share(0.5).Scaled(effortOnWhole), p)
 	if err != nil {
 		return nil, err
 	}
@@ -188,11 +188,11 @@ func (c *contest) annealed(current *miner.Config, change float64) (*state, error
 
 // withoutRules returns the ordinary roles that can be had with no time left.
 func (p *problem) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	m, err := anneal.Reduce(run.Context(), p.upa, p.limits, td.Current, nil, nil)
+	m, err := wsc.Reduce(run.Context(), p.upa, p.limits, td.Current, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	roles, err := anneal.Minimize(run, anneal.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change})
+	roles, err := wsc.Minimize(run, wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change})
 	if err != nil {
 		return nil, err
 	}

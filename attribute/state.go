@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A state is a configuration with its exact cost, which edits keep up to date.
@@ -144,7 +144,7 @@ func differ(a, b []int32) (onlyA, onlyB []int32) {
 	case len(a) == 0 || len(b) == 0:
 		return a, b
 	}
-	return intset.Minus(nil, a, b), intset.Minus(nil, b, a)
+	return sets.Minus(nil, a, b), sets.Minus(nil, b, a)
 }
 
 func (s *state) apply(r int32, next shape) {
@@ -154,7 +154,7 @@ func (s *state) apply(r int32, next shape) {
 	lost, gained := differ(was.carried, next.carried)
 	stayed := was.members
 	if len(left) > 0 && len(lost)+len(gained) > 0 {
-		stayed = intset.Minus(nil, stayed, left)
+		stayed = sets.Minus(nil, stayed, left)
 	}
 	s.cover(r, left, was.carried, -1)
 	s.cover(r, stayed, lost, -1)

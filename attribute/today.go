@@ -7,9 +7,9 @@ import (
 	"github.com/bits-and-blooms/bitset"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -33,7 +33,7 @@ func newToday(p *problem, current *miner.Config) (*today, error) {
 	}
 	t := &today{config: &miner.Config{Roles: slices.Clone(current.Roles), Exceptions: current.Exceptions}, named: map[string]int32{}, direct: bitset.New(uint(p.grants))}
 	permissions := func(set []int32) []int32 {
-		known, _ := p.numberPermissions(intset.Names(set, g.PermissionNames))
+		known, _ := p.numberPermissions(sets.Names(set, g.PermissionNames))
 		return known
 	}
 	users := make([]int32, len(g.Users))
@@ -55,8 +55,8 @@ func newToday(p *problem, current *miner.Config) (*today, error) {
 				was.members = append(was.members, users[u])
 			}
 		}
-		was.members = intset.Of(was.members)
-		t.config.Roles[r].Users = intset.Names(was.members, p.names)
+		was.members = sets.Of(was.members)
+		t.config.Roles[r].Users = sets.Names(was.members, p.names)
 		if rule := current.Roles[r].Rule; rule != nil {
 			was.conditions, was.ruled = p.Number(rule)
 		}
@@ -94,13 +94,13 @@ func (t *today) moved(origin int32, now *shape) int {
 	case !now.ruled && was.ruled:
 		return len(now.members)
 	case !now.ruled:
-		return len(now.members) - 2*intset.Common(now.members, was.members)
+		return len(now.members) - 2*sets.Common(now.members, was.members)
 	case was.ruled && slices.Equal(now.conditions, was.conditions):
 		return -1 - len(now.conditions)
 	case was.ruled:
 		return 1 + len(now.conditions)
 	}
-	return 1 + len(now.conditions) - intset.Common(now.members, was.members)
+	return 1 + len(now.conditions) - sets.Common(now.members, was.members)
 }
 
 func (s *state) changes(r *role) int {
@@ -109,9 +109,9 @@ func (s *state) changes(r *role) int {
 		return n
 	}
 	was := &s.today.roles[r.origin]
-	n -= 2 + 2*intset.Common(r.own, was.own)
+	n -= 2 + 2*sets.Common(r.own, was.own)
 	for _, j := range r.juniors {
-		if intset.Has(was.juniors, s.roles[j].origin) {
+		if sets.Has(was.juniors, s.roles[j].origin) {
 			n -= 2
 		}
 	}
@@ -128,12 +128,12 @@ func (p *problem) withTolerated(run *search.Run) *matrix.UPA {
 			continue
 		}
 		users := p.Select(role.conditions)
-		if !intset.Subset(role.carried, p.common(users, nil, p.tolerance.slack(len(users)))) {
+		if !sets.Subset(role.carried, p.common(users, nil, p.tolerance.slack(len(users)))) {
 			continue
 		}
 		for _, u := range users {
-			if lacking := intset.Minus(nil, role.carried, p.held[u]); len(lacking) > 0 {
-				b.Add(p.names[u], intset.Names(lacking, p.matrix.PermissionNames)...)
+			if lacking := sets.Minus(nil, role.carried, p.held[u]); len(lacking) > 0 {
+				b.Add(p.names[u], sets.Names(lacking, p.matrix.PermissionNames)...)
 				gaps = true
 			}
 		}
@@ -145,7 +145,7 @@ func (p *problem) withTolerated(run *search.Run) *matrix.UPA {
 		if u%1024 == 0 && run.Over() {
 			return p.upa
 		}
-		b.Add(p.names[u], intset.Names(held, p.matrix.PermissionNames)...)
+		b.Add(p.names[u], sets.Names(held, p.matrix.PermissionNames)...)
 	}
 	return b.Build()
 }
@@ -163,10 +163,10 @@ func (s *state) restoreRules() {
 			continue
 		}
 		users := s.Select(s.today.roles[role.origin].conditions)
-		if len(users) > 0 && intset.Subset(role.carried, s.carriable(users)) {
+		if len(users) > 0 && sets.Subset(role.carried, s.carriable(users)) {
 			// Members leave first, to make room under MaxRolesPerUser.
 			selected[r] = users
-			s.tryIf(within, func() { s.setMembers(int32(r), intset.Intersect(nil, role.members, users)) })
+			s.tryIf(within, func() { s.setMembers(int32(r), sets.Intersect(nil, role.members, users)) })
 		}
 	}
 	for r, users := range selected {
@@ -185,7 +185,7 @@ func (s *state) narrowRule(r int32) {
 	}
 	conditions := s.today.roles[role.origin].conditions
 	users := s.selected(conditions)
-	if carried := intset.Intersect(nil, role.carried, s.carriable(users)); len(carried) > 0 {
+	if carried := sets.Intersect(nil, role.carried, s.carriable(users)); len(carried) > 0 {
 		s.try(func() {
 			s.setCarried(r, carried)
 			s.setRule(r, conditions, users)
@@ -211,7 +211,7 @@ func (t *today) passOnNames(roles []draft.Role, shapes []shape) {
 			return s.carried
 		}
 		var (
-			keys  intset.Index
+			keys  sets.Index
 			names []string
 		)
 		for r := range t.roles {

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/ddm"
-	"example.com/rolemine/internal/noisetest"
+	"example.com/rolemine/internal/testkit/noisetest"
 	"example.com/rolemine/miner/minertest"
 )
 

@@ -2,8 +2,8 @@ package ddm
 
 import (
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // blocks is a state with its counts. It is read-only.
@@ -53,7 +53,7 @@ func (b *blocks) inherited() [][]int32 {
 // them of each business role, or -1. It leaves out roles with no link between
 // the levels, and unites those of one level that have the same links.
 func (b *blocks) draft() (roles []draft.Role, place []int32) {
-	var business, technical intset.Index
+	var business, technical sets.Index
 	place = make([]int32, len(b.ones))
 	for k, inherited := range b.inherited() {
 		if place[k] = -1; inherited != nil {
@@ -66,7 +66,7 @@ func (b *blocks) draft() (roles []draft.Role, place []int32) {
 			roles[place[k]].Rows = append(roles[place[k]].Rows, int32(row))
 		}
 	}
-	seniors := intset.Invert(business.Sets, len(b.columns.sizes))
+	seniors := sets.Invert(business.Sets, len(b.columns.sizes))
 	for column, l := range b.columns.of {
 		if len(seniors[l]) == 0 {
 			continue

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // The two sides of a matrix.
@@ -49,7 +49,7 @@ func aroundSeeds(run *search.Run, part *holdout.Part, clusters int, random *rand
 	for _, row := range random.Perm(len(part.Rows))[:min(clusters, len(part.Rows))] {
 		seeds.Rows = append(seeds.Rows, part.Rows[row])
 	}
-	seeds.Columns = intset.Invert(seeds.Rows, len(part.Widths))
+	seeds.Columns = sets.Invert(seeds.Rows, len(part.Widths))
 	return newPartition(holdout.Nearest(seeds, part, run.Over), part.Weights)
 }
 

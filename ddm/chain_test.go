@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
 	"example.com/rolemine/matrix"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // The sampler gives each block any density, but a role gives a permission or
@@ -41,9 +41,9 @@ func (b *blocks) stakes() (hit, miss float64) {
 // it costs to describe a technical role.
 func (b *blocks) sharpened() *blocks {
 	hit, miss := b.stakes()
-	var patterns intset.Index
+	var patterns sets.Index
 	patternOf := make([]int32, len(b.columns.sizes))
-	for l, seniors := range intset.Invert(b.inherited(), len(patternOf)) {
+	for l, seniors := range sets.Invert(b.inherited(), len(patternOf)) {
 		patternOf[l], _ = patterns.Adopt(seniors)
 	}
 	price := float64(len(b.ones))*math.Ln2 - math.Log(b.alpha)
@@ -62,12 +62,12 @@ func (b *blocks) sharpened() *blocks {
 			if size := b.rows.sizes[s.cluster]; 2*int(s.ones) > size {
 				own, hits, given = append(own, s.cluster), hits+int(s.ones), given+size
 			}
-			if intset.Has(former, s.cluster) {
+			if sets.Has(former, s.cluster) {
 				hits -= int(s.ones)
 			}
 		}
 		gain := b.part.Widths[column] * (float64(hits)*hit - float64(given-hits)*miss)
-		if known := patterns.Find(intset.Of(own)); known >= 0 && gain > 0 {
+		if known := patterns.Find(sets.Of(own)); known >= 0 && gain > 0 {
 			of[column] = known
 		} else if gain > max(0, price) && len(patterns.Sets) < maxClusters {
 			of[column], _ = patterns.Adopt(own)
@@ -86,7 +86,7 @@ type scorer struct {
 func (b *blocks) scorer() scorer {
 	hit, miss := b.stakes()
 	inherited := b.inherited()
-	s := scorer{make([]float64, len(inherited)), intset.Invert(inherited, len(b.columns.sizes)), hit + miss}
+	s := scorer{make([]float64, len(inherited)), sets.Invert(inherited, len(b.columns.sizes)), hit + miss}
 	for k, juniors := range inherited {
 		s.blank[k] = math.Log(float64(b.rows.sizes[k]))
 		for _, l := range juniors {

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )

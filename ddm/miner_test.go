@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"example.com/rolemine/ddm"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/noisetest"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/noisetest"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/miner/minertest"
 )
 

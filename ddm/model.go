@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
-	"example.com/rolemine/internal/belief"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/belief"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/ddm"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/noisetest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/noisetest"
 	"example.com/rolemine/miner/minertest"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/holdout"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // A partition puts each line, that is each row or each column, in a cluster. It

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -30,7 +30,7 @@ func (t *today) apply(ctx context.Context, c change) (*miner.Config, error) {
 		return nil, err
 	}
 	total := len(t.roles) + len(c.added)
-	members, formerly := intset.Invert(assigned, total), intset.Invert(t.given, len(t.roles))
+	members, formerly := sets.Invert(assigned, total), sets.Invert(t.given, len(t.roles))
 
 	// A role that stays brings its juniors.
 	var roles []draft.Role
@@ -73,18 +73,18 @@ func (t *today) apply(ctx context.Context, c change) (*miner.Config, error) {
 
 // assign returns the roles of each row. It is incomplete if ctx has ended.
 func (t *today) assign(ctx context.Context, c change) [][]int32 {
-	sets, first := t.open(), int32(len(t.roles))
-	var distinct intset.Index
+	family, first := t.open(), int32(len(t.roles))
+	var distinct sets.Index
 	equals := map[int32][]int32{} // set → the current roles that carry just that
-	for r, set := range sets {
+	for r, set := range family {
 		id, _ := distinct.Add(set)
 		equals[id] = append(equals[id], int32(r))
 	}
 	twins := make([][]int32, len(c.added))
 	for i, added := range c.added {
-		sets, twins[i] = append(sets, added.permissions), equals[distinct.Find(added.permissions)]
+		family, twins[i] = append(family, added.permissions), equals[distinct.Find(added.permissions)]
 	}
-	roles, assigned := newShelf(t.m, sets), slices.Clone(t.direct)
+	roles, assigned := newShelf(t.m, family), slices.Clone(t.direct)
 
 	search.Spans(len(assigned), 64, func() func(from, to int) {
 		var options []int32
@@ -94,15 +94,15 @@ func (t *today) assign(ctx context.Context, c change) [][]int32 {
 					continue
 				}
 				options = slices.DeleteFunc(roles.within(options[:0], t.m.Rows[row]), func(r int32) bool {
-					return r < first && (c.beats(r) || !intset.Has(t.reached[row], r))
+					return r < first && (c.beats(r) || !sets.Has(t.reached[row], r))
 				})
 				chosen := reassign(roles, t.direct[row], options, c)
 				for i, r := range chosen {
 					if r >= first && len(twins[r-first]) > 0 { // that role lives on
-						chosen[i] = append(intset.Intersect(nil, twins[r-first], t.reached[row]), twins[r-first][0])[0]
+						chosen[i] = append(sets.Intersect(nil, twins[r-first], t.reached[row]), twins[r-first][0])[0]
 					}
 				}
-				assigned[row] = intset.Of(chosen)
+				assigned[row] = sets.Of(chosen)
 			}
 		}
 	})
@@ -115,7 +115,7 @@ func reassign(roles shelf, direct, options []int32, c change) []int32 {
 	var kept, beaten, wanted []int32
 	for _, r := range direct {
 		if c.beats(r) {
-			beaten, wanted = append(beaten, r), intset.Union(nil, wanted, roles.sets[r])
+			beaten, wanted = append(beaten, r), sets.Union(nil, wanted, roles.sets[r])
 		} else {
 			kept = append(kept, r)
 		}
@@ -123,7 +123,7 @@ func reassign(roles shelf, direct, options []int32, c change) []int32 {
 	without := func(set, taken []int32) []int32 {
 		set = slices.Clone(set)
 		for _, r := range taken {
-			set = intset.Minus(set[:0], set, roles.sets[r])
+			set = sets.Minus(set[:0], set, roles.sets[r])
 		}
 		return set
 	}

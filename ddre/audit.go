@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )

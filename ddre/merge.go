@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // mergeSteps is the work on the blocks, and again on the roles, at an Effort of 1.
@@ -36,19 +36,19 @@ func merge(run *search.Run, s *sample, alpha float64, c change) change {
 
 	var (
 		merged, rest []*candidate
-		listed       intset.Index
+		listed       sets.Index
 	)
 	for i, seed := range seeds {
 		if r := i - len(c.added); r >= 0 {
 			if len(grown[i]) != 1 || len(grown[i][0].permissions) <= len(seed.permissions) ||
-				!intset.Subset(seed.permissions, grown[i][0].permissions) {
+				!sets.Subset(seed.permissions, grown[i][0].permissions) {
 				continue
 			}
 			c.beaten[r] = true
 		}
 		left := slices.Clone(seed.permissions)
 		for _, role := range grown[i] {
-			left = intset.Minus(left[:0], left, role.permissions)
+			left = sets.Minus(left[:0], left, role.permissions)
 			if _, isNew := listed.Add(role.permissions); isNew {
 				merged = append(merged, role)
 			}
@@ -108,10 +108,10 @@ func (s *scorer) regroup(run *search.Run, seed *candidate, block []int32, alpha 
 		if len(b.permissions) == 1 {
 			continue
 		}
-		role := &candidate{permissions: intset.Of(slices.Concat(b.permissions, unused))}
+		role := &candidate{permissions: sets.Of(slices.Concat(b.permissions, unused))}
 		role.groups, unused = slices.Clone(s.holders[role.permissions[0]]), nil
 		for _, p := range role.permissions[1:] {
-			role.groups = intset.Intersect(role.groups[:0], role.groups, s.holders[p])
+			role.groups = sets.Intersect(role.groups[:0], role.groups, s.holders[p])
 		}
 		if s.locate(role); alpha == 1 || role.distance <= seed.distance {
 			roles = append(roles, role)
@@ -146,11 +146,11 @@ func (s *scorer) bundles(permissions, groups, block, seed []int32) (own, others 
 	}
 	slices.SortStableFunc(all, func(a, b *bundle) int { return cmp.Compare(b.total, a.total) })
 	for _, b := range all {
-		if slices.ContainsFunc(b.permissions, func(p int32) bool { return intset.Has(seed, p) }) {
+		if slices.ContainsFunc(b.permissions, func(p int32) bool { return sets.Has(seed, p) }) {
 			own = append(own, b)
 		} else {
 			others = append(others, b)
 		}
 	}
-	return own, others, intset.Intersect(nil, unused, seed)
+	return own, others, sets.Intersect(nil, unused, seed)
 }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

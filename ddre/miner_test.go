@@ -13,9 +13,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/ddre"
-	"example.com/rolemine/internal/configtest"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

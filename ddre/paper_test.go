@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"example.com/rolemine/ddre"
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 const (
@@ -26,7 +26,7 @@ const (
 type pool struct {
 	*sample
 	alpha float64
-	seen  intset.Index
+	seen  sets.Index
 	best  [][]claim // by group, in the order of its permissions
 	worst []float64 // permission → the highest score among its grants' winners
 }
@@ -146,7 +146,7 @@ func (p *pool) unions(budget *search.Budget, most int, parts []*candidate, unite
 		unions        []union
 		partners, set []int32
 	)
-	residents, met := intset.Invert(homes, len(p.roles)), intset.NewMarks(len(parts))
+	residents, met := sets.Invert(homes, len(p.roles)), sets.NewMarks(len(parts))
 	quota := max(8, most/max(len(fresh), 1))
 	for _, a := range fresh {
 		if budget.Spent() {
@@ -154,7 +154,7 @@ func (p *pool) unions(budget *search.Budget, most int, parts []*candidate, unite
 		}
 		partners = choose(partners[:0], a.homes, residents, quota, met, random)
 		for _, b := range partners {
-			set = intset.Union(set[:0], a.permissions, parts[b].permissions)
+			set = sets.Union(set[:0], a.permissions, parts[b].permissions)
 			if budget.Spend(50 + 4*len(set)); len(set) > 1 {
 				if id, isNew := p.seen.Add(set); isNew {
 					unions = append(unions, union{p.seen.Sets[id], a, parts[b]})
@@ -167,7 +167,7 @@ func (p *pool) unions(budget *search.Budget, most int, parts []*candidate, unite
 
 // choose appends up to quota different residents of the homes: all if they are
 // so few, and otherwise some at random.
-func choose(chosen, homes []int32, residents [][]int32, quota int, met *intset.Marks, random *rand.Rand) []int32 {
+func choose(chosen, homes []int32, residents [][]int32, quota int, met *sets.Marks, random *rand.Rand) []int32 {
 	met.Clear()
 	for i, start := 0, random.IntN(len(homes)); i < len(homes) && len(chosen) < 4*quota; i++ {
 		home := residents[homes[(start+i)%len(homes)]]
@@ -190,7 +190,7 @@ func choose(chosen, homes []int32, residents [][]int32, quota int, met *intset.M
 
 // score returns the union as a candidate, or nil if it can win no grant.
 func (p *pool) score(s *scorer, u union) *candidate {
-	c := &candidate{permissions: u.permissions, groups: intset.Intersect(nil, u.a.groups, u.b.groups)}
+	c := &candidate{permissions: u.permissions, groups: sets.Intersect(nil, u.a.groups, u.b.groups)}
 	s.steps += 100 + len(u.a.groups) + len(u.b.groups)
 	s.locate(c)
 	c.score = (1 - p.alpha + tieBreak) * c.distance
@@ -201,7 +201,7 @@ func (p *pool) score(s *scorer, u union) *candidate {
 	if c.score += p.alpha * homogeneity; !evident || !p.wins(s, c) {
 		return nil
 	}
-	c.homes = intset.Intersect(nil, u.a.homes, u.b.homes)
+	c.homes = sets.Intersect(nil, u.a.homes, u.b.homes)
 	return c
 }
 

@@ -3,9 +3,9 @@ package ddre
 import (
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
 )
 
@@ -97,12 +97,12 @@ func (s *sample) index() {
 			s.sizes[r] += g.weight
 		}
 	}
-	s.holders, s.members = intset.Invert(held, len(s.m.Columns)), intset.Invert(roles, len(s.roles))
+	s.holders, s.members = sets.Invert(held, len(s.m.Columns)), sets.Invert(roles, len(s.roles))
 	shared := make([][]int32, len(s.roles))
 	for r, members := range s.members {
 		shared[r] = s.shared(members)
 	}
-	s.homes = intset.Invert(shared, len(s.m.Columns))
+	s.homes = sets.Invert(shared, len(s.m.Columns))
 }
 
 // shared returns the permissions that all the groups hold.
@@ -112,7 +112,7 @@ func (s *sample) shared(groups []int32) []int32 {
 	}
 	shared := slices.Clone(s.groups[groups[0]].held)
 	for _, g := range groups[1:] {
-		shared = intset.Intersect(shared[:0], shared, s.groups[g].held)
+		shared = sets.Intersect(shared[:0], shared, s.groups[g].held)
 	}
 	return shared
 }

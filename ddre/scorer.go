@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/usage"
 )
 
 // A candidate is a set of permissions, with everyone who holds them all as its
@@ -82,7 +82,7 @@ func (s *scorer) locate(c *candidate) {
 		}
 		if distance(min(len(carried), len(c.permissions))) < c.distance {
 			s.steps += len(carried) + len(c.permissions)
-			if d := distance(intset.Common(carried, c.permissions)); d < c.distance {
+			if d := distance(sets.Common(carried, c.permissions)); d < c.distance {
 				c.origin, c.distance = r, d
 			}
 		}

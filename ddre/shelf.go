@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/sets"
 )
 
 // A shelf holds the sets of permissions that users can be given.
@@ -29,12 +29,12 @@ func newShelf(m *reduced.Matrix, sets [][]int32) shelf {
 func (s shelf) within(dst, held []int32) []int32 {
 	for _, p := range held {
 		for _, i := range s.byRarest[p] {
-			if intset.Subset(s.sets[i], held) {
+			if sets.Subset(s.sets[i], held) {
 				dst = append(dst, i)
 			}
 		}
 	}
-	return intset.Of(dst)
+	return sets.Of(dst)
 }
 
 // cover takes the option that gives most of what is wanted, the first of equals,
@@ -50,7 +50,7 @@ func (s shelf) cover(wanted, options []int32) []int32 {
 		best, most := -1, 0
 		for i, option := range options {
 			if gains[i] > most { // a gain only falls, so the others cannot win
-				if gains[i] = intset.Common(s.sets[option], lacking); gains[i] > most {
+				if gains[i] = sets.Common(s.sets[option], lacking); gains[i] > most {
 					best, most = i, gains[i]
 				}
 			}
@@ -58,7 +58,7 @@ func (s shelf) cover(wanted, options []int32) []int32 {
 		if best < 0 {
 			break
 		}
-		taken, lacking = append(taken, options[best]), intset.Minus(lacking[:0], lacking, s.sets[options[best]])
+		taken, lacking = append(taken, options[best]), sets.Minus(lacking[:0], lacking, s.sets[options[best]])
 	}
 
 	givers := make([]int, len(wanted))

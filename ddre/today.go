@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -93,11 +93,11 @@ func standings(ctx context.Context, g *rolegraph.Graph, roles []miner.Role, user
 	members := make([][]int32, len(roles))
 	search.Each(len(roles), func(r int) { members[r] = places(ctx, users, roles[r].Users) })
 	var (
-		index intset.Index
+		index sets.Index
 		key   []int32
 	)
 	of, next := make([]int32, len(users)), 0
-	for u, given := range intset.Invert(members, len(users)) {
+	for u, given := range sets.Invert(members, len(users)) {
 		if u%1024 == 0 && ctx.Err() != nil {
 			break
 		}
@@ -140,7 +140,7 @@ func places(ctx context.Context, sorted, names []string) (found []int32) {
 			found = append(found, int32(from))
 		}
 	}
-	return intset.Of(found)
+	return sets.Of(found)
 }
 
 // trim decides what each role carries. It takes out the permissions that none
@@ -162,7 +162,7 @@ func (t *today) trim(ctx context.Context, g *rolegraph.Graph, column []int32) {
 			return
 		}
 		held := func(p int32) bool {
-			return slices.ContainsFunc(members[r], func(row int32) bool { return intset.Has(t.m.Rows[row], column[p]) })
+			return slices.ContainsFunc(members[r], func(row int32) bool { return sets.Has(t.m.Rows[row], column[p]) })
 		}
 		role, inUse := &t.roles[r], slices.ContainsFunc(carried[r], held)
 		for _, p := range g.Roles[r].Own {
@@ -173,10 +173,10 @@ func (t *today) trim(ctx context.Context, g *rolegraph.Graph, column []int32) {
 				role.own = append(role.own, column[p])
 			}
 		}
-		role.own = intset.Of(role.own)
+		role.own = sets.Of(role.own)
 		role.carried = role.own
 		for _, junior := range role.juniors {
-			role.carried = intset.Union(nil, role.carried, t.roles[junior].carried)
+			role.carried = sets.Union(nil, role.carried, t.roles[junior].carried)
 			role.closed = role.closed || t.roles[junior].closed
 		}
 		role.dormant = len(members[r]) == 0 || len(role.carried) == 0
@@ -216,18 +216,18 @@ func (t *today) seat(ctx context.Context, g *rolegraph.Graph, column []int32, be
 				held := t.m.Rows[row]
 				lacking = append(lacking[:0], held...)
 				for _, r := range before[row].Roles {
-					if intset.Subset(t.roles[r].carried, held) {
-						direct, lacking = append(direct, r), intset.Minus(lacking[:0], lacking, t.roles[r].carried)
+					if sets.Subset(t.roles[r].carried, held) {
+						direct, lacking = append(direct, r), sets.Minus(lacking[:0], lacking, t.roles[r].carried)
 					}
 				}
 				for _, p := range before[row].Granted {
-					lacking = intset.Minus(lacking[:0], lacking, column[p:p+1])
+					lacking = sets.Minus(lacking[:0], lacking, column[p:p+1])
 				}
 				if len(lacking) > 0 {
 					options = roles.within(options[:0], held)
-					direct = intset.Of(append(direct, roles.cover(lacking, options)...))
+					direct = sets.Of(append(direct, roles.cover(lacking, options)...))
 				}
-				t.direct[row], t.reached[row] = direct, intset.Of(slices.Clone(w.Reach(direct...)))
+				t.direct[row], t.reached[row] = direct, sets.Of(slices.Clone(w.Reach(direct...)))
 			}
 		}
 	})

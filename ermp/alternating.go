@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 )
 
 // assignRows returns the best assignments to the columns of the roles, and

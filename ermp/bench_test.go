@@ -4,9 +4,9 @@ import (
 	"testing"
 
 	"example.com/rolemine/ermp"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/flat/flattest"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"
 )

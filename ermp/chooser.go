@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"example.com/rolemine/internal/flat"
+	"example.com/rolemine/internal/engine/flat"
 	"example.com/rolemine/internal/search"
 )
 

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 const (
@@ -77,14 +77,14 @@ func relatives(m *reduced.Matrix, roles []draft.Role, random *rand.Rand) []draft
 	if random.IntN(3) > 0 {
 		var taken []int
 		for r, role := range roles {
-			if intset.Has(role.Rows, row) || intset.Has(role.Denied, row) {
+			if sets.Has(role.Rows, row) || sets.Has(role.Denied, row) {
 				taken = append(taken, r)
 			}
 		}
 		b = roles[taken[random.IntN(len(taken))]].Columns
 	}
 	var offers []draft.Role
-	for _, columns := range [][]int32{intset.Union(nil, a, b), intset.Intersect(nil, a, b), intset.Minus(nil, a, b), intset.Minus(nil, b, a)} {
+	for _, columns := range [][]int32{sets.Union(nil, a, b), sets.Intersect(nil, a, b), sets.Minus(nil, a, b), sets.Minus(nil, b, a)} {
 		if len(columns) > 0 && random.IntN(3) > 0 && !slices.Equal(columns, a) {
 			offers = append(offers, draft.Role{Columns: columns})
 		}

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A folder rewrites pairs of exact roles. It replaces their lists, which
@@ -15,8 +15,8 @@ type folder struct {
 	m      *reduced.Matrix
 	roles  []draft.Role
 	budget *search.Budget
-	known  intset.Index // the columns that some role has had
-	latest []int32      // for each of those, the last role that had them
+	known  sets.Index // the columns that some role has had
+	latest []int32    // for each of those, the last role that had them
 }
 
 // pass offers each role those that share a member or a column with it.
@@ -26,7 +26,7 @@ func (f *folder) pass() {
 		members[r], columns[r] = role.Rows, role.Columns
 		f.note(int32(r))
 	}
-	ofRow, ofColumn := intset.Invert(members, len(f.m.Rows)), intset.Invert(columns, len(f.m.Columns))
+	ofRow, ofColumn := sets.Invert(members, len(f.m.Rows)), sets.Invert(columns, len(f.m.Columns))
 	shared := make([]int, len(members)) // role → the edges that folding it might save
 	var guests []int32
 	count := func(lines []int32, rolesOf [][]int32, weight func(int32) int) {
@@ -79,8 +79,8 @@ func (f *folder) deny(columns, rows []int32, limit int) (d denial, ok bool) {
 	}
 	for _, row := range rows {
 		switch held := f.held(row, columns); {
-		case held == len(columns) || intset.Has(present.Denied, row):
-		case held > 0 || intset.Has(present.Rows, row) || d.cost > limit:
+		case held == len(columns) || sets.Has(present.Denied, row):
+		case held > 0 || sets.Has(present.Rows, row) || d.cost > limit:
 			return d, false
 		default:
 			d.rows, d.cost = append(d.rows, row), d.cost+f.m.RowWeight(row)
@@ -94,7 +94,7 @@ func (f *folder) deny(columns, rows []int32, limit int) (d denial, ok bool) {
 
 func (f *folder) held(row int32, columns []int32) int {
 	f.budget.Spend(10 + len(columns) + len(f.m.Rows[row]))
-	return intset.Common(columns, f.m.Rows[row])
+	return sets.Common(columns, f.m.Rows[row])
 }
 
 func (f *folder) apply(d denial) {
@@ -104,7 +104,7 @@ func (f *folder) apply(d denial) {
 		f.roles = append(f.roles, draft.Role{Columns: d.columns, Denied: d.rows})
 		f.note(int32(len(f.roles) - 1))
 	default:
-		f.roles[d.role].Denied = intset.Union(nil, f.roles[d.role].Denied, d.rows)
+		f.roles[d.role].Denied = sets.Union(nil, f.roles[d.role].Denied, d.rows)
 	}
 }
 
@@ -117,17 +117,17 @@ func (f *folder) fold(host, guest int32) {
 		return
 	}
 	f.budget.Spend(100 + 3*(len(h.Rows)+len(g.Rows)+len(h.Columns)+len(g.Columns)))
-	added, others := intset.Minus(nil, g.Columns, h.Columns), intset.Minus(nil, g.Rows, h.Rows)
+	added, others := sets.Minus(nil, g.Columns, h.Columns), sets.Minus(nil, g.Rows, h.Rows)
 	gain, width := f.m.Height(g.Rows)-f.m.Height(others)-f.m.Width(added), f.m.Width(g.Columns)
-	first, ok := f.deny(added, intset.Minus(nil, h.Rows, g.Rows), gain+width)
+	first, ok := f.deny(added, sets.Minus(nil, h.Rows, g.Rows), gain+width)
 	if !ok || slices.ContainsFunc(h.Denied, func(row int32) bool { return f.held(row, added) > 0 }) {
 		return
 	}
 	gain -= first.cost
 	var second denial
-	dissolve := len(g.Denied) == 0 && (first.role != guest || len(first.rows) == 0) && intset.Common(others, h.Denied) == 0
+	dissolve := len(g.Denied) == 0 && (first.role != guest || len(first.rows) == 0) && sets.Common(others, h.Denied) == 0
 	if dissolve {
-		second, dissolve = f.deny(intset.Minus(nil, h.Columns, g.Columns), others, min(width, gain+width))
+		second, dissolve = f.deny(sets.Minus(nil, h.Columns, g.Columns), others, min(width, gain+width))
 		dissolve = dissolve && second.cost < width && (second.role != host || len(second.rows) == 0)
 	}
 	if dissolve {
@@ -137,9 +137,9 @@ func (f *folder) fold(host, guest int32) {
 		return
 	}
 	f.apply(first)
-	f.roles[host].Columns, f.roles[guest].Rows = intset.Union(nil, h.Columns, added), others
+	f.roles[host].Columns, f.roles[guest].Rows = sets.Union(nil, h.Columns, added), others
 	if f.note(host); dissolve {
 		f.apply(second)
-		f.roles[host].Rows, f.roles[guest] = intset.Union(nil, h.Rows, others), draft.Role{}
+		f.roles[host].Rows, f.roles[guest] = sets.Union(nil, h.Rows, others), draft.Role{}
 	}
 }

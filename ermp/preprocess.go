@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/concepts"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner"
 )

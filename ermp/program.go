@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"example.com/rolemine/internal/flat"
+	"example.com/rolemine/internal/engine/flat"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/ermp"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/flat/flattest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/rmp"
 )

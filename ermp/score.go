@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A solution is a set of flat roles with its measures.
@@ -45,7 +45,7 @@ func better(objective flat.Objective, a, b solution) solution {
 // countErrors returns the exceptions that roles without denials leave. The
 // count is wrong if the context ends.
 func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
-	errors, given := 0, intset.NewMarks(len(m.Columns))
+	errors, given := 0, sets.NewMarks(len(m.Columns))
 	for row, taken := range rolesOfRows(run, m, roles) {
 		if row%rowsPerPoll == 0 && run.Err() != nil {
 			break
@@ -80,7 +80,7 @@ func rolesOfRows(run *search.Run, m *reduced.Matrix, roles []draft.Role) [][]int
 			counts[row]++
 		}
 	}
-	taken := intset.Carve(counts)
+	taken := sets.Carve(counts)
 	for r := 0; r < len(roles) && run.Err() == nil; r++ {
 		for _, row := range roles[r].Rows {
 			taken[row] = append(taken[row], int32(r))

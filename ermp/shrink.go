@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A group is some roles with the cells that they are responsible for.
@@ -74,7 +74,7 @@ func split(run *search.Run, m *reduced.Matrix, plain []draft.Role) []group {
 	for roles := range slices.Chunk(plain, windowRoles) {
 		groups = append(groups, group{roles: roles})
 	}
-	given := intset.NewMarks(len(m.Columns))
+	given := sets.NewMarks(len(m.Columns))
 	for row, taken := range rolesOfRows(run, m, plain) {
 		if row%rowsPerPoll == 0 && run.Over() {
 			break
@@ -119,7 +119,7 @@ func joinDuties(a, b []duty) []duty {
 		case a[0].row > b[0].row:
 			joined, b = append(joined, b[0]), b[1:]
 		default:
-			joined, a, b = append(joined, duty{a[0].row, intset.Union(nil, a[0].columns, b[0].columns)}), a[1:], b[1:]
+			joined, a, b = append(joined, duty{a[0].row, sets.Union(nil, a[0].columns, b[0].columns)}), a[1:], b[1:]
 		}
 	}
 	return append(append(joined, a...), b...)

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 )
 

@@ -13,10 +13,10 @@ import (
 	"testing"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/flat/flattest"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"

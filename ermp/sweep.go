@@ -3,7 +3,7 @@ package ermp
 import (
 	"math/bits"
 
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 )
 

@@ -5,11 +5,11 @@ import (
 	"math/bits"
 	"slices"
 
-	"example.com/rolemine/internal/cover"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/cover"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // windowRoles is the most roles that are searched together, so that a set of
@@ -67,7 +67,7 @@ func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
 		}
 	}
 	var (
-		known intset.Index
+		known sets.Index
 		key   []int32 // the held columns, then the needed ones, shifted past them
 		held  [][]int32
 	)
@@ -95,7 +95,7 @@ func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
 		}
 		w.rows[id].rows = append(w.rows[id].rows, d.row)
 	}
-	w.holders = intset.Invert(held, len(w.columns))
+	w.holders = sets.Invert(held, len(w.columns))
 	return w
 }
 

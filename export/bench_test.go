@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/dataset"
 )
 
 func largeReport(tb testing.TB) func() string {

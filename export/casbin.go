@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -170,8 +170,8 @@ func (p *casbinPolicy) users() {
 		for _, r := range user.DeniedRoles {
 			// In Casbin any denial beats a direct grant, so a user who has one
 			// of the role's permissions is denied the others one by one.
-			if carried := p.walker.Carried(r); intset.Common(carried, user.Granted) > 0 {
-				withheld = intset.Union(nil, withheld, intset.Minus(nil, carried, user.Granted))
+			if carried := p.walker.Carried(r); sets.Common(carried, user.Granted) > 0 {
+				withheld = sets.Union(nil, withheld, sets.Minus(nil, carried, user.Granted))
 			} else {
 				p.link(self, p.twin(r))
 			}
@@ -190,7 +190,7 @@ func (p *casbinPolicy) users() {
 // all it inherits is within the given number of links.
 func withShortcuts(g *rolegraph.Graph, links int) [][]int32 {
 	juniors, depths := make([][]int32, len(g.Roles)), g.Depths()
-	seen, distance := intset.NewMarks(len(g.Roles)), make([]int, len(g.Roles))
+	seen, distance := sets.NewMarks(len(g.Roles)), make([]int, len(g.Roles))
 	for _, r := range g.Order {
 		if juniors[r] = slices.Clone(g.Roles[r].Juniors); depths[r]-1 <= links {
 			continue

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/graph/encoding/dot"
 	"gonum.org/v1/gonum/graph/simple"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -70,7 +70,7 @@ func dotLabel(g *rolegraph.Graph, role rolegraph.Role, rule *miner.Rule) string 
 func dotList(set []int32, names []string, noun string) string {
 	const named, nameLength = 3, 24
 	text, separator := phrase.Count(len(set), noun), ": "
-	for _, name := range intset.Names(set[:min(len(set), named)], names) {
+	for _, name := range sets.Names(set[:min(len(set), named)], names) {
 		text, separator = text+separator+phrase.Clip(phrase.Label(name), nameLength), ", "
 	}
 	if len(set) > named {

@@ -13,8 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/export"
-	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/miner"
 )
 

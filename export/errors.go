@@ -3,8 +3,8 @@ package export
 import (
 	"fmt"
 
-	"example.com/rolemine/internal/resolve"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/miner"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"example.com/rolemine/internal/report"
+	"example.com/rolemine/export/internal/report"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 )

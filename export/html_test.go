@@ -18,8 +18,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/export"
-	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 )

@@ -3,12 +3,12 @@ package fca
 import (
 	"slices"
 
-	"example.com/rolemine/internal/concepts"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A diagram is a hierarchy of concepts as one graph without implied links, in
@@ -181,9 +181,9 @@ func (v *vertex) above(w *vertex) bool {
 	case w.columnBits&^v.columnBits != 0 || v.rowBits&^w.rowBits != 0:
 		return false
 	case len(v.columns) < len(w.rows):
-		return intset.Subset(w.columns, v.columns)
+		return sets.Subset(w.columns, v.columns)
 	}
-	return intset.Subset(v.rows, w.rows)
+	return sets.Subset(v.rows, w.rows)
 }
 
 // remove replaces a role by d.links.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/concepts"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -59,7 +59,7 @@ func NewLattice(ctx context.Context, upa *matrix.UPA) (*Lattice, error) {
 		}
 		all = withEnds(m, all)
 		l := &Lattice{m: m, concepts: all, reduced: reducedForm(m, all)}
-		l.reduced[0].Idle = intset.Names(m.Idle, m.UserNames)
+		l.reduced[0].Idle = sets.Names(m.Idle, m.UserNames)
 		return l, nil
 	})
 }

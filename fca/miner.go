@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
-	"example.com/rolemine/internal/anneal"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
@@ -63,7 +63,7 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "fca.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		p := anneal.Problem{Limits: m.Limits}
+		p := wsc.Problem{Limits: m.Limits}
 		if td != nil {
 			p.Current = td.Current
 		}
@@ -71,16 +71,16 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if p.Prices, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
 			return nil, err
 		}
-		if p.Change, err = anneal.ChangePrice(m.ChangeCost); err != nil {
+		if p.Change, err = wsc.ChangePrice(m.ChangeCost); err != nil {
 			return nil, err
 		}
-		if p.Matrix, err = anneal.Reduce(ctx, upa, p.Limits, p.Current, nil, nil); err != nil {
+		if p.Matrix, err = wsc.Reduce(ctx, upa, p.Limits, p.Current, nil, nil); err != nil {
 			return nil, err
 		}
 		if p.Current == nil {
 			p.Starts = prunedStart(run, p.Matrix, p.Prices)
 		}
-		roles, err := anneal.Minimize(run, p)
+		roles, err := wsc.Minimize(run, p)
 		if err != nil {
 			return nil, err
 		}

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"example.com/rolemine/internal/concepts"
-	"example.com/rolemine/internal/cost"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

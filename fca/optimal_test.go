@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/metrics"
 )
 

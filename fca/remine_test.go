@@ -11,9 +11,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/configtest"
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

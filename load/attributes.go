@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 	"example.com/rolemine/matrix"
 )
 

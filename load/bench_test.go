@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
 	"example.com/rolemine/load"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // A purpose is something that a column can hold.

@@ -3,7 +3,7 @@ package load
 import (
 	"slices"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // A compound is the columns that together name a permission.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/stored"
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 	"example.com/rolemine/miner"
 )
 

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"slices"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 var (

@@ -21,8 +21,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/stored"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 )

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // numberForms match a number by its decimal mark, with or without thousands.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // maxTitles is the most rows that may stand above a header that is guessed.

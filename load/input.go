@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"example.com/rolemine/internal/phrase"
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // An input is one table while it is read.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // lists is the layout with a subject and then its objects in each row.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // long is the layout with a column for the subject and one or more for the object.

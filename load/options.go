@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // Options override what the readers would guess. Nil and the zero value leave

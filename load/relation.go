@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // A relation is a kind of table that links subjects, such as users, to objects,

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/miner"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // A validity tells which rows of a long table are in force.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // A splitter finds the values in the cells of one column.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"example.com/rolemine/internal/table"
+	"example.com/rolemine/load/internal/table"
 )
 
 // wide is the layout with subjects down, objects across, and a mark or a count

@@ -3,7 +3,7 @@ package mac_test
 import (
 	"testing"
 
-	"example.com/rolemine/internal/noisetest"
+	"example.com/rolemine/internal/testkit/noisetest"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/miner/minertest"
 )

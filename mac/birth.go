@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A margin is the rows or the columns of a residue. Either is called a line.
@@ -34,7 +34,7 @@ type block struct {
 func (f *fit) residue() *residue {
 	open, given := make([][]int32, len(f.options)), make([][]int32, len(f.options))
 	r := &residue{noise: f.noise, users: f.part.Users, linkPrice: f.linkPrice}
-	marks := intset.NewMarks(len(f.widths))
+	marks := sets.NewMarks(len(f.widths))
 	for row, options := range f.options {
 		marks.Clear()
 		for _, role := range options[0].roles {
@@ -49,7 +49,7 @@ func (f *fit) residue() *residue {
 	}
 	n := len(f.widths)
 	r.rows = margin{f.part.Weights, open, given, make([]float64, len(open))}
-	r.columns = margin{f.widths, intset.Invert(open, n), intset.Invert(given, n), make([]float64, n)}
+	r.columns = margin{f.widths, sets.Invert(open, n), sets.Invert(given, n), make([]float64, n)}
 	return r
 }
 
@@ -115,15 +115,15 @@ func (r *residue) seed(row int32, random *rand.Rand) []int32 {
 	case 1:
 		return []int32{column}
 	default:
-		return intset.Intersect(nil, open, r.rows.open[others[random.IntN(len(others))]])
+		return sets.Intersect(nil, open, r.rows.open[others[random.IntN(len(others))]])
 	}
 }
 
 // cover records that a role gives the lines their cells with those across.
 func (m *margin) cover(lines, across []int32) {
 	for _, line := range lines {
-		m.open[line] = intset.Minus(m.open[line][:0], m.open[line], across)
-		m.given[line] = intset.Union(nil, intset.Of(m.given[line]), across)
+		m.open[line] = sets.Minus(m.open[line][:0], m.open[line], across)
+		m.given[line] = sets.Union(nil, sets.Of(m.given[line]), across)
 	}
 }
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // An option is a set of roles that a row may have.
@@ -69,7 +69,7 @@ type chooser struct {
 	blank      []float64 // role → its cost to a row that holds nothing
 	outline    []uint64  // role → a bit for each of its columns, modulo 64
 	candidates []int32
-	seen       *intset.Marks
+	seen       *sets.Marks
 
 	set     []int32 // the set at hand, in any order
 	in      []bool  // role → whether it is in set
@@ -83,7 +83,7 @@ func newChooser(p *params, temperature float64, breadth int) *chooser {
 	c := &chooser{
 		params: p, temperature: temperature, breadth: breadth, cells: make([]cell, len(p.widths)),
 		bonus: make([]float64, k), alone: make([]float64, k), blank: make([]float64, k),
-		seen: intset.NewMarks(k), in: make([]bool, k), outline: make([]uint64, k),
+		seen: sets.NewMarks(k), in: make([]bool, k), outline: make([]uint64, k),
 	}
 	for column, width := range p.widths {
 		c.cells[column] = cell{lacked: width, product: 1}
@@ -200,7 +200,7 @@ func (c *chooser) flip(role int32, change float64) {
 	c.hash, c.spent = c.hash^hashOf(role), c.spent+change
 }
 
-func hashOf(role int32) uint64 { return intset.Mix(uint64(role) + 1) }
+func hashOf(role int32) uint64 { return sets.Mix(uint64(role) + 1) }
 
 // flipped adds role to set or takes it out, in place.
 func flipped(set []int32, role int32) []int32 {
@@ -212,7 +212,7 @@ func flipped(set []int32, role int32) []int32 {
 
 func (c *chooser) moveTo(roles []int32) {
 	for i := len(c.set) - 1; i >= 0; i-- {
-		if role := c.set[i]; !intset.Has(roles, role) {
+		if role := c.set[i]; !sets.Has(roles, role) {
 			c.flip(role, c.change(role))
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/miner/minertest"
 )
 

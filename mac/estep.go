@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // rank returns the place among the options for a set, or -1 if it is known or too costly.
@@ -35,7 +35,7 @@ func (c *chooser) try(role int32) float64 {
 	if cost < c.options[0].cost+horizon*c.temperature {
 		if place := c.rank(hash, cost); place >= 0 {
 			roles := flipped(append(make([]int32, 0, len(c.set)+1), c.set...), role)
-			c.insert(place, option{roles: intset.Of(roles), hash: hash, cost: cost})
+			c.insert(place, option{roles: sets.Of(roles), hash: hash, cost: cost})
 		}
 	}
 	return change

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"example.com/rolemine/internal/holdout"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // A fit is the state of EM on some users. Like params it changes nothing in

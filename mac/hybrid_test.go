@@ -9,8 +9,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/noisetest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/noisetest"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/noisetest"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/noisetest"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"

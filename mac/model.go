@@ -7,11 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"example.com/rolemine/internal/belief"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/belief"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -172,7 +172,7 @@ func (r *reader) confidence(row, column int32) float64 {
 	for _, o := range r.likely {
 		absent := 1.0
 		for _, l := range r.model.doubts[column] {
-			if intset.Has(o.roles, l.to) {
+			if sets.Has(o.roles, l.to) {
 				absent *= l.absent
 			}
 		}

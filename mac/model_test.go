@@ -3,8 +3,8 @@ package mac_test
 import (
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/noisetest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/noisetest"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/miner/minertest"
 )

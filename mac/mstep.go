@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A sample is one option of one row, weighted by the users expected to have it.
@@ -25,18 +25,18 @@ type evidence struct {
 
 func (f *fit) evidence() *evidence {
 	e := &evidence{members: make([]float64, len(f.roles)), users: f.part.Users}
-	var sets [][]int32
+	var family [][]int32
 	for row, options := range f.options {
-		e.first = append(e.first, int32(len(sets)))
+		e.first = append(e.first, int32(len(family)))
 		for _, o := range options {
 			mass := o.share * f.part.Weights[row]
-			sets, e.samples = append(sets, o.roles), append(e.samples, sample{o.roles, mass})
+			family, e.samples = append(family, o.roles), append(e.samples, sample{o.roles, mass})
 			for _, role := range o.roles {
 				e.members[role] += mass
 			}
 		}
 	}
-	e.first, e.having = append(e.first, int32(len(sets))), intset.Invert(sets, len(f.roles))
+	e.first, e.having = append(e.first, int32(len(family))), sets.Invert(family, len(f.roles))
 	return e
 }
 
@@ -115,19 +115,19 @@ type tuner struct {
 
 	cells   []cell // sample → the column at hand, with held and lacked in users
 	touched []int32
-	marks   *intset.Marks
+	marks   *sets.Marks
 	terms   []term
 
 	wanted, given []float64 // role → its members who hold the column unexplained, and who are given it
 	met           []int32
-	metMarks      *intset.Marks
+	metMarks      *sets.Marks
 }
 
 func newTuner(p *params, e *evidence) *tuner {
 	k := len(p.roles)
 	t := &tuner{
-		params: p, evidence: e, cells: make([]cell, len(e.samples)), marks: intset.NewMarks(len(e.samples)),
-		wanted: make([]float64, k), given: make([]float64, k), metMarks: intset.NewMarks(k),
+		params: p, evidence: e, cells: make([]cell, len(e.samples)), marks: sets.NewMarks(len(e.samples)),
+		wanted: make([]float64, k), given: make([]float64, k), metMarks: sets.NewMarks(k),
 	}
 	for s, sample := range e.samples {
 		t.cells[s] = cell{lacked: sample.mass, product: 1}

@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // A goal is the number of roles to fit.
@@ -57,7 +57,7 @@ func (f *fit) prune() bool {
 		return false
 	}
 	slices.SortStableFunc(weak, func(a, b int) int { return cmp.Compare(surplus[a], surplus[b]) })
-	gone, losing := make([]bool, len(f.roles)), intset.NewMarks(len(f.widths))
+	gone, losing := make([]bool, len(f.roles)), sets.NewMarks(len(f.widths))
 	for _, role := range weak {
 		columns, shared := columnsOf(f.roles[role]), 0
 		for _, column := range columns {

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -108,9 +108,9 @@ func (f *fit) grouping() (meanSize float64, g *directory.Grouping) {
 }
 
 func (f *fit) roleEntropy(g *directory.Grouping) float64 {
-	var sets intset.Index
+	var family sets.Index
 	return g.Entropy(func(row int32) int32 {
-		id, _ := sets.Adopt(f.options[row][0].roles)
+		id, _ := family.Adopt(f.options[row][0].roles)
 		return id
 	})
 }
@@ -118,7 +118,7 @@ func (f *fit) roleEntropy(g *directory.Grouping) float64 {
 // transferError returns the share of the cells of test that are wrong if each
 // row gets the roles of its nearest row in f.
 func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
-	given, wrong := intset.NewMarks(len(f.widths)), 0.0
+	given, wrong := sets.NewMarks(len(f.widths)), 0.0
 	for t, row := range nearest {
 		given.Clear()
 		differences := 0.0

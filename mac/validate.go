@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/holdout"
 )
 
 // A fold is a fit to four fifths of the users, and the fifth that judges it.

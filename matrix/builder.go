@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A Builder collects grants in any order, such as rows streamed from a
@@ -45,7 +45,7 @@ func (b *Builder) Build() *UPA {
 			sizes[row[c.user]]++
 		}
 	}
-	rows := intset.Carve(sizes)
+	rows := sets.Carve(sizes)
 	for _, block := range b.blocks {
 		for _, c := range block {
 			u := row[c.user]
@@ -53,7 +53,7 @@ func (b *Builder) Build() *UPA {
 		}
 	}
 	for u := range rows {
-		rows[u] = intset.Of(rows[u])
+		rows[u] = sets.Of(rows[u])
 	}
 	return newUPA(users, permissions, rows)
 }
@@ -93,5 +93,5 @@ func (n *names) sorted() (sorted []string, place []int32) {
 	for i, id := range order {
 		place[id] = int32(i)
 	}
-	return intset.Names(order, n.list), place
+	return sets.Names(order, n.list), place
 }

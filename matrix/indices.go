@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // FromIndices returns the matrix of grants that are numbered already: each is a
@@ -34,7 +34,7 @@ func FromIndices(users, permissions []string, grants ...[][2]int32) (*UPA, error
 			sizes[g[1]]++
 		}
 	}
-	holders := intset.Carve(sizes)
+	holders := sets.Carve(sizes)
 	for _, block := range grants {
 		for _, g := range block {
 			holders[g[1]] = append(holders[g[1]], row[g[0]])
@@ -51,7 +51,7 @@ func FromIndices(users, permissions []string, grants ...[][2]int32) (*UPA, error
 		}
 	}
 	// Inverting gives sorted rows without a comparison.
-	rows := intset.Invert(columns[:len(held)], len(users))
+	rows := sets.Invert(columns[:len(held)], len(users))
 	for u := range rows {
 		rows[u] = slices.Compact(rows[u])
 	}

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A UPA is a user-permission assignment: the record of who holds which
@@ -23,7 +23,7 @@ type UPA struct {
 type Grant struct{ User, Permission string }
 
 func newUPA(users, permissions []string, rows [][]int32) *UPA {
-	m := &UPA{users: users, permissions: permissions, rows: rows, columns: intset.Invert(rows, len(permissions))}
+	m := &UPA{users: users, permissions: permissions, rows: rows, columns: sets.Invert(rows, len(permissions))}
 	for _, row := range rows {
 		m.grants += len(row)
 	}
@@ -53,7 +53,7 @@ func (m *UPA) Len() int { return m.grants }
 func (m *UPA) Has(user, permission string) bool {
 	u, knownUser := slices.BinarySearch(m.users, user)
 	p, knownPermission := slices.BinarySearch(m.permissions, permission)
-	return knownUser && knownPermission && intset.Has(m.rows[u], int32(p))
+	return knownUser && knownPermission && sets.Has(m.rows[u], int32(p))
 }
 
 // All yields every grant, ordered by user and then by permission.

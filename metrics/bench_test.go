@@ -3,8 +3,8 @@ package metrics_test
 import (
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner/minertest"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/bits-and-blooms/bitset"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -180,24 +180,24 @@ func mostGeneral(people *directory.Index, bound []int32) (general [][]int32, com
 // places in bound of the conditions that they meet. Those who meet most are first.
 func outsiders(people *directory.Index, bound []int32) []*bitset.BitSet {
 	var (
-		kinds intset.Index
+		kinds sets.Index
 		met   []int32
 	)
 	for _, all := range people.Met {
-		if met = intset.Intersect(met[:0], bound, all); len(met) < len(bound) {
+		if met = sets.Intersect(met[:0], bound, all); len(met) < len(bound) {
 			kinds.Add(met)
 		}
 	}
 	slices.SortStableFunc(kinds.Sets, func(a, b []int32) int { return len(b) - len(a) })
-	sets := make([]*bitset.BitSet, len(kinds.Sets))
+	family := make([]*bitset.BitSet, len(kinds.Sets))
 	for k, kind := range kinds.Sets {
-		sets[k] = bitset.New(uint(len(bound)))
+		family[k] = bitset.New(uint(len(bound)))
 		for _, c := range kind {
 			i, _ := slices.BinarySearch(bound, c)
-			sets[k].Set(uint(i))
+			family[k].Set(uint(i))
 		}
 	}
-	return sets
+	return family
 }
 
 type hittingSets struct {
@@ -278,5 +278,5 @@ func (h *hittingSets) keep(chosen []uint) {
 	for k, i := range chosen {
 		conditions[k] = h.bound[i]
 	}
-	h.found = append(h.found, intset.Of(conditions))
+	h.found = append(h.found, sets.Of(conditions))
 }

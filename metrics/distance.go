@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -52,7 +52,7 @@ func RoleDistances(from, to *miner.Config) ([]RoleDistance, error) {
 		return nil, fmt.Errorf("metrics: to: %w", err)
 	}
 	carried, members := b.Carried(), b.Authorized()
-	rolesOf, shared := intset.Invert(members, len(b.UserNames)), make([]int, len(b.Roles))
+	rolesOf, shared := sets.Invert(members, len(b.UserNames)), make([]int, len(b.Roles))
 	userInB := placesIn(a.UserNames, b.User)
 	permissionInB := placesIn(a.PermissionNames, b.Permission)
 
@@ -78,7 +78,7 @@ func RoleDistances(from, to *miner.Config) ([]RoleDistance, error) {
 		}
 		permissions := translate(ownPermissions[r], permissionInB)
 		for _, other := range overlapping {
-			both := float64(shared[other]) * float64(intset.Common(permissions, carried[other]))
+			both := float64(shared[other]) * float64(sets.Common(permissions, carried[other]))
 			either := size + float64(len(members[other]))*float64(len(carried[other])) - both
 			nearest.consider(b.Roles[other].Name, 1-both/either)
 			shared[other] = 0

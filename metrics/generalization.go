@@ -8,11 +8,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/holdout"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -83,13 +83,13 @@ func quartilesOf(values []float64) Quartiles {
 
 // transferError is the generalization error of one split. merged is upa reduced.
 func transferError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, merged *reduced.Matrix, seed uint64) (float64, error) {
-	seen, unseen := holdout.Split(merged, rand.New(rand.NewPCG(intset.Mix(seed), 0)))
+	seen, unseen := holdout.Split(merged, rand.New(rand.NewPCG(sets.Mix(seed), 0)))
 	var grants matrix.Builder
 	for _, u := range seen {
 		if ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		grants.Add(merged.UserNames[u], intset.Names(permissionsAt(upa, u), merged.PermissionNames)...)
+		grants.Add(merged.UserNames[u], sets.Names(permissionsAt(upa, u), merged.PermissionNames)...)
 	}
 	c, err := m.Mine(ctx, grants.Build(), td)
 	if err != nil {
@@ -132,5 +132,5 @@ func givenByRoles(g *rolegraph.Graph, w *rolegraph.Walker, name string) []int32 
 	if u < 0 {
 		return nil
 	}
-	return intset.Minus(nil, w.Carried(g.Users[u].Roles...), w.Carried(g.Users[u].DeniedRoles...))
+	return sets.Minus(nil, w.Carried(g.Users[u].Roles...), w.Carried(g.Users[u].DeniedRoles...))
 }

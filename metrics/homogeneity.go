@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/rolemine/internal/resolve"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
-	"example.com/rolemine/internal/svm"
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
+	"example.com/rolemine/metrics/internal/svm"
 	"example.com/rolemine/miner"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/rolemine/internal/configtest"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"math"
 
-	"example.com/rolemine/internal/indices"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/similarity"
 	"example.com/rolemine/matrix"
 )
 
@@ -49,8 +49,8 @@ func Minability(ctx context.Context, upa *matrix.UPA) (float64, error) {
 //
 // It costs about as much as [Minability].
 func LocalMinability(ctx context.Context, upa *matrix.UPA) ([]float64, error) {
-	return withMeter(ctx, upa, func(m *indices.Meter) ([]float64, error) {
-		return m.Local(indices.Whole(ctx, upa)), nil
+	return withMeter(ctx, upa, func(m *similarity.Meter) ([]float64, error) {
+		return m.Local(similarity.Whole(ctx, upa)), nil
 	})
 }
 
@@ -90,37 +90,37 @@ type Indices struct {
 
 // Similarity returns the similarity of upa, conditioned on the parts.
 func (x Indices) Similarity(ctx context.Context, upa *matrix.UPA) (float64, error) {
-	v, err := x.measure(ctx, upa, indices.Similarity)
+	v, err := x.measure(ctx, upa, similarity.Similarity)
 	return v.Index, err
 }
 
 // Minability returns the minability of upa, conditioned on the parts.
 func (x Indices) Minability(ctx context.Context, upa *matrix.UPA) (float64, error) {
-	v, err := x.measure(ctx, upa, indices.Minability)
+	v, err := x.measure(ctx, upa, similarity.Minability)
 	return v.Index, err
 }
 
 // SimilarityRisk returns the risk of mistakes in managing organisational
 // roles, those that a whole part shares. 0 is best.
 func (x Indices) SimilarityRisk(ctx context.Context, upa *matrix.UPA) (float64, error) {
-	v, err := x.measure(ctx, upa, indices.Similarity)
+	v, err := x.measure(ctx, upa, similarity.Similarity)
 	return v.Risk, err
 }
 
 // MinabilityRisk returns the risk of mistakes in managing functional roles,
 // those that serve one task. 0 is best.
 func (x Indices) MinabilityRisk(ctx context.Context, upa *matrix.UPA) (float64, error) {
-	v, err := x.measure(ctx, upa, indices.Minability)
+	v, err := x.measure(ctx, upa, similarity.Minability)
 	return v.Risk, err
 }
 
-func (x Indices) measure(ctx context.Context, upa *matrix.UPA, index indices.Index) (indices.Value, error) {
-	return withMeter(ctx, upa, func(m *indices.Meter) (indices.Value, error) {
+func (x Indices) measure(ctx context.Context, upa *matrix.UPA, index similarity.Index) (similarity.Value, error) {
+	return withMeter(ctx, upa, func(m *similarity.Meter) (similarity.Value, error) {
 		if err := x.check(); err != nil {
-			return indices.Value{}, err
+			return similarity.Value{}, err
 		}
 		const defaultConfidence, mostSamples = 0.95, math.MaxInt32
-		samples := indices.Samples(x.Error, cmp.Or(x.Confidence, defaultConfidence))
+		samples := similarity.Samples(x.Error, cmp.Or(x.Confidence, defaultConfidence))
 		if samples > mostSamples { // as when Error is 0
 			return m.Exact(index, x.split(ctx, upa)), nil
 		}
@@ -140,25 +140,25 @@ func (x Indices) check() error {
 		err   error
 	)
 	for part, importance := range x.Importance {
-		if bad := indices.CheckImportance(part, importance); bad != nil && (err == nil || part < first) {
+		if bad := similarity.CheckImportance(part, importance); bad != nil && (err == nil || part < first) {
 			first, err = part, bad
 		}
 	}
 	return err
 }
 
-func (x Indices) split(ctx context.Context, upa *matrix.UPA) indices.Split {
-	whole := indices.Whole(ctx, upa)
+func (x Indices) split(ctx context.Context, upa *matrix.UPA) similarity.Split {
+	whole := similarity.Whole(ctx, upa)
 	if x.Part == nil {
-		return indices.Split{Parts: []indices.Part{whole}, Importance: []float64{x.importance("")}}
+		return similarity.Split{Parts: []similarity.Part{whole}, Importance: []float64{x.importance("")}}
 	}
 	var (
-		s        indices.Split
+		s        similarity.Split
 		lastName string
 		last     = int32(-1) // a user's grants tend to share a part
 	)
 	users, permissions, numbers := upa.Users(), upa.Permissions(), map[string]int32{}
-	s.Parts, _ = indices.Cut(ctx, whole, func(u int, p int32) int32 {
+	s.Parts, _ = similarity.Cut(ctx, whole, func(u int, p int32) int32 {
 		if name := x.Part(matrix.Grant{User: users[u], Permission: permissions[p]}); last < 0 || name != lastName {
 			number, known := numbers[name]
 			if !known {
@@ -180,12 +180,12 @@ func (x Indices) importance(part string) float64 {
 }
 
 // withMeter runs work, and discards its result if the context ends.
-func withMeter[T any](ctx context.Context, upa *matrix.UPA, work func(*indices.Meter) (T, error)) (T, error) {
+func withMeter[T any](ctx context.Context, upa *matrix.UPA, work func(*similarity.Meter) (T, error)) (T, error) {
 	var none T
 	if upa == nil {
 		return none, errors.New("metrics: the UPA is nil")
 	}
-	result, err := work(indices.NewMeter(ctx, len(upa.Permissions())))
+	result, err := work(similarity.NewMeter(ctx, len(upa.Permissions())))
 	if ctx.Err() != nil {
 		return none, ctx.Err()
 	}

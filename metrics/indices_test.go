@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 )

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -150,8 +150,8 @@ func RoleEntropy(ctx context.Context, c *miner.Config, upa *matrix.UPA, users ma
 		return 0, fmt.Errorf("metrics: %w", err)
 	}
 	var (
-		sets intset.Index
-		set  []int32
+		family sets.Index
+		set    []int32
 	)
 	return grouping.Entropy(func(user int32) int32 {
 		set = set[:0]
@@ -161,7 +161,7 @@ func RoleEntropy(ctx context.Context, c *miner.Config, upa *matrix.UPA, users ma
 				set = append(set, r+int32(len(g.Roles)))
 			}
 		}
-		id, _ := sets.Add(set)
+		id, _ := family.Add(set)
 		return id
 	}), nil
 }

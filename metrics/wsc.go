@@ -3,9 +3,9 @@ package metrics
 import (
 	"math"
 
-	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/miner"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/rolemine/internal/configtest"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 )

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/cost"
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -61,7 +61,7 @@ func WSCA(c *miner.Config, upa *matrix.UPA, users matrix.Attributes, w Weights) 
 		if terms, met := people.Number(rule); met {
 			selected = people.Select(terms)
 		}
-		assignments += float64(len(members) + len(selected) - 2*intset.Common(members, selected))
+		assignments += float64(len(members) + len(selected) - 2*sets.Common(members, selected))
 	}
 	total := structure(g, prices) + cost.Of(prices.Condition, conditions)
 	if assignments > 0 {

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
 
@@ -70,7 +70,7 @@ func (c *Config) Grants() (*matrix.UPA, error) {
 	w := g.Walker()
 	for u, name := range g.UserNames {
 		if held = w.Held(held, int32(u)); len(held) > 0 {
-			b.Add(name, intset.Names(held, g.PermissionNames)...)
+			b.Add(name, sets.Names(held, g.PermissionNames)...)
 		}
 	}
 	return b.Build(), nil

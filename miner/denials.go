@@ -3,7 +3,7 @@ package miner
 import (
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // WithoutDenials returns a Config that gives the same access with no Denied
@@ -31,19 +31,19 @@ func (c *Config) WithoutDenials() (*Config, error) {
 			held, roles = w.Held(held, int32(u)), nil
 			var left []int32
 			for _, r := range user.Roles {
-				if intset.Subset(carried[r], held) {
+				if sets.Subset(carried[r], held) {
 					roles = append(roles, r)
 				} else {
 					left, lostMember[r] = append(left, r), true
 				}
 			}
-			uncovered := intset.Minus(nil, held, w.Carried(roles...))
+			uncovered := sets.Minus(nil, held, w.Carried(roles...))
 			for _, r := range w.Reach(left...) {
-				if c.Roles[r].Rule == nil && intset.Common(carried[r], uncovered) > 0 && intset.Subset(carried[r], held) {
-					roles, uncovered = append(roles, r), intset.Minus(uncovered[:0], uncovered, carried[r])
+				if c.Roles[r].Rule == nil && sets.Common(carried[r], uncovered) > 0 && sets.Subset(carried[r], held) {
+					roles, uncovered = append(roles, r), sets.Minus(uncovered[:0], uncovered, carried[r])
 				}
 			}
-			direct = intset.Union(nil, direct, uncovered)
+			direct = sets.Union(nil, direct, uncovered)
 		}
 		for _, r := range roles {
 			members[r] = append(members[r], int32(u))
@@ -55,9 +55,9 @@ func (c *Config) WithoutDenials() (*Config, error) {
 	for r, role := range c.Roles {
 		plain := Role{
 			Name:        role.Name,
-			Permissions: intset.Names(g.Roles[r].Own, g.PermissionNames),
+			Permissions: sets.Names(g.Roles[r].Own, g.PermissionNames),
 			Inherits:    slices.Compact(slices.Sorted(slices.Values(role.Inherits))),
-			Users:       intset.Names(members[r], g.UserNames),
+			Users:       sets.Names(members[r], g.UserNames),
 		}
 		if role.Rule != nil && !lostMember[r] {
 			plain.Rule = &Rule{All: slices.Clone(role.Rule.All)}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
 
@@ -56,11 +56,11 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 			slices.Sort(got)
 			user, u = g.UserNames[u], u+1
 		}
-		wrong = intset.Minus(wrong[:0], got, want)
+		wrong = sets.Minus(wrong[:0], got, want)
 		for _, p := range wrong {
 			gained.add("user %q gains %q", user, permissions[p])
 		}
-		wrong = intset.Minus(wrong[:0], want, got)
+		wrong = sets.Minus(wrong[:0], want, got)
 		for _, p := range wrong {
 			lost.add("user %q loses %q", user, permissions[p])
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 )
 
 // A ballot weighs the peers that agree with a cell against those that differ.

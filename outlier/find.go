@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/stoptest"
+	"example.com/rolemine/internal/testkit/stoptest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"

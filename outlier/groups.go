@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
 
@@ -81,7 +81,7 @@ func (g *groups) count(ctx context.Context, group int, counts []int32) {
 			}
 		}
 	}
-	for _, c := range intset.Of(columns) {
+	for _, c := range sets.Of(columns) {
 		t := tally{c, counts[c]}
 		g.holding[group], counts[c] = append(g.holding[group], t), 0
 		if g.size[group] >= minGroup && 4*t.holders >= 3*g.size[group] {
@@ -93,7 +93,7 @@ func (g *groups) count(ctx context.Context, group int, counts []int32) {
 // explain fills in holders and explained, and returns the number of users who
 // have attributes.
 func (g *groups) explain(ctx context.Context) (described int32) {
-	typical := intset.NewMarks(len(g.holders))
+	typical := sets.NewMarks(len(g.holders))
 	for user, groups := range g.people.Met {
 		if user%1024 == 0 && ctx.Err() != nil {
 			break

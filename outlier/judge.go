@@ -3,7 +3,7 @@ package outlier
 import (
 	"math"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A verdict is the doubt in one cell of a row.
@@ -20,8 +20,8 @@ type verdict struct {
 // A judge has the scratch memory of one goroutine.
 type judge struct {
 	*access
-	held, listed     *intset.Marks // columns
-	holding, lacking []float64     // by column: the votes of the peers who hold it, and what they would be otherwise
+	held, listed     *sets.Marks // columns
+	holding, lacking []float64   // by column: the votes of the peers who hold it, and what they would be otherwise
 	verdicts         []verdict
 	place            []int32 // listed column → its verdict
 }
@@ -29,7 +29,7 @@ type judge struct {
 func (a *access) newJudge() *judge {
 	n := len(a.links)
 	return &judge{
-		access: a, held: intset.NewMarks(n), listed: intset.NewMarks(n),
+		access: a, held: sets.NewMarks(n), listed: sets.NewMarks(n),
 		holding: make([]float64, n), lacking: make([]float64, n), place: make([]int32, n),
 	}
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"example.com/rolemine/internal/reduced"
-	"example.com/rolemine/internal/usage"
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
 )
 

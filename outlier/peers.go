@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 const (
@@ -73,7 +73,7 @@ func newNeighbourhood(ctx context.Context, m *reduced.Matrix) *neighbourhood {
 // gives the place of each cell in its list. Columns take turns among several
 // signatures, so that like rows which one of them parts still meet.
 func likeTogether(ctx context.Context, m *reduced.Matrix) (columns, place [][]int32) {
-	columns, place = intset.Carve(lengths(m.Columns)), intset.Carve(lengths(m.Rows))
+	columns, place = sets.Carve(lengths(m.Columns)), sets.Carve(lengths(m.Rows))
 	search.Each(orderings, func(ordering int) {
 		type signed struct {
 			signature uint64
@@ -123,7 +123,7 @@ func lengths(lists [][]int32) []int32 {
 func signature(row []int32, ordering int) uint64 {
 	var a, b, c, d uint16 = math.MaxUint16, math.MaxUint16, math.MaxUint16, math.MaxUint16
 	for _, column := range row {
-		h := intset.Mix(uint64(column)*orderings + uint64(ordering))
+		h := sets.Mix(uint64(column)*orderings + uint64(ordering))
 		a, b, c, d = min(a, uint16(h)), min(b, uint16(h>>16)), min(c, uint16(h>>32)), min(d, uint16(h>>48))
 	}
 	return uint64(a)<<48 | uint64(b)<<32 | uint64(c)<<16 | uint64(d)

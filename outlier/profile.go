@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/sets"
 )
 
 // explainedShift is the doubt that goes where attributes explain a cell.
@@ -16,8 +16,8 @@ const explainedShift = 1.5
 type profile struct {
 	*groups
 	own             []int32
-	typical, listed *intset.Marks // columns
-	best            []tally       // typical column → the user's group in which it is most so
+	typical, listed *sets.Marks // columns
+	best            []tally     // typical column → the user's group in which it is most so
 }
 
 func (g *groups) newProfile() *profile {
@@ -25,7 +25,7 @@ func (g *groups) newProfile() *profile {
 		return nil
 	}
 	n := len(g.holders)
-	return &profile{groups: g, typical: intset.NewMarks(n), listed: intset.NewMarks(n), best: make([]tally, n)}
+	return &profile{groups: g, typical: sets.NewMarks(n), listed: sets.NewMarks(n), best: make([]tally, n)}
 }
 
 // load turns to a user, and adds to the verdicts on their row the typical
@@ -60,7 +60,7 @@ func (p *profile) opinion(v verdict) opinion {
 		return opinion{}
 	}
 	c, typical := v.column, p.typical.Has(v.column)
-	unmet := slices.IndexFunc(p.required[c], func(t tally) bool { return p.valueOf(p.attribute[t.of]) >= 0 && !intset.Has(p.own, t.of) })
+	unmet := slices.IndexFunc(p.required[c], func(t tally) bool { return p.valueOf(p.attribute[t.of]) >= 0 && !sets.Has(p.own, t.of) })
 	switch {
 	case v.held && typical, !v.held && unmet >= 0 && p.required[c][unmet].holders+1 >= p.holders[c]:
 		return opinion{shift: -explainedShift}

@@ -3,8 +3,8 @@ package outlier
 import (
 	"fmt"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/sets"
 )
 
 // A count says how many of some users, the one in question included, do a thing.
@@ -58,7 +58,7 @@ func (j *judge) likeUsers(row int32, v verdict) (near, nearest count) {
 	near = count{has * int32(n.RowWeight(row)), int32(n.RowWeight(row))}
 	nearest = near
 	for _, p := range n.peers[row] {
-		peerHas, members := bit(intset.Has(n.Rows[p.row], v.column)), int32(n.RowWeight(p.row))
+		peerHas, members := bit(sets.Has(n.Rows[p.row], v.column)), int32(n.RowWeight(p.row))
 		common, either := p.common-has&peerHas, n.width[row]+n.width[p.row]-p.common-(has|peerHas)
 		if 4*common >= 3*either {
 			near = count{near.some + peerHas*members, near.all + members}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
 	"example.com/rolemine/miner/minertest"
 	"example.com/rolemine/partition"
 )

@@ -6,8 +6,8 @@ import (
 	"math"
 	"strings"
 
-	"example.com/rolemine/internal/indices"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/similarity"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -74,7 +74,7 @@ func (c Criteria) importance(path []Group) (float64, error) {
 		return 1, nil
 	}
 	importance := c.Importance(path)
-	return importance, indices.CheckImportance(describe(path), importance)
+	return importance, similarity.CheckImportance(describe(path), importance)
 }
 
 func describe(path []Group) string {

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/directory"
-	"example.com/rolemine/internal/indices"
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/similarity"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -75,7 +75,7 @@ func newOrganisation(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 	}
 	o.addAttributes(ctx, o.people, false)
 	o.addAttributes(ctx, catalogue, true)
-	for u, row := range indices.Whole(ctx, upa) {
+	for u, row := range similarity.Whole(ctx, upa) {
 		if len(row) > 0 {
 			o.all.rows, o.all.users = append(o.all.rows, row), append(o.all.users, int32(u))
 		}
@@ -104,14 +104,14 @@ func (o *organisation) addAttributes(ctx context.Context, x *directory.Index, of
 }
 
 func newAttribute(x *directory.Index, source directory.Attribute, ofPermissions bool) *attribute {
-	var sets intset.Index
+	var family sets.Index
 	a := &attribute{groupOf: make([]int32, len(x.Met))}
 	for subject, met := range x.Met {
 		from, _ := slices.BinarySearch(met, source.From)
 		to, _ := slices.BinarySearch(met, source.To)
-		a.groupOf[subject], _ = sets.Adopt(met[from:to])
+		a.groupOf[subject], _ = family.Adopt(met[from:to])
 	}
-	sorted := slices.SortedFunc(slices.Values(sets.Sets), slices.Compare)
+	sorted := slices.SortedFunc(slices.Values(family.Sets), slices.Compare)
 	if len(sorted[0]) == 0 {
 		sorted = append(sorted[1:], nil)
 	}
@@ -121,7 +121,7 @@ func newAttribute(x *directory.Index, source directory.Attribute, ofPermissions 
 		for _, c := range conditions {
 			group.Values = append(group.Values, x.Conditions[c].Value)
 		}
-		a.groups, place[sets.Find(conditions)] = append(a.groups, group), int32(i)
+		a.groups, place[family.Find(conditions)] = append(a.groups, group), int32(i)
 	}
 	for subject, set := range a.groupOf {
 		a.groupOf[subject] = place[set]
@@ -132,8 +132,8 @@ func newAttribute(x *directory.Index, source directory.Attribute, ofPermissions 
 // A scope is the whole matrix, or one part of it.
 type scope struct {
 	path  []Group
-	rows  indices.Part // none is empty
-	users []int32      // row → its user in the UPA
+	rows  similarity.Part // none is empty
+	users []int32         // row → its user in the UPA
 }
 
 // A division assigns the users, or the permissions, of one scope to parts.
@@ -178,15 +178,15 @@ func (d division) identifies() bool {
 }
 
 // cut returns the parts of s under d, each with the rows of s from which it comes.
-func (s scope) cut(ctx context.Context, d division) (parts []indices.Part, rows [][]int32) {
+func (s scope) cut(ctx context.Context, d division) (parts []similarity.Part, rows [][]int32) {
 	if d.ofPermissions() {
 		partOf := make([]int32, len(d.groupOf))
 		for i, p := range d.subjects {
 			partOf[p] = d.partOf[i]
 		}
-		return indices.Cut(ctx, s.rows, func(_ int, p int32) int32 { return partOf[p] })
+		return similarity.Cut(ctx, s.rows, func(_ int, p int32) int32 { return partOf[p] })
 	}
-	parts, rows = make([]indices.Part, len(d.present)), make([][]int32, len(d.present))
+	parts, rows = make([]similarity.Part, len(d.present)), make([][]int32, len(d.present))
 	for r, part := range d.partOf {
 		parts[part], rows[part] = append(parts[part], s.rows[r]), append(rows[part], int32(r))
 	}

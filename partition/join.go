@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -70,7 +70,7 @@ func (n *joiner) namesakes(ctx context.Context) [][]*piece {
 	}
 	var (
 		groups  [][]*piece
-		sets    intset.Index
+		family  sets.Index
 		placeOf = map[key]int{}
 		numbers = map[string]int32{} // of permissions, which need not be in the matrix
 	)
@@ -92,7 +92,7 @@ func (n *joiner) namesakes(ctx context.Context) [][]*piece {
 				set[at] = number[permission]
 			}
 			pieces[r] = piece{Role: &p.config.Roles[r], part: int32(i), depth: depths[r]}
-			pieces[r].carried, _ = sets.Adopt(intset.Of(set))
+			pieces[r].carried, _ = family.Adopt(sets.Of(set))
 			for _, junior := range p.graph.Roles[r].Juniors {
 				pieces[r].juniors = append(pieces[r].juniors, &pieces[junior])
 			}
@@ -166,7 +166,7 @@ func (n *joiner) selectsJust(rule *miner.Rule, pieces []*piece) bool {
 	if conditions, met := n.people.Number(rule); met {
 		selected = n.people.Select(conditions)
 	}
-	return slices.Equal(selected, intset.Of(members)) && intset.Common(selected, n.matrix.Idle) == 0
+	return slices.Equal(selected, sets.Of(members)) && sets.Common(selected, n.matrix.Idle) == 0
 }
 
 // places returns the places of names in a sorted list, and those that are not in it.
@@ -178,7 +178,7 @@ func places(names, sorted []string) (found []int32, missing []string) {
 			missing = append(missing, name)
 		}
 	}
-	return intset.Of(found), missing
+	return sets.Of(found), missing
 }
 
 // joinOrdinary joins the roles without a rule that carry the same. Two of one
@@ -191,7 +191,7 @@ func joinOrdinary(wholes []*whole) []*whole {
 		}
 		carried := w.pieces[0].carried
 		for _, earlier := range carrying[carried] {
-			if intset.Common(earlier.parts, w.parts) == 0 {
+			if sets.Common(earlier.parts, w.parts) == 0 {
 				earlier.absorb(w.pieces)
 				return true
 			}
@@ -268,7 +268,7 @@ func (n *joiner) drafts(ctx context.Context, wholes []*whole) []draft.Role {
 		for _, p := range w.pieces {
 			role.Rows, role.Denied = rows(role.Rows, p.Users), rows(role.Denied, p.Denied)
 		}
-		role.Juniors, role.Rows, role.Denied = intset.Of(role.Juniors), intset.Of(role.Rows), intset.Of(role.Denied)
+		role.Juniors, role.Rows, role.Denied = sets.Of(role.Juniors), sets.Of(role.Rows), sets.Of(role.Denied)
 	}
 	return roles
 }

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/resolve"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"

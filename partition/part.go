@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -35,14 +35,14 @@ func (j *job) parts(ctx context.Context, d division) []*part {
 		everyone[u] = int32(u)
 	}
 	if !d.ofPermissions() {
-		for _, u := range intset.Minus(nil, everyone, j.all.users) {
+		for _, u := range sets.Minus(nil, everyone, j.all.users) {
 			if i, found := slices.BinarySearch(d.present, d.groupOf[u]); found {
 				parts[i].bystanders = append(parts[i].bystanders, u)
 			}
 		}
 	} else if len(parts)*len(everyone) <= 16*j.upa.Len() { // or memory would not grow with the grants
 		for _, p := range parts {
-			p.bystanders = intset.Minus(nil, everyone, p.users)
+			p.bystanders = sets.Minus(nil, everyone, p.users)
 		}
 	}
 	return parts
@@ -55,7 +55,7 @@ func (j *job) matrixOf(ctx context.Context, p *part) *matrix.UPA {
 		if r%256 == 0 && ctx.Err() != nil {
 			return matrix.FromMap(nil)
 		}
-		b.Add(j.users[p.users[r]], intset.Names(row, j.permissions)...)
+		b.Add(j.users[p.users[r]], sets.Names(row, j.permissions)...)
 	}
 	for _, u := range p.bystanders {
 		b.Add(j.users[u])
@@ -71,19 +71,19 @@ func (j *job) topDownOf(p *part) *miner.TopDown {
 	}
 	g, td := j.current, *j.td
 	td.Current = new(miner.Config)
-	inPart := func(set []int32) []string { return intset.Names(set, g.PermissionNames) }
+	inPart := func(set []int32) []string { return sets.Names(set, g.PermissionNames) }
 	if p.group().OfPermissions {
-		held := intset.Of(slices.Concat(p.rows...))
+		held := sets.Of(slices.Concat(p.rows...))
 		inPart = func(set []int32) []string {
-			return slices.DeleteFunc(intset.Names(set, g.PermissionNames), func(name string) bool {
+			return slices.DeleteFunc(sets.Names(set, g.PermissionNames), func(name string) bool {
 				permission, found := slices.BinarySearch(j.permissions, name)
-				return !found || !intset.Has(held, int32(permission))
+				return !found || !sets.Has(held, int32(permission))
 			})
 		}
 	}
 	var used []int32
 	members, denied := map[int32][]string{}, map[int32][]string{}
-	for _, user := range intset.Names(p.users, j.users) {
+	for _, user := range sets.Names(p.users, j.users) {
 		u := g.User(user)
 		if u < 0 {
 			continue
@@ -100,9 +100,9 @@ func (j *job) topDownOf(p *part) *miner.TopDown {
 			}
 		}
 	}
-	reached, stays := intset.Of(slices.Clone(g.Walker().Reach(intset.Of(used)...))), map[int32]bool{}
+	reached, stays := sets.Of(slices.Clone(g.Walker().Reach(sets.Of(used)...))), map[int32]bool{}
 	for _, r := range g.Order {
-		if !intset.Has(reached, r) {
+		if !sets.Has(reached, r) {
 			continue
 		}
 		role := miner.Role{Name: g.Roles[r].Name, Rule: j.td.Current.Roles[r].Rule, Permissions: inPart(g.Roles[r].Own), Users: members[r], Denied: denied[r]}

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"example.com/rolemine/internal/indices"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/stats/similarity"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -99,7 +99,7 @@ func (j *judge) rank(s scope, withGain bool) ([]candidate, error) {
 				return
 			}
 			parts, _ := s.cut(j.run.Context(), c.division)
-			j.measure(meter, s, indices.Split{Parts: parts, Importance: c.importance}, c)
+			j.measure(meter, s, similarity.Split{Parts: parts, Importance: c.importance}, c)
 			if withGain && len(parts) > 1 {
 				j.compareWithChance(meter, s, c)
 			}
@@ -114,8 +114,8 @@ func (j *judge) rank(s scope, withGain bool) ([]candidate, error) {
 	return candidates, j.run.Err()
 }
 
-func (j *judge) newMeter() *indices.Meter {
-	return indices.NewMeter(j.run.Context(), len(j.permissions))
+func (j *judge) newMeter() *similarity.Meter {
+	return similarity.NewMeter(j.run.Context(), len(j.permissions))
 }
 
 func (j *judge) candidates(s scope) ([]candidate, error) {
@@ -151,25 +151,27 @@ func (s scope) precision() (exactSteps, margin float64, samples int) {
 	if len(s.path) > 0 {
 		exactSteps, margin = 2e6, 0.02
 	}
-	return exactSteps, margin, int(indices.Samples(margin, confidence))
+	return exactSteps, margin, int(similarity.Samples(margin, confidence))
 }
 
 // measure fills in the indices and risks of a split of s.
-func (j *judge) measure(meter *indices.Meter, s scope, split indices.Split, c *candidate) {
-	value := func(index indices.Index) indices.Value { return meter.Exact(index, split) }
+func (j *judge) measure(meter *similarity.Meter, s scope, split similarity.Split, c *candidate) {
+	value := func(index similarity.Index) similarity.Value { return meter.Exact(index, split) }
 	if exactSteps, margin, samples := s.precision(); !meter.Affords(split, exactSteps) {
 		c.margin = margin
-		value = func(index indices.Index) indices.Value { return meter.Sample(index, split, samples, j.run.Rand(0)) }
+		value = func(index similarity.Index) similarity.Value {
+			return meter.Sample(index, split, samples, j.run.Rand(0))
+		}
 	}
-	similarity, minability := value(indices.Similarity), value(indices.Minability)
-	c.Similarity, c.SimilarityRisk = similarity.Index, similarity.Risk
+	alike, minability := value(similarity.Similarity), value(similarity.Minability)
+	c.Similarity, c.SimilarityRisk = alike.Index, alike.Risk
 	c.Minability, c.MinabilityRisk = minability.Index, minability.Risk
 }
 
 // compareWithChance deals the subjects of c out at random to groups of the same
 // sizes, several times, and fills in Gain. The larger a scope, the less such
 // splits differ, and the fewer it takes.
-func (j *judge) compareWithChance(meter *indices.Meter, s scope, c *candidate) {
+func (j *judge) compareWithChance(meter *similarity.Meter, s scope, c *candidate) {
 	const fewest, most, grantsInAll, samplesPerGrant = 4, 16, 2_000_000, 20
 	grants := s.rows.Grants()
 	outcomes := make([]float64, min(max(grantsInAll/grants, fewest), most))
@@ -182,11 +184,11 @@ func (j *judge) compareWithChance(meter *indices.Meter, s scope, c *candidate) {
 		rng.Shuffle(len(shuffled.partOf), func(a, b int) {
 			shuffled.partOf[a], shuffled.partOf[b] = shuffled.partOf[b], shuffled.partOf[a]
 		})
-		var split indices.Split
+		var split similarity.Split
 		split.Parts, _ = s.cut(j.run.Context(), shuffled)
-		similarity := meter.Sample(indices.Similarity, split, samples, rng)
-		minability := meter.Sample(indices.Minability, split, samples, rng)
-		outcomes[i] = (similarity.Index + minability.Index) / 2
+		alike := meter.Sample(similarity.Similarity, split, samples, rng)
+		minability := meter.Sample(similarity.Minability, split, samples, rng)
+		outcomes[i] = (alike.Index + minability.Index) / 2
 	}
 	var expected float64
 	expected, c.chance = stat.MeanStdDev(outcomes, nil)

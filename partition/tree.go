@@ -9,7 +9,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"example.com/rolemine/internal/indices"
+	"example.com/rolemine/internal/stats/similarity"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -36,13 +36,13 @@ func (c Criteria) DrillDown(ctx context.Context, upa *matrix.UPA, td *miner.TopD
 	return study(ctx, c, upa, td, func(j *judge) (*Tree, error) { return j.drill(j.newMeter(), j.all) })
 }
 
-func (j *judge) drill(meter *indices.Meter, s scope) (*Tree, error) {
+func (j *judge) drill(meter *similarity.Meter, s scope) (*Tree, error) {
 	importance, err := j.importance(s.path)
 	if err != nil {
 		return nil, err
 	}
 	whole := candidate{importance: []float64{importance}}
-	j.measure(meter, s, indices.Split{Parts: []indices.Part{s.rows}, Importance: whole.importance}, &whole)
+	j.measure(meter, s, similarity.Split{Parts: []similarity.Part{s.rows}, Importance: whole.importance}, &whole)
 	t := &Tree{
 		Users: len(s.rows), Permissions: len(meter.Permissions(s.rows)), Grants: s.rows.Grants(),
 		Similarity: whole.Similarity, SimilarityRisk: whole.SimilarityRisk,

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/resolve"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/miner"
 )
 

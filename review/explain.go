@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -54,7 +54,7 @@ func NewExplainer(c *miner.Config) (*Explainer, error) {
 	for r, role := range g.Roles {
 		rules[r], own[r], juniors[r] = cloneRule(c.Roles[r].Rule), role.Own, role.Juniors
 	}
-	return &Explainer{g, rules, intset.Invert(own, len(g.PermissionNames)), intset.Invert(juniors, len(g.Roles))}, nil
+	return &Explainer{g, rules, sets.Invert(own, len(g.PermissionNames)), sets.Invert(juniors, len(g.Roles))}, nil
 }
 
 // Explain says why the user holds the permission or lacks it. A user whom the
@@ -71,15 +71,15 @@ func (x *Explainer) Explain(user, permission string) Explanation {
 	}
 	carriers, next := x.carriers(p)
 	for _, r := range carriers {
-		if intset.Has(edges.Roles, r) {
+		if sets.Has(edges.Roles, r) {
 			e.Grants = append(e.Grants, x.path(r, next))
 		}
-		if intset.Has(edges.DeniedRoles, r) {
+		if sets.Has(edges.DeniedRoles, r) {
 			e.Denials = append(e.Denials, x.path(r, next))
 		}
 	}
 	e.Holds = e.Grants != nil && e.Denials == nil
-	if granted := intset.Has(edges.Granted, p); granted || intset.Has(edges.Withheld, p) {
+	if granted := sets.Has(edges.Granted, p); granted || sets.Has(edges.Withheld, p) {
 		e.Holds, e.Exception = granted, &miner.Exception{User: user, Permission: permission, Deny: !granted}
 	}
 	if e.Exception == nil && e.Grants == nil && e.Denials == nil {

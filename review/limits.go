@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -174,8 +174,8 @@ func (a *audit) conflicts(index *conflictIndex) {
 func (a *audit) excluded() {
 	excluded, _ := permissionsOf(a.g, a.limits.Exclude)
 	for r, carried := range a.carried {
-		if both := intset.Intersect(nil, carried, excluded); len(both) > 0 {
-			a.blame("Exclude", a.g.Roles[r].Name, "carries "+list(intset.Names(both, a.g.PermissionNames)))
+		if both := sets.Intersect(nil, carried, excluded); len(both) > 0 {
+			a.blame("Exclude", a.g.Roles[r].Name, "carries "+list(sets.Names(both, a.g.PermissionNames)))
 		}
 	}
 }
@@ -189,7 +189,7 @@ func (a *audit) keep(kept *rolegraph.Graph) {
 			a.blame("Keep", name, "is missing")
 			continue
 		}
-		want, got := intset.Names(carried, kept.PermissionNames), intset.Names(a.carried[r], a.g.PermissionNames)
+		want, got := sets.Names(carried, kept.PermissionNames), sets.Names(a.carried[r], a.g.PermissionNames)
 		if lost := minus(want, got); lost != nil {
 			a.blame("Keep", name, "no longer carries "+list(lost))
 		}
@@ -209,12 +209,12 @@ type conflictIndex struct {
 	g       *rolegraph.Graph
 	sets    [][]int32 // conflict → its permissions
 	byFirst [][]int   // permission → the conflicts that begin with it
-	marks   *intset.Marks
+	marks   *sets.Marks
 }
 
 func newConflictIndex(g *rolegraph.Graph, conflicts [][]string) *conflictIndex {
 	n := len(g.PermissionNames)
-	x := &conflictIndex{g, make([][]int32, len(conflicts)), make([][]int, n), intset.NewMarks(n)}
+	x := &conflictIndex{g, make([][]int32, len(conflicts)), make([][]int, n), sets.NewMarks(n)}
 	for i, conflict := range conflicts {
 		if set, all := permissionsOf(g, conflict); all {
 			x.sets[i], x.byFirst[set[0]] = set, append(x.byFirst[set[0]], i)
@@ -224,7 +224,7 @@ func newConflictIndex(g *rolegraph.Graph, conflicts [][]string) *conflictIndex {
 }
 
 func (x *conflictIndex) names(conflict int) []string {
-	return intset.Names(x.sets[conflict], x.g.PermissionNames)
+	return sets.Names(x.sets[conflict], x.g.PermissionNames)
 }
 
 func (x *conflictIndex) within(permissions []int32) []int {
@@ -267,5 +267,5 @@ func permissionsOf(g *rolegraph.Graph, names []string) (known []int32, all bool)
 			known = append(known, p)
 		}
 	}
-	return intset.Of(known), len(known) == len(names)
+	return sets.Of(known), len(known) == len(names)
 }

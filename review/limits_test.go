@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/configtest"
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )

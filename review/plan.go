@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -203,6 +203,6 @@ func holdings(g *rolegraph.Graph) func(user string) []string {
 			return nil
 		}
 		held = w.Held(held, u)
-		return intset.Names(held, g.PermissionNames)
+		return sets.Names(held, g.PermissionNames)
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"example.com/rolemine/internal/configtest"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"example.com/rolemine/internal/intset"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -62,8 +62,8 @@ func Summarize(ctx context.Context, c, current *miner.Config) ([]RoleSummary, er
 		}
 		s := RoleSummary{
 			Name:        g.Roles[r].Name,
-			Members:     intset.Names(members, g.UserNames),
-			Permissions: intset.Names(carried[r], g.PermissionNames),
+			Members:     sets.Names(members, g.UserNames),
+			Permissions: sets.Names(carried[r], g.PermissionNames),
 			Explained:   len(members)*len(carried[r]) - overruled[r],
 		}
 		s.Nearest, s.Similarity = index.nearest(s)
@@ -84,7 +84,7 @@ func overruledGrants(g *rolegraph.Graph, carried [][]int32) []int {
 		if len(user.DeniedRoles)+len(user.Withheld) > 0 {
 			held = w.Held(held, int32(u))
 			for _, r := range w.Reach(user.Roles...) {
-				overruled[r] += len(carried[r]) - intset.Common(carried[r], held)
+				overruled[r] += len(carried[r]) - sets.Common(carried[r], held)
 			}
 		}
 	}
@@ -100,7 +100,7 @@ type roleIndex struct {
 
 func newRoleIndex(g *rolegraph.Graph) *roleIndex {
 	carried := g.Carried()
-	return &roleIndex{g, carried, intset.Invert(carried, len(g.PermissionNames)), g.Authorized(), make([]int, len(g.Roles))}
+	return &roleIndex{g, carried, sets.Invert(carried, len(g.PermissionNames)), g.Authorized(), make([]int, len(g.Roles))}
 }
 
 func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
@@ -122,7 +122,7 @@ func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
 			tied = append(tied, r)
 		}
 	}
-	return x.breakTie(s, intset.Of(tied)), similarity
+	return x.breakTie(s, sets.Of(tied)), similarity
 }
 
 func (x *roleIndex) breakTie(s RoleSummary, tied []int32) string {
@@ -141,7 +141,7 @@ func (x *roleIndex) breakTie(s RoleSummary, tied []int32) string {
 		if name == s.Name {
 			return name
 		}
-		if n := intset.Common(members, x.members[r]); n > most {
+		if n := sets.Common(members, x.members[r]); n > most {
 			best, most = name, n
 		}
 	}

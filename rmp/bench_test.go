@@ -3,9 +3,9 @@ package rmp_test
 import (
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/flat/flattest"
-	"example.com/rolemine/internal/measure"
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/rmp"
 )
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/concepts"
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/concepts"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -92,7 +92,7 @@ func byName(ctx context.Context, merged *reduced.Matrix, found []concepts.Candid
 		for _, column := range c.Columns {
 			permissions = append(permissions, merged.Permissions[column]...)
 		}
-		named = append(named, Candidate{intset.Names(intset.Of(permissions), merged.PermissionNames), c.Support})
+		named = append(named, Candidate{sets.Names(sets.Of(permissions), merged.PermissionNames), c.Support})
 	}
 	return named, nil
 }

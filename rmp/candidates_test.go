@@ -12,7 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/flat/flattest"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"

@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
-	"example.com/rolemine/internal/cover"
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/flat"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/engine/cover"
+	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"

@@ -3,8 +3,8 @@ package rmp_test
 import (
 	"testing"
 
-	"example.com/rolemine/internal/dataset"
-	"example.com/rolemine/internal/flat/flattest"
+	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/internal/testkit/flattest"
 	"example.com/rolemine/rmp"
 )
 

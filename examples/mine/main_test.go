@@ -12,7 +12,7 @@ import (
 	"github.com/casbin/casbin/v2"
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/dataset"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"

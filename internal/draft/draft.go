@@ -8,9 +8,9 @@ import (
 	"context"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -69,10 +69,10 @@ func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []R
 func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role {
 	role := miner.Role{
 		Name:        name,
-		Permissions: with(intset.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign),
-		Inherits:    intset.Names(r.Juniors, names),
-		Users:       with(intset.Names(expand(r.Rows, m.Users), m.UserNames), r.Idle),
-		Denied:      intset.Names(expand(r.Denied, m.Users), m.UserNames),
+		Permissions: with(sets.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign),
+		Inherits:    sets.Names(r.Juniors, names),
+		Users:       with(sets.Names(expand(r.Rows, m.Users), m.UserNames), r.Idle),
+		Denied:      sets.Names(expand(r.Denied, m.Users), m.UserNames),
 	}
 	slices.Sort(role.Inherits)
 	if r.Rule != nil {
@@ -101,5 +101,5 @@ func expand(classes []int32, members [][]int32) []int32 {
 	for _, class := range classes {
 		all = append(all, members[class]...)
 	}
-	return intset.Of(all)
+	return sets.Of(all)
 }

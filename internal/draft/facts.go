@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"example.com/rolemine/internal/intset"
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -38,8 +38,8 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 		}
 		f.width[r] = m.Width(f.carried[r]) + len(role.Foreign)
 	}
-	f.seniors = intset.Invert(juniors, n)
-	assigned, denied = intset.Invert(assigned, len(m.Rows)), intset.Invert(denied, len(m.Rows))
+	f.seniors = sets.Invert(juniors, n)
+	assigned, denied = sets.Invert(assigned, len(m.Rows)), sets.Invert(denied, len(m.Rows))
 
 	var (
 		mu      sync.Mutex
@@ -94,7 +94,7 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 	}
 	exceptions := make([]miner.Exception, total)
 	search.Spans(len(m.RowOf), 1024, func() func(from, to int) {
-		held := intset.NewMarks(len(m.Columns))
+		held := sets.NewMarks(len(m.Columns))
 		return func(from, to int) {
 			for u := from; u < to && ctx.Err() == nil; u++ {
 				if starts[u] == starts[u+1] {
@@ -115,12 +115,12 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 // A walker follows inheritance through draft roles.
 type walker struct {
 	roles            []Role
-	visited, columns *intset.Marks
+	visited, columns *sets.Marks
 	reached, given   []int32
 }
 
 func newWalker(m *reduced.Matrix, roles []Role) *walker {
-	return &walker{roles: roles, visited: intset.NewMarks(len(roles)), columns: intset.NewMarks(len(m.Columns))}
+	return &walker{roles: roles, visited: sets.NewMarks(len(roles)), columns: sets.NewMarks(len(m.Columns))}
 }
 
 // unseen appends to dst the columns that the roles carry and that are not yet
@@ -162,7 +162,7 @@ func (w *walker) differences(row, assigned, denied []int32) []int32 {
 	}
 	if len(row)-len(wrong) < len(w.given) {
 		for _, c := range w.given {
-			if !intset.Has(row, c) {
+			if !sets.Has(row, c) {
 				wrong = append(wrong, c)
 			}
 		}

@@ -3,7 +3,7 @@ package draft
 import (
 	"context"
 
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/miner"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/rolemine/internal/reduced"
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner"
 )

@@ -3,7 +3,7 @@ package phrase
 import (
 	"testing"
 
-	"example.com/rolemine/internal/configtest"
+	"example.com/rolemine/internal/testkit/configtest"
 )
 
 func TestWording(t *testing.T) {

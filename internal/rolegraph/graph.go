@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A Source is a role by name.
@@ -76,7 +76,7 @@ func New(roles []Source, exceptions []Exception) (*Graph, error) {
 		g.Roles[i] = Role{r.Name, lookUp(permissions, r.Permissions), lookUp(numbers, r.Inherits), members[i], denied[i]}
 	}
 	g.Users = make([]User, len(users))
-	for u, assigned := range intset.Invert(members, len(users)) {
+	for u, assigned := range sets.Invert(members, len(users)) {
 		g.Users[u].Roles = assigned
 	}
 	for r, list := range denied {
@@ -117,7 +117,7 @@ func lookUp(numbers map[string]int32, names []string) []int32 {
 	for i, name := range names {
 		set[i] = numbers[name]
 	}
-	return intset.Of(set)
+	return sets.Of(set)
 }
 
 func (g *Graph) addExceptions(exceptions []Exception, users, permissions map[string]int32) error {
@@ -130,8 +130,8 @@ func (g *Graph) addExceptions(exceptions []Exception, users, permissions map[str
 	}
 	for i := range g.Users {
 		u := &g.Users[i]
-		u.Granted, u.Withheld = intset.Of(u.Granted), intset.Of(u.Withheld)
-		if both := intset.Intersect(nil, u.Granted, u.Withheld); len(both) > 0 {
+		u.Granted, u.Withheld = sets.Of(u.Granted), sets.Of(u.Withheld)
+		if both := sets.Intersect(nil, u.Granted, u.Withheld); len(both) > 0 {
 			return fmt.Errorf("opposite exceptions both grant and deny %q to user %q", g.PermissionNames[both[0]], g.UserNames[i])
 		}
 	}
@@ -147,7 +147,7 @@ func (g *Graph) sortRoles() error {
 			g.Order = append(g.Order, int32(r))
 		}
 	}
-	seniors := intset.Invert(juniors, len(g.Roles))
+	seniors := sets.Invert(juniors, len(g.Roles))
 	for i := 0; i < len(g.Order); i++ {
 		for _, s := range seniors[g.Order[i]] {
 			if waiting[s]--; waiting[s] == 0 {

@@ -3,20 +3,20 @@ package rolegraph
 import (
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 )
 
 // A Walker follows inheritance through a Graph. It holds scratch memory, so
 // each goroutine needs its own.
 type Walker struct {
 	g           *Graph
-	roles, seen *intset.Marks
+	roles, seen *sets.Marks
 	reached     []int32
 }
 
 // Walker returns a new Walker over g.
 func (g *Graph) Walker() *Walker {
-	return &Walker{g: g, roles: intset.NewMarks(len(g.Roles)), seen: intset.NewMarks(len(g.PermissionNames))}
+	return &Walker{g: g, roles: sets.NewMarks(len(g.Roles)), seen: sets.NewMarks(len(g.PermissionNames))}
 }
 
 // Reach returns the given roles and all that they inherit, nearest first. The

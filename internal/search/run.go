@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -111,7 +111,7 @@ func (r *Run) Steps(byDefault float64) int {
 
 // Rand returns the random sequence of one numbered task.
 func (r *Run) Rand(task uint64) *rand.Rand {
-	return rand.New(rand.NewPCG(intset.Mix(r.seed), intset.Mix(task)))
+	return rand.New(rand.NewPCG(sets.Mix(r.seed), sets.Mix(task)))
 }
 
 // Scaled returns the same run at a multiple of its effort.

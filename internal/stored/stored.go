@@ -15,7 +15,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"example.com/rolemine/internal/resolve"
+	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/miner"
 )
 

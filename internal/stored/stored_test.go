@@ -15,7 +15,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"example.com/rolemine/internal/configtest"
+	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/miner"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -65,7 +65,7 @@ func (c Company) Generate() (*Data, error) {
 			role[i] = int32(column[p])
 		}
 		rule := o.rule(r)
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: rule.String(), Rule: rule, Permissions: intset.Names(intset.Of(role), l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: rule.String(), Rule: rule, Permissions: sets.Names(sets.Of(role), l.permissions)})
 	}
 
 	td, irrelevant := c.emptyTopDown(), irrelevantAttributes(c.ExtraAttributes)
@@ -76,7 +76,7 @@ func (c Company) Generate() (*Data, error) {
 		for _, r := range roles {
 			given = append(given, carried[r]...)
 		}
-		given = intset.Of(given)
+		given = sets.Of(given)
 		held = append(held[:0], given...)
 		if noise.Float64() < c.Gaps {
 			gap := noise.IntN(len(held))
@@ -86,14 +86,14 @@ func (c Company) Generate() (*Data, error) {
 			for range 1 + noise.IntN(3) {
 				held = append(held, int32(column[permissions.deal(noise)]))
 			}
-			held = intset.Of(held)
+			held = sets.Of(held)
 		}
 		l.add(user, roles, given, held)
 		if td.UserAttributes != nil {
 			td.UserAttributes[user] = o.describe(person, irrelevant, extras)
 		}
 		if td.Usage != nil {
-			td.Usage[user] = usageOf(intset.Intersect(nil, given, held), l.permissions, use)
+			td.Usage[user] = usageOf(sets.Intersect(nil, given, held), l.permissions, use)
 		}
 	}
 	return l.data(td), nil
@@ -115,7 +115,7 @@ func (c Company) emptyTopDown() *miner.TopDown {
 func usageOf(used []int32, names []string, random *rand.Rand) map[string]float64 {
 	counts := make(map[string]float64, len(used))
 	for _, p := range used {
-		rate := float64(int(1) << (intset.Mix(uint64(p)) % 7))
+		rate := float64(int(1) << (sets.Mix(uint64(p)) % 7))
 		counts[names[p]] = math.Ceil(rate * (0.5 + random.Float64()))
 	}
 	return counts

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -25,7 +25,7 @@ func (d *Data) Clean() (*matrix.UPA, error) {
 
 // stream returns one of the independent random sequences of a seed.
 func stream(seed, purpose uint64) *rand.Rand {
-	return rand.New(rand.NewPCG(intset.Mix(seed), intset.Mix(purpose)))
+	return rand.New(rand.NewPCG(sets.Mix(seed), sets.Mix(purpose)))
 }
 
 // numbered returns n names that sort in the order of their numbers.
@@ -69,9 +69,9 @@ func (l *ledger) add(user string, roles, given, held []int32) {
 	for _, r := range roles {
 		l.truth.Roles[r].Users = append(l.truth.Roles[r].Users, user)
 	}
-	l.scratch = intset.Union(l.scratch[:0], given, held)
+	l.scratch = sets.Union(l.scratch[:0], given, held)
 	for _, p := range l.scratch {
-		if isGiven := intset.Has(given, p); isGiven != intset.Has(held, p) {
+		if isGiven := sets.Has(given, p); isGiven != sets.Has(held, p) {
 			l.truth.Exceptions = append(l.truth.Exceptions, miner.Exception{User: user, Permission: l.permissions[p], Deny: isGiven})
 		}
 	}

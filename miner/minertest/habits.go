@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -48,7 +48,7 @@ func (h Habits) Generate() (*Data, error) {
 	structure, use := stream(h.Seed, 1), stream(h.Seed, 2)
 	habits := newHabits(ideals, len(l.permissions), structure)
 	for i, name := range numbered("ideal", ideals) {
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: intset.Names(habits[i].permissions, l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: sets.Names(habits[i].permissions, l.permissions)})
 	}
 
 	users := numbered("u", cmp.Or(h.Users, 200))
@@ -59,12 +59,12 @@ func (h Habits) Generate() (*Data, error) {
 		for len(parts) == 0 {
 			for i, habit := range habits {
 				if structure.IntN(2) == 0 {
-					parts, held = append(parts, int32(i)), intset.Union(nil, held, habit.permissions)
+					parts, held = append(parts, int32(i)), sets.Union(nil, held, habit.permissions)
 				}
 			}
 		}
 		members := slices.Clone(users[r*len(users)/len(names) : (r+1)*len(users)/len(names)])
-		td.Current.Roles = append(td.Current.Roles, miner.Role{Name: name, Permissions: intset.Names(held, l.permissions), Users: members})
+		td.Current.Roles = append(td.Current.Roles, miner.Role{Name: name, Permissions: sets.Names(held, l.permissions), Users: members})
 		for _, user := range members {
 			l.add(user, parts, held, held)
 			td.Usage[user] = make(map[string]float64, len(held))

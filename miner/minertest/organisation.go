@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -83,7 +83,7 @@ func (o *organisation) equip(grantsPerUser float64, permissions *deck, random *r
 		for range max(2, int(math.Round(size))) {
 			carried[r] = append(carried[r], permissions.deal(random))
 		}
-		carried[r] = intset.Of(carried[r])
+		carried[r] = sets.Of(carried[r])
 	}
 	return carried
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 
-	"example.com/rolemine/internal/intset"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -40,23 +40,23 @@ func (p Planted) Generate() (*Data, error) {
 		for i, x := range structure.Perm(n)[:k] {
 			chosen[i] = int32(x)
 		}
-		return intset.Of(chosen)
+		return sets.Of(chosen)
 	}
 
 	var carried [][]int32
 	for r, name := range numbered("role", cmp.Or(p.Roles, 8)) {
 		carried = append(carried, choose(max(1, len(l.permissions)/4), len(l.permissions)))
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: intset.Names(carried[r], l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: sets.Names(carried[r], l.permissions)})
 	}
 	most := min(cmp.Or(p.MaxRolesPerUser, 2), len(carried))
 	for _, user := range numbered("u", cmp.Or(p.Users, 400)) {
 		var given, held []int32
 		roles := choose(1+structure.IntN(most), len(carried))
 		for _, r := range roles {
-			given = intset.Union(nil, given, carried[r])
+			given = sets.Union(nil, given, carried[r])
 		}
 		for permission := range int32(len(l.permissions)) {
-			holds := intset.Has(given, permission)
+			holds := sets.Has(given, permission)
 			if noise.Float64() < p.Noise {
 				holds = noise.IntN(2) == 0
 			}

@@ -1,0 +1,101 @@
+// Package cover finds few roles that give every row of a matrix exactly its
+// columns, with a proof of how many are needed, and assigns rows to roles.
+//
+// Two cells are compatible if one role can grant both, that is, if the other
+// two corners of their rectangle are cells as well. Cells that are compatible
+// in pairs fit in one role, so the fewest roles are the fewest cliques that
+// cover the cells, and cells that are incompatible in pairs are a witness.
+//
+// The search has three stages: an exact reduction, a greedy cover and witness
+// of the kernel that is left, and local searches that move the two toward each
+// other until they meet.
+package cover
+
+import (
+	"cmp"
+	"slices"
+
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/search"
+)
+
+// A Cell is a one in a reduced matrix.
+type Cell struct{ Row, Column int32 }
+
+// A Result is an exact cover and a lower bound on the size of any other.
+type Result struct {
+	// Roles are distinct, ascending sets of columns. Each row is the union of
+	// the roles inside it. The caller may change them.
+	Roles [][]int32
+
+	// Witness holds cells of which no two fit in one role, by ascending row.
+	Witness []Cell
+}
+
+// Fewest returns as few roles as it can find, and never more than m has rows
+// or columns. It stops as soon as the witness is as large as the cover. The
+// result is valid however early the run is over.
+//
+// Its work is a fixed amount that the effort scales, and a multiple of the
+// cells. Its memory grows with the cells.
+func Fewest(run *search.Run, m *reduced.Matrix) Result {
+	return solve(run, m, func(roles, witness int) bool { return roles <= witness })
+}
+
+// Within is like Fewest, but stops as soon as it is settled whether the given
+// number of roles is enough.
+func Within(run *search.Run, m *reduced.Matrix, limit int) Result {
+	return solve(run, m, func(roles, witness int) bool { return roles <= limit || witness > limit })
+}
+
+// A goal tells from the sizes of a cover and a witness whether to stop.
+type goal func(roles, witness int) bool
+
+// The exact reduction gets at least the first of these steps, and the second
+// at an effort of 1.
+const (
+	leastReducingSteps = 2e7
+	reducingSteps      = 3e8
+)
+
+func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
+	result := Result{Roles: trivial(m)}
+	g := newGrid(run, m.Rows, m.Columns)
+	if g == nil {
+		return result
+	}
+	run.Report("finding forced roles", 0, 0)
+	r := newReduction(g)
+	r.reduce(run.Share(0.5).Budget(leastReducingSteps + run.Effort()*reducingSteps))
+	forced := len(r.forced)
+	k := newKernel(run, g)
+	found := k.search(run, len(result.Roles)-forced, func(roles, witness int) bool {
+		return reached(forced+roles, forced+witness)
+	})
+
+	result.Witness = r.forced
+	for _, cell := range k.restore(found.witness) {
+		result.Witness = append(result.Witness, g.at(cell))
+	}
+	slices.SortFunc(result.Witness, func(a, b Cell) int { return cmp.Compare(a.Row, b.Row) })
+	if found.covered && forced+len(found.roles) <= len(result.Roles) && run.Err() == nil {
+		for _, cells := range found.roles {
+			r.share(k.restore(cells))
+		}
+		result.Roles = r.roles()
+	}
+	return result
+}
+
+// trivial returns one role for each row or one for each column, whichever are fewer.
+func trivial(m *reduced.Matrix) [][]int32 {
+	roles := make([][]int32, min(len(m.Rows), len(m.Columns)))
+	for i := range roles {
+		if len(m.Rows) <= len(m.Columns) {
+			roles[i] = slices.Clone(m.Rows[i])
+		} else {
+			roles[i] = []int32{int32(i)}
+		}
+	}
+	return distinct(roles)
+}

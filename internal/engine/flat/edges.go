@@ -1,0 +1,72 @@
+package flat
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+)
+
+// bothWaysUpTo is the most cells for which the transposed matrix is searched too.
+const bothWaysUpTo = 10_000
+
+// fewestEdges improves exact roles. The problem is the same for the transposed
+// matrix, but the moves of the search are not, so each way round gets past
+// local optima of the other.
+func fewestEdges(run *search.Run, m *reduced.Matrix, roles []draft.Role) ([]draft.Role, error) {
+	if m.Cells() > bothWaysUpTo {
+		return annealEdges(run, m, roles)
+	}
+	roles, err := annealEdges(run.Share(0.6), m, roles)
+	if err != nil {
+		return nil, err
+	}
+	roles, err = annealEdges(run.Scaled(0.5), m.Transposed(), transposed(roles))
+	return transposed(roles), err
+}
+
+// annealEdges is the search for least complexity, with roles free of charge and
+// neither inheritance nor direct grants. It returns the start unless it beats it.
+func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draft.Role, error) {
+	if run.Over() {
+		return start, nil
+	}
+	never := math.Inf(1)
+	p := wsc.Problem{Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never}}
+	// A start with nearly an edge for each grant pays only after a long search.
+	const searchPerEdge = 2 * time.Microsecond
+	before, left := edges(m, start), run.Options().TimeLimit
+	if left == 0 || before < m.Cells()/2 || left > time.Duration(before)*searchPerEdge {
+		p.Starts = [][]draft.Role{start}
+	}
+	roles, err := wsc.Minimize(run, p)
+	if err != nil || before <= edges(m, roles) {
+		return start, err
+	}
+	for i, r := range roles {
+		roles[i] = draft.Role{Columns: sets.Of(slices.Clone(r.Columns)), Rows: sets.Of(slices.Clone(r.Rows))}
+	}
+	return roles, nil
+}
+
+func edges(m *reduced.Matrix, roles []draft.Role) int {
+	n := 0
+	for _, r := range roles {
+		n += m.Height(r.Rows) + m.Width(r.Columns)
+	}
+	return n
+}
+
+func transposed(roles []draft.Role) []draft.Role {
+	turned := make([]draft.Role, len(roles))
+	for i, r := range roles {
+		turned[i] = draft.Role{Rows: r.Columns, Columns: r.Rows}
+	}
+	return turned
+}
