@@ -32,7 +32,7 @@ type contest struct {
 	total   tally
 	roles   []draft.Role
 	offers  offers
-	starts  uint64
+	starts  int
 }
 
 // solve returns the cheapest roles that any start leads to.
@@ -66,7 +66,7 @@ func (c *contest) feasible() bool {
 
 func (c *contest) newState() *state {
 	s := newState(c.problem, c.run.Budget(math.Inf(1)))
-	s.offers, s.rng = c.offers, c.run.Rand(c.starts)
+	s.offers, s.rng = c.offers, c.run.Rand(search.AttributeStarts.Task(c.starts))
 	c.starts++
 	return s
 }

@@ -105,7 +105,7 @@ func bestState(run *search.Run, p *prior, part *holdout.Part) state {
 	sampling := run.Share(0.9)
 	search.Each(len(states), func(i int) {
 		run.Report("sampling roles", 0, 0)
-		c := newChain(run, p, part, 32<<(i/2*4%5), run.Rand(chainTasks+uint64(i)))
+		c := newChain(run, p, part, 32<<(i/2*4%5), run.Rand(search.DDMChains.Task(i)))
 		c.budget = sampling.Budget(float64(run.Steps(stepsPerChain)))
 		c.sample(i%2, run.Steps(20))
 		c.budget = run.Budget(float64(run.Steps(stepsPerChain / 4)))
@@ -114,9 +114,3 @@ func bestState(run *search.Run, p *prior, part *holdout.Part) state {
 	})
 	return slices.MaxFunc(states, func(a, b state) int { return cmp.Compare(a.logPosterior, b.logPosterior) })
 }
-
-// The numbers of the random sequences.
-const (
-	sampleTask = iota
-	chainTasks
-)

@@ -75,7 +75,7 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 	}
 	part, share := all, 0.9
 	if limit := holdout.SampleOnes(run, 200_000); all.Ones > limit {
-		part, share = holdout.Of(merged, holdout.Shuffled(merged, run.Rand(sampleTask)), limit), 0.5
+		part, share = holdout.Of(merged, holdout.Shuffled(merged, run.Rand(search.DDMSample)), limit), 0.5
 	}
 	best := bestState(run.Share(share), p, part)
 	b := newBlocks(p, part, best.sides[users], best.sides[permissions])

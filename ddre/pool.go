@@ -53,7 +53,7 @@ func newPool(s *sample, alpha float64) *pool {
 
 // grow unites winners until no union wins a grant, or the work is used up.
 func (p *pool) grow(run *search.Run) {
-	budget, random := run.Budget(float64(run.Steps(poolSteps))), run.Rand(1)
+	budget, random := run.Budget(float64(run.Steps(poolSteps))), run.Rand(search.DDREPool)
 	total := int(budget.Left() / 1e6)
 	crew := p.crew()
 	united := map[*candidate]bool{}

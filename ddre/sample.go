@@ -54,7 +54,7 @@ func draw(run *search.Run, t *today, used matrix.Usage) *sample {
 			}
 		}
 	}
-	s, random, quota := &sample{today: t}, run.Rand(0), max(membersPerRole*run.Effort(), 24)
+	s, random, quota := &sample{today: t}, run.Rand(search.DDRESample), max(membersPerRole*run.Effort(), 24)
 	for row, users := range t.m.Users {
 		if row%64 == 0 && run.Over() {
 			return nil

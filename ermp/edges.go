@@ -31,7 +31,7 @@ func fewerEdges(run *search.Run, m *reduced.Matrix, best solution) solution {
 	steps := run.Effort() * min(offerSteps, offerStepsPerChoice*float64(m.Cells())*float64(len(best.roles)))
 	var found [offerChains]solution
 	search.Each(offerChains, func(i int) {
-		found[i] = offerRoles(m, best, run.Rand(1<<40+uint64(i)), run.Budget(steps))
+		found[i] = offerRoles(m, best, run.Rand(search.ERMPEdgeChains.Task(i)), run.Budget(steps))
 	})
 	for _, s := range found {
 		best = better(flat.Edges, best, s)

@@ -29,7 +29,7 @@ func fewerErrors(run *search.Run, m *reduced.Matrix, best solution, maxRoles int
 	steps := run.Effort() * min(noiseSteps, noiseStepsPerChoice*float64(m.Cells()*maxRoles))
 	var chains [len(heats)]*noiseChain
 	search.Each(len(heats), func(i int) {
-		chains[i] = newNoiseChain(m, best, maxRoles, run.Rand(1<<48+uint64(i)), run.Budget(steps))
+		chains[i] = newNoiseChain(m, best, maxRoles, run.Rand(search.ERMPNoiseChains.Task(i)), run.Budget(steps))
 		chains[i].anneal(heats[i])
 	})
 	c := slices.MinFunc(chains[:], func(a, b *noiseChain) int { return a.best.errors - b.best.errors })

@@ -136,7 +136,7 @@ func (g group) shrink(run *search.Run, m *reduced.Matrix, task uint64, steps flo
 	if w == nil || w.loadSteps(len(g.roles)) > min(steps/leastLoads, maxLoadSteps) {
 		return g.roles
 	}
-	a := newAnnealer(w, w.codes(g.roles), run.Rand(1<<32+task), run.Budget(steps))
+	a := newAnnealer(w, w.codes(g.roles), run.Rand(search.ERMPWindows.Task(int(task))), run.Budget(steps))
 	codes := a.shrink(max(1, enough), weighted)
 	if codes == nil || run.Err() != nil {
 		return g.roles

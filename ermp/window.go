@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/engine/cover"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
@@ -122,7 +121,7 @@ func (w *window) roles(run *search.Run, codes []roleSet) []draft.Role {
 			roles[r].Columns = append(roles[r].Columns, w.columns[c])
 		}
 	}
-	picker, offers := cover.NewPicker(len(codes)), make([][]int32, windowRoles)
+	picker, offers := sets.NewPicker(len(codes)), make([][]int32, windowRoles)
 	pick := func(columns []int32, among roleSet) (picked roleSet) {
 		var candidates []int32
 		for r := range among.all() {

@@ -118,7 +118,7 @@ func (j *job) solve(run *search.Run) (learnt, whole *fit) {
 	all := holdout.Whole(j.matrix)
 	part, share := all, 0.9
 	if all.Ones > sampleOnes(run) && !run.Over() {
-		part, share = holdout.Of(j.matrix, holdout.Shuffled(j.matrix, run.Rand(sampleTask)), sampleOnes(run)), 0.5
+		part, share = holdout.Of(j.matrix, holdout.Shuffled(j.matrix, run.Rand(search.MACSample)), sampleOnes(run)), 0.5
 	}
 	learnt = bestFit(run.Share(share), part, j.groups, j.goal)
 	learnt.run = run

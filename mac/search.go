@@ -154,21 +154,13 @@ func bestFit(run *search.Run, part *holdout.Part, groups []int32, g goal) *fit {
 	fits := make([]*fit, min(2*run.Steps(1), 8))
 	search.Each(len(fits), func(i int) {
 		run.Report("fitting roles", 0, 0)
-		fits[i] = start(run, part, groups, g, run.Rand(startTasks+uint64(i)))
+		fits[i] = start(run, part, groups, g, run.Rand(search.MACStarts.Task(i)))
 	})
 	if run.Over() { // energies may be out of date, and the first start has had the most time
 		return fits[0]
 	}
 	return slices.MinFunc(fits, func(a, b *fit) int { return cmp.Compare(a.energy(), b.energy()) })
 }
-
-// The numbers of the random sequences.
-const (
-	sampleTask = iota
-	splitTask
-	foldTasks  = 100
-	startTasks = 200
-)
 
 // sampleOnes is the most ones that roles are learnt from, after merging.
 func sampleOnes(run *search.Run) int { return holdout.SampleOnes(run, 400_000) }

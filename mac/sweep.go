@@ -58,7 +58,7 @@ func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 }
 
 func (j *job) sweep(run *search.Run) *Tradeoff {
-	seen, unseen := holdout.Split(j.matrix, run.Rand(splitTask))
+	seen, unseen := holdout.Split(j.matrix, run.Rand(search.MACSplit))
 	training, test := holdout.Of(j.matrix, seen, sampleOnes(run)/2), holdout.Of(j.matrix, unseen, sampleOnes(run)/8)
 	nearest := holdout.Nearest(training, test, run.Over)
 	plain := bestFit(run.Scaled(0.5).Share(0.5), training, j.groups, j.goal)

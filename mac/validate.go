@@ -21,7 +21,7 @@ type fold struct {
 
 // newFolds returns all five folds of a small matrix, and two of a large one.
 func newFolds(run *search.Run, m *reduced.Matrix) []fold {
-	users := holdout.Shuffled(m, run.Rand(splitTask))
+	users := holdout.Shuffled(m, run.Rand(search.MACSplit))
 	folds := make([]fold, min(5, len(users)))
 	fifths := len(folds)
 	if m.Cells() > run.Steps(20_000) {
@@ -30,7 +30,7 @@ func newFolds(run *search.Run, m *reduced.Matrix) []fold {
 	for i := range folds {
 		from, to := i*len(users)/fifths, (i+1)*len(users)/fifths
 		training := holdout.Of(m, slices.Concat(users[to:], users[:from]), sampleOnes(run))
-		folds[i] = fold{newFit(run, training, nil), holdout.Of(m, users[from:to], sampleOnes(run)/4), run.Rand(foldTasks + uint64(i))}
+		folds[i] = fold{newFit(run, training, nil), holdout.Of(m, users[from:to], sampleOnes(run)/4), run.Rand(search.MACFolds.Task(i))}
 	}
 	return folds
 }

@@ -124,7 +124,7 @@ func (x Indices) measure(ctx context.Context, upa *matrix.UPA, index similarity.
 		if samples > mostSamples { // as when Error is 0
 			return m.Exact(index, x.split(ctx, upa)), nil
 		}
-		return m.Sample(index, x.split(ctx, upa), int(samples), search.New(ctx, x.Seed, 1).Rand(0)), nil
+		return m.Sample(index, x.split(ctx, upa), int(samples), search.New(ctx, x.Seed, 1).Rand(search.SimilaritySample)), nil
 	})
 }
 

@@ -160,7 +160,7 @@ func (j *judge) measure(meter *similarity.Meter, s scope, split similarity.Split
 	if exactSteps, margin, samples := s.precision(); !meter.Affords(split, exactSteps) {
 		c.margin = margin
 		value = func(index similarity.Index) similarity.Value {
-			return meter.Sample(index, split, samples, j.run.Rand(0))
+			return meter.Sample(index, split, samples, j.run.Rand(search.SimilaritySample))
 		}
 	}
 	alike, minability := value(similarity.Similarity), value(similarity.Minability)
@@ -178,7 +178,7 @@ func (j *judge) compareWithChance(meter *similarity.Meter, s scope, c *candidate
 	_, _, samples := s.precision()
 	samples = min(samples/len(outcomes), samplesPerGrant*grants)
 
-	rng, shuffled := j.run.Rand(1), c.division
+	rng, shuffled := j.run.Rand(search.ChanceSplits), c.division
 	shuffled.partOf = slices.Clone(shuffled.partOf)
 	for i := 0; i < len(outcomes) && j.run.Err() == nil; i++ {
 		rng.Shuffle(len(shuffled.partOf), func(a, b int) {

@@ -1,19 +1,23 @@
 package search
 
-// A Budget counts the steps of one goroutine, each about a memory access, and
-// looks at the clock and the context now and then.
-type Budget struct {
-	run      *Run
-	left     int64
-	nextPoll int64
-}
+import "example.com/rolemine/internal/search/poll"
 
-const stepsBetweenPolls = 1 << 18
+// Poll returns a poll for one goroutine that stops when the run is over. Work
+// that a result needs, even after the time limit, uses [poll.New] with the context.
+func (r *Run) Poll() *poll.Poll { return poll.Func(r.Over) }
+
+// A Budget is a poll that also stops after a number of steps, each about a memory
+// access. It serves one goroutine.
+type Budget struct {
+	poll     *poll.Poll
+	left     int64
+	lastPoll int64 // left, when the poll was last told
+}
 
 // Budget returns a budget of the given steps, whatever the effort.
 func (r *Run) Budget(steps float64) *Budget {
 	left := int64(min(steps, 1<<62))
-	return &Budget{run: r, left: left, nextPoll: left}
+	return &Budget{poll: r.Poll(), left: left, lastPoll: left}
 }
 
 // Spend records work that was done.
@@ -24,11 +28,9 @@ func (b *Budget) Left() float64 { return float64(b.left) }
 
 // Spent reports whether the steps are used up or the run is over.
 func (b *Budget) Spent() bool {
-	if b.left <= b.nextPoll {
-		b.nextPoll = b.left - stepsBetweenPolls
-		if b.run.Over() {
-			b.left = min(b.left, 0)
-		}
+	if b.poll.Stop(int(b.lastPoll - b.left)) {
+		b.left = min(b.left, 0)
 	}
+	b.lastPoll = b.left
 	return b.left <= 0
 }

@@ -8,11 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"sync/atomic"
 	"time"
 
-	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -109,11 +107,6 @@ func (r *Run) Steps(byDefault float64) int {
 	return int(max(1, min(byDefault*r.effort, math.MaxInt/4)))
 }
 
-// Rand returns the random sequence of one numbered task.
-func (r *Run) Rand(task uint64) *rand.Rand {
-	return rand.New(rand.NewPCG(sets.Mix(r.seed), sets.Mix(task)))
-}
-
 // Scaled returns the same run at a multiple of its effort.
 func (r *Run) Scaled(factor float64) *Run {
 	scaled := *r
@@ -160,4 +153,23 @@ func (r *Run) Report(stage string, done, total int) {
 	if !r.silent {
 		miner.Report(r.ctx, miner.Progress{Stage: stage, Done: done, Total: total})
 	}
+}
+
+// Bounded returns a context that also ends when the run's time does, for work
+// that knows nothing of the run and can be done without.
+func (r *Run) Bounded() (context.Context, context.CancelFunc) {
+	if r.deadline.IsZero() {
+		return context.WithCancel(r.ctx)
+	}
+	return context.WithDeadline(r.ctx, r.deadline)
+}
+
+// Reserve returns the same run with a time limit that comes earlier, to leave
+// time for work that cannot be cut short. It gives up half of the rest at most.
+func (r *Run) Reserve(d time.Duration) *Run {
+	left := time.Until(r.deadline)
+	if r.deadline.IsZero() || left <= 0 {
+		return r
+	}
+	return r.Share(max(0.5, 1-d.Seconds()/left.Seconds()))
 }

@@ -1,37 +1,21 @@
-// Package sets works on sets of indices kept as ascending slices, whose
-// memory grows with the members and not with the universe.
 package sets
 
 import (
-	"math/bits"
 	"slices"
 )
 
 // Of sorts s in place and drops its repeats.
 func Of(s []int32) []int32 {
+	// Bits sort in linear time. That pays from this length on, unless the words to
+	// scan are more than four times the members.
 	const long, sparsest = 4096, 256
 	if len(s) >= long && slices.Min(s) >= 0 {
 		if highest := int(slices.Max(s)); highest < sparsest*len(s) {
-			return throughBits(s, highest)
+			return NewBits(highest+1, s).Members(s[:0])
 		}
 	}
 	slices.Sort(s)
 	return slices.Compact(s)
-}
-
-// throughBits is Of in linear time, for members from 0 to highest.
-func throughBits(s []int32, highest int) []int32 {
-	words := make([]uint64, highest/64+1)
-	for _, x := range s {
-		words[x/64] |= 1 << (x % 64)
-	}
-	s = s[:0]
-	for i, word := range words {
-		for ; word != 0; word &= word - 1 {
-			s = append(s, int32(64*i+bits.TrailingZeros64(word)))
-		}
-	}
-	return s
 }
 
 // Has reports whether x is in s.
@@ -169,16 +153,4 @@ func Carve(sizes []int32) [][]int32 {
 		sets[i], block = block[:0:n], block[n:]
 	}
 	return sets
-}
-
-// Names returns the names of the members of s, or nil if it has none.
-func Names(s []int32, names []string) []string {
-	if len(s) == 0 {
-		return nil
-	}
-	out := make([]string, len(s))
-	for i, x := range s {
-		out[i] = names[x]
-	}
-	return out
 }

@@ -31,7 +31,7 @@ func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, 
 	rolesOf := make([][]int32, len(m.Rows))
 	search.Spans(len(m.Rows), 64, func() func(from, to int) {
 		var inside []int32
-		inRow, picker := sets.NewMarks(len(m.Columns)), NewPicker(len(m.Columns))
+		inRow, picker := sets.NewMarks(len(m.Columns)), sets.NewPicker(len(m.Columns))
 		return func(from, to int) {
 			for row := from; row < to && run.Err() == nil; row++ {
 				inRow.Clear()
@@ -83,7 +83,7 @@ func Trim(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
 	}
 	rolesOf := sets.Invert(columns, len(m.Columns))
 	search.Spans(len(rolesOf), 16, func() func(from, to int) {
-		picker := NewPicker(len(m.Rows))
+		picker := sets.NewPicker(len(m.Rows))
 		return func(from, to int) {
 			for c := from; c < to && run.Err() == nil; c++ {
 				if len(rolesOf[c]) > 1 {

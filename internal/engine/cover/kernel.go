@@ -92,7 +92,7 @@ func (k kernel) search(run *search.Run, known int, reached goal) outcome {
 	var o outcome
 	cells := float64(k.openCells)
 	steps := greedySteps + greedyStepsPerCell*cells*min(1, max(0.25, run.Effort()))
-	b := newBlock(k.grid, run.Rand(0))
+	b := newBlock(k.grid, run.Rand(search.CoverStart))
 	b.budget = run.Share(0.5).Budget(steps / 2)
 	if o.witness = greedyWitness(b); run.Over() {
 		return o
@@ -122,9 +122,9 @@ func (k kernel) improve(run *search.Run, o outcome, steps float64, reached goal)
 	if !o.covered {
 		o.roles, o.covered = other, true
 	}
-	first := newCoverSearch(newBlock(k.grid, run.Rand(1)), o.roles)
-	second := newCoverSearch(newBlock(k.grid, run.Rand(2)), other)
-	witnesses := newWitnessSearch(newBlock(k.grid, run.Rand(3)), o.witness)
+	first := newCoverSearch(newBlock(k.grid, run.Rand(search.CoverFirstChain)), o.roles)
+	second := newCoverSearch(newBlock(k.grid, run.Rand(search.CoverSecondChain)), other)
+	witnesses := newWitnessSearch(newBlock(k.grid, run.Rand(search.CoverWitness)), o.witness)
 	fewEnough := func(roles int) bool { return reached(roles, len(o.witness)) }
 	manyEnough := func(witness int) bool { return reached(len(o.roles), witness) }
 

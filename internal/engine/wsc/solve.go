@@ -117,7 +117,7 @@ func (m *model) attempt(run *search.Run, from start, sc schedule, cool cooling) 
 }
 
 func (m *model) schedule(run *search.Run, steps, task int, stage string) schedule {
-	return schedule{steps: max(1, steps), hot: m.hot, cold: m.cold, rng: run.Rand(uint64(task)), stage: stage}
+	return schedule{steps: max(1, steps), hot: m.hot, cold: m.cold, rng: run.Rand(search.WSCSchedules.Task(task)), stage: stage}
 }
 
 // rank puts the solutions in order of cost, and drops the nil ones.

@@ -48,7 +48,7 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 
 	var all [chains]*chain
 	search.Each(chains, func(i int) {
-		c := newChain(p, run.Rand(uint64(i)))
+		c := newChain(p, run.Rand(search.TilingChains.Task(i)))
 		c.budget = run.Budget(placing)
 		if i == 0 {
 			c.build()
