@@ -40,14 +40,20 @@ type Role struct {
 // they differ from m. td, which may be nil, only improves the names. The only
 // error is the context's.
 func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) (*miner.Config, error) {
+	c, _, err := Named(ctx, m, td, roles)
+	return c, err
+}
+
+// Named is like [Config], and also returns the name of each role, in the order of roles.
+func Named(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) (*miner.Config, []string, error) {
 	f := tally(ctx, m, roles)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	order := f.order()
 	names := nameRoles(ctx, m, td, roles, order, f)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(f.compare(a, b), cmp.Compare(names[a], names[b])) })
 	var c miner.Config
@@ -61,9 +67,9 @@ func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []R
 	})
 	c.Exceptions = f.exceptions(ctx, m)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return &c, nil
+	return &c, names, nil
 }
 
 func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role {
