@@ -12,6 +12,10 @@ func Workers() int { return runtime.GOMAXPROCS(0) }
 // Each runs the tasks 0..n-1 on all cores and waits for them. For a result
 // that does not depend on the number of cores, n must not either, and each
 // task must write only to a place of its own.
+//
+// A task may run the caller's code, such as an inner miner or a progress listener.
+// If it panics, Each waits for the tasks under way, and panics with the same value
+// in its own goroutine, where the caller can recover.
 func Each(n int, do func(task int)) {
 	EachWith(n, func() func(int) { return do })
 }
@@ -20,20 +24,33 @@ func Each(n int, do func(task int)) {
 // the tasks of one goroutine can share scratch memory.
 func EachWith(n int, newWorker func() func(task int)) {
 	var (
-		next  atomic.Int64
-		group sync.WaitGroup
+		next     atomic.Int64
+		group    sync.WaitGroup
+		panicked atomic.Pointer[any]
 	)
 	work := func() {
+		defer next.Store(int64(n)) // after a panic, no further task starts
 		do := newWorker()
 		for task := int(next.Add(1)) - 1; task < n; task = int(next.Add(1)) - 1 {
 			do(task)
 		}
 	}
 	for range min(n, Workers()) - 1 {
-		group.Go(work)
+		group.Go(func() {
+			defer func() {
+				if value := recover(); value != nil {
+					panicked.CompareAndSwap(nil, &value)
+				}
+			}()
+			work()
+		})
 	}
+	defer group.Wait() // also if this goroutine panics
 	work()
 	group.Wait()
+	if value := panicked.Load(); value != nil {
+		panic(*value)
+	}
 }
 
 // Spans cuts 0..n-1 into spans of the given size and runs them as EachWith does.
