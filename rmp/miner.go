@@ -63,20 +63,21 @@ type Solution struct {
 
 // Mine implements miner.Miner. It uses td, which may be nil, only to name the roles.
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
-	solution, err := m.solve(ctx, upa, td)
+	solution, err := m.Fit(ctx, upa, td)
 	if err != nil {
 		return nil, err
 	}
 	return solution.Config, nil
 }
 
-// Solve returns the Config that Mine gives without top-down information, and a
-// witness. Only FewestRoles works to make the witness as large as it can.
+// Solve is Fit without top-down information.
 func (m Miner) Solve(ctx context.Context, upa *matrix.UPA) (*Solution, error) {
-	return m.solve(ctx, upa, nil)
+	return m.Fit(ctx, upa, nil)
 }
 
-func (m Miner) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Solution, error) {
+// Fit returns the Config that Mine gives, and a witness. Only FewestRoles works
+// to make the witness as large as it can.
+func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Solution, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "rmp.Miner", upa, options, func(run *search.Run) (*Solution, error) {
 		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles, NoDeny: m.NoDeny}

@@ -188,6 +188,20 @@ func TestSolveGivesWhatMineDoes(t *testing.T) {
 	}
 }
 
+func TestFitNamesRolesByAttributes(t *testing.T) {
+	upa := matrix.FromMap(map[string][]string{"ann": {"git"}, "bob": {"git"}, "cleo": {"ledger"}, "dev": {"ledger"}})
+	platform := map[string][]string{"team": {"platform"}}
+	td := &miner.TopDown{UserAttributes: matrix.Attributes{"ann": platform, "bob": platform}}
+	s, err := rmp.Miner{}.Fit(t.Context(), upa, td)
+	if err != nil {
+		t.Fatal(err)
+	}
+	named := slices.ContainsFunc(s.Config.Roles, func(r miner.Role) bool { return strings.Contains(r.Name, "platform") })
+	if !named || len(s.Witness) != 2 {
+		t.Errorf("the roles are %v and the witness is %v", s.Config.Roles, s.Witness)
+	}
+}
+
 func TestStopsEverywhere(t *testing.T) {
 	upa := dataset.Generate(t, minertest.Company{Users: 150, Roles: 20, Strays: 0.2, Gaps: 0.2}).UPA
 	for objective := range rmp.FewestErrors + 1 {
