@@ -22,8 +22,11 @@ type Config struct {
 }
 
 // Resolve checks TopDown.Current. It numbers the roles by name, so that their order
-// decides nothing.
+// decides nothing. It returns nil for nil.
 func Resolve(c *miner.Config) (*Config, error) {
+	if c == nil {
+		return nil, nil
+	}
 	byName := func(a, b miner.Role) int { return cmp.Compare(a.Name, b.Name) }
 	roles := slices.SortedFunc(slices.Values(c.Roles), byName)
 	g, err := resolve.Config(&miner.Config{Roles: roles, Exceptions: c.Exceptions})
