@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -26,8 +27,12 @@ func (t tolerance) slack(n int) int {
 }
 
 const (
-	longestListed = 4       // conditions
-	mostListed    = 100_000 // candidates of one length
+	longestListed = 4       // conditions; findRule still reaches longer rules from their members
+	mostListed    = 100_000 // candidates of one length, which bounds the memory
+
+	// The rules that begin with a condition get room for this many, and for a part of
+	// mostListed in proportion to its users, who typically meet this many conditions.
+	typicalConditions = 8
 
 	// Rules of a length are listed if that takes no more visits to users than
 	// this. Pairs are worth far more than longer rules.
@@ -38,17 +43,17 @@ const (
 // longest returns the length up to which all rules can be listed.
 func (c *company) longest(effort float64) int {
 	var visits [longestListed + 1]float64
-	for _, traits := range c.traits {
+	for _, usableMet := range c.usableMet {
 		subsets := 1.0
-		for k := 1; k <= min(longestListed, len(traits)); k++ {
-			subsets *= float64(len(traits)-k+1) / float64(k)
+		for k := 1; k <= min(longestListed, len(usableMet)); k++ {
+			subsets *= float64(len(usableMet)-k+1) / float64(k)
 			visits[k] += subsets
 		}
 	}
 	for k := 2; k <= longestListed; k++ {
 		budget := visitsForAny
 		if k == 2 {
-			budget += visitsForPairsPer * float64(len(c.traits))
+			budget += visitsForPairsPer * float64(len(c.usableMet))
 		}
 		if visits[k] == 0 || visits[k] > budget*max(1, effort) {
 			return k - 1
@@ -57,15 +62,15 @@ func (c *company) longest(effort float64) int {
 	return longestListed
 }
 
-// A judge returns the merit of a rule that selects the users and could carry the
+// A scorer returns the merit of a rule that selects the users and could carry the
 // common permissions. novel leaves out of these what a shorter part of the rule
-// is known to give. A judge is called from several goroutines.
-type judge func(conditions int, users, common, novel []int32) float64
+// is known to give. A scorer is called from several goroutines.
+type scorer func(conditions int, users, common, novel []int32) float64
 
 // candidates lists the rules of one length that have a positive merit, the best
 // first. It passes over a rule that can carry nothing, or no more than a part of
 // it can.
-func (c *company) candidates(run *search.Run, length int, t tolerance, merit judge) []candidate {
+func (c *company) candidates(run *search.Run, length int, t tolerance, merit scorer) []candidate {
 	everyone := c.Select(nil)
 	universal := c.common(everyone, nil, 0)
 	if length == 0 {
@@ -75,7 +80,7 @@ func (c *company) candidates(run *search.Run, length int, t tolerance, merit jud
 	}
 	found := make([][]candidate, len(c.Conditions))
 	search.EachWith(len(c.Conditions), func() func(int) {
-		l := lister{company: c, run: run, tolerance: t, merit: merit, length: length}
+		l := lister{company: c, stop: run.Poll(), tolerance: t, merit: merit, length: length}
 		for range length - 1 {
 			l.splitters = append(l.splitters, c.splitter())
 		}
@@ -84,7 +89,8 @@ func (c *company) candidates(run *search.Run, length int, t tolerance, merit jud
 				return
 			}
 			users := c.Meeting[first]
-			l.found, l.room = nil, 8+mostListed/8*len(users)/len(everyone)
+			l.found = nil
+			l.room = typicalConditions + mostListed/typicalConditions*len(users)/len(everyone)
 			if length == 1 {
 				l.consider([]int32{int32(first)}, users, universal)
 			} else {
@@ -110,9 +116,9 @@ func best(candidates []candidate, n int) []candidate {
 // A lister visits the rules that begin with one condition, depth first.
 type lister struct {
 	*company
-	run       *search.Run
+	stop      *poll.Poll
 	tolerance tolerance
-	merit     judge
+	merit     scorer
 	length    int
 
 	splitters []*splitter // one for each further condition
@@ -125,11 +131,11 @@ func (l *lister) extend(conditions, users, shared []int32) {
 	s := l.splitters[len(conditions)-1]
 	s.split(users, conditions[len(conditions)-1]+1)
 	var known []int32
-	for i, c := range s.conditions {
-		if (i%256 == 255 || len(s.meeting[c]) > 1024) && l.run.Over() {
+	for _, c := range s.conditions {
+		part := s.meeting[c]
+		if l.stop.Stop(len(part) * (lookupSteps + len(l.held[part[0]]))) {
 			return
 		}
-		part := s.meeting[c]
 		if !general(l.length, len(part)) || len(part) == len(users) || len(part) == len(l.Meeting[c]) {
 			continue
 		}
@@ -137,13 +143,16 @@ func (l *lister) extend(conditions, users, shared []int32) {
 		known = sets.Union(known[:0], shared, l.sharedBy[c])
 		if len(longer) < l.length {
 			l.extend(longer, part, sets.Union(nil, known, l.common(part, known, 0)))
-		} else if novel := l.common(part, known, l.tolerance.slack(len(part))); len(known)+len(novel) > max(len(shared), len(l.sharedBy[c])) {
+			continue
+		}
+		novel := l.common(part, known, l.tolerance.slack(len(part)))
+		if len(known)+len(novel) > max(len(shared), len(l.sharedBy[c])) {
 			l.keep(longer, part, known, novel)
 		}
 	}
 }
 
-// consider judges a rule if it can carry more than the known permissions.
+// consider scores a rule if it can carry more than the known permissions.
 func (l *lister) consider(conditions, users, known []int32) {
 	if novel := l.common(users, known, l.tolerance.slack(len(users))); len(novel) > 0 {
 		l.keep(conditions, users, known, novel)

@@ -43,7 +43,8 @@ func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*compa
 		c.names = append(c.names, m.UserNames[users[0]])
 	}
 	c.names = append(c.names, sets.Names(m.Idle, m.UserNames)...)
-	if c.people, err = newPeople(ctx, attributes, c.names); err != nil {
+	c.people, err = newPeople(ctx, attributes, c.names)
+	if err != nil {
 		return nil, err
 	}
 	c.sharedBy = make([][]int32, len(c.Conditions))
@@ -57,28 +58,27 @@ func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*compa
 
 // user returns the number of the named user, or -1.
 func (c *company) user(name string) int32 {
-	u, found := slices.BinarySearch(c.matrix.UserNames, name)
-	if !found {
+	u := sets.Place(c.matrix.UserNames, name)
+	if u < 0 {
 		return -1
 	}
 	if row := c.matrix.RowOf[u]; row >= 0 {
 		return row
 	}
-	place, _ := slices.BinarySearch(c.matrix.Idle, int32(u))
+	place, _ := slices.BinarySearch(c.matrix.Idle, u)
 	return int32(len(c.matrix.Rows) + place)
 }
 
-// numberPermissions returns the named permissions as a set, and the names that
-// are not in the matrix.
-func (c *company) numberPermissions(names []string) (set []int32, foreign []string) {
+// numberUsers returns the named users as a set, and the names that are not in the matrix.
+func (c *company) numberUsers(names []string) (set []int32, absent []string) {
 	for _, name := range names {
-		if permission, found := slices.BinarySearch(c.matrix.PermissionNames, name); found {
-			set = append(set, int32(permission))
+		if u := c.user(name); u >= 0 {
+			set = append(set, u)
 		} else {
-			foreign = append(foreign, name)
+			absent = append(absent, name)
 		}
 	}
-	return sets.Of(set), foreign
+	return sets.Of(set), absent
 }
 
 // common returns the permissions, other than the known ones, that no more than

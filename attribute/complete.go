@@ -5,21 +5,36 @@ import (
 
 	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
 
+const (
+	// The greedy choice of rules decides most of the result, so it gets the steps of
+	// many stages of local search, whatever the effort. They only end a hopeless case.
+	stagesOnRules     = 20
+	leastStepsOnRules = 1e6
+
+	// Annealing runs twice, with these multiples of the price of a member. The first
+	// finds the roles that pay even if their members have little in common, and the
+	// second those that pay only if they have much.
+	highMarkup = 4
+	lowMarkup  = 1.5
+)
+
 // complete adds to a state the rules that pay, and then ordinary roles.
-func (c *contest) complete(s *state) error {
+func (c *multistart) complete(s *state) error {
 	// Where direct grants are dear, what rules leave will go into ordinary roles,
 	// so it is not worth any rule at all to cover it.
 	exact := s.prices
 	s.prices.Direct = min(exact.Direct, exact.Role+exact.User+exact.Permission)
-	s.budget = c.run.Budget(max(1e6, 20*c.steps()/c.run.Effort()))
+	s.budget = c.run.Budget(max(leastStepsOnRules, stagesOnRules*c.steps()/c.run.Effort()))
 	s.takeRules(c.run)
-	s.prices, c.offers = exact, s.offers
+	s.prices = exact
+	c.pool = s.pool
 
-	for _, markup := range []float64{4, 1.5} {
+	for _, markup := range []float64{highMarkup, lowMarkup} {
 		if err := c.addOrdinary(s, markup); err != nil {
 			return err
 		}
@@ -30,16 +45,16 @@ func (c *contest) complete(s *state) error {
 // addOrdinary anneals roles for the grants that no role gives yet, and keeps
 // those that pay. A member costs more under WSCA than under WSC, by a factor that
 // differs from role to role, so the annealing is told one such markup.
-func (c *contest) addOrdinary(s *state, markup float64) error {
-	if s.total.exceptions == len(s.denied) || s.total.roles >= s.maxRoles || c.run.Over() {
+func (c *multistart) addOrdinary(s *state, markup float64) error {
+	if s.total.exceptions == len(s.denied) || s.total.roles >= s.MaxRoles || c.run.Over() {
 		return nil
 	}
-	p, err := s.rest(c.run)
+	p, err := s.remainder(c.run)
 	if err != nil {
 		return err
 	}
 	p.Prices.User *= markup
-	roles, err := wsc.Minimize(c.run.Share(0.4).Scaled(effortOnRest), p)
+	roles, err := wsc.Minimize(c.run.Share(timeOnRest).Scaled(effortOnRest), p)
 	if errors.Is(err, miner.ErrInfeasible) {
 		return nil // the rules may be to blame, and another start will tell
 	} else if err != nil {
@@ -54,21 +69,21 @@ func (c *contest) addOrdinary(s *state, markup float64) error {
 	return nil
 }
 
-// rest returns the problem of covering the grants that no role gives yet.
-func (s *state) rest(run *search.Run) (wsc.Problem, error) {
-	cell, stopped := -1, false
+// remainder returns the problem of covering the grants that no role gives yet.
+func (s *state) remainder(run *search.Run) (wsc.Problem, error) {
+	cell := -1
+	stop := poll.New(run.Context())
 	upa := s.upa.Filter(func(matrix.Grant) bool { // in the order of the cells
-		if cell++; cell%(1<<16) == 0 {
-			stopped = run.Err() != nil
-		}
-		return !stopped && s.cells[cell].count == 0
+		cell++
+		return !stop.Stop(1) && s.cells[cell].count == 0
 	})
 	p := wsc.Problem{Prices: s.weights, Limits: s.limits}
-	if p.Limits.Keep = nil; p.Limits.MaxRoles > 0 {
+	p.Limits.Keep = nil
+	if p.Limits.MaxRoles > 0 {
 		p.Limits.MaxRoles -= s.total.roles
 	}
 	var taken []int32 // by user of upa
-	for u, open := range s.open {
+	for u, open := range s.uncovered {
 		if open > 0 && p.Limits.MaxRolesPerUser > 0 {
 			taken = append(taken, int32(len(s.assigned[u])))
 		}
@@ -78,7 +93,8 @@ func (s *state) rest(run *search.Run) (wsc.Problem, error) {
 		group = nil
 	}
 	var err error
-	if p.Matrix, err = wsc.Reduce(run.Context(), upa, p.Limits, nil, group, nil); err != nil || taken == nil {
+	p.Matrix, err = wsc.Reduce(run.Context(), upa, p.Limits, nil, group, nil)
+	if err != nil || taken == nil {
 		return p, err
 	}
 	for _, users := range p.Matrix.Users {

@@ -6,6 +6,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -15,36 +16,41 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 	first := int32(len(s.roles))
 	for _, given := range roles {
 		kept := slices.ContainsFunc(s.limits.Keep, func(k miner.Role) bool { return k.Name == given.Name })
-		s.roles = append(s.roles, role{name: given.Name, origin: s.today.origin(given.Name), foreign: given.Foreign, kept: kept && given.Name != ""})
+		s.roles = append(s.roles, role{
+			name:    given.Name,
+			origin:  s.baseline.origin(given.Name),
+			foreign: given.Foreign,
+			kept:    kept && given.Name != "",
+		})
 	}
 	users := make([]int32, len(m.UserNames))
+	stop := poll.New(run.Context())
 	for u, name := range m.UserNames {
-		if u%4096 == 0 && run.Err() != nil {
+		if stop.Stop(lookupSteps) {
 			return
 		}
 		users[u] = s.user(name)
 	}
-	var visit func(i int32)
+	var visit func(i int32) // adds a role after its juniors
 	visit = func(i int32) {
 		given, r := &roles[i], first+i
 		if s.roles[r].live || run.Err() != nil {
 			return
 		}
 		sh := shape{live: true}
-		sh.own, _ = s.numberPermissions(sets.Names(unmerged(given.Columns, m.Permissions), m.PermissionNames))
-		sh.carried, s.roles[r].closed = slices.Clone(sh.own), len(given.Foreign) > 0
+		sh.own, _ = s.matrix.ColumnsOf(sets.Names(unmerged(given.Columns, m.Permissions), m.PermissionNames))
+		sh.carried = slices.Clone(sh.own)
+		s.roles[r].closed = len(given.Foreign) > 0
 		for _, j := range given.Juniors {
 			visit(j)
-			sh.juniors, sh.carried = append(sh.juniors, first+j), append(sh.carried, s.roles[first+j].carried...)
+			sh.juniors = append(sh.juniors, first+j)
+			sh.carried = append(sh.carried, s.roles[first+j].carried...)
 			s.roles[r].closed = s.roles[r].closed || s.roles[first+j].closed
 		}
-		for _, u := range unmerged(given.Rows, m.Users) {
-			sh.members = append(sh.members, users[u])
-		}
-		for _, name := range given.Idle {
-			sh.members = append(sh.members, s.user(name))
-		}
-		sh.juniors, sh.carried, sh.members = sets.Of(sh.juniors), sets.Of(sh.carried), sets.Of(sh.members)
+		sh.juniors = sets.Of(sh.juniors)
+		sh.carried = sets.Of(sh.carried)
+		idle, _ := s.numberUsers(given.Idle)
+		sh.members = sets.Union(nil, sets.Map(unmerged(given.Rows, m.Users), users), idle)
 		if given.Rule != nil {
 			sh.conditions, sh.ruled = s.Number(given.Rule)
 		}
@@ -53,18 +59,20 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 	for i := range roles {
 		visit(int32(i))
 	}
-	s.weakened = s.weakened[:0]
+	s.overlapped = s.overlapped[:0]
 }
 
 // loadKept adds the kept roles, with the members who need them.
 func (s *state) loadKept(run *search.Run) {
-	roles, place := make([]draft.Role, len(s.limits.Keep)), map[string]int32{}
+	roles := make([]draft.Role, len(s.limits.Keep))
+	place := map[string]int32{}
 	for i, kept := range s.limits.Keep {
 		place[kept.Name] = int32(i)
 	}
 	for i, kept := range s.limits.Keep {
 		roles[i].Name = kept.Name
-		roles[i].Columns, roles[i].Foreign = s.numberPermissions(slices.Compact(slices.Sorted(slices.Values(kept.Permissions))))
+		permissions := slices.Compact(slices.Sorted(slices.Values(kept.Permissions)))
+		roles[i].Columns, roles[i].Foreign = s.matrix.ColumnsOf(permissions)
 		for _, junior := range kept.Inherits {
 			roles[i].Juniors = append(roles[i].Juniors, place[junior])
 		}
@@ -73,18 +81,20 @@ func (s *state) loadKept(run *search.Run) {
 		s.load(run, s.matrix, roles)
 	}
 	for r := 0; r < len(roles) && !run.Over(); r++ {
-		s.enrol(int32(r))
+		s.addMembers(int32(r))
 	}
 }
 
 // drafts returns the roles over the company's matrix.
 func (s *state) drafts() []draft.Role {
 	live := s.live()
-	roles, shapes := make([]draft.Role, len(live)), make([]shape, len(live))
+	roles := make([]draft.Role, len(live))
+	carried := make([][]int32, len(live))
 	for i, r := range live {
 		role := &s.roles[r]
 		idle, _ := slices.BinarySearch(role.members, int32(len(s.matrix.Rows)))
-		shapes[i], roles[i] = role.shape, draft.Role{
+		carried[i] = role.carried
+		roles[i] = draft.Role{
 			Name: role.name, Columns: role.own, Foreign: role.foreign,
 			Rows: role.members[:idle], Idle: sets.Names(role.members[idle:], s.names),
 		}
@@ -95,10 +105,10 @@ func (s *state) drafts() []draft.Role {
 		if role.ruled {
 			roles[i].Rule = s.Rule(role.conditions)
 		} else if role.origin >= 0 && len(role.members) == 0 {
-			roles[i].Rule = s.vacantRule(s.today.config.Roles[role.origin].Rule)
+			roles[i].Rule = s.vacantRule(s.baseline.placed.Roles[role.origin].Rule)
 		}
 	}
-	s.today.passOnNames(roles, shapes)
+	s.baseline.passOnNames(roles, carried)
 	return roles
 }
 

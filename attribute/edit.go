@@ -11,7 +11,8 @@ import (
 func (s *state) add(sh shape) int32 {
 	r := int32(len(s.roles))
 	s.roles = append(s.roles, role{origin: -1})
-	sh.live, sh.own = true, sh.carried
+	sh.live = true
+	sh.own = sh.carried
 	s.reshape(r, sh)
 	return r
 }
@@ -19,41 +20,45 @@ func (s *state) add(sh shape) int32 {
 // setMembers makes r an ordinary role of the given members.
 func (s *state) setMembers(r int32, members []int32) {
 	next := s.roles[r].shape
-	next.ruled, next.conditions, next.members = false, nil, members
+	next.ruled, next.conditions = false, nil
+	next.members = members
 	s.reshape(r, next)
 }
 
 // setRule gives r a rule, and the users whom it selects.
 func (s *state) setRule(r int32, conditions, users []int32) {
 	next := s.roles[r].shape
-	next.ruled, next.conditions, next.members = true, conditions, users
+	next.ruled, next.conditions = true, conditions
+	next.members = users
 	s.reshape(r, next)
 }
 
 // setCarried changes what r carries. Inheritances that no longer fit are undone.
 func (s *state) setCarried(r int32, carried []int32) {
-	s.spell(r, carried, slices.DeleteFunc(slices.Clone(s.roles[r].juniors), func(j int32) bool {
+	s.setJuniors(r, carried, slices.DeleteFunc(slices.Clone(s.roles[r].juniors), func(j int32) bool {
 		return !sets.Subset(s.roles[j].carried, carried)
 	}))
 	for _, senior := range slices.Clone(s.roles[r].seniors) {
-		s.mendSenior(senior, r)
+		s.updateSenior(senior, r)
 	}
 }
 
-// mendSenior mends a senior after its junior has changed.
-func (s *state) mendSenior(senior, junior int32) {
+// updateSenior restores what a senior carries after its junior has changed.
+func (s *state) updateSenior(senior, junior int32) {
 	role := &s.roles[senior]
 	juniors := role.juniors
 	if !sets.Subset(s.roles[junior].carried, role.carried) {
 		juniors = sets.Minus(nil, juniors, []int32{junior})
 	}
-	s.spell(senior, role.carried, juniors)
+	s.setJuniors(senior, role.carried, juniors)
 }
 
-// spell makes r inherit the juniors and hold the rest of carried by itself.
-func (s *state) spell(r int32, carried, juniors []int32) {
+// setJuniors makes r inherit the juniors and hold the rest of carried by itself.
+func (s *state) setJuniors(r int32, carried, juniors []int32) {
 	next := s.roles[r].shape
-	next.carried, next.juniors, next.own = carried, juniors, s.notInherited(carried, juniors, -1)
+	next.carried = carried
+	next.juniors = juniors
+	next.own = s.notInherited(carried, juniors, -1)
 	s.reshape(r, next)
 }
 
@@ -75,7 +80,7 @@ func (s *state) drop(r int32) {
 	juniors := s.roles[r].juniors
 	for _, senior := range slices.Clone(s.roles[r].seniors) {
 		others := sets.Minus(nil, s.roles[senior].juniors, []int32{r})
-		s.spell(senior, s.roles[senior].carried, sets.Union(nil, others, juniors))
+		s.setJuniors(senior, s.roles[senior].carried, sets.Union(nil, others, juniors))
 		s.unlink(senior)
 	}
 	s.reshape(r, shape{})
@@ -84,7 +89,8 @@ func (s *state) drop(r int32) {
 
 func (s *state) dropUnused(roles []int32) {
 	for _, r := range roles {
-		if role := &s.roles[r]; role.live && !role.fixed() && len(role.seniors) == 0 && len(role.members) < max(1, s.minMembers) {
+		role := &s.roles[r]
+		if role.live && !role.fixed() && len(role.seniors) == 0 && len(role.members) < max(1, s.MinUsersPerRole) {
 			s.drop(r)
 		}
 	}
@@ -93,7 +99,7 @@ func (s *state) dropUnused(roles []int32) {
 // selected is Select, and counts its steps.
 func (s *state) selected(conditions []int32) []int32 {
 	users := s.Select(conditions)
-	s.budget.Spend(s.CountSteps(conditions) + 4*len(users))
+	s.budget.Spend(s.CountSteps(conditions) + visitSteps*len(users))
 	return users
 }
 
@@ -114,7 +120,7 @@ func (s *state) sharedWithin(users []int32, slack int) []int32 {
 func (s *state) wanted(users, set []int32) (permissions []int32, saving float64, steps int) {
 	needs := make([]int32, len(set))
 	for _, u := range users {
-		if s.open[u] == 0 {
+		if s.uncovered[u] == 0 {
 			continue
 		}
 		steps += lookupSteps * len(set)
@@ -140,7 +146,8 @@ func (s *state) wanted(users, set []int32) (permissions []int32, saving float64,
 	}
 	slices.SortStableFunc(permissions, func(a, b int32) int { return cmp.Compare(needs[b], needs[a]) })
 	for place, i := range permissions {
-		if permissions[place] = set[i]; place < s.maxWidth {
+		permissions[place] = set[i]
+		if place < s.MaxPermissionsPerRole {
 			saving += net(i)
 		}
 	}
@@ -175,13 +182,14 @@ func (s *state) prune(r int32) {
 		return
 	}
 	if !s.roles[r].ruled {
-		s.dismiss(r)
+		s.removeMembers(r)
 	}
 	if !s.roles[r].fixed() {
-		s.shed(r)
+		s.removePermissions(r)
 	}
 	role := s.roles[r]
-	if s.worth(r)*(1-s.prices.change/s.prices.Direct) > s.prices.of(role.tally)+s.prices.Hierarchy*float64(len(role.seniors)) {
+	leastWorth := s.worth(r) * (1 - s.prices.change/s.prices.Direct) // if its grants were all direct before
+	if leastWorth > s.prices.of(role.tally)+s.prices.Hierarchy*float64(len(role.seniors)) {
 		return
 	}
 	if len(role.members) > 0 && (role.kept || len(role.seniors) > 0) {
@@ -192,8 +200,8 @@ func (s *state) prune(r int32) {
 	}
 }
 
-// shed takes the permissions and juniors from r that too few members need.
-func (s *state) shed(r int32) {
+// removePermissions takes the permissions and juniors from r that too few members need.
+func (s *state) removePermissions(r int32) {
 	worth := func(set []int32) float64 {
 		grants := 0
 		for _, permission := range set {
@@ -223,22 +231,22 @@ func (s *state) shed(r int32) {
 	}
 }
 
-// pruneWeakened prunes the roles that edits have weakened since the mark.
-func (s *state) pruneWeakened(mark int) {
-	roles := sets.Of(slices.Clone(s.weakened[mark:]))
+// pruneOverlapped prunes the roles that edits have overlapped since the mark.
+func (s *state) pruneOverlapped(mark int) {
+	roles := sets.Of(slices.Clone(s.overlapped[mark:]))
 	for _, r := range roles {
 		if int(r) < len(s.roles) && !s.budget.Spent() {
 			s.prune(r)
 		}
 	}
-	s.weakened = s.weakened[:mark]
+	s.overlapped = s.overlapped[:mark]
 }
 
 // extend adds to r the permissions that its members need, and may all have.
 func (s *state) extend(r int32) {
 	role := s.roles[r]
-	if !role.live || role.fixed() || len(role.carried) >= s.maxWidth ||
-		!slices.ContainsFunc(role.members, func(u int32) bool { return s.open[u] > 0 }) {
+	if !role.live || role.fixed() || len(role.carried) >= s.MaxPermissionsPerRole ||
+		!slices.ContainsFunc(role.members, func(u int32) bool { return s.uncovered[u] > 0 }) {
 		return
 	}
 	slack := 0
@@ -249,14 +257,14 @@ func (s *state) extend(r int32) {
 	s.budget.Spend(lookupSteps * len(role.members) * (1 + len(further)))
 	further, _, steps := s.wanted(role.members, further)
 	s.budget.Spend(steps)
-	carried := s.widened(role.carried, further)
+	carried := s.extended(role.carried, further)
 	if len(carried) == len(role.carried) {
 		return
 	}
 	s.try(func() {
-		mark := len(s.weakened)
+		mark := len(s.overlapped)
 		s.setCarried(r, carried)
 		s.link(r)
-		s.pruneWeakened(mark)
+		s.pruneOverlapped(mark)
 	})
 }

@@ -38,10 +38,15 @@ import (
 //
 //   - The paper does not say which members an ordinary role takes. Here they are
 //     the holders who give the best ratio.
+//   - The paper takes every intersection of users' permission sets as a candidate.
+//     They may be exponential in number, so Greedy stops at the 5,000 most general.
+//     Where there are more, it may find few roles: pass Candidates, or use [Miner].
 //   - Sets that are chosen for the same rule become one role.
 //   - Rules are exponential in number, so they have at most four conditions,
-//     and fewer where there are too many to list. The package documentation
-//     names the rules that no miner makes.
+//     and fewer where there are too many to list. At most 100,000 of each length
+//     are kept, the most promising. The package documentation names the rules that
+//     no miner makes.
+//   - A rule wins a tie with direct grants, and a shorter rule with a longer one.
 //
 // Where an infinite weight forbids direct grants and the candidates do not
 // cover the matrix, the error is [miner.ErrInfeasible].
@@ -78,7 +83,8 @@ func (g Greedy) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 			return nil, err
 		}
 		s := selectGreedily(run, c, prices, sets)
-		if u := slices.IndexFunc(s.uncovered, func(left []int32) bool { return len(left) > 0 }); u >= 0 && math.IsInf(prices.Direct, 1) {
+		u := slices.IndexFunc(s.uncovered, func(left []int32) bool { return len(left) > 0 })
+		if u >= 0 && math.IsInf(prices.Direct, 1) {
 			return nil, fmt.Errorf("%w: Weights.Direct is infinite, and no candidate of finite cost gives %q to %q",
 				miner.ErrInfeasible, c.matrix.PermissionNames[s.uncovered[u][0]], c.names[u])
 		}
@@ -91,7 +97,7 @@ func (g Greedy) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 func (c *company) numberSets(candidates [][]string) ([][]int32, error) {
 	var sets [][]int32
 	for i, names := range candidates {
-		set, foreign := c.numberPermissions(names)
+		set, foreign := c.matrix.ColumnsOf(names)
 		if len(foreign) > 0 {
 			return nil, fmt.Errorf("Candidates[%d] has the permission %q, which is not in the matrix", i, foreign[0])
 		}
@@ -103,6 +109,8 @@ func (c *company) numberSets(candidates [][]string) ([][]int32, error) {
 	return slices.CompactFunc(sets, slices.Equal), nil
 }
 
+// mostDefaultSets bounds the intersections, which may be exponential in number. The
+// time of Greedy grows with it.
 const mostDefaultSets = 5000
 
 func defaultSets(run *search.Run, upa *matrix.UPA, prices cost.Weights) ([][]int32, error) {

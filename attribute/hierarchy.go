@@ -2,9 +2,9 @@ package attribute
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -21,7 +21,8 @@ func (s *state) overlaps(r int32, set []int32) []overlap {
 	var met []int32
 	for _, permission := range set {
 		for _, other := range s.carriers[permission] {
-			if s.hits[other]++; s.hits[other] == 1 {
+			s.hits[other]++
+			if s.hits[other] == 1 {
 				met = append(met, other)
 			}
 		}
@@ -29,7 +30,8 @@ func (s *state) overlaps(r int32, set []int32) []overlap {
 	}
 	var found []overlap
 	for _, other := range met {
-		if n := int(s.hits[other]); other != r && !s.roles[other].closed && (n > 1 || len(s.roles[other].carried) == 1) {
+		n := int(s.hits[other])
+		if other != r && !s.roles[other].closed && (n > 1 || len(s.roles[other].carried) == 1) {
 			found = append(found, overlap{other, n})
 		}
 		s.hits[other] = 0
@@ -41,7 +43,9 @@ func (s *state) overlaps(r int32, set []int32) []overlap {
 
 // link makes r inherit each role inside it that saves more than it costs.
 func (s *state) link(r int32) {
-	if role := &s.roles[r]; !role.live || role.fixed() || s.maxDepth == 1 || s.prices.Permission*float64(len(role.carried)) <= s.prices.Hierarchy {
+	role := &s.roles[r]
+	mayPay := s.prices.Permission*float64(len(role.carried)) > s.prices.Hierarchy
+	if !role.live || role.fixed() || s.MaxDepth == 1 || !mayPay {
 		return
 	}
 	for _, o := range s.overlaps(r, s.roles[r].carried) {
@@ -68,7 +72,8 @@ func (s *state) inherit(senior, junior int32) {
 		return
 	}
 	s.try(func() {
-		s.spell(senior, role.carried, sets.Union(nil, slices.DeleteFunc(slices.Clone(role.juniors), replaces), []int32{junior}))
+		staying := slices.DeleteFunc(slices.Clone(role.juniors), replaces)
+		s.setJuniors(senior, role.carried, sets.Union(nil, staying, []int32{junior}))
 		s.unlink(senior)
 		s.dropUnused(role.juniors)
 	})
@@ -78,16 +83,19 @@ func (s *state) inherit(senior, junior int32) {
 func (s *state) unlink(r int32) {
 	for _, j := range s.roles[r].juniors {
 		role := &s.roles[r]
-		if s.roles[j].closed || s.prices.Permission*float64(len(s.notInherited(s.roles[j].carried, role.juniors, j))) >= s.prices.Hierarchy {
+		if s.roles[j].closed {
 			continue
 		}
-		s.try(func() { s.spell(r, role.carried, sets.Minus(nil, role.juniors, []int32{j})) })
+		only := s.notInherited(s.roles[j].carried, role.juniors, j)
+		if s.prices.Permission*float64(len(only)) < s.prices.Hierarchy {
+			s.try(func() { s.setJuniors(r, role.carried, sets.Minus(nil, role.juniors, []int32{j})) })
+		}
 	}
 }
 
 // tooDeep reports whether the inheritance would make too long a chain.
 func (s *state) tooDeep(senior, junior int32) bool {
-	if s.maxDepth == math.MaxInt {
+	if s.MaxDepth == limits.None {
 		return false
 	}
 	// chain counts the levels of roles that next leads to.
@@ -102,14 +110,16 @@ func (s *state) tooDeep(senior, junior int32) bool {
 		}
 		return levels
 	}
-	return chain(senior, func(r *role) []int32 { return r.seniors })+chain(junior, func(r *role) []int32 { return r.juniors }) > s.maxDepth
+	above := chain(senior, func(r *role) []int32 { return r.seniors })
+	below := chain(junior, func(r *role) []int32 { return r.juniors })
+	return above+below > s.MaxDepth
 }
 
 // factor moves own permissions that r has in common with other roles into a
 // new junior of them all.
 func (s *state) factor(r int32) {
-	const partners = 6
-	if role := &s.roles[r]; !role.live || role.fixed() || s.maxDepth == 1 || s.total.roles >= s.maxRoles {
+	const partners = 6 // distinct intersections to weigh; those of the largest overlaps come first
+	if role := &s.roles[r]; !role.live || role.fixed() || s.MaxDepth == 1 || s.total.roles >= s.MaxRoles {
 		return
 	}
 	own := s.roles[r].own
@@ -130,16 +140,19 @@ func (s *state) factor(r int32) {
 		if _, isNew := seen.Adopt(set); !isNew {
 			continue
 		}
-		sharing, saving := []int32{r}, each-s.prices.Role-s.prices.Permission*float64(len(set))
+		sharing := []int32{r}
+		saving := each - s.prices.Role - s.prices.Permission*float64(len(set))
 		for _, o := range others {
 			if role := &s.roles[o.role]; o.shared >= len(set) && !role.fixed() && sets.Subset(set, role.carried) {
 				if saved := s.prices.Permission*float64(sets.Common(set, role.own)) - s.prices.Hierarchy; saved > 0 {
-					sharing, saving = append(sharing, o.role), saving+saved
+					sharing = append(sharing, o.role)
+					saving += saved
 				}
-				s.budget.Spend(4 * len(set))
+				s.budget.Spend(visitSteps * len(set))
 			}
 		}
-		if s.budget.Spend(len(others)); saving > most {
+		s.budget.Spend(len(others))
+		if saving > most {
 			best, seniors, most = set, sharing, saving
 		}
 		if len(seen.Sets) == partners {

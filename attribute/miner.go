@@ -7,7 +7,6 @@ import (
 	"math"
 	"time"
 
-	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
@@ -95,11 +94,12 @@ func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*pr
 	if !(m.Tolerance >= 0 && m.Tolerance <= 0.5) {
 		return nil, fmt.Errorf("Tolerance is %v: it must be from 0 to 0.5", m.Tolerance)
 	}
-	change, err := wsc.ChangePrice(m.ChangeCost)
+	change, err := cost.ChangePrice(m.ChangeCost)
 	if err != nil {
 		return nil, err
 	}
-	if p.weights, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
+	p.weights, err = cost.Resolve(cost.Weights(m.Weights))
+	if err != nil {
 		return nil, err
 	}
 	if math.IsInf(p.weights.Direct, 1) {
@@ -113,12 +113,13 @@ func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*pr
 	}
 	ctx, cancel := run.Bounded()
 	defer cancel()
-	if p.company, err = newCompany(ctx, upa, td); err != nil {
+	p.company, err = newCompany(ctx, upa, td)
+	if err != nil {
 		return p, err
 	}
 	p.index()
 	if td.Current != nil {
-		p.today, err = newToday(p, td.Current)
+		p.baseline, err = newBaseline(p, td.Current)
 	}
 	return p, err
 }

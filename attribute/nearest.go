@@ -41,7 +41,9 @@ type Match struct {
 // some ten million steps, and then gives the best rule that it has met.
 //
 // Without attributes for at least one user, the error is [miner.ErrNeedsTopDown].
-func NearestRules(ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, roles ...string) ([]Match, error) {
+func NearestRules(
+	ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, roles ...string,
+) ([]Match, error) {
 	return search.Do(ctx, "attribute.NearestRules", upa, search.Options{}, func(run *search.Run) ([]Match, error) {
 		g, err := resolve.Config(c)
 		if err != nil {
@@ -73,7 +75,8 @@ func chooseRoles(c *miner.Config, names []string) ([]int32, error) {
 	var chosen []int32
 	place := make(map[string]int32, len(c.Roles))
 	for r, role := range c.Roles {
-		if place[role.Name] = int32(r); len(names) == 0 && role.Rule == nil {
+		place[role.Name] = int32(r)
+		if len(names) == 0 && role.Rule == nil {
 			chosen = append(chosen, int32(r))
 		}
 	}
@@ -133,6 +136,7 @@ func (m *matcher) dependsOn(person, r int32) bool {
 	})
 }
 
+// nearestSteps bounds the search for one role at about a tenth of a second.
 const nearestSteps = 10_000_000
 
 // A ruleSearch finds the rule of highest F1 score for one group after another.
@@ -150,7 +154,9 @@ type ruleSearch struct {
 // nearest deepens the search by one condition at a time, so that the shortest
 // of equal rules wins and long rules cannot use up the steps.
 func (s *ruleSearch) nearest(members []int32) []int32 {
-	s.members, s.steps, s.best = len(members), 0, nil
+	s.members = len(members)
+	s.steps = 0
+	s.best = nil
 	s.score = s.f1(len(members), len(s.Met))
 	for length := 1; ; length++ {
 		if len(s.splitters) < length {
@@ -169,12 +175,14 @@ func (s *ruleSearch) f1(both, selected int) float64 {
 // extend scores the rules of the given length that begin with conditions, and
 // reports whether a still longer one could be better than the best.
 func (s *ruleSearch) extend(conditions, members []int32, selected, length int) (promising bool) {
-	split, from := s.splitters[len(conditions)], int32(0)
+	split := s.splitters[len(conditions)]
+	from := int32(0)
 	if len(conditions) > 0 {
 		from = conditions[len(conditions)-1] + 1
 	}
 	s.steps += split.split(members, from)
-	slices.SortStableFunc(split.conditions, func(a, b int32) int { return len(split.meeting[b]) - len(split.meeting[a]) })
+	mostMembersFirst := func(a, b int32) int { return len(split.meeting[b]) - len(split.meeting[a]) }
+	slices.SortStableFunc(split.conditions, mostMembersFirst)
 	for _, c := range split.conditions {
 		// No further condition can do better than to shut out all the others.
 		both := len(split.meeting[c])

@@ -12,7 +12,7 @@ type tally struct {
 
 	membership float64 // Σ √(|members|·|users of their least upper bound|) over ordinary roles
 	changes    int     // elements that differ from the current roles
-	faults     int     // breaches of the limits, which no price makes up for
+	violations int     // breaches of the limits, which no price makes up for
 }
 
 // plus returns t + sign·other.
@@ -25,7 +25,7 @@ func (t tally) plus(sign int, other tally) tally {
 		exceptions:   t.exceptions + sign*other.exceptions,
 		membership:   t.membership + float64(sign)*other.membership,
 		changes:      t.changes + sign*other.changes,
-		faults:       t.faults + sign*other.faults,
+		violations:   t.violations + sign*other.violations,
 	}
 }
 
@@ -69,11 +69,12 @@ func (p *prices) of(t tally) float64 {
 	if math.Abs(t.membership) < drift {
 		t.membership = 0
 	}
-	return p.Role*float64(t.roles) + p.Permission*float64(t.permissions) + p.Hierarchy*float64(t.inheritances) +
-		p.Condition*float64(t.conditions) + p.Direct*float64(t.exceptions) + p.User*t.membership + p.change*float64(t.changes)
+	return p.Role*float64(t.roles) + p.Permission*float64(t.permissions) +
+		p.Hierarchy*float64(t.inheritances) + p.Condition*float64(t.conditions) +
+		p.Direct*float64(t.exceptions) + p.User*t.membership + p.change*float64(t.changes)
 }
 
 // better reports whether a is cheaper than b and breaks no more limits.
 func (p *prices) better(a, b tally) bool {
-	return a.faults <= b.faults && p.of(a.plus(-1, b)) < -rounding
+	return a.violations <= b.violations && p.of(a.plus(-1, b)) < -rounding
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/matrix"
 )
 
@@ -12,8 +13,8 @@ import (
 // new rule may use.
 type people struct {
 	*directory.Index
-	usable []bool    // by condition
-	traits [][]int32 // user → the usable conditions that they meet
+	usable    []bool    // by condition
+	usableMet [][]int32 // user → the usable conditions that they meet
 }
 
 func newPeople(ctx context.Context, attributes matrix.Attributes, names []string) (*people, error) {
@@ -21,7 +22,7 @@ func newPeople(ctx context.Context, attributes matrix.Attributes, names []string
 	if err != nil {
 		return nil, err
 	}
-	p := &people{Index: index, usable: make([]bool, len(index.Conditions)), traits: slices.Clone(index.Met)}
+	p := &people{Index: index, usable: make([]bool, len(index.Conditions)), usableMet: slices.Clone(index.Met)}
 	for _, a := range index.Attributes {
 		identifier := identifies(index.Meeting[a.From:a.To])
 		for c := a.From; c < a.To; c++ {
@@ -31,12 +32,13 @@ func newPeople(ctx context.Context, attributes matrix.Attributes, names []string
 		}
 	}
 	unusable := func(c int32) bool { return !p.usable[c] }
-	for u, met := range p.traits {
-		if u%4096 == 0 && ctx.Err() != nil {
+	stop := poll.New(ctx)
+	for u, met := range p.usableMet {
+		if stop.Stop(len(met)) {
 			return nil, ctx.Err()
 		}
 		if slices.ContainsFunc(met, unusable) {
-			p.traits[u] = slices.DeleteFunc(slices.Clone(met), unusable)
+			p.usableMet[u] = slices.DeleteFunc(slices.Clone(met), unusable)
 		}
 	}
 	return p, nil
@@ -47,7 +49,8 @@ func newPeople(ctx context.Context, attributes matrix.Attributes, names []string
 func identifies(usersByValue [][]int32) bool {
 	alone, all := 0, 0
 	for _, users := range usersByValue {
-		if all += len(users); len(users) == 1 {
+		all += len(users)
+		if len(users) == 1 {
 			alone++
 		}
 	}
@@ -77,15 +80,15 @@ func (s *splitter) split(users []int32, from int32) (steps int) {
 	}
 	s.conditions = s.conditions[:0]
 	for _, u := range users {
-		traits := s.traits[u]
-		for i := len(traits) - 1; i >= 0 && traits[i] >= from; i-- {
-			c := traits[i]
+		usableMet := s.usableMet[u]
+		for i := len(usableMet) - 1; i >= 0 && usableMet[i] >= from; i-- {
+			c := usableMet[i]
 			if len(s.meeting[c]) == 0 {
 				s.conditions = append(s.conditions, c)
 			}
 			s.meeting[c] = append(s.meeting[c], u)
 		}
-		steps += 1 + len(traits)
+		steps += 1 + len(usableMet)
 	}
 	slices.Sort(s.conditions)
 	return steps

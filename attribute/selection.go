@@ -2,7 +2,6 @@ package attribute
 
 import (
 	"cmp"
-	"container/heap"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
@@ -14,14 +13,14 @@ import (
 // A selection is the state of the paper's greedy procedure.
 type selection struct {
 	*company
-	prices   cost.Weights
-	sets     [][]int32
-	byRarest [][]int32 // permission → the sets in which it has the fewest holders
+	prices cost.Weights
+	family *sets.Subsets // the candidate sets
 
 	roles     []draft.Role
-	uncovered [][]int32 // user → permissions
-	wanted    []int     // permission → users of the rule in hand who lack it; otherwise 0
-	carriable *sets.Marks
+	uncovered [][]int32   // user → permissions
+	wanted    []int       // permission → users of the rule in hand who lack it; otherwise 0
+	carriable *sets.Marks // scratch: what the rule in hand may carry
+	within    []int32     // scratch: the sets inside that
 }
 
 // A choice is a rule, or else a set as an ordinary role.
@@ -30,34 +29,48 @@ type choice struct {
 	set   int32   // for a rule, the best when it was last weighed
 	users []int32 // for a set, its holders who might gain by it; nil until weighed
 	role  int     // its place among the roles, or -1
-	score float64 // when it was last weighed; for Greedy, the ratio of benefit to cost
-	order int     // settles ties: shorter rules first, and ordinary roles last
+	score float64 // the ratio of benefit to cost when it was last weighed
 }
 
 // selectGreedily weighs a choice again only when it comes to the top of the
 // queue, since covering grants can only lower its ratio.
 func selectGreedily(run *search.Run, c *company, prices cost.Weights, family [][]int32) *selection {
 	permissions := len(c.matrix.Columns)
-	s := &selection{company: c, prices: prices, sets: family, uncovered: slices.Clone(c.held),
-		byRarest: make([][]int32, permissions), wanted: make([]int, permissions), carriable: sets.NewMarks(permissions)}
-	queue := s.choices(run)
-	heap.Init(&queue)
+	s := &selection{
+		company:   c,
+		prices:    prices,
+		family:    sets.NewSubsets(family, c.matrix.Columns),
+		uncovered: slices.Clone(c.held),
+		wanted:    make([]int, permissions),
+		carriable: sets.NewMarks(permissions),
+	}
+	choices := s.choices(run)
+	queue := sets.Greedy{Before: cmp.Less[int32]}
+	for i := range choices {
+		queue.Offer(int32(i), choices[i].score)
+	}
 	run.Report("choosing roles", 0, 0)
-	for len(queue) > 0 && !run.Over() {
-		top := queue[0]
-		members := s.weigh(top)
-		if !s.beatsDirect(top) {
-			heap.Pop(&queue)
-		} else if heap.Fix(&queue, 0); queue[0] == top {
-			s.take(top, members)
+	var members []int32 // of the choice that was weighed last
+	weigh := func(i int32) float64 {
+		if run.Over() {
+			return 0
 		}
+		members = s.weigh(&choices[i])
+		if !s.beatsDirect(&choices[i]) {
+			return 0
+		}
+		return choices[i].score
+	}
+	for i, ok := queue.Best(weigh); ok; i, ok = queue.Best(weigh) {
+		s.take(&choices[i], members)
 	}
 	return s
 }
 
-// choices returns every choice, with a ratio that it cannot exceed.
-func (s *selection) choices(run *search.Run) queue {
-	var q queue
+// choices returns every choice, with a ratio that it cannot exceed. Their order
+// settles ties: shorter rules first, and ordinary roles last.
+func (s *selection) choices(run *search.Run) []choice {
+	var all []choice
 	for length := range s.longest(1) + 1 {
 		rules := s.candidates(run, length, 0, func(conditions int, users, common, _ []int32) float64 {
 			bound := ratio(len(users)*len(common), s.rulePrice(conditions, len(common)))
@@ -67,17 +80,15 @@ func (s *selection) choices(run *search.Run) queue {
 			return bound
 		})
 		for i := range rules {
-			q = append(q, &choice{rule: &rules[i], role: -1, score: rules[i].merit, order: len(q)})
+			all = append(all, choice{rule: &rules[i], role: -1, score: rules[i].merit})
 		}
 	}
-	for i, set := range s.sets {
-		rarest := slices.MinFunc(set, func(a, b int32) int { return len(s.matrix.Columns[a]) - len(s.matrix.Columns[b]) })
-		s.byRarest[rarest] = append(s.byRarest[rarest], int32(i))
-		n := len(s.matrix.Columns[rarest])
+	for i, set := range s.family.Sets {
+		n := len(s.matrix.Columns[sets.Rarest(set, s.matrix.Columns)])
 		bound := ratio(n*len(set), s.rulePrice(0, len(set))+cost.Of(s.prices.User, n))
-		q = append(q, &choice{set: int32(i), role: -1, score: bound, order: len(q)})
+		all = append(all, choice{set: int32(i), role: -1, score: bound})
 	}
-	return q
+	return all
 }
 
 func (s *selection) rulePrice(conditions, permissions int) float64 {
@@ -121,18 +132,15 @@ func (s *selection) weighRule(c *choice) []int32 {
 	if total == 0 {
 		return nil
 	}
-	for _, permission := range c.rule.common {
-		for _, i := range s.byRarest[permission] {
-			if !s.carriable.HasAll(s.sets[i]) {
-				continue
-			}
-			benefit := 0
-			for _, p := range s.sets[i] {
-				benefit += s.wanted[p]
-			}
-			if r := ratio(benefit, s.rulePrice(len(c.rule.conditions), len(s.sets[i]))); r > c.score {
-				c.score, c.set = r, i
-			}
+	s.within = s.family.Within(s.within[:0], c.rule.common, s.carriable)
+	for _, i := range s.within {
+		set := s.family.Sets[i]
+		benefit := 0
+		for _, permission := range set {
+			benefit += s.wanted[permission]
+		}
+		if r := ratio(benefit, s.rulePrice(len(c.rule.conditions), len(set))); r > c.score {
+			c.score, c.set = r, i
 		}
 	}
 	for _, permission := range c.rule.common {
@@ -142,7 +150,7 @@ func (s *selection) weighRule(c *choice) []int32 {
 }
 
 func (s *selection) weighSet(c *choice) []int32 {
-	set := s.sets[c.set]
+	set := s.family.Sets[c.set]
 	if c.users == nil {
 		c.users = s.matrix.Holders(set)
 	}
@@ -156,20 +164,21 @@ func (s *selection) weighSet(c *choice) []int32 {
 		return n == 0
 	})
 	slices.SortFunc(gains, func(a, b gain) int { return cmp.Or(int(b.grants-a.grants), int(a.user-b.user)) })
-	opening := 0.0
+	fixedCost := 0.0
 	if c.role < 0 {
-		opening = s.rulePrice(0, len(set))
+		fixedCost = s.rulePrice(0, len(set))
 	}
 	var members []int32
 	benefit := 0
 	c.score = 0
 	for i, g := range gains {
 		benefit += int(g.grants)
-		r := ratio(benefit, opening+cost.Of(s.prices.User, i+1))
+		r := ratio(benefit, fixedCost+cost.Of(s.prices.User, i+1))
 		if r < c.score {
 			break
 		}
-		c.score, members = r, append(members, g.user)
+		c.score = r
+		members = append(members, g.user)
 	}
 	return sets.Of(members)
 }
@@ -178,13 +187,16 @@ func (s *selection) weighSet(c *choice) []int32 {
 // may have a better ratio once it is paid for.
 func (s *selection) take(c *choice, members []int32) {
 	if c.role < 0 {
-		c.role, s.roles = len(s.roles), append(s.roles, draft.Role{})
+		c.role = len(s.roles)
+		s.roles = append(s.roles, draft.Role{})
 		if c.rule != nil {
 			s.roles[c.role].Rule = s.Rule(c.rule.conditions)
 		}
 	}
-	role, set := &s.roles[c.role], s.sets[c.set]
-	role.Columns, role.Rows = sets.Union(nil, role.Columns, set), sets.Union(nil, role.Rows, members)
+	role := &s.roles[c.role]
+	set := s.family.Sets[c.set]
+	role.Columns = sets.Union(nil, role.Columns, set)
+	role.Rows = sets.Union(nil, role.Rows, members)
 	for _, u := range members {
 		left := s.uncovered[u][:0]
 		if len(s.uncovered[u]) == len(s.held[u]) {
@@ -192,21 +204,4 @@ func (s *selection) take(c *choice, members []int32) {
 		}
 		s.uncovered[u] = sets.Minus(left, s.uncovered[u], set)
 	}
-}
-
-// A queue is a heap of choices, the best on top.
-type queue []*choice
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *queue) Push(c any)   { *q = append(*q, c.(*choice)) }
-
-func (q queue) Less(i, j int) bool {
-	return q[i].score > q[j].score || q[i].score == q[j].score && q[i].order < q[j].order
-}
-
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
 }

@@ -20,27 +20,46 @@ const (
 	effortOnWhole = 0.05
 )
 
+// These are the shares of the time that is left which a stage may use. Each leaves
+// some for the stages after it.
+const (
+	timeOnRest   = 0.4
+	timeOnWhole  = 0.5
+	timeOnSearch = 0.8
+)
+
+// The steps of one stage of local search are the least of three amounts.
+const (
+	smallStepsPerGrant = 2e4 // enough for a small input to reach a local optimum
+
+	// A larger one gets about a second, and a few passes over its grants.
+	largeSteps         = 3e8
+	largeStepsPerGrant = 200
+
+	mostSteps = 2e9 // beyond this, listing the rules has found nearly all there is
+)
+
 // manyExceptions take too long to list once the time has run out.
 const manyExceptions = 1 << 20
 
-// A contest keeps the cheapest outcome of several starts.
-type contest struct {
+// A multistart keeps the cheapest outcome of several starts.
+type multistart struct {
 	*problem
 	run *search.Run
 
-	entered bool
-	total   tally
-	roles   []draft.Role
-	offers  offers
-	starts  int
+	found  bool
+	total  tally
+	roles  []draft.Role
+	pool   rulePool
+	starts int
 }
 
 // solve returns the cheapest roles that any start leads to.
 func (p *problem) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	c := &contest{problem: p, run: run}
+	c := &multistart{problem: p, run: run}
 	var err error
 	if p.change > 0 {
-		err = c.fromToday()
+		err = c.fromCurrent()
 	} else {
 		err = c.afresh()
 	}
@@ -54,60 +73,73 @@ func (p *problem) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.
 	case err != nil:
 		return nil, err
 	}
-	return nil, fmt.Errorf("%w: no roles were found that do without what the infinite Weights forbid", miner.ErrInfeasible)
+	return nil, fmt.Errorf("%w: no roles were found that do without what the infinite Weights forbid",
+		miner.ErrInfeasible)
 }
 
-func (c *contest) feasible() bool {
+// feasible reports whether the best so far is within the limits, at a finite cost.
+func (c *multistart) feasible() bool {
 	w, t := c.weights, c.total
-	return c.entered && t.faults == 0 && !math.IsInf(cost.Of(w.Role, t.roles)+cost.Of(w.Permission, t.permissions)+
+	return c.found && t.violations == 0 && !math.IsInf(cost.Of(w.Role, t.roles)+cost.Of(w.Permission, t.permissions)+
 		cost.Of(w.Hierarchy, t.inheritances)+cost.Of(w.Condition, t.conditions)+cost.Of(w.Direct, t.exceptions)+
 		cost.Of(w.User, int(math.Round(t.membership))), 1)
 }
 
-func (c *contest) newState() *state {
+func (c *multistart) newState() *state {
 	s := newState(c.problem, c.run.Budget(math.Inf(1)))
-	s.offers, s.rng = c.offers, c.run.Rand(search.AttributeStarts.Task(c.starts))
+	s.pool = c.pool
+	s.rng = c.run.Rand(search.AttributeStarts.Task(c.starts))
 	c.starts++
 	return s
 }
 
 // steps returns the work of one stage of local search.
-func (c *contest) steps() float64 {
+func (c *multistart) steps() float64 {
 	grants := float64(c.grants)
-	return float64(c.run.Steps(min(2e4*grants, 3e8+200*grants, 2e9)))
+	return float64(c.run.Steps(min(smallStepsPerGrant*grants, largeSteps+largeStepsPerGrant*grants, mostSteps)))
 }
 
-// enter improves a state and compares it with the best so far. One that is far
+// improveAndCompare improves a state and compares it with the best so far. One that is far
 // behind is not worth the work, and one that is still behind after a part of it
 // is not worth the rest.
-func (c *contest) enter(s *state) {
-	const hopeless, trial = 1.5, 0.2
+func (c *multistart) improveAndCompare(s *state) {
+	const (
+		farBehind = 1.5 // times the best cost; local search seldom saves a third
+		trial     = 0.2 // of the steps, in which a search makes most of its savings
+	)
 	leads := func() bool { return !c.feasible() || s.prices.better(s.total, c.total) }
-	if !leads() && (c.change > 0 || s.prices.of(s.total) < hopeless*s.prices.of(c.total)) {
-		s.budget = c.run.Share(0.8).Budget(trial * c.steps())
+	if !leads() && (c.change > 0 || s.prices.of(s.total) < farBehind*s.prices.of(c.total)) {
+		s.budget = c.run.Share(timeOnSearch).Budget(trial * c.steps())
 		s.improve(c.run)
 	}
 	if leads() {
-		s.budget = c.run.Share(0.8).Budget(c.steps())
+		s.budget = c.run.Share(timeOnSearch).Budget(c.steps())
 		s.improve(c.run)
 	}
 	c.compare(s)
 }
 
-func (c *contest) compare(s *state) {
-	if c.run.Err() == nil && (!c.entered || s.total.faults < c.total.faults || s.prices.better(s.total, c.total)) {
-		c.entered, c.total, c.roles = true, s.total, s.drafts()
+// compare keeps the state if it is the best so far.
+func (c *multistart) compare(s *state) {
+	isBest := !c.found || s.total.violations < c.total.violations || s.prices.better(s.total, c.total)
+	if isBest && c.run.Err() == nil {
+		c.found = true
+		c.total = s.total
+		c.roles = s.drafts()
 	}
 }
 
-func (c *contest) afresh() error {
+// afresh starts from the rules that pay, from the result of Greedy, and, if the limits
+// or weights are in the way, from ordinary roles.
+func (c *multistart) afresh() error {
 	s := c.newState()
 	s.loadKept(c.run)
 	if err := c.complete(s); err != nil {
 		return err
 	}
-	c.enter(s)
-	cramped := s.total.roles >= s.maxRoles || slices.ContainsFunc(s.assigned, func(roles []int32) bool { return len(roles) >= s.maxAssigned })
+	c.improveAndCompare(s)
+	atLimit := s.total.roles >= s.MaxRoles ||
+		slices.ContainsFunc(s.assigned, func(roles []int32) bool { return len(roles) >= s.MaxRolesPerUser })
 	if len(limits.Names(c.limits)) == 0 && !c.run.Over() {
 		sets, err := defaultSets(c.run, c.upa, c.weights)
 		if err != nil {
@@ -117,26 +149,26 @@ func (c *contest) afresh() error {
 		if !c.run.Over() {
 			s = c.newState()
 			s.load(c.run, c.matrix, roles)
-			c.enter(s)
+			c.improveAndCompare(s)
 		}
 	}
-	if c.feasible() && (!cramped || c.run.Over()) {
+	if c.feasible() && (!atLimit || c.run.Over()) {
 		return nil
 	}
 	// Rules may have taken the room that ordinary roles would use better.
 	s, err := c.annealed(nil, 0)
 	if err == nil {
-		s.budget = c.run.Budget(c.steps() / 4)
+		s.budget = c.run.Budget(c.steps() / 4) // enough to give the roles their rules
 		s.descend(0)
-		c.enter(s)
+		c.improveAndCompare(s)
 	}
 	return err
 }
 
-// fromToday fits the current roles to the matrix with the fewest changes, and
+// fromCurrent fits the current roles to the matrix with the fewest changes, and
 // goes on from there as far as the price of change allows.
-func (c *contest) fromToday() error {
-	s, err := c.annealed(c.today.config, math.Inf(1))
+func (c *multistart) fromCurrent() error {
+	s, err := c.annealed(c.baseline.config, math.Inf(1))
 	if err != nil {
 		return err
 	}
@@ -149,21 +181,22 @@ func (c *contest) fromToday() error {
 	if err := c.complete(s); err != nil {
 		return err
 	}
-	c.enter(s)
-	if c.run.Over() || !slices.ContainsFunc(c.today.roles, func(r shape) bool { return !r.ruled }) {
+	c.improveAndCompare(s)
+	if c.run.Over() || !slices.ContainsFunc(c.baseline.roles, func(r shape) bool { return !r.ruled }) {
 		return nil
 	}
-	if s, err = c.annealed(c.today.config, c.change); err == nil {
+	s, err = c.annealed(c.baseline.config, c.change)
+	if err == nil {
 		s.budget = c.run.Budget(c.steps())
 		s.descend(0)
-		c.enter(s)
+		c.improveAndCompare(s)
 	}
 	return err
 }
 
 // annealed returns a state of ordinary roles for the whole matrix, except that
 // current roles keep their rules where they can.
-func (c *contest) annealed(current *miner.Config, change float64) (*state, error) {
+func (c *multistart) annealed(current *miner.Config, change float64) (*state, error) {
 	upa := c.upa
 	if current != nil && c.tolerance > 0 {
 		upa = c.withTolerated(c.run)
@@ -176,7 +209,7 @@ func (c *contest) annealed(current *miner.Config, change float64) (*state, error
 	if current != nil && math.IsInf(p.Prices.User, 1) {
 		p.Prices.User = 1 // members by rule cost nothing, and the others are removed later
 	}
-	roles, err := wsc.Minimize(c.run.Share(0.5).Scaled(effortOnWhole), p)
+	roles, err := wsc.Minimize(c.run.Share(timeOnWhole).Scaled(effortOnWhole), p)
 	if err != nil {
 		return nil, err
 	}
@@ -192,7 +225,8 @@ func (p *problem) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Confi
 	if err != nil {
 		return nil, err
 	}
-	roles, err := wsc.Minimize(run, wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change})
+	whole := wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change}
+	roles, err := wsc.Minimize(run, whole)
 	if err != nil {
 		return nil, err
 	}

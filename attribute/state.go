@@ -12,8 +12,31 @@ import (
 // A state is a configuration with its exact cost, which edits keep up to date.
 // Edits made inside try are undone unless they pay.
 //
-// Inheritance is only a shorter way to write what a role carries: an edit of one
-// role never changes what another carries.
+// Take six users in sales who hold {mail, crm}, five in support who hold
+// {mail, tickets}, and weights of 1. The state starts with no role and 22 direct
+// grants. takeRules adds "everyone" with {mail}, which costs 2 and replaces 11 of
+// them, and then dept=sales with {crm} and dept=support with {tickets}, at 3 each:
+// 8 in all. The local search then tries its moves. dropAndCover, say, drops "everyone"
+// and extends the other two roles by mail. That costs 8 again, so try undoes it.
+//
+// The moves are:
+//
+//   - on what a role carries: extend and removePermissions;
+//   - on its members: addMembers, removeMembers, splitMembers, findRule and narrowRule;
+//   - on inheritance: link, unlink and factor;
+//   - on whole roles: take, forceRule, prune and dropAndCover.
+//
+// These invariants hold between edits:
+//
+//   - A grant that no role gives is a direct one, and a permission that a role gives
+//     to a user who lacks it is denied, so the configuration is always exact.
+//   - A role with a rule has as members just the users whom the rule selects.
+//   - A role carries its own permissions and those of its juniors. Inheritance is only
+//     a shorter way to write that: an edit of one role never changes what another carries.
+//   - assigned, carriers, seniors, cells, uncovered, sole and total are what a count
+//     from the shapes of the roles would give.
+//   - No move breaks the limits on what a role carries or on depth. Breaches of the
+//     other limits are counted in total, and try accepts no more of them.
 type state struct {
 	*problem
 	prices prices
@@ -25,17 +48,17 @@ type state struct {
 	assigned [][]int32 // user → their roles
 	carriers [][]int32 // permission → the roles that carry it
 
-	cells  []coverage       // by place of the grant
-	open   []int32          // user → their grants that no role gives
-	denied map[[2]int32]int // user and permission → roles that give it although it is not held
+	cells     []coverage       // by place of the grant
+	uncovered []int32          // user → their grants that no role gives
+	denied    map[[2]int32]int // user and permission → roles that give it although it is not held
 
-	journal  []undo
-	trying   int     // the depth of nested tries
-	weakened []int32 // roles that have come to share a grant with another, with repeats
+	journal    []undo
+	trying     int     // the depth of nested tries
+	overlapped []int32 // roles that have come to share a grant with another, with repeats
 
 	hits     []int32 // by role; zero outside overlaps
 	splitter *splitter
-	offers   offers
+	pool     rulePool
 }
 
 // coverage tells which roles give one grant.
@@ -80,12 +103,18 @@ type undo struct {
 
 func newState(p *problem, budget *search.Budget) *state {
 	s := &state{
-		problem: p, prices: newPrices(p.weights, p.change), budget: budget, splitter: p.splitter(),
-		assigned: make([][]int32, len(p.held)), carriers: make([][]int32, len(p.matrix.Columns)),
-		cells: make([]coverage, p.grants), open: make([]int32, len(p.held)), denied: map[[2]int32]int{},
+		problem:   p,
+		prices:    newPrices(p.weights, p.change),
+		budget:    budget,
+		splitter:  p.splitter(),
+		assigned:  make([][]int32, len(p.held)),
+		carriers:  make([][]int32, len(p.matrix.Columns)),
+		cells:     make([]coverage, p.grants),
+		uncovered: make([]int32, len(p.held)),
+		denied:    map[[2]int32]int{},
 	}
 	for u, held := range p.held {
-		s.open[u] = int32(len(held))
+		s.uncovered[u] = int32(len(held))
 	}
 	s.total.exceptions = p.grants
 	return s
@@ -95,17 +124,21 @@ func newState(p *problem, budget *search.Budget) *state {
 func (s *state) try(edits func()) bool { return s.tryIf(s.prices.better, edits) }
 
 func (s *state) tryIf(accept func(after, before tally) bool, edits func()) bool {
-	before, mark, roles := s.total, len(s.journal), len(s.roles)
+	before := s.total
+	mark := len(s.journal)
+	roles := len(s.roles)
 	s.trying++
 	edits()
 	s.trying--
 	accepted := accept(s.total, before)
 	if !accepted {
-		weakened := len(s.weakened)
+		overlapped := len(s.overlapped)
 		for _, u := range slices.Backward(s.journal[mark:]) {
 			s.apply(u.role, u.was)
 		}
-		s.total, s.roles, s.weakened = before, s.roles[:roles], s.weakened[:weakened]
+		s.total = before
+		s.roles = s.roles[:roles]
+		s.overlapped = s.overlapped[:overlapped]
 	}
 	if !accepted || s.trying == 0 {
 		clear(s.journal[mark:])
@@ -117,12 +150,14 @@ func (s *state) tryIf(accept func(after, before tally) bool, edits func()) bool 
 // reshape replaces the shape of a role, and leaves its seniors to the caller.
 func (s *state) reshape(r int32, next shape) {
 	was := s.roles[r].shape
-	if next.live != was.live || next.ruled != was.ruled || !same(next.conditions, was.conditions) || !same(next.members, was.members) {
-		next.bound, next.moved = 0, s.today.moved(s.roles[r].origin, &next)
+	sameRule := next.ruled == was.ruled && same(next.conditions, was.conditions)
+	if next.live != was.live || !sameRule || !same(next.members, was.members) {
+		next.bound = 0
+		next.moved = s.baseline.moved(s.roles[r].origin, &next)
 		if !next.ruled && len(next.members) > 0 {
 			shared := s.Shared(next.members)
 			next.bound = s.Count(shared)
-			s.budget.Spend(s.CountSteps(shared) + 4*len(next.members))
+			s.budget.Spend(s.CountSteps(shared) + visitSteps*len(next.members))
 		}
 	}
 	if s.trying > 0 {
@@ -147,6 +182,7 @@ func differ(a, b []int32) (onlyA, onlyB []int32) {
 	return sets.Minus(nil, a, b), sets.Minus(nil, b, a)
 }
 
+// apply gives a role its next shape, and brings all that derives from it up to date.
 func (s *state) apply(r int32, next shape) {
 	role := &s.roles[r]
 	was := role.shape
@@ -172,12 +208,12 @@ func (s *state) apply(r int32, next shape) {
 	s.cover(r, joined, next.carried, +1)
 
 	for _, u := range left {
-		s.total.faults -= excess(len(s.assigned[u]), s.maxAssigned)
+		s.total.violations -= excess(len(s.assigned[u]), s.MaxRolesPerUser)
 		s.assigned[u] = without(s.assigned[u], r)
 	}
 	for _, u := range joined {
 		s.assigned[u] = append(s.assigned[u], r)
-		s.total.faults += excess(len(s.assigned[u]), s.maxAssigned)
+		s.total.violations += excess(len(s.assigned[u]), s.MaxRolesPerUser)
 	}
 	for _, permission := range lost {
 		s.carriers[permission] = without(s.carriers[permission], r)
@@ -196,7 +232,7 @@ func (s *state) apply(r int32, next shape) {
 		s.retally(j)
 	}
 	s.retally(r)
-	s.budget.Spend(100 + 4*(len(left)+len(joined)+len(was.carried)+len(next.carried)))
+	s.budget.Spend(editSteps + visitSteps*(len(left)+len(joined)+len(was.carried)+len(next.carried)))
 }
 
 // excess is 1 if n is over the limit.
@@ -214,8 +250,12 @@ func without(list []int32, x int32) []int32 {
 	return list[:last]
 }
 
-// lookupSteps is the work of finding one grant.
-const lookupSteps = 12
+// The budget counts steps of about one memory access.
+const (
+	visitSteps  = 4   // to handle one member of a list
+	lookupSteps = 12  // to find one grant by binary search
+	editSteps   = 100 // for an edit of a role, however small
+)
 
 // cover makes role r give the permissions to the users (sign +1), or cease to (-1).
 func (s *state) cover(r int32, users, permissions []int32, sign int32) {
@@ -234,19 +274,21 @@ func (s *state) cover(r int32, users, permissions []int32, sign int32) {
 			}
 			c := &s.cells[at]
 			others := *c
-			if c.count, c.roles = c.count+sign, c.roles^r; sign < 0 {
+			c.count += sign
+			c.roles ^= r
+			if sign < 0 {
 				others = *c
 			}
 			switch others.count {
 			case 0:
 				alone[i] += sign
-				s.open[u] -= sign
+				s.uncovered[u] -= sign
 				s.total.exceptions -= int(sign)
-				s.total.changes -= int(sign) * s.today.directChange(at)
+				s.total.changes -= int(sign) * s.baseline.directChange(at)
 			case 1:
 				*s.roles[others.roles].soleOf(permission) -= sign
-				if n := len(s.weakened); sign > 0 && (n == 0 || s.weakened[n-1] != others.roles) {
-					s.weakened = append(s.weakened, others.roles)
+				if n := len(s.overlapped); sign > 0 && (n == 0 || s.overlapped[n-1] != others.roles) {
+					s.overlapped = append(s.overlapped, others.roles)
 				}
 			}
 		}
@@ -264,7 +306,8 @@ func (r *role) soleOf(permission int32) *int32 {
 func (s *state) deny(user, permission int32, sign int) {
 	key := [2]int32{user, permission}
 	s.total.exceptions -= len(s.denied)
-	if s.denied[key] += sign; s.denied[key] == 0 {
+	s.denied[key] += sign
+	if s.denied[key] == 0 {
 		delete(s.denied, key)
 	}
 	s.total.exceptions += len(s.denied)
@@ -276,16 +319,20 @@ func (s *state) retally(r int32) {
 	var t tally
 	if role.live {
 		t = tally{
-			roles: 1, permissions: len(role.own) + len(role.foreign), inheritances: len(role.juniors), conditions: len(role.conditions),
-			membership: math.Sqrt(float64(len(role.members)) * float64(role.bound)), changes: s.changes(role),
+			roles:        1,
+			permissions:  len(role.own) + len(role.foreign),
+			inheritances: len(role.juniors),
+			conditions:   len(role.conditions),
+			membership:   math.Sqrt(float64(len(role.members)) * float64(role.bound)),
+			changes:      s.changes(role),
 		}
 		// A senior's members count as its junior's, and it has enough of them.
-		if !role.kept && len(role.members) < s.minMembers && len(role.seniors) == 0 {
-			t.faults = 1
+		if !role.kept && len(role.members) < s.MinUsersPerRole && len(role.seniors) == 0 {
+			t.violations = 1
 		}
 	}
-	over := max(0, s.total.roles-s.maxRoles)
+	over := max(0, s.total.roles-s.MaxRoles)
 	s.total = s.total.plus(-1, role.tally).plus(+1, t)
-	s.total.faults += max(0, s.total.roles-s.maxRoles) - over
+	s.total.violations += max(0, s.total.roles-s.MaxRoles) - over
 	role.tally = t
 }

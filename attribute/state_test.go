@@ -26,7 +26,7 @@ func TestRunningTotalIsTheWSCA(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c := contest{problem: p, run: run}
+		c := multistart{problem: p, run: run}
 		if err := c.afresh(); err != nil {
 			t.Fatal(err)
 		}

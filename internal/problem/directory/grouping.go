@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -23,27 +24,32 @@ type Grouping struct {
 func (x *Index) Group(ctx context.Context, a Attribute) (*Grouping, error) {
 	g := &Grouping{Of: make([]int32, len(x.Met))}
 	var combinations sets.Index
+	stop := poll.New(ctx)
 	for s, met := range x.Met {
-		if s%checkEvery == 0 && ctx.Err() != nil {
+		if stop.Stop(hashSteps + len(met)) {
 			return nil, ctx.Err()
 		}
 		from, _ := slices.BinarySearch(met, a.From)
 		to, _ := slices.BinarySearch(met, a.To)
-		if g.Of[s] = -1; from == to {
+		if from == to {
+			g.Of[s] = -1
 			continue
 		}
 		group, isNew := combinations.Adopt(met[from:to])
 		if isNew {
 			g.Members = append(g.Members, nil)
 		}
-		g.Of[s], g.Members[group] = group, append(g.Members[group], int32(s))
+		g.Of[s] = group
+		g.Members[group] = append(g.Members[group], int32(s))
 	}
 	return g, nil
 }
 
 // GroupUsers groups the named users by the named attribute. If none of them
 // has it, the error is an ErrNeedsTopDown that lists the attributes they have.
-func GroupUsers(ctx context.Context, attributes matrix.Attributes, users []string, attribute string) (*Grouping, error) {
+func GroupUsers(
+	ctx context.Context, attributes matrix.Attributes, users []string, attribute string,
+) (*Grouping, error) {
 	x, err := New(ctx, attributes, users)
 	if err != nil {
 		return nil, err
@@ -56,7 +62,8 @@ func GroupUsers(ctx context.Context, attributes matrix.Attributes, users []strin
 		others = append(others, a.Name)
 	}
 	if len(others) > 0 {
-		return nil, fmt.Errorf("%w: no user has the attribute %q; their attributes are %q", miner.ErrNeedsTopDown, attribute, others)
+		return nil, fmt.Errorf("%w: no user has the attribute %q; their attributes are %q",
+			miner.ErrNeedsTopDown, attribute, others)
 	}
 	if err := Require("UserAttributes", attributes, users); err != nil {
 		return nil, fmt.Errorf("no user has the attribute %q: %w", attribute, err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bits-and-blooms/bitset"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -45,8 +46,9 @@ func New(ctx context.Context, attributes matrix.Attributes, names []string) (*In
 		met  []int32
 	)
 	numbers := map[string]map[string]int32{}
+	stop := poll.New(ctx)
 	for s, name := range names {
-		if s%checkEvery == 0 && ctx.Err() != nil {
+		if stop.Stop(hashSteps * (1 + len(met))) {
 			return nil, ctx.Err()
 		}
 		met = met[:0]
@@ -60,7 +62,8 @@ func New(ctx context.Context, attributes matrix.Attributes, names []string) (*In
 				c, known := numberOf[value]
 				if !known {
 					c = int32(len(seen))
-					numberOf[value], seen = c, append(seen, miner.Condition{Attribute: attribute, Value: value})
+					numberOf[value] = c
+					seen = append(seen, miner.Condition{Attribute: attribute, Value: value})
 				}
 				met = append(met, c)
 			}
@@ -70,7 +73,7 @@ func New(ctx context.Context, attributes matrix.Attributes, names []string) (*In
 
 	place := x.sortConditions(seen)
 	for s, met := range x.Met {
-		if s%checkEvery == 0 && ctx.Err() != nil {
+		if stop.Stop(len(met)) {
 			return nil, ctx.Err()
 		}
 		for i, c := range met {
@@ -92,8 +95,11 @@ func New(ctx context.Context, attributes matrix.Attributes, names []string) (*In
 }
 
 const (
-	checkEvery  = 1024
-	commonShare = 64 // a condition is common if more than one subject in this many meets it
+	hashSteps = 20 // the work of one look-up in a map, for the poll
+
+	// A condition is common if more than one subject in this many meets it. Its bit
+	// set then has no more words than its list has members.
+	commonShare = 64
 )
 
 // sortConditions fills in Conditions and Attributes, and returns the place
@@ -107,7 +113,8 @@ func (x *Index) sortConditions(seen []miner.Condition) []int32 {
 	place := make([]int32, len(seen))
 	x.Conditions = make([]miner.Condition, len(seen))
 	for c, i := range order {
-		place[i], x.Conditions[c] = int32(c), seen[i]
+		place[i] = int32(c)
+		x.Conditions[c] = seen[i]
 		if c == 0 || x.Conditions[c-1].Attribute != seen[i].Attribute {
 			x.Attributes = append(x.Attributes, Attribute{Name: seen[i].Attribute, From: int32(c)})
 		}
@@ -159,7 +166,8 @@ func (x *Index) Shared(subjects []int32) []int32 {
 	}
 	shared := slices.Clone(x.Met[subjects[0]])
 	for _, s := range subjects[1:] {
-		if shared = sets.Intersect(shared[:0], shared, x.Met[s]); len(shared) == 0 {
+		shared = sets.Intersect(shared[:0], shared, x.Met[s])
+		if len(shared) == 0 {
 			break
 		}
 	}
@@ -185,7 +193,7 @@ func (x *Index) Count(conditions []int32) int {
 		return len(x.Meeting[conditions[0]])
 	}
 	n := 0
-	if first := x.common[x.rarest(conditions)]; first != nil {
+	if first := x.common[sets.Rarest(conditions, x.Meeting)]; first != nil {
 		for i := range first.Words() {
 			n += bits.OnesCount64(x.word(conditions, i))
 		}
@@ -203,11 +211,7 @@ func (x *Index) CountSteps(conditions []int32) int {
 	if len(conditions) < 2 {
 		return 1
 	}
-	return len(conditions) * min(len(x.Meeting[x.rarest(conditions)]), 1+len(x.Met)/commonShare)
-}
-
-func (x *Index) rarest(conditions []int32) int32 {
-	return slices.MinFunc(conditions, func(a, b int32) int { return len(x.Meeting[a]) - len(x.Meeting[b]) })
+	return len(conditions) * min(len(x.Meeting[sets.Rarest(conditions, x.Meeting)]), 1+len(x.Met)/commonShare)
 }
 
 // word returns one word of the intersection of the conditions' bit sets.
@@ -228,7 +232,7 @@ func (x *Index) Visit(conditions []int32, visit func(subject int32) bool) {
 		}
 		return
 	}
-	rarest := x.rarest(conditions)
+	rarest := sets.Rarest(conditions, x.Meeting)
 	if x.common[rarest] != nil {
 		x.visitCommon(conditions, visit)
 		return

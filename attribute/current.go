@@ -1,0 +1,206 @@
+package attribute
+
+import (
+	"slices"
+
+	"github.com/bits-and-blooms/bitset"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/current"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// A baseline is the current roles, as a state needs them to count its changes. Its
+// methods accept a nil receiver, which has no roles.
+//
+// A state counts its changes less a constant: the changes that would remove all the
+// current roles. An element that they have thus counts -1, and a new one +1.
+type baseline struct {
+	placed *current.Roles
+	config *miner.Config  // without the members who are not in the matrix
+	roles  []shape        // the members and rule of each; an ordinary one if no user meets its rule
+	names  []string       // sorted, as the roles are
+	direct *bitset.BitSet // by place of the grant
+}
+
+func newBaseline(p *problem, config *miner.Config) (*baseline, error) {
+	resolved, err := current.Resolve(config)
+	if err != nil {
+		return nil, err
+	}
+	b := &baseline{
+		placed: resolved.On(p.matrix),
+		config: &miner.Config{Roles: slices.Clone(resolved.Source), Exceptions: config.Exceptions},
+		direct: bitset.New(uint(p.grants)),
+	}
+	for u, granted := range b.placed.Direct {
+		for _, permission := range granted {
+			if at := p.cell(int32(u), permission); at >= 0 {
+				b.direct.Set(uint(at))
+			}
+		}
+	}
+	for r, role := range b.placed.Roles {
+		idle, _ := p.numberUsers(role.Idle)
+		was := shape{members: slices.Concat(role.Rows, idle)}
+		b.config.Roles[r].Users = sets.Names(was.members, p.names)
+		if role.Rule != nil {
+			was.conditions, was.ruled = p.Number(role.Rule)
+		}
+		b.roles = append(b.roles, was)
+		b.names = append(b.names, role.Name)
+	}
+	return b, nil
+}
+
+// origin returns the current role of the given name, or -1.
+func (b *baseline) origin(name string) int32 {
+	if b == nil {
+		return -1
+	}
+	return sets.Place(b.names, name)
+}
+
+// directChange is what one direct grant adds to the changes.
+func (b *baseline) directChange(cell int) int {
+	if b != nil && b.direct.Test(uint(cell)) {
+		return -1
+	}
+	return 1
+}
+
+// moved counts the changes to who has a role. Those who come and go by a rule
+// that stays are no change, and a new rule counts once and for each condition.
+func (b *baseline) moved(origin int32, now *shape) int {
+	was := &shape{}
+	if origin >= 0 {
+		was = &b.roles[origin]
+	}
+	switch {
+	case !now.ruled && was.ruled:
+		return len(now.members)
+	case !now.ruled:
+		return len(now.members) - 2*sets.Common(now.members, was.members)
+	case was.ruled && slices.Equal(now.conditions, was.conditions):
+		return -1 - len(now.conditions)
+	case was.ruled:
+		return 1 + len(now.conditions)
+	}
+	return 1 + len(now.conditions) - sets.Common(now.members, was.members)
+}
+
+// changes counts what a live role adds to the changes.
+func (s *state) changes(r *role) int {
+	n := r.moved + 1 + len(r.own) + len(r.juniors)
+	if r.origin < 0 {
+		return n
+	}
+	was := &s.baseline.placed.Roles[r.origin]
+	n -= 2 + 2*sets.Common(r.own, was.Own)
+	for _, j := range r.juniors {
+		if sets.Has(was.Juniors, s.roles[j].origin) {
+			n -= 2
+		}
+	}
+	return n
+}
+
+// withTolerated returns the matrix as if nobody lacked what a current rule may go
+// on carrying. Annealing denies nothing, and would take those users out of the role.
+func (p *problem) withTolerated(run *search.Run) *matrix.UPA {
+	var b matrix.Builder
+	gaps := false
+	for r, role := range p.baseline.roles {
+		carried := p.baseline.placed.Roles[r].Carried
+		if !role.ruled || run.Over() {
+			continue
+		}
+		users := p.Select(role.conditions)
+		if !sets.Subset(carried, p.common(users, nil, p.tolerance.slack(len(users)))) {
+			continue
+		}
+		for _, u := range users {
+			if lacking := sets.Minus(nil, carried, p.held[u]); len(lacking) > 0 {
+				b.Add(p.names[u], sets.Names(lacking, p.matrix.PermissionNames)...)
+				gaps = true
+			}
+		}
+	}
+	if !gaps {
+		return p.upa
+	}
+	stop := run.Poll()
+	for u, held := range p.held {
+		if stop.Stop(lookupSteps * len(held)) {
+			return p.upa
+		}
+		b.Add(p.names[u], sets.Names(held, p.matrix.PermissionNames)...)
+	}
+	return b.Build()
+}
+
+// restoreRules gives each current role its rule again, with the members whom
+// that selects now, if they may all have what the role carries. Otherwise the
+// role stays an ordinary one.
+func (s *state) restoreRules() {
+	selected := make([][]int32, len(s.roles))
+	within := func(after, before tally) bool {
+		mayAddExceptions := s.prices.Direct < forbidding
+		return after.violations <= before.violations && (mayAddExceptions || after.exceptions <= before.exceptions)
+	}
+	for r, role := range s.roles {
+		if role.origin < 0 || role.closed {
+			continue
+		}
+		was := &s.baseline.roles[role.origin]
+		if !was.ruled || len(was.conditions) > 0 && s.prices.Condition >= forbidding {
+			continue
+		}
+		users := s.Select(was.conditions)
+		if len(users) > 0 && sets.Subset(role.carried, s.carriable(users)) {
+			// Members leave first, to make room under MaxRolesPerUser.
+			selected[r] = users
+			s.tryIf(within, func() { s.setMembers(int32(r), sets.Intersect(nil, role.members, users)) })
+		}
+	}
+	for r, users := range selected {
+		if len(users) > 0 {
+			s.tryIf(within, func() { s.setRule(int32(r), s.baseline.roles[s.roles[r].origin].conditions, users) })
+		}
+	}
+}
+
+// narrowRule tries a role that lost its rule with the rule again, and only the
+// permissions that all its users may have.
+func (s *state) narrowRule(r int32) {
+	role := s.roles[r]
+	if role.origin < 0 || role.ruled || role.fixed() || !s.baseline.roles[role.origin].ruled {
+		return
+	}
+	conditions := s.baseline.roles[role.origin].conditions
+	users := s.selected(conditions)
+	if carried := sets.Intersect(nil, role.carried, s.carriable(users)); len(carried) > 0 {
+		s.try(func() {
+			s.setCarried(r, carried)
+			s.setRule(r, conditions, users)
+		})
+	}
+}
+
+// passOnNames gives nameless roles the names of current roles that did not survive.
+func (b *baseline) passOnNames(roles []draft.Role, carried [][]int32) {
+	if b == nil {
+		return
+	}
+	mined := make([]current.Mined, len(roles))
+	for i, role := range roles {
+		mined[i] = current.Mined{Name: role.Name, Carried: carried[i], Rule: role.Rule}
+	}
+	b.placed.PassOnNames(mined)
+	for i := range roles {
+		roles[i].Name = mined[i].Name
+	}
+}
