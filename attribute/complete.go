@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/matrix"
@@ -93,7 +94,7 @@ func (s *state) remainder(run *search.Run) (wsc.Problem, error) {
 		group = nil
 	}
 	var err error
-	p.Matrix, err = wsc.Reduce(run.Context(), upa, p.Limits, nil, group, nil)
+	p.Matrix, err = problem.Reduce(run.Context(), upa, p.Limits, nil, group, nil)
 	if err != nil || taken == nil {
 		return p, err
 	}

@@ -26,14 +26,10 @@ type baseline struct {
 	direct *bitset.BitSet // by place of the grant
 }
 
-func newBaseline(p *problem, config *miner.Config) (*baseline, error) {
-	resolved, err := current.Resolve(config)
-	if err != nil {
-		return nil, err
-	}
+func newBaseline(p *instance, config *miner.Config) *baseline {
 	b := &baseline{
-		placed: resolved.On(p.matrix),
-		config: &miner.Config{Roles: slices.Clone(resolved.Source), Exceptions: config.Exceptions},
+		placed: p.current.On(p.matrix),
+		config: &miner.Config{Roles: slices.Clone(p.current.Source), Exceptions: config.Exceptions},
 		direct: bitset.New(uint(p.grants)),
 	}
 	for u, granted := range b.placed.Direct {
@@ -53,7 +49,7 @@ func newBaseline(p *problem, config *miner.Config) (*baseline, error) {
 		b.roles = append(b.roles, was)
 		b.names = append(b.names, role.Name)
 	}
-	return b, nil
+	return b
 }
 
 // origin returns the current role of the given name, or -1.
@@ -110,7 +106,7 @@ func (s *state) changes(r *role) int {
 
 // withTolerated returns the matrix as if nobody lacked what a current rule may go
 // on carrying. Annealing denies nothing, and would take those users out of the role.
-func (p *problem) withTolerated(run *search.Run) *matrix.UPA {
+func (p *instance) withTolerated(run *search.Run) *matrix.UPA {
 	var b matrix.Builder
 	gaps := false
 	for r, role := range p.baseline.roles {

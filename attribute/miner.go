@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -77,7 +78,7 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		// Roles without rules are the last resort, and need time of their own.
 		const lastResortPerGrant = 100 * time.Nanosecond
 		ruled := run.Reserve(time.Duration(upa.Len()) * lastResortPerGrant)
-		p, err := m.problem(ruled, upa, td)
+		p, err := m.instance(ruled, upa, td)
 		if errors.Is(err, context.DeadlineExceeded) && ruled.Over() {
 			return p.withoutRules(run, td)
 		} else if err != nil {
@@ -87,10 +88,10 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 	})
 }
 
-// problem checks the input and indexes it. If the time runs out first, the error
+// instance checks the input and indexes it. If the time runs out first, the error
 // is context.DeadlineExceeded, and the result has only the options.
-func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*problem, error) {
-	p := &problem{upa: upa, limits: m.Limits, tolerance: tolerance(m.Tolerance)}
+func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*instance, error) {
+	p := &instance{upa: upa, limits: m.Limits, tolerance: tolerance(m.Tolerance)}
 	if !(m.Tolerance >= 0 && m.Tolerance <= 0.5) {
 		return nil, fmt.Errorf("Tolerance is %v: it must be from 0 to 0.5", m.Tolerance)
 	}
@@ -108,7 +109,13 @@ func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*pr
 	if err := limits.Check(m.Limits); err != nil {
 		return nil, err
 	}
-	if td != nil && td.Current != nil {
+	if td != nil {
+		p.current, err = current.Resolve(td.Current)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if p.current != nil {
 		p.change = change
 	}
 	ctx, cancel := run.Bounded()
@@ -118,8 +125,8 @@ func (m Miner) problem(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*pr
 		return p, err
 	}
 	p.index()
-	if td.Current != nil {
-		p.baseline, err = newBaseline(p, td.Current)
+	if p.current != nil {
+		p.baseline = newBaseline(p, td.Current)
 	}
-	return p, err
+	return p, nil
 }

@@ -66,7 +66,7 @@ func (s *state) fixedCost(conditions int) float64 {
 }
 
 // limitsRoles reports whether a role may have to make way for another.
-func (p *problem) limitsRoles() bool { return p.limits.MaxRoles > 0 || p.limits.MaxRolesPerUser > 0 }
+func (p *instance) limitsRoles() bool { return p.limits.MaxRoles > 0 || p.limits.MaxRolesPerUser > 0 }
 
 // takeGreedily keeps adding the rule that saves most. A rule is weighed again
 // only when it comes to the top, since other roles can only lower its saving.

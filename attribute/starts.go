@@ -7,7 +7,9 @@ import (
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem"
 	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner"
@@ -44,7 +46,7 @@ const manyExceptions = 1 << 20
 
 // A multistart keeps the cheapest outcome of several starts.
 type multistart struct {
-	*problem
+	*instance
 	run *search.Run
 
 	found  bool
@@ -55,8 +57,8 @@ type multistart struct {
 }
 
 // solve returns the cheapest roles that any start leads to.
-func (p *problem) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	c := &multistart{problem: p, run: run}
+func (p *instance) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.Config, error) {
+	c := &multistart{instance: p, run: run}
 	var err error
 	if p.change > 0 {
 		err = c.fromCurrent()
@@ -86,7 +88,7 @@ func (c *multistart) feasible() bool {
 }
 
 func (c *multistart) newState() *state {
-	s := newState(c.problem, c.run.Budget(math.Inf(1)))
+	s := newState(c.instance, c.run.Budget(math.Inf(1)))
 	s.pool = c.pool
 	s.rng = c.run.Rand(search.AttributeStarts.Task(c.starts))
 	c.starts++
@@ -168,7 +170,7 @@ func (c *multistart) afresh() error {
 // fromCurrent fits the current roles to the matrix with the fewest changes, and
 // goes on from there as far as the price of change allows.
 func (c *multistart) fromCurrent() error {
-	s, err := c.annealed(c.baseline.config, math.Inf(1))
+	s, err := c.annealed(c.current, math.Inf(1))
 	if err != nil {
 		return err
 	}
@@ -185,7 +187,7 @@ func (c *multistart) fromCurrent() error {
 	if c.run.Over() || !slices.ContainsFunc(c.baseline.roles, func(r shape) bool { return !r.ruled }) {
 		return nil
 	}
-	s, err = c.annealed(c.baseline.config, c.change)
+	s, err = c.annealed(c.current, c.change)
 	if err == nil {
 		s.budget = c.run.Budget(c.steps())
 		s.descend(0)
@@ -196,17 +198,20 @@ func (c *multistart) fromCurrent() error {
 
 // annealed returns a state of ordinary roles for the whole matrix, except that
 // current roles keep their rules where they can.
-func (c *multistart) annealed(current *miner.Config, change float64) (*state, error) {
+func (c *multistart) annealed(inForce *current.Config, change float64) (*state, error) {
 	upa := c.upa
-	if current != nil && c.tolerance > 0 {
+	if inForce != nil && c.tolerance > 0 {
 		upa = c.withTolerated(c.run)
 	}
-	m, err := wsc.Reduce(c.run.Context(), upa, c.limits, current, nil, nil)
+	m, err := problem.Reduce(c.run.Context(), upa, c.limits, inForce, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	p := wsc.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Current: current, Change: change}
-	if current != nil && math.IsInf(p.Prices.User, 1) {
+	p := wsc.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Change: change}
+	if inForce != nil {
+		p.Current = c.baseline.config
+	}
+	if inForce != nil && math.IsInf(p.Prices.User, 1) {
 		p.Prices.User = 1 // members by rule cost nothing, and the others are removed later
 	}
 	roles, err := wsc.Minimize(c.run.Share(timeOnWhole).Scaled(effortOnWhole), p)
@@ -220,8 +225,8 @@ func (c *multistart) annealed(current *miner.Config, change float64) (*state, er
 }
 
 // withoutRules returns the ordinary roles that can be had with no time left.
-func (p *problem) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	m, err := wsc.Reduce(run.Context(), p.upa, p.limits, td.Current, nil, nil)
+func (p *instance) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
+	m, err := problem.Reduce(run.Context(), p.upa, p.limits, p.current, nil, nil)
 	if err != nil {
 		return nil, err
 	}

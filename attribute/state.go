@@ -38,7 +38,7 @@ import (
 //   - No move breaks the limits on what a role carries or on depth. Breaches of the
 //     other limits are counted in total, and try accepts no more of them.
 type state struct {
-	*problem
+	*instance
 	prices prices
 	budget *search.Budget
 	rng    *rand.Rand
@@ -101,9 +101,9 @@ type undo struct {
 	was  shape
 }
 
-func newState(p *problem, budget *search.Budget) *state {
+func newState(p *instance, budget *search.Budget) *state {
 	s := &state{
-		problem:   p,
+		instance:  p,
 		prices:    newPrices(p.weights, p.change),
 		budget:    budget,
 		splitter:  p.splitter(),

@@ -22,11 +22,11 @@ func TestRunningTotalIsTheWSCA(t *testing.T) {
 		}
 		m := Miner{Tolerance: float64(seed%3) / 10, Weights: metrics.Weights{User: 0.5}}
 		run := search.New(t.Context(), seed, 0.1)
-		p, err := m.problem(run, data.UPA, data.TopDown)
+		p, err := m.instance(run, data.UPA, data.TopDown)
 		if err != nil {
 			t.Fatal(err)
 		}
-		c := multistart{problem: p, run: run}
+		c := multistart{instance: p, run: run}
 		if err := c.afresh(); err != nil {
 			t.Fatal(err)
 		}

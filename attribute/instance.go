@@ -4,14 +4,15 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
 
-// A problem is what stays fixed during one call of Miner.
-type problem struct {
+// An instance is what stays fixed during one call of Miner.
+type instance struct {
 	*company
 	*limits.Bounds
 	upa       *matrix.UPA
@@ -19,11 +20,12 @@ type problem struct {
 	change    float64      // likewise, and 0 with no current roles
 	limits    miner.Limits
 	tolerance tolerance
-	baseline  *baseline // nil with no current roles
-	firstCell []int     // user → the place of their first grant among all grants
+	current   *current.Config // nil with no current roles
+	baseline  *baseline       // likewise
+	firstCell []int           // user → the place of their first grant among all grants
 }
 
-func (p *problem) index() {
+func (p *instance) index() {
 	p.Bounds = limits.On(p.matrix, p.limits)
 	p.firstCell = make([]int, len(p.held)+1)
 	for u, held := range p.held {
@@ -32,7 +34,7 @@ func (p *problem) index() {
 }
 
 // cell returns the place of a grant, or -1 if the user lacks the permission.
-func (p *problem) cell(user, permission int32) int {
+func (p *instance) cell(user, permission int32) int {
 	if i, holds := slices.BinarySearch(p.held[user], permission); holds {
 		return p.firstCell[user] + i
 	}
@@ -41,7 +43,7 @@ func (p *problem) cell(user, permission int32) int {
 
 // extended returns a new set: the given one, with as many of the further
 // permissions as a role may carry, in their order.
-func (p *problem) extended(set, further []int32) []int32 {
+func (p *instance) extended(set, further []int32) []int32 {
 	if len(p.Conflicts)+len(p.Barred) == 0 {
 		return sets.Of(slices.Concat(set, further[:max(0, min(len(further), p.MaxPermissionsPerRole-len(set)))]))
 	}
