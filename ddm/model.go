@@ -2,15 +2,12 @@ package ddm
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/stats/belief"
 	"example.com/rolemine/matrix"
@@ -32,13 +29,7 @@ type Model struct {
 	// equals, the rarer deviation comes first.
 	Suspects []Suspect
 
-	matrix  *reduced.Matrix
-	blocks  *blocks
-	scorer  scorer
-	links   [][]float64 // technical role → business role → the probability that the one inherits the other
-	place   []int32     // business role → its place in names, or -1
-	names   []string
-	readers sync.Pool
+	answers *belief.Answers
 }
 
 // A Suspect is an exception with the probability that it is noise: that a direct
@@ -62,17 +53,15 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 			return nil, err
 		}
 		roles, place := b.draft()
-		model := &Model{matrix: merged, blocks: b, scorer: b.scorer(), links: b.links(ctx), place: place}
+		config, names, err := draft.Named(ctx, merged, td, roles)
+		if err != nil {
+			return nil, err
+		}
+		model := &Model{Config: config}
 		model.ExtraRate, model.MissingRate = b.noise()
 		model.Noise = model.ExtraRate + model.MissingRate
-		if model.Config, err = draft.Config(ctx, merged, td, roles); err != nil {
-			return nil, err
-		}
-		if model.names, err = draft.Names(ctx, merged, td, roles); err != nil {
-			return nil, err
-		}
-		model.Suspects = belief.Suspects[Suspect](ctx, merged, model.Config.Exceptions,
-			func() belief.Judge { return model.reader().confidence })
+		model.answers = belief.New(merged, names, b.posteriors(ctx, place))
+		model.Suspects = belief.Suspects[Suspect](ctx, model.answers, config.Exceptions)
 		return model, nil
 	})
 }
@@ -96,16 +85,11 @@ func (b *blocks) links(ctx context.Context) [][]float64 {
 // business role the user has and about what each inherits. Both names must be in
 // the fitted matrix. Calls about one user are quickest in succession.
 func (m *Model) Confidence(user, permission string) (float64, error) {
-	if m.matrix == nil {
-		return 0, errors.New("ddm: the Model does not come from Fit")
-	}
-	row, column, err := belief.Cell(m.matrix, user, permission)
+	confidence, err := m.answers.Confidence(user, permission)
 	if err != nil {
 		return 0, fmt.Errorf("ddm: %w", err)
 	}
-	r := m.reader()
-	defer m.readers.Put(r)
-	return r.confidence(row, column), nil
+	return confidence, nil
 }
 
 // LikelyRoles returns the business roles that a new user with these permissions
@@ -114,46 +98,53 @@ func (m *Model) Confidence(user, permission string) (float64, error) {
 // Permissions that are not in the fitted matrix say nothing about its roles, and
 // are ignored.
 func (m *Model) LikelyRoles(permissions ...string) []Membership {
-	if len(m.names) == 0 {
-		return nil
-	}
-	b := m.blocks
-	var profile []share
-	columns, held := belief.Holdings(m.matrix, permissions)
-	for i, column := range columns {
-		profile = append(profile, share{b.columns.of[column], int32(held[i])})
-	}
-	scores, probabilities := make([]float64, len(b.ones)), make([]float64, len(m.names))
-	m.scorer.probabilities(scores, profile)
-	for k, place := range m.place {
-		if place >= 0 {
-			probabilities[place] += scores[k]
+	return belief.LikelyRoles[Membership](m.answers, permissions)
+}
+
+// A posterior implements [belief.Posterior], and remembers the last row.
+type posterior struct {
+	*blocks
+	scorer scorer
+	links  [][]float64 // technical role → business role → the probability of an inheritance
+	place  []int32     // business role → its place among the drafted roles, or -1
+
+	row     int32     // -1 for none
+	likely  []float64 // business role → its probability for row
+	profile []share   // scratch
+	tally   []int32   // scratch
+}
+
+// posteriors returns a source of posteriors for the blocks of the whole matrix.
+func (b *blocks) posteriors(ctx context.Context, place []int32) func() belief.Posterior {
+	scorer := b.scorer()
+	links := b.links(ctx)
+	return func() belief.Posterior {
+		return &posterior{
+			blocks: b, scorer: scorer, links: links, place: place,
+			row: -1, likely: make([]float64, len(b.ones)), tally: make([]int32, len(links)),
 		}
 	}
-	return belief.Memberships[Membership](m.names, probabilities)
 }
 
-// A reader answers questions in one goroutine, and remembers the last row.
-type reader struct {
-	model   *Model
-	row     int32     // -1 for none
-	likely  []float64 // business role → its probability for the row
-	profile []share
-	tally   []int32
-}
-
-func (m *Model) reader() *reader {
-	if r, ok := m.readers.Get().(*reader); ok {
-		return r
+func (p *posterior) Confidence(row, column int32) float64 {
+	if row != p.row {
+		p.profile = p.columns.profile(p.profile[:0], p.part.Rows[row], p.part.Widths, p.tally)
+		p.scorer.probabilities(p.likely, p.profile)
+		p.row = row
 	}
-	return &reader{model: m, row: -1, likely: make([]float64, len(m.blocks.ones)), tally: make([]int32, len(m.links))}
+	return min(floats.Dot(p.likely, p.links[p.columns.of[column]]), 1)
 }
 
-func (r *reader) confidence(row, column int32) float64 {
-	b := r.model.blocks
-	if row != r.row {
-		r.row, r.profile = row, b.columns.profile(r.profile[:0], b.part.Rows[row], b.part.Widths, r.tally)
-		r.model.scorer.probabilities(r.likely, r.profile)
+func (p *posterior) Memberships(probabilities []float64, columns []int32, held []float64) {
+	p.profile = p.profile[:0]
+	for i, column := range columns {
+		p.profile = append(p.profile, share{p.columns.of[column], int32(held[i])})
 	}
-	return min(floats.Dot(r.likely, r.model.links[b.columns.of[column]]), 1)
+	p.scorer.probabilities(p.likely, p.profile)
+	p.row = -1
+	for k, place := range p.place {
+		if place >= 0 {
+			probabilities[place] += p.likely[k]
+		}
+	}
 }

@@ -2,13 +2,10 @@ package mac
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/internal/stats/belief"
@@ -33,11 +30,7 @@ type Model struct {
 
 	Lambda float64 // the one that was given or chosen
 
-	matrix  *reduced.Matrix
-	whole   *fit
-	doubts  [][]link // column → the roles that may carry it, with the probability that they do not
-	names   []string // role → its name in Config
-	readers sync.Pool
+	answers *belief.Answers
 }
 
 // A Suspect is an exception with the probability that it is noise: that a direct
@@ -61,23 +54,18 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Mo
 			return nil, err
 		}
 		learnt, whole := j.solve(run)
-		model := &Model{
-			Lambda: j.lambda, matrix: j.matrix, doubts: learnt.doubts(),
-			whole: &fit{params: whole.params, part: whole.part, groups: whole.groups, options: whole.options},
-		}
-		roles := whole.draft()
-		if model.Config, err = draft.Config(ctx, j.matrix, td, roles); err != nil {
+		links := learnt.linkPosteriors()
+		config, names, err := draft.Named(ctx, j.matrix, td, whole.draft())
+		if err != nil {
 			return nil, err
 		}
-		if model.names, err = draft.Names(ctx, j.matrix, td, roles); err != nil {
-			return nil, err
-		}
-		if len(model.Config.Exceptions) > 0 {
+		model := &Model{Config: config, Lambda: j.lambda}
+		if len(config.Exceptions) > 0 {
 			model.ExtraRate, model.MissingRate = learnt.rates()
 			model.Noise = model.ExtraRate + model.MissingRate
 		}
-		model.Suspects = belief.Suspects[Suspect](ctx, j.matrix, model.Config.Exceptions,
-			func() belief.Judge { return model.reader().confidence })
+		model.answers = belief.New(j.matrix, names, whole.posteriors(links))
+		model.Suspects = belief.Suspects[Suspect](ctx, model.answers, config.Exceptions)
 		return model, nil
 	})
 }
@@ -90,11 +78,12 @@ func (f *fit) rates() (extra, missing float64) {
 	return f.extra, f.missing
 }
 
-// doubts is the tuner's doubt for every column.
-func (f *fit) doubts() [][]link {
-	doubts := slices.Clone(f.carriers)
-	f.eachColumn(func(column int, t *tuner) { doubts[column] = t.doubt(column) })
-	return doubts
+// linkPosteriors returns, for each column, the roles that may carry it, with the
+// probability that they do not.
+func (f *fit) linkPosteriors() [][]link {
+	links := slices.Clone(f.carriers)
+	f.eachColumn(func(column int, t *tuner) { links[column] = t.doubt(column) })
+	return links
 }
 
 // Confidence returns the probability that the user's true roles give them the
@@ -102,16 +91,11 @@ func (f *fit) doubts() [][]link {
 // the user has and about what each role carries. Both names must be in the
 // fitted matrix. Calls about one user are quickest in succession.
 func (m *Model) Confidence(user, permission string) (float64, error) {
-	if m.matrix == nil {
-		return 0, errors.New("mac: the Model does not come from Fit")
-	}
-	row, column, err := belief.Cell(m.matrix, user, permission)
+	confidence, err := m.answers.Confidence(user, permission)
 	if err != nil {
 		return 0, fmt.Errorf("mac: %w", err)
 	}
-	r := m.reader()
-	defer m.readers.Put(r)
-	return r.confidence(row, column), nil
+	return confidence, nil
 }
 
 // LikelyRoles returns the roles that a new user with these permissions probably
@@ -119,59 +103,56 @@ func (m *Model) Confidence(user, permission string) (float64, error) {
 // several roles, so the probabilities need not sum to 1. Permissions that are
 // not in the fitted matrix say nothing about its roles, and are ignored.
 func (m *Model) LikelyRoles(permissions ...string) []Membership {
-	if m.matrix == nil {
-		return nil
-	}
-	r := m.reader()
-	defer m.readers.Put(r)
-	columns, held := belief.Holdings(m.matrix, permissions)
-	r.load(columns, held, -1)
-	r.row = -1
-	probabilities := make([]float64, len(m.names))
-	for _, o := range r.explore(nil) {
-		for _, role := range o.roles {
-			probabilities[role] += o.share
-		}
-	}
-	return belief.Memberships[Membership](m.names, probabilities)
+	return belief.LikelyRoles[Membership](m.answers, permissions)
 }
 
-// A reader answers questions in one goroutine, and remembers the last row.
-type reader struct {
+const (
+	// answerBreadth is the number of role sets that an answer takes into account.
+	// It is more than the search keeps, since the unlikely sets are its doubt.
+	answerBreadth = 32
+
+	// answerCentres is the number of best sets whose neighbours an answer tries.
+	// Each costs about as much as the row's E-step.
+	answerCentres = 4
+)
+
+// A posterior implements [belief.Posterior], and remembers the last row.
+type posterior struct {
 	*chooser
-	model  *Model
-	row    int32 // -1 for none
-	likely []option
+	whole  *fit
+	links  [][]link // as linkPosteriors returns them
+	row    int32    // -1 for none
+	likely []option // of row
 }
 
-// fullBreadth is the number of role sets that an answer takes into account.
-const fullBreadth = 32
-
-func (m *Model) reader() *reader {
-	if r, ok := m.readers.Get().(*reader); ok {
-		return r
+// posteriors returns a source of posteriors for a fit to the whole matrix. They
+// do not keep its run, and so the caller's context, alive.
+func (f *fit) posteriors(links [][]link) func() belief.Posterior {
+	whole := &fit{params: f.params, part: f.part, groups: f.groups, options: f.options}
+	return func() belief.Posterior {
+		return &posterior{chooser: newChooser(&whole.params, 1, answerBreadth), whole: whole, links: links, row: -1}
 	}
-	return &reader{chooser: newChooser(&m.whole.params, 1, fullBreadth), model: m, row: -1}
 }
 
-// explore is choose with a look around the runners-up as well.
-func (c *chooser) explore(former []option) []option {
-	options := c.choose(former)
-	for _, o := range options[1:min(len(options), 4)] {
-		c.lookAround(o.roles)
+// likelySets is like choose, but searches around the runners-up as well.
+func (p *posterior) likelySets(former []option) []option {
+	options := p.choose(former)
+	for _, o := range options[1:min(len(options), answerCentres)] {
+		p.lookAround(o.roles)
 	}
-	return c.weighed()
+	return p.weighed()
 }
 
-func (r *reader) confidence(row, column int32) float64 {
-	if whole := r.model.whole; row != r.row {
-		r.load(whole.part.Rows[row], nil, whole.group(int(row)))
-		r.row, r.likely = row, r.explore(whole.options[row])
+func (p *posterior) Confidence(row, column int32) float64 {
+	if row != p.row {
+		p.load(p.whole.part.Rows[row], nil, p.whole.group(int(row)))
+		p.likely = p.likelySets(p.whole.options[row])
+		p.row = row
 	}
 	confidence := 0.0
-	for _, o := range r.likely {
+	for _, o := range p.likely {
 		absent := 1.0
-		for _, l := range r.model.doubts[column] {
+		for _, l := range p.links[column] {
 			if sets.Has(o.roles, l.to) {
 				absent *= l.absent
 			}
@@ -179,4 +160,13 @@ func (r *reader) confidence(row, column int32) float64 {
 		confidence += o.share * (1 - absent)
 	}
 	return min(confidence, 1)
+}
+
+func (p *posterior) Memberships(probabilities []float64, columns []int32, held []float64) {
+	p.load(columns, held, -1)
+	for _, o := range p.likelySets(nil) {
+		for _, role := range o.roles {
+			probabilities[role] += o.share
+		}
+	}
 }
