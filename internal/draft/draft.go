@@ -23,9 +23,13 @@ type Role struct {
 	Denied  []int32 // rows assigned negatively
 	Rule    *miner.Rule
 
-	// Name is used as it is, unless an earlier role has it too. Without one, a
-	// name is made up.
+	// Name is used as it is, unless an earlier role has it too. A name is made up
+	// if there is none, if the current role of that name carries less, or if it
+	// spells another rule than Rule.
 	Name string
+
+	// Kept marks a role of Limits.Keep. It bears its Name whatever it carries.
+	Kept bool
 
 	// Foreign lists own permissions that are not in the matrix. The role must
 	// have no member then, directly or through a senior.
@@ -37,7 +41,7 @@ type Role struct {
 }
 
 // Config returns the roles by name, with an exception for each cell in which
-// they differ from m. td, which may be nil, only improves the names. The only
+// they differ from m. td, which may be nil, only decides the names. The only
 // error is the context's.
 func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) (*miner.Config, error) {
 	c, _, err := Named(ctx, m, td, roles)
@@ -50,11 +54,11 @@ func Named(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Ro
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
-	order := f.order()
-	names := nameRoles(ctx, m, td, roles, order, f)
+	names := nameRoles(ctx, m, cmp.Or(td, &miner.TopDown{}), roles, f)
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
+	order := places(len(roles))
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(f.compare(a, b), cmp.Compare(names[a], names[b])) })
 	var c miner.Config
 	if len(roles) > 0 {
@@ -75,16 +79,26 @@ func Named(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Ro
 func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role {
 	role := miner.Role{
 		Name:        name,
-		Permissions: with(sets.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign),
+		Permissions: r.permissions(m),
 		Inherits:    sets.Names(r.Juniors, names),
 		Users:       with(sets.Names(expand(r.Rows, m.Users), m.UserNames), r.Idle),
 		Denied:      sets.Names(expand(r.Denied, m.Users), m.UserNames),
 	}
 	slices.Sort(role.Inherits)
 	if r.Rule != nil {
-		role.Rule = &miner.Rule{All: slices.SortedFunc(slices.Values(r.Rule.All), compareConditions)}
+		role.Rule = canonical(r.Rule)
 	}
 	return role
+}
+
+// permissions returns the names of the role's own permissions, sorted.
+func (r *Role) permissions(m *reduced.Matrix) []string {
+	return with(sets.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign)
+}
+
+// canonical returns a copy of a rule with its conditions in order.
+func canonical(rule *miner.Rule) *miner.Rule {
+	return &miner.Rule{All: slices.SortedFunc(slices.Values(rule.All), compareConditions)}
 }
 
 func compareConditions(a, b miner.Condition) int {

@@ -69,12 +69,18 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 
 // order lists the roles by the access that they explain, most first.
 func (f *facts) order() []int32 {
-	order := make([]int32, len(f.width))
-	for r := range order {
-		order[r] = int32(r)
-	}
+	order := places(len(f.width))
 	slices.SortStableFunc(order, f.compare)
 	return order
+}
+
+// places returns 0..n-1.
+func places(n int) []int32 {
+	all := make([]int32, n)
+	for i := range all {
+		all[i] = int32(i)
+	}
+	return all
 }
 
 func (f *facts) compare(a, b int32) int {

@@ -1,53 +1,15 @@
 package draft
 
 import (
-	"context"
 	"slices"
 	"strconv"
 	"strings"
 
 	"example.com/rolemine/internal/problem/reduced"
-	"example.com/rolemine/internal/search"
 	"example.com/rolemine/miner"
 )
 
-// nameRoles returns a unique name for each role. Given names come first, and
-// then the roles that explain more get the plainer name.
-func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role, order []int32, f *facts) []string {
-	if td == nil {
-		td = &miner.TopDown{}
-	}
-	n := namer{m: m, roles: roles, facts: f,
-		users:       newTraits(td.UserAttributes, m.UserNames),
-		permissions: newTraits(td.PermissionAttributes, m.PermissionNames)}
-	wanted := make([]string, len(roles))
-	search.Each(len(roles), func(r int) {
-		if ctx.Err() == nil {
-			wanted[r] = n.name(int32(r))
-		}
-	})
-
-	names := make([]string, len(roles))
-	last := make(map[string]int, len(roles)) // name taken → the last number tried after it
-	for r, role := range roles {
-		if role.Name != "" && last[role.Name] == 0 {
-			names[r], last[role.Name] = role.Name, 1
-		}
-	}
-	for _, r := range order {
-		if names[r] != "" {
-			continue
-		}
-		name := wanted[r]
-		for last[name] > 0 {
-			last[wanted[r]]++
-			name = wanted[r] + " (" + strconv.Itoa(last[wanted[r]]) + ")"
-		}
-		names[r], last[name] = name, 1
-	}
-	return names
-}
-
+// A namer makes up names. It is safe for concurrent use.
 type namer struct {
 	m                  *reduced.Matrix
 	roles              []Role
@@ -55,18 +17,25 @@ type namer struct {
 	users, permissions *traits
 }
 
+func newNamer(m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *namer {
+	return &namer{
+		m:           m,
+		roles:       roles,
+		facts:       f,
+		users:       newTraits(td.UserAttributes, m.UserNames),
+		permissions: newTraits(td.PermissionAttributes, m.PermissionNames),
+	}
+}
+
 // name says who has the role, where attributes tell, and what it gives.
 func (n *namer) name(r int32) string {
 	role := &n.roles[r]
-	if role.Name != "" {
-		return role.Name
-	}
 	if role.Rule != nil {
-		return (&miner.Rule{All: slices.SortedFunc(slices.Values(role.Rule.All), compareConditions)}).String()
+		return canonical(role.Rule).String()
 	}
 	what := n.what(r)
 	if members := n.facts.members[r]; members > 1 && members == len(n.m.UserNames) {
-		return "everyone: " + what
+		return everyone + ": " + what
 	}
 	if n.users != nil {
 		if who := n.users.shared(n.someMembers(r), n.facts.members[r], 2); who != "" {

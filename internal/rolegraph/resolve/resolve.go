@@ -17,3 +17,12 @@ func Config(c *miner.Config) (*rolegraph.Graph, error) {
 		return rolegraph.Source{Name: r.Name, Permissions: r.Permissions, Inherits: r.Inherits, Users: r.Users, Denied: r.Denied}
 	}, func(e miner.Exception) rolegraph.Exception { return rolegraph.Exception(e) })
 }
+
+// Definitions returns the graph of the roles without their members.
+func Definitions(roles []miner.Role) (*rolegraph.Graph, error) {
+	sources := make([]rolegraph.Source, len(roles))
+	for i, role := range roles {
+		sources[i] = rolegraph.Source{Name: role.Name, Permissions: role.Permissions, Inherits: role.Inherits}
+	}
+	return rolegraph.New(sources, nil)
+}
