@@ -21,15 +21,6 @@ func graphOf(c *miner.Config, what string) (*rolegraph.Graph, error) {
 	return g, nil
 }
 
-// rolePlaces maps the name of each role to its index.
-func rolePlaces(g *rolegraph.Graph) map[string]int {
-	places := make(map[string]int, len(g.Roles))
-	for r, role := range g.Roles {
-		places[role.Name] = r
-	}
-	return places
-}
-
 func cloneRule(rule *miner.Rule) *miner.Rule {
 	if rule == nil {
 		return nil

@@ -8,8 +8,9 @@
 //
 // [Compare] gives the [Plan] that leads from one Config to another, such as
 // from the roles in force to newly mined ones. It keeps the work to be done
-// apart from its effect: who gains or loses a permission. A Plan prints as a
-// work order, can be stored with encoding/json, and can be applied.
+// apart from its effect: who gains or loses a permission, and which roles carry
+// more than they did. A Plan prints as a work order, can be stored with
+// encoding/json, and can be applied.
 //
 // An [Explainer] says why a user holds a permission or lacks it. [Summarize]
 // gives each role's members, the grants that it explains and the current role

@@ -54,10 +54,14 @@ func ExampleCompare() {
 	}
 	fmt.Print(plan)
 	// Output:
+	// Widens 1 role, whose next members gain more than before: Staff.
 	// Roles: 1 added, 1 removed, 1 altered.
 	// Assignments: 2 to make, 4 to undo.
 	// Exceptions: 1 added, 0 removed.
 	// Access changes for 2 users: 2 grants gained, 0 lost.
+	//
+	// Widened roles
+	//   Staff also carries: wiki
 	//
 	// Changes of access
 	//   ann gains: approve

@@ -3,7 +3,6 @@ package review
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
@@ -157,12 +156,5 @@ func clause(lead string, paths []Path) string {
 	for _, path := range paths[:min(len(paths), named)] {
 		parts = append(parts, path.String())
 	}
-	if len(paths) > named {
-		parts = append(parts, phrase.Count(len(paths)-named, "other role"))
-	}
-	last := len(parts) - 1
-	if last == 0 {
-		return lead + parts[0]
-	}
-	return lead + strings.Join(parts[:last], ", ") + " and " + parts[last]
+	return lead + enumerate(parts, len(paths), "other role")
 }

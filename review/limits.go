@@ -181,7 +181,7 @@ func (a *audit) excluded() {
 }
 
 func (a *audit) keep(kept *rolegraph.Graph) {
-	places := rolePlaces(a.g)
+	places := a.g.RolePlaces()
 	for k, carried := range kept.Carried() {
 		name := kept.Roles[k].Name
 		r, found := places[name]

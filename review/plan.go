@@ -33,6 +33,18 @@ type Plan struct {
 	// Access lists, by name, every user who gains or loses a permission through
 	// the steps above. It is empty if the plan only rearranges the roles.
 	Access []AccessChange `json:"access,omitempty"`
+
+	// Widened lists every role that carries more afterwards than it did before.
+	// Its members may hold all of that already, so that Access is empty, but
+	// whoever is added to it next gains it. It describes the steps, and is not one.
+	Widened []Widening `json:"widened,omitempty"`
+}
+
+// A Widening says which permissions a role comes to carry, as its own or by
+// inheritance.
+type Widening struct {
+	Role  string   `json:"role"`
+	Gains []string `json:"gains"`
 }
 
 // An Alteration changes the definition of a role that stays.
@@ -75,8 +87,8 @@ func Compare(from, to *miner.Config) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Access: accessChanges(before, after)}
-	p.compareRoles(from.Roles, to.Roles, rolePlaces(before), rolePlaces(after))
+	p := &Plan{Access: accessChanges(before, after), Widened: widenings(before, after)}
+	p.compareRoles(from.Roles, to.Roles, before.RolePlaces(), after.RolePlaces())
 	p.AddExceptions, p.RemoveExceptions = exceptionsMinus(to.Exceptions, from.Exceptions), exceptionsMinus(from.Exceptions, to.Exceptions)
 	return p, nil
 }
@@ -87,7 +99,7 @@ func (p *Plan) Len() int {
 	return len(p.Added) + len(p.Removed) + len(p.Altered) + len(p.Assign) + len(p.Unassign) + len(p.AddExceptions) + len(p.RemoveExceptions)
 }
 
-func (p *Plan) compareRoles(from, to []miner.Role, inFrom, inTo map[string]int) {
+func (p *Plan) compareRoles(from, to []miner.Role, inFrom, inTo map[string]int32) {
 	var order, wanted []string
 	for _, role := range from {
 		if _, stays := inTo[role.Name]; stays {
@@ -179,6 +191,16 @@ func sortExceptions(exceptions []miner.Exception) []miner.Exception {
 		return cmp.Or(strings.Compare(a.User, b.User), strings.Compare(a.Permission, b.Permission))
 	})
 	return slices.Compact(exceptions)
+}
+
+func widenings(before, after *rolegraph.Graph) []Widening {
+	var widened []Widening
+	for r, gained := range rolegraph.Widened(before, after) {
+		if len(gained) > 0 {
+			widened = append(widened, Widening{Role: after.Roles[r].Name, Gains: sets.Names(gained, after.PermissionNames)})
+		}
+	}
+	return widened
 }
 
 func accessChanges(before, after *rolegraph.Graph) []AccessChange {

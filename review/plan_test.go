@@ -69,12 +69,40 @@ func TestPlanLeadsFromOneToTheOther(t *testing.T) {
 		}
 		same(t, grantsMinus(to, from), gains)
 		same(t, grantsMinus(from, to), losses)
+		same(t, widenedByDefinition(from, to), plan.Widened)
 		same(t, plan.Len(), must(Compare(to, from)).Len())
 		same(t, &Plan{}, must(Compare(from, asMined(from))))
 		if _, err := plan.Apply(to); plan.Len() > 0 && err == nil {
 			t.Fatalf("applied twice:\n%s", plan)
 		}
 	}
+}
+
+func widenedByDefinition(from, to *miner.Config) []Widening {
+	var widened []Widening
+	for _, role := range to.Roles {
+		if !slices.ContainsFunc(from.Roles, func(old miner.Role) bool { return old.Name == role.Name }) {
+			continue
+		}
+		had := configtest.Carried(from, role.Name)
+		gains := slices.DeleteFunc(configtest.Carried(to, role.Name), func(p string) bool { return slices.Contains(had, p) })
+		if len(gains) > 0 {
+			widened = append(widened, Widening{Role: role.Name, Gains: gains})
+		}
+	}
+	return widened
+}
+
+func TestWideningIsSaidFirstEvenIfNobodyGains(t *testing.T) {
+	readers := miner.Role{Name: "docs-readers", Permissions: []string{"docs:read"}, Users: []string{"ann"}}
+	admins := miner.Role{Name: "prod-admins", Permissions: []string{"prod:admin"}, Users: []string{"ann"}}
+	from := &miner.Config{Roles: []miner.Role{readers, admins}}
+	readers.Inherits = []string{admins.Name}
+	plan := must(Compare(from, &miner.Config{Roles: []miner.Role{readers, admins}}))
+	same(t, []AccessChange(nil), plan.Access)
+	first, _, _ := strings.Cut(plan.Summary(), "\n")
+	same(t, "Widens 1 role, whose next members gain more than before: docs-readers.", first)
+	same(t, "{}", string(must(json.Marshal(must(Compare(from, from))))))
 }
 
 func TestOrderAndRepeatsAreNoChange(t *testing.T) {

@@ -9,29 +9,57 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// Summary counts the steps and the changes of access, in a few lines.
+// Summary gives the plan in a few lines. It warns first of any widened role,
+// and then counts the steps and the changes of access.
 func (p *Plan) Summary() string {
 	if p.Len() == 0 && len(p.Access) == 0 {
 		return "Nothing changes.\n"
 	}
-	n := phrase.Number
-	steps := fmt.Sprintf("Roles: %s added, %s removed, %s altered.\nAssignments: %s to make, %s to undo.\nExceptions: %s added, %s removed.\n",
-		n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered)), n(len(p.Assign)), n(len(p.Unassign)), n(len(p.AddExceptions)), n(len(p.RemoveExceptions)))
-	if len(p.Access) == 0 {
-		return steps + "Nobody gains or loses a permission.\n"
-	}
-	gained, lost := 0, 0
-	for _, change := range p.Access {
-		gained, lost = gained+len(change.Gains), lost+len(change.Loses)
-	}
-	return steps + fmt.Sprintf("Access changes for %s: %s gained, %s lost.\n", phrase.Count(len(p.Access), "user"), phrase.Count(gained, "grant"), n(lost))
+	return p.warning() + p.steps() + p.effect()
 }
 
-// String gives the whole plan for people to read: the summary, then the changes
-// of access, then the steps. Nothing is left out.
+func (p *Plan) warning() string {
+	const named = 3 // String lists them all
+	if len(p.Widened) == 0 {
+		return ""
+	}
+	var roles []string
+	for _, w := range p.Widened[:min(len(p.Widened), named)] {
+		roles = append(roles, phrase.Name(w.Role))
+	}
+	return fmt.Sprintf("Widens %s, whose next members gain more than before: %s.\n",
+		phrase.Count(len(p.Widened), "role"), enumerate(roles, len(p.Widened), "other role"))
+}
+
+func (p *Plan) steps() string {
+	n := phrase.Number
+	return fmt.Sprintf("Roles: %s added, %s removed, %s altered.\n", n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered))) +
+		fmt.Sprintf("Assignments: %s to make, %s to undo.\n", n(len(p.Assign)), n(len(p.Unassign))) +
+		fmt.Sprintf("Exceptions: %s added, %s removed.\n", n(len(p.AddExceptions)), n(len(p.RemoveExceptions)))
+}
+
+func (p *Plan) effect() string {
+	if len(p.Access) == 0 {
+		return "Nobody gains or loses a permission.\n"
+	}
+	var gained, lost int
+	for _, change := range p.Access {
+		gained += len(change.Gains)
+		lost += len(change.Loses)
+	}
+	return fmt.Sprintf("Access changes for %s: %s gained, %s lost.\n",
+		phrase.Count(len(p.Access), "user"), phrase.Count(gained, "grant"), phrase.Number(lost))
+}
+
+// String gives the whole plan for people to read: the summary, the widened roles,
+// the changes of access, and then the steps. Nothing is left out.
 func (p *Plan) String() string {
 	var o outline
 	o.text.WriteString(p.Summary())
+	o.heading = "Widened roles"
+	for _, w := range p.Widened {
+		o.item(phrase.Name(w.Role)+" also carries", w.Gains)
+	}
 	o.heading = "Changes of access"
 	for _, change := range p.Access {
 		o.item(phrase.Name(change.User)+" gains", change.Gains)

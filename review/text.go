@@ -9,6 +9,18 @@ import (
 
 func list(names []string) string { return phrase.Names(names, ", ") }
 
+// enumerate joins the first few of a total, as in "a, b and 3 other roles".
+func enumerate(first []string, total int, other string) string {
+	if total > len(first) {
+		return strings.Join(first, ", ") + " and " + phrase.Count(total-len(first), other)
+	}
+	last := len(first) - 1
+	if last == 0 {
+		return first[0]
+	}
+	return strings.Join(first[:last], ", ") + " and " + first[last]
+}
+
 // ruleText is Rule.String with awkward names quoted.
 func ruleText(rule *miner.Rule) string {
 	if rule == nil {

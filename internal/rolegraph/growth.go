@@ -50,3 +50,26 @@ func (g *Growth) plainlyWithin(role, was int32) bool {
 	isNewJunior := func(j int32) bool { return !sets.Has(old.Juniors, g.within[j]) }
 	return !slices.ContainsFunc(now.Own, isNewPermission) && !slices.ContainsFunc(now.Juniors, isNewJunior)
 }
+
+// Widened returns, for each role of after, the permissions that it carries and the
+// role of the same name in before does not. A role under a new name has none.
+func Widened(before, after *Graph) [][]int32 {
+	growth := NewGrowth(before, after)
+	places := before.RolePlaces()
+	gained := make([][]int32, len(after.Roles))
+	for _, r := range after.Order {
+		if was, stays := places[after.Roles[r].Name]; stays {
+			gained[r] = growth.Gained(r, was)
+		}
+	}
+	return gained
+}
+
+// RolePlaces maps the name of each role to its index.
+func (g *Graph) RolePlaces() map[string]int32 {
+	places := make(map[string]int32, len(g.Roles))
+	for r, role := range g.Roles {
+		places[role.Name] = int32(r)
+	}
+	return places
+}
