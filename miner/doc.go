@@ -26,6 +26,14 @@
 //     permissions. A job that cannot be done at its size is refused early with
 //     [ErrTooLarge].
 //
+// # No role is widened
+//
+// No miner of this module lets a role carry more, inherited permissions
+// included, than the role of the same name in TopDown.Current, since whoever is
+// added to it next would gain what nobody approved. A role that carries more
+// gets another name. Only a role of Limits.Keep is exempt, as the caller's own
+// wish. [example.com/rolemine/miner/minertest.NoWidening] checks this.
+//
 // # Seed, Effort and TimeLimit
 //
 // Each miner that searches or samples has these three fields. Seed picks the
@@ -38,7 +46,8 @@
 // # Names and order
 //
 // The miners of this module name a role after its rule, or after what its
-// members and permissions have in common. They list roles by how much access
+// members and permissions have in common. A role that is named after one rule,
+// or "everyone", is never given another rule. They list roles by how much access
 // each explains: its members, direct or through a senior role, times the
 // permissions that it carries.
 package miner

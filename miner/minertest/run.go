@@ -51,6 +51,12 @@ func Run(t testing.TB, m miner.Miner, options ...Option) {
 			t.Errorf("%T breaks promise %d (%s): %v", m, i+1, promise.name, err)
 		}
 	}
+	if !s.noWidening {
+		return
+	}
+	if err := s.neverWidens(); err != nil {
+		t.Errorf("%T lets a role carry more under its current name: %v", m, err)
+	}
 }
 
 // An Option adjusts what [Run] checks.
@@ -71,12 +77,13 @@ func WithInput(upa *matrix.UPA, td *miner.TopDown) Option {
 
 // A suite is one call of Run.
 type suite struct {
-	miner     miner.Miner // at low effort, and with no time limit
-	hasFields bool        // the caller set some, so there may be no solution
-	noDenials bool
-	patience  time.Duration // what counts as promptly
-	inputs    []input       // the more interesting ones last
-	outcomes  []outcome     // of mining a copy of each input
+	miner      miner.Miner // at low effort, and with no time limit
+	hasFields  bool        // the caller set some, so there may be no solution
+	noDenials  bool
+	noWidening bool
+	patience   time.Duration // what counts as promptly
+	inputs     []input       // the more interesting ones last
+	outcomes   []outcome     // of mining a copy of each input
 }
 
 func newSuite(m miner.Miner, options []Option) (*suite, error) {

@@ -152,6 +152,10 @@ func TestEachFlawIsCaught(t *testing.T) {
 			}
 		})},
 		{(*suite).exact, "nothing of interest", flawed(func(j *job) { j.config, j.err = nil, miner.ErrInfeasible })},
+		{(*suite).neverWidens, `role "role of u01" gains`, personal{}},
+		{(*suite).neverWidens, `role "docs-readers" gains ["prod:admin"]`, onSuccess(func(j *job) {
+			j.config.Roles[0].Name = "docs-readers"
+		})},
 		{(*suite).zeroValueWorks, "not ready", needsSetting{Ready: true}},
 		{(*suite).repeatable, "in a further run", onSuccess(func(j *job) { j.config.Roles[0].Name = fmt.Sprint(calls.Add(1)) })},
 		{(*suite).repeatable, "GOMAXPROCS", onSuccess(func(j *job) { j.config.Roles[0].Name = fmt.Sprint(runtime.GOMAXPROCS(0)) })},
