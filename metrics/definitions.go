@@ -73,7 +73,9 @@ type Definition struct {
 // members (Molloy et al., Mining Roles with Semantic Meanings, SACMAT 2008,
 // Definitions 6 to 9). It ignores the Rules that the roles have. Rules select
 // among the users of upa and any others whom c names.
-func Definitions(ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, who Members) ([]Definition, error) {
+func Definitions(
+	ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, who Members,
+) ([]Definition, error) {
 	if upa == nil {
 		return nil, errors.New("metrics: the UPA is nil")
 	}
@@ -91,11 +93,15 @@ func Definitions(ctx context.Context, c *miner.Config, upa *matrix.UPA, users ma
 			return nil, err
 		}
 		d := &definitions[r]
-		if d.Role, d.Members = role.Name, len(members[r]); d.Members == 0 {
+		d.Role = role.Name
+		d.Members = len(members[r])
+		if d.Members == 0 {
 			continue
 		}
 		bound := people.Shared(people.places(members[r]))
-		if d.Bound, d.Selected = people.Rule(bound), people.Count(bound); d.Selected > d.Members {
+		d.Bound = people.Rule(bound)
+		d.Selected = people.Count(bound)
+		if d.Selected > d.Members {
 			continue
 		}
 		general, complete := mostGeneral(people.Index, bound)
@@ -147,8 +153,12 @@ func membersOf(c *miner.Config, who Members) (*rolegraph.Graph, [][]int32, error
 }
 
 const (
-	maxDefinitions    = 100
-	maxDefinitionWork = 4 << 20 // conditions tested against a kind of outsider
+	// maxDefinitions is more rules than anyone reads for one role.
+	maxDefinitions = 100
+
+	// maxDefinitionWork counts conditions tested against a kind of outsider. It keeps
+	// one role to some milliseconds, however many attributes its members share.
+	maxDefinitionWork = 4 << 20
 )
 
 // mostGeneral returns the minimal subsets of bound that select the same users
@@ -160,7 +170,8 @@ func mostGeneral(people *directory.Index, bound []int32) (general [][]int32, com
 	h := hittingSets{bound: bound, outsiders: outsiders(people, bound), barred: make([]bool, len(bound))}
 	for size := 0; size <= len(bound) && !h.spent(); size++ {
 		h.longer = false
-		if h.extend(nil, h.outsiders, size); !h.longer {
+		h.extend(nil, h.outsiders, size)
+		if !h.longer {
 			break
 		}
 	}
@@ -184,7 +195,8 @@ func outsiders(people *directory.Index, bound []int32) []*bitset.BitSet {
 		met   []int32
 	)
 	for _, all := range people.Met {
-		if met = sets.Intersect(met[:0], bound, all); len(met) < len(bound) {
+		met = sets.Intersect(met[:0], bound, all)
+		if len(met) < len(bound) {
 			kinds.Add(met)
 		}
 	}
@@ -200,6 +212,9 @@ func outsiders(people *directory.Index, bound []int32) []*bitset.BitSet {
 	return family
 }
 
+// hittingSets is a search for the minimal sets of conditions that keep out every
+// outsider. It tries one size after another, and branches on the conditions that
+// the first outsider left fails.
 type hittingSets struct {
 	bound     []int32
 	outsiders []*bitset.BitSet
@@ -234,7 +249,8 @@ func (h *hittingSets) extend(chosen []uint, left []*bitset.BitSet, size int) {
 		h.work += len(left) + len(h.bound)
 		still := slices.DeleteFunc(slices.Clone(left), func(met *bitset.BitSet) bool { return !met.Test(i) })
 		h.extend(append(chosen, i), still, size)
-		h.barred[i], tried = true, append(tried, i)
+		h.barred[i] = true
+		tried = append(tried, i)
 	}
 	for _, i := range tried {
 		h.barred[i] = false
@@ -250,7 +266,8 @@ func (h *hittingSets) needless(chosen []uint) int {
 		failed, last := 0, 0
 		for k, i := range chosen {
 			if !met.Test(i) {
-				failed, last = failed+1, k
+				failed++
+				last = k
 			}
 		}
 		needed[last] = needed[last] || failed == 1

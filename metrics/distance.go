@@ -52,31 +52,36 @@ func RoleDistances(from, to *miner.Config) ([]RoleDistance, error) {
 		return nil, fmt.Errorf("metrics: to: %w", err)
 	}
 	carried, members := b.Carried(), b.Authorized()
-	rolesOf, shared := sets.Invert(members, len(b.UserNames)), make([]int, len(b.Roles))
-	userInB := placesIn(a.UserNames, b.User)
-	permissionInB := placesIn(a.PermissionNames, b.Permission)
+	rolesOf := sets.Invert(members, len(b.UserNames))
+	shared := make([]int, len(b.Roles)) // members in common with the present role
+	userInB := sets.Places(b.UserNames, a.UserNames)
+	permissionInB := sets.Places(b.PermissionNames, a.PermissionNames)
 
-	nothing := RoleDistance{Distance: 1}
+	nearestToEmpty := RoleDistance{Distance: 1}
 	for r, role := range b.Roles {
 		if len(carried[r])*len(members[r]) == 0 {
-			nothing.consider(role.Name, 0)
+			nearestToEmpty.consider(role.Name, 0)
 		}
 	}
-	distances, ownPermissions := make([]RoleDistance, len(a.Roles)), a.Carried()
+	distances := make([]RoleDistance, len(a.Roles))
+	ownPermissions := a.Carried()
 	for r, users := range a.Authorized() {
-		nearest, size := RoleDistance{Distance: 1}, float64(len(users))*float64(len(ownPermissions[r]))
+		nearest := RoleDistance{Distance: 1}
+		size := float64(len(users)) * float64(len(ownPermissions[r]))
 		if size == 0 {
-			nearest, users = nothing, nil
+			nearest = nearestToEmpty
+			users = nil
 		}
 		var overlapping []int32
-		for _, user := range translate(users, userInB) {
+		for _, user := range sets.Map(users, userInB) {
 			for _, other := range rolesOf[user] {
-				if shared[other]++; shared[other] == 1 {
+				if shared[other] == 0 {
 					overlapping = append(overlapping, other)
 				}
+				shared[other]++
 			}
 		}
-		permissions := translate(ownPermissions[r], permissionInB)
+		permissions := sets.Map(ownPermissions[r], permissionInB)
 		for _, other := range overlapping {
 			both := float64(shared[other]) * float64(sets.Common(permissions, carried[other]))
 			either := size + float64(len(members[other]))*float64(len(carried[other])) - both
@@ -91,25 +96,7 @@ func RoleDistances(from, to *miner.Config) ([]RoleDistance, error) {
 
 func (d *RoleDistance) consider(role string, distance float64) {
 	if distance < d.Distance || distance == d.Distance && role < d.Nearest {
-		d.Nearest, d.Distance = role, distance
+		d.Nearest = role
+		d.Distance = distance
 	}
-}
-
-func placesIn(names []string, place func(string) int32) []int32 {
-	places := make([]int32, len(names))
-	for i, name := range names {
-		places[i] = place(name)
-	}
-	return places
-}
-
-// translate returns the places of those members of a set that have one.
-func translate(set, places []int32) []int32 {
-	translated := make([]int32, 0, len(set))
-	for _, x := range set {
-		if places[x] >= 0 {
-			translated = append(translated, places[x])
-		}
-	}
-	return translated
 }

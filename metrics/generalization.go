@@ -29,7 +29,9 @@ import (
 //
 // Compare it with the density of upa, which is the error of granting nothing.
 // upa needs at least two users.
-func GeneralizationError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, seed uint64) (float64, error) {
+func GeneralizationError(
+	ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, seed uint64,
+) (float64, error) {
 	q, err := RepeatedGeneralizationError(ctx, m, upa, td, seed, 1)
 	return q.Median, err
 }
@@ -41,7 +43,9 @@ type Quartiles struct{ Lower, Median, Upper float64 }
 // RepeatedGeneralizationError sums up [GeneralizationError] over the given
 // number of splits, whose seeds are seed, seed+1 and so on. Five are usual; a
 // matrix of under a hundred users needs about 25.
-func RepeatedGeneralizationError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, seed uint64, splits int) (Quartiles, error) {
+func RepeatedGeneralizationError(
+	ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, seed uint64, splits int,
+) (Quartiles, error) {
 	switch {
 	case m == nil:
 		return Quartiles{}, errors.New("metrics: the Miner is nil")
@@ -82,7 +86,9 @@ func quartilesOf(values []float64) Quartiles {
 }
 
 // transferError is the generalization error of one split. merged is upa reduced.
-func transferError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, merged *reduced.Matrix, seed uint64) (float64, error) {
+func transferError(
+	ctx context.Context, m miner.Miner, upa *matrix.UPA, td *miner.TopDown, merged *reduced.Matrix, seed uint64,
+) (float64, error) {
 	seen, unseen := holdout.Split(merged, rand.New(rand.NewPCG(sets.Mix(seed), 0)))
 	var grants matrix.Builder
 	for _, u := range seen {
@@ -101,7 +107,8 @@ func transferError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *mine
 	}
 
 	training, test := holdout.Of(merged, seen, math.MaxInt), holdout.Of(merged, unseen, math.MaxInt)
-	walker, wrong := g.Walker(), 0.0
+	walker := g.Walker()
+	wrong := 0.0
 	for t, r := range holdout.Nearest(training, test, func() bool { return ctx.Err() != nil }) {
 		if ctx.Err() != nil {
 			return 0, ctx.Err()
@@ -110,7 +117,7 @@ func transferError(ctx context.Context, m miner.Miner, upa *matrix.UPA, td *mine
 		differences := test.Width(test.Rows[t]) + float64(len(given))
 		for _, p := range given {
 			if upa.Has(merged.UserNames[test.First[t]], g.PermissionNames[p]) {
-				differences -= 2
+				differences -= 2 // it was counted on both sides
 			}
 		}
 		wrong += test.Weights[t] * differences

@@ -86,7 +86,8 @@ func OutlierRate(ctx context.Context, c *miner.Config, usage matrix.Usage) (floa
 	}
 	var outliers, judged int
 	for _, role := range roles {
-		outliers, judged = outliers+len(role.Users), judged+role.Judged
+		outliers += len(role.Users)
+		judged += role.Judged
 	}
 	return float64(outliers) / float64(max(judged, 1)), roles, nil
 }
@@ -112,7 +113,8 @@ func project(ctx context.Context, c *miner.Config, used matrix.Usage) (*projecti
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		p.counts, p.totals = append(p.counts, used[user]), append(p.totals, usage.Total(used[user]))
+		p.counts = append(p.counts, used[user])
+		p.totals = append(p.totals, usage.Total(used[user]))
 	}
 	return p, nil
 }

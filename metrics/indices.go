@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/stats/similarity"
@@ -119,12 +121,16 @@ func (x Indices) measure(ctx context.Context, upa *matrix.UPA, index similarity.
 		if err := x.check(); err != nil {
 			return similarity.Value{}, err
 		}
-		const defaultConfidence, mostSamples = 0.95, math.MaxInt32
+		const (
+			defaultConfidence = 0.95
+			mostSamples       = math.MaxInt32 // beyond which the exact index is the cheaper
+		)
 		samples := similarity.Samples(x.Error, cmp.Or(x.Confidence, defaultConfidence))
 		if samples > mostSamples { // as when Error is 0
 			return m.Exact(index, x.split(ctx, upa)), nil
 		}
-		return m.Sample(index, x.split(ctx, upa), int(samples), search.New(ctx, x.Seed, 1).Rand(search.SimilaritySample)), nil
+		rng := search.New(ctx, x.Seed, 1).Rand(search.SimilaritySample)
+		return m.Sample(index, x.split(ctx, upa), int(samples), rng), nil
 	})
 }
 
@@ -135,16 +141,12 @@ func (x Indices) check() error {
 	if !(x.Confidence >= 0 && x.Confidence < 1) {
 		return fmt.Errorf("Confidence is %v: it must be at least 0 and below 1, such as 0.99", x.Confidence)
 	}
-	var (
-		first string
-		err   error
-	)
-	for part, importance := range x.Importance {
-		if bad := similarity.CheckImportance(part, importance); bad != nil && (err == nil || part < first) {
-			first, err = part, bad
+	for _, part := range slices.Sorted(maps.Keys(x.Importance)) {
+		if err := similarity.CheckImportance(part, x.Importance[part]); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func (x Indices) split(ctx context.Context, upa *matrix.UPA) similarity.Split {
@@ -157,15 +159,19 @@ func (x Indices) split(ctx context.Context, upa *matrix.UPA) similarity.Split {
 		lastName string
 		last     = int32(-1) // a user's grants tend to share a part
 	)
-	users, permissions, numbers := upa.Users(), upa.Permissions(), map[string]int32{}
+	users, permissions := upa.Users(), upa.Permissions()
+	numbers := map[string]int32{}
 	s.Parts, _ = similarity.Cut(ctx, whole, func(u int, p int32) int32 {
-		if name := x.Part(matrix.Grant{User: users[u], Permission: permissions[p]}); last < 0 || name != lastName {
+		name := x.Part(matrix.Grant{User: users[u], Permission: permissions[p]})
+		if last < 0 || name != lastName {
 			number, known := numbers[name]
 			if !known {
 				number = int32(len(numbers))
-				numbers[name], s.Importance = number, append(s.Importance, x.importance(name))
+				numbers[name] = number
+				s.Importance = append(s.Importance, x.importance(name))
 			}
-			last, lastName = number, name
+			last = number
+			lastName = name
 		}
 		return last
 	})

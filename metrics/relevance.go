@@ -54,7 +54,8 @@ func Relevance(ctx context.Context, upa *matrix.UPA, users matrix.Attributes) ([
 	if upa == nil {
 		return nil, errors.New("metrics: the UPA is nil")
 	}
-	names, permissions := upa.Users(), len(upa.Permissions())
+	names := upa.Users()
+	permissions := len(upa.Permissions())
 	if err := directory.Require("UserAttributes", users, names); err != nil {
 		return nil, fmt.Errorf("metrics: %w", err)
 	}
@@ -100,19 +101,24 @@ func relevanceOf(ctx context.Context, upa *matrix.UPA, permissions int, g *direc
 		touched = touched[:0]
 		for u := range upa.Column(p) {
 			if group := g.Of[u]; group >= 0 && len(g.Members[group]) >= minUsersPerValue {
-				if holders[group]++; holders[group] == 1 {
+				if holders[group] == 0 {
 					touched = append(touched, group)
 				}
+				holders[group]++
 			}
 		}
-		all, left := 0, 0.0
+		all := 0
+		left := 0.0 // the uncertainty that the attribute leaves
 		for _, group := range touched {
 			left += uncertainty(holders[group], len(g.Members[group]))
-			all, holders[group] = all+holders[group], 0
+			all += holders[group]
+			holders[group] = 0
 		}
-		if r.ByPermission[p] = 1; 0 < all && all < r.Users {
+		r.ByPermission[p] = 1
+		if 0 < all && all < r.Users {
 			r.ByPermission[p] = max(0, 1-left/uncertainty(all, r.Users))
-			sum, varying = sum+r.ByPermission[p], varying+1
+			sum += r.ByPermission[p]
+			varying++
 		}
 	}
 	r.Mean = sum / float64(max(1, varying))
@@ -133,7 +139,9 @@ func uncertainty(holders, users int) float64 {
 // It counts the users of upa who have the attribute, by their direct and their
 // negative assignments. A combination of several values counts as one value. If
 // no user has the attribute, the error is [miner.ErrNeedsTopDown].
-func RoleEntropy(ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, attribute string) (float64, error) {
+func RoleEntropy(
+	ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, attribute string,
+) (float64, error) {
 	if upa == nil {
 		return 0, errors.New("metrics: the UPA is nil")
 	}

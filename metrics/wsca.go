@@ -77,7 +77,9 @@ type population struct {
 }
 
 // newPopulation indexes the users of g together with others.
-func newPopulation(ctx context.Context, g *rolegraph.Graph, others []string, users matrix.Attributes) (*population, error) {
+func newPopulation(
+	ctx context.Context, g *rolegraph.Graph, others []string, users matrix.Attributes,
+) (*population, error) {
 	names, place := g.Among(others)
 	index, err := directory.New(ctx, users, names)
 	return &population{index, place}, err

@@ -1,6 +1,10 @@
 package similarity
 
-import "context"
+import (
+	"context"
+
+	"example.com/rolemine/internal/search/poll"
+)
 
 // Cut partitions the grants of whole. partOf gives each grant, by its row in
 // whole and its permission, the number of a part; parts whose number it never
@@ -12,15 +16,18 @@ func Cut(ctx context.Context, whole Part, partOf func(row int, permission int32)
 		touched []int32
 		block   []int32
 	)
+	watch := poll.New(ctx)
 	for u, row := range whole {
-		if stopped(ctx, u) {
+		if watch.Stop(len(row)) {
 			break
 		}
 		touched = touched[:0]
 		for _, p := range row {
 			part := partOf(u, p)
 			for int(part) >= len(parts) {
-				parts, users, pieces = append(parts, nil), append(users, nil), append(pieces, nil)
+				parts = append(parts, nil)
+				users = append(users, nil)
+				pieces = append(pieces, nil)
 			}
 			if len(pieces[part]) == 0 {
 				touched = append(touched, part)
@@ -37,10 +44,14 @@ func Cut(ctx context.Context, whole Part, partOf func(row int, permission int32)
 				block = append(block, pieces[part]...)
 				piece = block[from:len(block):len(block)]
 			}
-			parts[part], users[part], pieces[part] = append(parts[part], piece), append(users[part], int32(u)), pieces[part][:0]
+			parts[part] = append(parts[part], piece)
+			users[part] = append(users[part], int32(u))
+			pieces[part] = pieces[part][:0]
 		}
 	}
 	return parts, users
 }
 
+// maxBlock bounds the allocations from which rows are cut. A larger one would save
+// few allocations, and leave more of the last one unused.
 const maxBlock = 1 << 16

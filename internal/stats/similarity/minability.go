@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -19,7 +20,10 @@ import (
 // Both are whole numbers, so the order of summation cannot change a result.
 type tally struct{ grants, pairs uint64 }
 
-func (t *tally) add(other tally) { t.grants, t.pairs = t.grants+other.grants, t.pairs+other.pairs }
+func (t *tally) add(other tally) {
+	t.grants += other.grants
+	t.pairs += other.pairs
+}
 
 func (t tally) minability() float64 {
 	others := t.grants - 1
@@ -53,19 +57,20 @@ func (m *Meter) Local(part Part) []float64 {
 	}
 	cells := tallies(m.ctx, weigh(matrix))
 	for i, p := range permissions {
-		m.number[p] = matrix.ColumnOf[i]
+		m.byPermission[p] = matrix.ColumnOf[i]
 	}
 	defer m.forget(permissions)
-	local, rowOf := make([]float64, 0, part.Grants()), matrix.RowOf
+	local := make([]float64, 0, part.Grants())
+	rowOf := matrix.RowOf // of those who are still to come and hold something
 	for _, held := range part {
-		if m.ctx.Err() != nil {
+		if cells == nil || m.watch.Stop(len(held)) {
 			return nil
 		}
 		if len(held) == 0 {
 			continue
 		}
 		for _, p := range held {
-			i, _ := slices.BinarySearch(matrix.Rows[rowOf[0]], m.number[p])
+			i, _ := slices.BinarySearch(matrix.Rows[rowOf[0]], m.byPermission[p])
 			local = append(local, cells[rowOf[0]][i].minability())
 		}
 		rowOf = rowOf[1:]
@@ -86,7 +91,11 @@ func tallies(ctx context.Context, w weighted) [][]tally {
 // longRows picks the few rows that are far longer than the rest, such as those
 // of administrators, and estimates the steps of a sweep that sets them aside.
 func longRows(rows [][]int32) (long []int32, steps float64) {
-	const most, shortest, timesMean = 64, 64, 4
+	const (
+		most      = 64 // rows set aside; the cost of their transpose is cubic in their number
+		shortest  = 64 // columns, up to which a row's triples cost too little to matter
+		timesMean = 4  // at which a row costs as much as 64 average ones
+	)
 	limit := max(shortest, timesMean*Part(rows).Grants()/max(1, len(rows)))
 	for r, row := range rows {
 		if len(row) > limit {
@@ -131,7 +140,8 @@ func sweepAround(ctx context.Context, w weighted, longRows []int32) [][]tally {
 
 // blank returns a zero tally for each member of each list.
 func blank(lists [][]int32) [][]tally {
-	block, cells := make([]tally, Part(lists).Grants()), make([][]tally, len(lists))
+	block := make([]tally, Part(lists).Grants())
+	cells := make([][]tally, len(lists))
 	for i, list := range lists {
 		cells[i], block = block[:len(list)], block[len(list):]
 	}
@@ -151,9 +161,11 @@ func transpose(ctx context.Context, cells [][]tally, w weighted) [][]tally {
 	if ctx.Err() != nil {
 		return nil
 	}
-	turned, filled := blank(w.columns), make([]int32, len(w.columns))
+	turned := blank(w.columns)
+	filled := make([]int32, len(w.columns))
+	watch := poll.New(ctx)
 	for r, row := range w.rows {
-		if stopped(ctx, r) {
+		if watch.Stop(len(row)) {
 			return nil
 		}
 		for i, c := range row {

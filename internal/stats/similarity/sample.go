@@ -9,6 +9,9 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
+// stepsPerDraw is about what a random number and a binary search cost.
+const stepsPerDraw = 32
+
 // Samples returns how many samples keep a mean of values between 0 and 1
 // within the given error of the truth with the given probability, by
 // Hoeffding's inequality.
@@ -30,7 +33,7 @@ func (m *Meter) Sample(ix Index, s Split, samples int, rng *rand.Rand) Value {
 		return mean(0, 0, 0)
 	}
 	draws := make([]int, len(s.Parts))
-	for i := 0; i < samples && !stopped(m.ctx, i); i++ {
+	for i := 0; i < samples && !m.watch.Stop(stepsPerDraw); i++ {
 		draws[sort.SearchFloat64s(upTo, (1-rng.Float64())*total)]++
 	}
 	draw := m.drawPairs
@@ -41,7 +44,8 @@ func (m *Meter) Sample(ix Index, s Split, samples int, rng *rand.Rand) Value {
 	for i, part := range s.Parts {
 		if draws[i] > 0 && len(part) > 1 && m.ctx.Err() == nil {
 			short := draw(part, draws[i], rng)
-			shortfall, risk = shortfall+short, risk+short*s.importance(i)
+			shortfall += short
+			risk += short * s.importance(i)
 		}
 	}
 	return mean(shortfall, risk, float64(samples))
@@ -49,10 +53,13 @@ func (m *Meter) Sample(ix Index, s Split, samples int, rng *rand.Rand) Value {
 
 // drawPairs sums 1 minus the Jaccard coefficient over random pairs of users.
 func (m *Meter) drawPairs(part Part, draws int, rng *rand.Rand) (shortfall float64) {
-	for i := 0; i < draws && !stopped(m.ctx, i); i++ {
+	for range draws {
 		u, v := rng.IntN(len(part)), rng.IntN(len(part)-1)
 		if v >= u {
 			v++
+		}
+		if m.watch.Stop(stepsPerDraw + len(part[u]) + len(part[v])) {
+			break
 		}
 		common := sets.Common(part[u], part[v])
 		if either := len(part[u]) + len(part[v]) - common; either > 0 {
@@ -67,9 +74,10 @@ type grant struct{ user, permission int32 }
 
 // drawTriples draws grants, and for each two others that can share a role with
 // it. It counts the times that those two cannot share one with each other.
-func (m *Meter) drawTriples(part Part, draws int, rng *rand.Rand) (open float64) {
-	const batch = 1 << 18 // bounds the memory
-	upTo, grants := make([]int, len(part)), 0
+func (m *Meter) drawTriples(part Part, draws int, rng *rand.Rand) (misses float64) {
+	const batch = 1 << 18          // draws at a time: each batch reads the whole part, and a larger one takes more memory
+	upTo := make([]int, len(part)) // the grants so far
+	grants := 0
 	for u, row := range part {
 		grants += len(row)
 		upTo[u] = grants
@@ -83,38 +91,38 @@ func (m *Meter) drawTriples(part Part, draws int, rng *rand.Rand) (open float64)
 		}
 		permissions, holders := m.holders(part, centres)
 		for _, centre := range centres {
-			if m.ctx.Err() == nil && !part.closes(centre, holders[m.number[centre.permission]], rng) {
-				open++
+			if m.ctx.Err() == nil && !part.drawsTriangle(centre, holders[m.byPermission[centre.permission]], rng) {
+				misses++
 			}
 		}
 		m.forget(permissions)
 	}
-	return open
+	return misses
 }
 
 // holders lists the users of the permissions in the given grants, and leaves
-// the place of each list in m.number.
+// the place of each list in m.byPermission.
 func (m *Meter) holders(part Part, grants []grant) (permissions []int32, holders [][]int32) {
 	for _, g := range grants {
-		if m.number[g.permission] == 0 {
+		if m.byPermission[g.permission] == 0 {
 			permissions = append(permissions, g.permission)
-			m.number[g.permission] = int32(len(permissions))
+			m.byPermission[g.permission] = int32(len(permissions))
 		}
 	}
 	sizes := make([]int32, len(permissions)+1) // the first list stands for all other permissions
 	for _, row := range part {
 		for _, p := range row {
-			sizes[m.number[p]]++
+			sizes[m.byPermission[p]]++
 		}
 	}
 	sizes[0] = 0
 	holders = sets.Carve(sizes)
 	for u, row := range part {
-		if stopped(m.ctx, u) {
+		if m.watch.Stop(len(row)) {
 			break
 		}
 		for _, p := range row {
-			if i := m.number[p]; i != 0 {
+			if i := m.byPermission[p]; i != 0 {
 				holders[i] = append(holders[i], int32(u))
 			}
 		}
@@ -122,13 +130,13 @@ func (m *Meter) holders(part Part, grants []grant) (permissions []int32, holders
 	return permissions, holders
 }
 
-// closes draws two different grants that can share a role with centre, and
+// drawsTriangle draws two different grants that can share a role with centre, and
 // reports whether they can share one with each other.
 //
 // Such grants fill some cells of the rectangle of the permission's holders and
 // the user's permissions, among them a whole row and a whole column. So random
 // cells find one in no more tries, on average, than its shorter side is long.
-func (p Part) closes(centre grant, holders []int32, rng *rand.Rand) bool {
+func (p Part) drawsTriangle(centre grant, holders []int32, rng *rand.Rand) bool {
 	held := p[centre.user]
 	if len(holders) == 1 || len(held) == 1 {
 		return true

@@ -18,7 +18,7 @@ func sweep(ctx context.Context, short, long weighted) (cells, added [][]tally) {
 	if ctx.Err() != nil {
 		return nil, nil
 	}
-	const span = 8
+	const span = 8 // columns to a task: few, since their costs differ widely
 	var (
 		mu       sync.Mutex // guards cells and sweepers
 		sweepers []*sweeper
@@ -48,18 +48,18 @@ func sweep(ctx context.Context, short, long weighted) (cells, added [][]tally) {
 	return cells, added
 }
 
-// A sweeper is one goroutine's state in a sweep. It copies the head of each
+// A sweeper is one goroutine's state in a sweep. It copies the prefix of each
 // short row that has the column p: its columns up to and including p.
 type sweeper struct {
 	ctx         context.Context
 	short, long weighted
 
-	heads   []int32  // end to end
-	tallies []tally  // beside heads
-	posts   []post   // by column, in the order of met
-	met     []int32  // the columns before p in any head
-	end     []int32  // column → where its posts end
-	holders []uint64 // column x → N(p, q, x)
+	prefixes []int32   // end to end
+	tallies  []tally   // beside prefixes
+	postings []posting // by column, in the order of met
+	met      []int32   // the columns before p in any prefix
+	end      []int32   // column → where its postings end
+	holders  []uint64  // column x → N(p, q, x)
 
 	added   [][]tally // column → long row that has it → what short rows add
 	sharing []uint64  // long row → its users if it has both p and q, or 0
@@ -67,117 +67,136 @@ type sweeper struct {
 	seen    *sets.Marks
 }
 
-// A post places one column in one head.
-type post struct{ first, at, last, users int32 }
+// A posting places one column in one prefix.
+type posting struct {
+	first, last int32 // the ends of the prefix in sweeper.prefixes
+	at          int32 // the column, between them
+	users       int32 // the weight of the row
+}
 
 func newSweeper(ctx context.Context, short, long weighted) *sweeper {
 	n := len(short.columns)
 	return &sweeper{
-		ctx: ctx, short: short, long: long,
-		end: make([]int32, n), holders: make([]uint64, n), added: blank(long.columns), seen: sets.NewMarks(n),
-		sharing: make([]uint64, len(long.rows)), triples: make([]uint64, len(long.rows)),
+		ctx:     ctx,
+		short:   short,
+		long:    long,
+		end:     make([]int32, n),
+		holders: make([]uint64, n),
+		added:   blank(long.columns),
+		sharing: make([]uint64, len(long.rows)),
+		triples: make([]uint64, len(long.rows)),
+		seen:    sets.NewMarks(n),
 	}
 }
 
 // column counts every set of one, two or three columns whose last is p.
 func (s *sweeper) column(p int32) {
-	heads := s.copyHeads(p)
+	prefixes := s.copyPrefixes(p)
 	var inShort, inLong uint64
-	for _, head := range heads {
-		inShort += uint64(head.users)
+	for _, prefix := range prefixes {
+		inShort += uint64(prefix.users)
 	}
 	for _, r := range s.long.columns[p] {
 		inLong += s.long.rowWeight[r]
 	}
-	w, all := s.short.columnWeight[p], inShort+inLong
-	for _, head := range heads {
-		s.tallies[head.last].add(tally{w * all, w * w * all * all})
+	w := s.short.columnWeight[p]
+	all := inShort + inLong
+	for _, prefix := range prefixes {
+		s.tallies[prefix.last].add(tally{w * all, w * w * all * all})
 	}
 	for i := range s.added[p] {
 		s.added[p][i].add(tally{w * inShort, w * w * (all*all - inLong*inLong)})
 	}
 
-	s.fileByColumn(heads)
+	s.fileByColumn(prefixes)
 	from := int32(0)
 	for _, q := range s.met {
 		if s.ctx.Err() == nil {
-			s.pair(p, q, s.posts[from:s.end[q]])
+			s.pair(p, q, s.postings[from:s.end[q]])
 		}
-		from, s.end[q] = s.end[q], 0
+		from = s.end[q]
+		s.end[q] = 0
 	}
 }
 
-func (s *sweeper) copyHeads(p int32) []post {
-	heads := make([]post, len(s.short.columns[p]))
-	s.heads = s.heads[:0]
+func (s *sweeper) copyPrefixes(p int32) []posting {
+	prefixes := make([]posting, len(s.short.columns[p]))
+	s.prefixes = s.prefixes[:0]
 	for i, r := range s.short.columns[p] {
 		at, _ := slices.BinarySearch(s.short.rows[r], p)
-		heads[i] = post{first: int32(len(s.heads)), last: int32(len(s.heads) + at), users: int32(s.short.rowWeight[r])}
-		s.heads = append(s.heads, s.short.rows[r][:at+1]...)
+		first := len(s.prefixes)
+		prefixes[i] = posting{first: int32(first), last: int32(first + at), users: int32(s.short.rowWeight[r])}
+		s.prefixes = append(s.prefixes, s.short.rows[r][:at+1]...)
 	}
-	s.tallies = append(s.tallies[:0], make([]tally, len(s.heads))...)
-	return heads
+	s.tallies = append(s.tallies[:0], make([]tally, len(s.prefixes))...)
+	return prefixes
 }
 
-// fileByColumn fills in met, posts and end by a counting sort.
-func (s *sweeper) fileByColumn(heads []post) {
+// fileByColumn fills in met, postings and end by a counting sort.
+func (s *sweeper) fileByColumn(prefixes []posting) {
 	s.met = s.met[:0]
-	for _, head := range heads {
-		for _, q := range s.heads[head.first:head.last] {
-			if s.end[q]++; s.end[q] == 1 {
+	for _, prefix := range prefixes {
+		for _, q := range s.prefixes[prefix.first:prefix.last] {
+			if s.end[q] == 0 {
 				s.met = append(s.met, q)
 			}
+			s.end[q]++
 		}
 	}
 	var total int32
 	for _, q := range s.met {
-		s.end[q], total = total, total+s.end[q]
+		count := s.end[q]
+		s.end[q] = total
+		total += count
 	}
-	s.posts = slices.Grow(s.posts[:0], int(total))[:total]
-	for _, head := range heads {
-		for head.at = head.first; head.at < head.last; head.at++ {
-			q := s.heads[head.at]
-			s.posts[s.end[q]] = head
+	s.postings = slices.Grow(s.postings[:0], int(total))[:total]
+	for _, prefix := range prefixes {
+		for prefix.at = prefix.first; prefix.at < prefix.last; prefix.at++ {
+			q := s.prefixes[prefix.at]
+			s.postings[s.end[q]] = prefix
 			s.end[q]++
 		}
 	}
 }
 
-// pair counts the set {p, q}, and its extensions by an earlier column. posts
-// are the heads that have q.
-func (s *sweeper) pair(p, q int32, posts []post) {
-	holders, weight := s.holders, s.short.columnWeight
+// pair counts the set {p, q}, and its extensions by an earlier column. postings
+// are the prefixes that have q.
+func (s *sweeper) pair(p, q int32, postings []posting) {
+	holders := s.holders
+	weight := s.short.columnWeight
 	var both uint64
 	visits := 0
-	for _, head := range posts {
-		users := uint64(head.users)
-		for _, x := range s.heads[head.first:head.at] {
+	for _, prefix := range postings {
+		users := uint64(prefix.users)
+		for _, x := range s.prefixes[prefix.first:prefix.at] {
 			holders[x] += users
 		}
-		both, visits = both+users, visits+int(head.at-head.first)
+		both += users
+		visits += int(prefix.at - prefix.first)
 	}
-	both += s.joinLong(p, q, posts, both)
+	both += s.joinLong(p, q, postings, both)
 
 	factor := 2 * weight[p] * weight[q]
-	for _, head := range posts {
+	for _, prefix := range postings {
 		var triples uint64
-		before := s.heads[head.first:head.at]
-		tallies := s.tallies[head.first:head.at][:len(before)]
+		before := s.prefixes[prefix.first:prefix.at]
+		tallies := s.tallies[prefix.first:prefix.at][:len(before)]
 		for i, x := range before {
 			square := holders[x] * holders[x]
 			triples += square * weight[x]
 			tallies[i].pairs += square * factor
 		}
-		s.tallies[head.last].add(share(weight[p], weight[q], both, both*both, triples))
-		s.tallies[head.at].add(share(weight[q], weight[p], both, both*both, triples))
+		s.tallies[prefix.last].add(share(weight[p], weight[q], both, both*both, triples))
+		s.tallies[prefix.at].add(share(weight[q], weight[p], both, both*both, triples))
 	}
 
-	if int(q) < 4*visits {
+	const clearedPerVisit = 4 // clearing a run of counts is about so much faster than visiting each
+	if int(q) < clearedPerVisit*visits {
 		clear(holders[:q])
 		return
 	}
-	for _, head := range posts {
-		for _, x := range s.heads[head.first:head.at] {
+	for _, prefix := range postings {
+		for _, x := range s.prefixes[prefix.first:prefix.at] {
 			holders[x] = 0
 		}
 	}
@@ -193,14 +212,16 @@ func share(own, other, both, square, triples uint64) tally {
 // joinLong adds the long rows that have p and q to the counts of holders, and
 // credits them with the squares that the short rows make larger. It returns
 // the users in those rows.
-func (s *sweeper) joinLong(p, q int32, posts []post, inShort uint64) (inLong uint64) {
+func (s *sweeper) joinLong(p, q int32, postings []posting, inShort uint64) (inLong uint64) {
 	if len(s.long.columns[p]) == 0 {
 		return 0
 	}
 	clear(s.sharing)
 	for _, r := range s.long.columns[q] {
 		if sets.Has(s.long.columns[p], r) {
-			s.sharing[r], s.triples[r], inLong = s.long.rowWeight[r], 0, inLong+s.long.rowWeight[r]
+			s.sharing[r] = s.long.rowWeight[r]
+			s.triples[r] = 0
+			inLong += s.long.rowWeight[r]
 		}
 	}
 	if inLong == 0 {
@@ -208,8 +229,8 @@ func (s *sweeper) joinLong(p, q int32, posts []post, inShort uint64) (inLong uin
 	}
 	weight := s.short.columnWeight
 	s.seen.Clear()
-	for _, head := range posts {
-		for _, x := range s.heads[head.first:head.at] {
+	for _, prefix := range postings {
+		for _, x := range s.prefixes[prefix.first:prefix.at] {
 			if s.seen.Add(x) {
 				s.extendLong(x, 2*weight[p]*weight[q])
 			}
@@ -242,13 +263,14 @@ func (s *sweeper) extendLong(x int32, factor uint64) {
 	}
 }
 
-// flush adds the tallies of the heads of column p to those of their rows.
+// flush adds the tallies of the prefixes of column p to those of their rows.
 func (s *sweeper) flush(p int32, cells [][]tally) {
 	next := 0
 	for _, r := range s.short.columns[p] {
 		for i, c := range s.short.rows[r] {
 			cells[r][i].add(s.tallies[next])
-			if next++; c == p {
+			next++
+			if c == p {
 				break
 			}
 		}

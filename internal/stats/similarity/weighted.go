@@ -32,9 +32,14 @@ func (w weighted) transposed() weighted {
 
 // pick returns the matrix of the given rows, in that order.
 func (w weighted) pick(rows []int32) weighted {
-	picked := weighted{rows: make([][]int32, len(rows)), rowWeight: make([]uint64, len(rows)), columnWeight: w.columnWeight}
+	picked := weighted{
+		rows:         make([][]int32, len(rows)),
+		rowWeight:    make([]uint64, len(rows)),
+		columnWeight: w.columnWeight,
+	}
 	for i, r := range rows {
-		picked.rows[i], picked.rowWeight[i] = w.rows[r], w.rowWeight[r]
+		picked.rows[i] = w.rows[r]
+		picked.rowWeight[i] = w.rowWeight[r]
 	}
 	picked.columns = sets.Invert(picked.rows, len(w.columns))
 	return picked
@@ -46,18 +51,21 @@ func (w weighted) pick(rows []int32) weighted {
 func (m *Meter) reduce(part Part) (matrix *reduced.Matrix, permissions []int32) {
 	permissions = m.countHolders(part)
 	defer m.forget(permissions)
-	slices.SortFunc(permissions, func(p, q int32) int { return cmp.Or(cmp.Compare(m.number[q], m.number[p]), cmp.Compare(p, q)) })
+	slices.SortFunc(permissions, func(p, q int32) int {
+		return cmp.Or(cmp.Compare(m.byPermission[q], m.byPermission[p]), cmp.Compare(p, q))
+	})
 	for i, p := range permissions {
-		m.number[p] = int32(i)
+		m.byPermission[p] = int32(i)
 	}
-	rows, block := make([][]int32, 0, len(part)), make([]int32, 0, part.Grants())
-	for u, row := range part {
-		if stopped(m.ctx, u) {
+	rows := make([][]int32, 0, len(part))
+	block := make([]int32, 0, part.Grants())
+	for _, row := range part {
+		if m.watch.Stop(len(row)) {
 			return nil, permissions
 		}
 		from := len(block)
 		for _, p := range row {
-			block = append(block, m.number[p])
+			block = append(block, m.byPermission[p])
 		}
 		if len(row) > 0 {
 			rows = append(rows, sets.Of(block[from:len(block):len(block)]))

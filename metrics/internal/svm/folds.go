@@ -11,7 +11,9 @@ const (
 	// MinPoints gives each of the three folds two points.
 	MinPoints = 6
 
-	maxFold = 150 // the points of one fold that are trained on
+	// maxFold bounds the points of one fold that are trained on. The kernel takes time
+	// and memory by their square.
+	maxFold = 150
 )
 
 // Outliers returns the places, ascending, of the points that a machine trained
@@ -53,18 +55,23 @@ func Outliers(ctx context.Context, points [][]float64) ([]int, error) {
 // tune searches a grid for the machine that rejects the fewest validation
 // points, and among those for the tightest.
 func tune(ctx context.Context, training, validation [][]float64) (bestNu, bestGamma float64) {
+	// Squared distances between shares are at most 2. At the tightest γ a point
+	// resembles only those within about 0.1, and at the loosest it resembles all.
+	const tightest, loosest, ratio = 128.0, 0.125, 4
 	fewest := math.MaxInt
-	for gamma := 128.0; gamma >= 0.125 && ctx.Err() == nil; gamma /= 4 {
+	for gamma := tightest; gamma >= loosest && ctx.Err() == nil; gamma /= ratio {
 		k := kernel(training, gamma)
 		for _, nu := range []float64{0.2, 0.1, 0.05, 0.01} {
-			m, rejected := fit(training, k, nu, gamma), 0
+			m := fit(training, k, nu, gamma)
+			rejected := 0
 			for _, x := range validation {
 				if m.Rejects(x) {
 					rejected++
 				}
 			}
 			if rejected < fewest {
-				fewest, bestNu, bestGamma = rejected, nu, gamma
+				fewest = rejected
+				bestNu, bestGamma = nu, gamma
 			}
 		}
 	}

@@ -64,10 +64,13 @@ func kernel(points [][]float64, gamma float64) [][]float64 {
 func fit(points, k [][]float64, nu, gamma float64) *Model {
 	n := len(points)
 	d := dual{k: k, a: make([]float64, n), gradient: make([]float64, n)}
-	for i, left := 0, nu*float64(n); i < n && left > 0; i, left = i+1, left-1 {
+	left := nu * float64(n)
+	for i := 0; i < n && left > 0; i++ {
 		d.add(i, min(left, 1))
+		left--
 	}
-	for range 1000 * n { // far more than it takes, unless rounding makes it cycle
+	const maxStepsPerPoint = 1000 // far more than it takes, unless rounding makes it cycle
+	for range maxStepsPerPoint * n {
 		if !d.step() {
 			break
 		}
@@ -75,7 +78,8 @@ func fit(points, k [][]float64, nu, gamma float64) *Model {
 	m := &Model{gamma: gamma, rho: d.offset()}
 	for i, a := range d.a {
 		if a > 0 {
-			m.support, m.weights = append(m.support, points[i]), append(m.weights, a)
+			m.support = append(m.support, points[i])
+			m.weights = append(m.weights, a)
 		}
 	}
 	return m
@@ -106,12 +110,16 @@ func (d *dual) step() bool {
 	if to < 0 {
 		return false
 	}
-	from, amount, best := -1, 0.0, 0.0
+	const leastCurvature = 1e-12 // for equal points, between which there is none
+	from := -1
+	var amount, best float64
 	for j, a := range d.a {
 		if slope := d.gradient[j] - d.gradient[to]; a > 0 && slope > tolerance {
-			move := slope / max(2-2*d.k[to][j], 1e-12)
+			move := slope / max(2-2*d.k[to][j], leastCurvature)
 			if gain := slope * move; gain > best {
-				from, amount, best = j, move, gain
+				from = j
+				amount = move
+				best = gain
 			}
 		}
 	}
@@ -127,7 +135,7 @@ func (d *dual) step() bool {
 // offset returns ρ: the gradient at the points on the boundary, or halfway
 // between the inside and the outside if there are none.
 func (d *dual) offset() float64 {
-	const slack = 1e-12
+	const slack = 1e-12 // the rounding error of a weight at one of its bounds
 	var sum, free float64
 	outside, inside := math.Inf(-1), math.Inf(1)
 	for i, a := range d.a {
@@ -137,7 +145,8 @@ func (d *dual) offset() float64 {
 		case a <= slack:
 			inside = min(inside, g)
 		default:
-			sum, free = sum+g, free+1
+			sum += g
+			free++
 		}
 	}
 	switch {

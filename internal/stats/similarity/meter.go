@@ -1,8 +1,3 @@
-// Package similarity computes the similarity and the minability of the parts of a
-// matrix, exactly or by sampling, for packages metrics and partition.
-//
-// A function whose context ends returns soon, with a result that means
-// nothing, so its caller must check the context.
 package similarity
 
 import (
@@ -10,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
@@ -22,15 +18,16 @@ type Part [][]int32
 func Whole(ctx context.Context, upa *matrix.UPA) Part {
 	rows := make(Part, len(upa.Users()))
 	block := make([]int32, 0, upa.Len())
+	watch := poll.New(ctx)
 	for u := range rows {
-		if stopped(ctx, u) {
-			break
-		}
 		from := len(block)
 		for p := range upa.Row(u) {
 			block = append(block, int32(p))
 		}
 		rows[u] = block[from:len(block):len(block)]
+		if watch.Stop(len(rows[u])) {
+			break
+		}
 	}
 	return rows
 }
@@ -43,9 +40,6 @@ func (p Part) Grants() int {
 	}
 	return n
 }
-
-// stopped looks at the context on every few turns of a tight loop.
-func stopped(ctx context.Context, turn int) bool { return turn%256 == 0 && ctx.Err() != nil }
 
 // An Index is Similarity or Minability.
 type Index int
@@ -62,11 +56,13 @@ func (ix Index) weight(p Part) float64 {
 	if ix == Minability {
 		return float64(p.Grants())
 	}
-	if n := float64(len(p)); n != 1 {
-		return n * (n - 1) / 2
+	if len(p) == 1 {
+		return 1
 	}
-	return 1
+	return pairs(len(p))
 }
+
+func pairs(n int) float64 { return float64(n) * float64(n-1) / 2 }
 
 // A Split is a partition of grants.
 type Split struct {
@@ -96,13 +92,17 @@ type Value struct{ Index, Risk float64 }
 // A Meter measures splits of one matrix. It holds scratch memory, so each
 // goroutine needs its own.
 type Meter struct {
-	ctx    context.Context
-	number []int32 // permission → what the present step needs to know; zero between steps
+	ctx   context.Context
+	watch *poll.Poll
+
+	// byPermission is zero between calls. Within one it holds a count of holders
+	// or a new number, as the function that fills it says.
+	byPermission []int32
 }
 
 // NewMeter returns a Meter for a matrix with the given number of permissions.
 func NewMeter(ctx context.Context, permissions int) *Meter {
-	return &Meter{ctx: ctx, number: make([]int32, permissions)}
+	return &Meter{ctx: ctx, watch: poll.New(ctx), byPermission: make([]int32, permissions)}
 }
 
 // Exact returns the weighted mean of an index over the parts of s.
@@ -122,7 +122,8 @@ func (m *Meter) Exact(ix Index, s Split) Value {
 			measure = m.minability
 		}
 		short := weight * min(max(1-measure(part), 0), 1)
-		shortfall, risk = shortfall+short, risk+short*s.importance(i)
+		shortfall += short
+		risk += short * s.importance(i)
 	}
 	return mean(shortfall, risk, total)
 }
@@ -137,7 +138,7 @@ func mean(shortfall, risk, total float64) Value {
 // Affords reports whether both exact indices of s take no more than about the
 // given number of steps. It takes fewer than that itself.
 func (m *Meter) Affords(s Split, steps float64) bool {
-	const setUp = 100 // steps for each grant
+	const setUp = 100 // steps to renumber, merge and sort each grant, for both indices
 	for _, part := range s.Parts {
 		steps -= setUp * float64(part.Grants())
 	}
@@ -151,11 +152,11 @@ func (m *Meter) Affords(s Split, steps float64) bool {
 		}
 		held := m.countHolders(part)
 		for _, p := range held {
-			steps -= float64(m.number[p]) * float64(m.number[p])
-			byColumns += cube(int(m.number[p]))
+			steps -= float64(m.byPermission[p]) * float64(m.byPermission[p])
+			byColumns += cube(int(m.byPermission[p]))
 		}
 		m.forget(held)
-		steps -= min(byRows, byColumns) / 3
+		steps -= min(byRows, byColumns) / 3 // a sixth of the cube are triples, each visited twice
 	}
 	return steps >= 0
 }
@@ -170,13 +171,14 @@ func (m *Meter) Permissions(part Part) []int32 {
 }
 
 // countHolders returns the permissions in a part, and leaves the number of
-// holders of each in m.number.
+// holders of each in m.byPermission.
 func (m *Meter) countHolders(part Part) (held []int32) {
 	for _, row := range part {
 		for _, p := range row {
-			if m.number[p]++; m.number[p] == 1 {
+			if m.byPermission[p] == 0 {
 				held = append(held, p)
 			}
+			m.byPermission[p]++
 		}
 	}
 	return held
@@ -184,6 +186,6 @@ func (m *Meter) countHolders(part Part) (held []int32) {
 
 func (m *Meter) forget(permissions []int32) {
 	for _, p := range permissions {
-		m.number[p] = 0
+		m.byPermission[p] = 0
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -16,7 +17,6 @@ func (m *Meter) similarity(part Part) float64 {
 	if matrix == nil {
 		return 0
 	}
-	pairs := func(n int) float64 { return float64(n) * float64(n-1) / 2 }
 	sum := pairs(len(part) - len(matrix.RowOf)) // those who hold nothing are alike
 	for _, users := range matrix.Users {
 		sum += pairs(len(users))
@@ -53,13 +53,17 @@ func newOverlaps(w weighted) *overlaps {
 	}
 	o.sizes = slices.Sorted(maps.Keys(o.first))
 	for _, size := range o.sizes {
-		o.first[size], o.bins = o.bins, o.bins+size+1
+		o.first[size] = o.bins
+		o.bins += size + 1
 	}
 	return o
 }
 
 func (o *overlaps) sum(ctx context.Context) float64 {
-	const minSpan, maxSpans = 256, 128
+	const (
+		minSpan  = 256 // rows; each span fills a histogram anew, which shorter ones would not repay
+		maxSpans = 128 // enough to keep many cores busy, though the first spans take longest
+	)
 	span := max(minSpan, len(o.rows)/maxSpans)
 	start := make([]binned, len(o.rows))
 	for r := range start {
@@ -67,11 +71,16 @@ func (o *overlaps) sum(ctx context.Context) float64 {
 	}
 	sums := make([]float64, len(o.rows)/span+1)
 	search.Spans(len(o.rows), span, func() func(from, to int) {
-		h := histogram{overlaps: o, users: make([]int32, o.bins), places: make([]binned, len(o.rows))}
+		h := histogram{
+			overlaps: o,
+			watch:    poll.New(ctx),
+			users:    make([]int32, o.bins),
+			places:   make([]binned, len(o.rows)),
+		}
 		return func(from, to int) {
 			if ctx.Err() == nil {
 				copy(h.places[from:], start[from:])
-				sums[from/span] = h.walk(ctx, int32(from), int32(to))
+				sums[from/span] = h.walk(int32(from), int32(to))
 			}
 		}
 	})
@@ -88,12 +97,13 @@ type binned struct{ bin, users int32 }
 // A histogram is one goroutine's state in the walk.
 type histogram struct {
 	*overlaps
+	watch  *poll.Poll
 	users  []int32  // bin → the later users in it
 	places []binned // by row
 }
 
 // walk sums the coefficients of the rows from..to-1 with all later rows.
-func (h *histogram) walk(ctx context.Context, from, to int32) (sum float64) {
+func (h *histogram) walk(from, to int32) (sum float64) {
 	clear(h.users)
 	for _, place := range h.places[from:] {
 		h.users[place.bin] += place.users
@@ -102,18 +112,21 @@ func (h *histogram) walk(ctx context.Context, from, to int32) (sum float64) {
 	for r := from; r < to; r++ {
 		h.users[h.places[r].bin] -= h.places[r].users
 		changed = sets.Minus(changed[:0], previous, h.rows[r])
-		left := len(changed)
+		dropped := len(changed)
 		changed = sets.Minus(changed, h.rows[r], previous)
 		for i, c := range changed {
-			if ctx.Err() != nil {
+			if h.watch.Stop(len(h.columns[c])) {
 				return 0
 			}
 			by := int32(h.columnWeight[c])
-			if i < left {
+			if i < dropped {
 				by = -by
 			}
 			later, _ := slices.BinarySearch(h.columns[c], r+1)
 			h.shift(h.columns[c][later:], by)
+		}
+		if h.watch.Stop(len(h.users)) {
+			return 0
 		}
 		sum += float64(h.rowWeight[r]) * h.coefficients(h.size[r])
 		previous = h.rows[r]
