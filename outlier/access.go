@@ -10,8 +10,8 @@ import (
 // A ballot weighs the peers that agree with a cell against those that differ.
 type ballot struct{ agree, differ float64 }
 
-// signs are what access alone says of one cell. None counts the cell itself.
-type signs struct {
+// features are what access alone says of one cell. None counts the cell itself.
+type features struct {
 	users       ballot  // do like users hold the permission?
 	permissions ballot  // does the user hold like permissions?
 	implied     float64 // the best odds of holding it, given one permission that the user holds
@@ -21,25 +21,31 @@ type signs struct {
 // prior is added to the votes on each side, so that none at all is finite.
 const prior = 0.03
 
-// models turn the logarithms of the signs into doubt, for a cell that is not
+// models turn the logarithms of the features into suspicion, for a cell that is not
 // held and for one that is. The weights are half those of a logistic regression
 // on public and generated matrices with random mistakes put in. The matrices of
 // the recall test were not among them. The constants set the floor.
 var models = [2]struct {
-	weights  signs
+	weights  features
 	constant float64
 }{
-	{signs{ballot{-0.19, 0.22}, ballot{-0.48, 0.57}, 0.42, -0.14}, -1.9},
-	{signs{ballot{-0.29, 0.26}, ballot{-0.58, 0.43}, -0.21, 0.48}, -1.6},
+	{
+		weights:  features{users: ballot{-0.19, 0.22}, permissions: ballot{-0.48, 0.57}, implied: 0.42, implying: -0.14},
+		constant: -1.9,
+	},
+	{
+		weights:  features{users: ballot{-0.29, 0.26}, permissions: ballot{-0.58, 0.43}, implied: -0.21, implying: 0.48},
+		constant: -1.6,
+	},
 }
 
-func (s signs) doubt(held bool) float64 {
+func (f features) suspicion(held bool) float64 {
 	votes := func(w, b ballot) float64 {
 		return w.agree*math.Log(b.agree+prior) + w.differ*math.Log(b.differ+prior)
 	}
 	m := &models[bit(held)]
-	return m.constant + votes(m.weights.users, s.users) + votes(m.weights.permissions, s.permissions) +
-		m.weights.implied*math.Log(s.implied) + m.weights.implying*math.Log(s.implying)
+	return m.constant + votes(m.weights.users, f.users) + votes(m.weights.permissions, f.permissions) +
+		m.weights.implied*math.Log(f.implied) + m.weights.implying*math.Log(f.implying)
 }
 
 func bit(b bool) int32 {
@@ -83,6 +89,13 @@ type link struct {
 	forward  bool       // a user who has this is likely to have the other
 }
 
+// A link is followed in search of missing grants if it has this vote or these odds.
+// Weaker ones would add cells to judge, of which hardly any reach the floor.
+const (
+	leastForwardVote = 0.05
+	leastForwardOdds = 8
+)
+
 // access judges cells by the matrix alone.
 type access struct {
 	users, permissions *neighbourhood
@@ -94,7 +107,8 @@ type access struct {
 func newAccess(ctx context.Context, m *reduced.Matrix) *access {
 	a := &access{users: newNeighbourhood(ctx, m), permissions: newNeighbourhood(ctx, m.Transposed())}
 	holders := a.permissions.width
-	a.links, a.own = make([][]link, len(holders)), make([]vote, len(holders))
+	a.links = make([][]link, len(holders))
+	a.own = make([]vote, len(holders))
 	for c := int32(0); int(c) < len(holders) && ctx.Err() == nil; c++ {
 		a.own[c] = a.permissions.vote(c, peer{c, holders[c]})
 		a.links[c] = make([]link, len(a.permissions.peers[c]))
@@ -104,7 +118,7 @@ func newAccess(ctx context.Context, m *reduced.Matrix) *access {
 				l.implied[has] = float32(odds(p.common-has, max(0, holders[p.row]-1-p.common+has)))
 				l.implying[has] = float32(odds(p.common, max(0, holders[c]-has-p.common)))
 			}
-			l.forward = l.vote[1][0] > 0.05 || l.implying[1] > 8
+			l.forward = l.vote[1][0] > leastForwardVote || l.implying[1] > leastForwardOdds
 			a.links[c][i] = l
 		}
 	}

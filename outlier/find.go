@@ -47,7 +47,7 @@ func Find(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Finding, e
 		if err != nil {
 			return nil, err
 		}
-		const span = 64
+		const span = 64 // rows to a task, and between two reports
 		var done atomic.Int64
 		found := make([][]Finding, len(e.m.Rows)/span+1)
 		search.Spans(len(e.m.Rows), span, func() func(from, to int) {
@@ -72,74 +72,94 @@ func worstFirst(a, b Finding) int {
 	return cmp.Or(cmp.Compare(a.User, b.User), cmp.Compare(a.Permission, b.Permission))
 }
 
-// evidence is all that is known. Each part speaks in doubt: log-odds that are
-// 0 at the floor of the scores.
+// evidence is all that is known. Its parts give their results as suspicion: the
+// log-odds of a score, so 0 at the floor of 0.5.
+//
+// Say that 40 sellers hold mail and crm, 40 clerks hold mail and pay, and ann holds
+// all three. The cell (ann, pay) is judged in steps.
+//
+//  1. Her nearest rows vote (peers.go, access.go). With pay set aside the sellers are
+//     just like her, and lack it.
+//  2. The nearest columns of pay vote likewise, and the strongest association rules
+//     into and out of it are noted. A logistic model weighs these features.
+//  3. The row's cells are set against each other (cells.go): one mistake is not
+//     reported twice, and many oddities in one row each count for less.
+//  4. Her attributes (groups.go, profile.go) and her usage (usage.go) move the result.
+//
+// A cell is never evidence for itself, every count in a reason is exact, and equal
+// users get equal findings unless attributes or usage tell them apart.
 type evidence struct {
 	m      *reduced.Matrix
 	access *access
-	groups *groups // nil without attributes
-	log    *log    // nil without usage
+	groups *groups   // nil without attributes
+	log    *usageLog // nil without usage
 }
 
 func gather(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (e *evidence, err error) {
 	e = &evidence{}
-	if e.m, err = reduced.New(ctx, upa); err != nil {
+	e.m, err = reduced.New(ctx, upa)
+	if err != nil {
 		return nil, err
 	}
-	if e.log, err = newLog(ctx, e.m, td.Usage); err != nil {
+	e.log, err = newUsageLog(ctx, e.m, td.Usage)
+	if err != nil {
 		return nil, err
 	}
-	if e.groups, err = newGroups(ctx, e.m, td.UserAttributes); err != nil {
+	e.groups, err = newGroups(ctx, e.m, td.UserAttributes)
+	if err != nil {
 		return nil, err
 	}
 	e.access = newAccess(ctx, e.m)
 	return e, ctx.Err()
 }
 
-// An opinion is what attributes or usage say of one cell. A positive doubt is a
+// An adjustment is what attributes or usage say of one cell. A positive suspicion is a
 // ground for a finding by itself, and shift adds to any other.
-type opinion struct {
-	doubt, shift float64
-	reason       string // for a positive doubt or shift
+type adjustment struct {
+	suspicion, shift float64
+	reason           string // for a positive suspicion or shift
 }
 
-// join adds an opinion to a doubt.
-func (o opinion) join(doubt float64) float64 {
-	if doubt += o.shift; o.doubt > 0 {
-		return max(doubt, 0) + o.doubt
+// join adds an adjustment to a suspicion.
+func (o adjustment) join(suspicion float64) float64 {
+	suspicion += o.shift
+	if o.suspicion > 0 {
+		return max(suspicion, 0) + o.suspicion
 	}
-	return doubt
+	return suspicion
 }
 
-// rarity is the doubt in the few who differ from the many. It is 0 for one
+// rarity is the suspicion of the few who differ from the many. It is 0 for one
 // against eight, and falls fast with their number, since mistakes come singly.
 func rarity(few, many int32) float64 {
-	return math.Log(float64(many) / (8 * float64(few) * float64(few)))
+	const evenAt = 8 // a smaller team with one who differs is no surprise
+	return math.Log(float64(many) / (evenAt * float64(few) * float64(few)))
 }
 
 // A reviewer has the scratch memory of one goroutine.
 type reviewer struct {
 	*evidence
-	judge   *judge
+	scorer  *scorer
 	profile *profile
 	cells   []verdict
 }
 
 func (e *evidence) newReviewer() *reviewer {
-	return &reviewer{evidence: e, judge: e.access.newJudge(), profile: e.groups.newProfile()}
+	return &reviewer{evidence: e, scorer: e.access.newScorer(), profile: e.groups.newProfile()}
 }
 
 // review appends the findings of the users in one row.
 func (r *reviewer) review(ctx context.Context, findings []Finding, row int32) []Finding {
-	verdicts := slices.DeleteFunc(r.judge.row(row), func(v verdict) bool {
+	verdicts := slices.DeleteFunc(r.scorer.row(row), func(v verdict) bool {
 		alone := r.groups == nil && r.log == nil
-		return alone && v.doubt < 0 || !v.held && v.doubt < -usedShift
+		return alone && v.suspicion < 0 || !v.held && v.suspicion < -usedShift
 	})
 	for _, user := range r.m.Users[row] {
 		if len(verdicts) == 0 || ctx.Err() != nil {
 			break
 		}
-		first, record := len(findings), r.log.of(user)
+		first := len(findings)
+		record := r.log.of(user)
 		r.cells = r.profile.load(user, append(r.cells[:0], verdicts...))
 		for _, v := range r.cells {
 			findings = r.conclude(findings, user, v, record)
@@ -150,22 +170,24 @@ func (r *reviewer) review(ctx context.Context, findings []Finding, row int32) []
 }
 
 // conclude appends a finding for each permission of the verdict's column that
-// stays in doubt.
+// stays in suspicion.
 func (r *reviewer) conclude(findings []Finding, user int32, v verdict, record record) []Finding {
-	byGroups, byAccess := r.profile.opinion(v), ""
+	byGroups := r.profile.adjustment(v)
+	byAccess := ""
 	for _, permission := range r.m.Permissions[v.column] {
-		byLog := record.opinion(permission, v.held)
-		doubt := byLog.join(byGroups.join(v.doubt))
-		if doubt < 0 {
+		byLog := record.adjustment(permission, v.held)
+		suspicion := byLog.join(byGroups.join(v.suspicion))
+		if suspicion < 0 {
 			continue
 		}
-		if byAccess == "" && (v.doubt >= 0 || byGroups.doubt <= 0 && byLog.doubt <= 0) {
-			byAccess = r.judge.reason(r.m.RowOf[user], v)
+		if byAccess == "" && (v.suspicion >= 0 || byGroups.suspicion <= 0 && byLog.suspicion <= 0) {
+			byAccess = r.scorer.reason(r.m.RowOf[user], v)
 		}
-		reasons := slices.DeleteFunc([]string{byAccess, byGroups.reason, record.reason(permission, v.held)}, func(s string) bool { return s == "" })
+		reasons := []string{byAccess, byGroups.reason, record.reason(permission, v.held)}
+		reasons = slices.DeleteFunc(reasons, func(s string) bool { return s == "" })
 		findings = append(findings, Finding{
 			User: r.m.UserNames[user], Permission: r.m.PermissionNames[permission],
-			Missing: !v.held, Score: 1 / (1 + math.Exp(-doubt)), Reason: strings.Join(reasons, "; "),
+			Missing: !v.held, Score: 1 / (1 + math.Exp(-suspicion)), Reason: strings.Join(reasons, "; "),
 		})
 	}
 	return findings

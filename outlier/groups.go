@@ -7,11 +7,13 @@ import (
 	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
 
-// minGroup is the number of users below which a group says nothing.
+// minGroup is the number of users below which a group says nothing: with fewer,
+// three quarters of it leave no room for one who differs.
 const minGroup = 4
 
 // groups judges cells by the users' attributes. A group is those who have one
@@ -45,19 +47,29 @@ func newGroups(ctx context.Context, m *reduced.Matrix, attributes matrix.Attribu
 	}
 	n, columns := len(people.Conditions), len(m.Columns)
 	g := &groups{
-		m: m, people: people, attribute: make([]int32, n), size: make([]int32, n), typical: make([][]tally, n), holding: make([][]tally, n),
-		required: make([][]tally, columns), holders: make([]int32, columns), explained: make([]int32, columns), decider: make([]int32, columns),
+		m:         m,
+		people:    people,
+		attribute: make([]int32, n),
+		size:      make([]int32, n),
+		holding:   make([][]tally, n),
+		typical:   make([][]tally, n),
+		required:  make([][]tally, columns),
+		holders:   make([]int32, columns),
+		explained: make([]int32, columns),
+		decider:   make([]int32, columns),
 	}
 	for a, attribute := range people.Attributes {
 		for group := attribute.From; group < attribute.To; group++ {
 			g.attribute[group] = int32(a)
 		}
 	}
-	search.Spans(n, 4, func() func(from, to int) {
+	const span = 4 // groups to a task: few, since one may hold everybody
+	search.Spans(n, span, func() func(from, to int) {
+		watch := poll.New(ctx)
 		counts := make([]int32, columns)
 		return func(from, to int) {
 			for group := from; group < to; group++ {
-				g.count(ctx, group, counts)
+				g.count(watch, group, counts)
 			}
 		}
 	})
@@ -66,24 +78,31 @@ func newGroups(ctx context.Context, m *reduced.Matrix, attributes matrix.Attribu
 }
 
 // count tallies what one group holds. counts is all zero before and after.
-func (g *groups) count(ctx context.Context, group int, counts []int32) {
+func (g *groups) count(watch *poll.Poll, group int, counts []int32) {
+	if len(g.people.Meeting[group]) < minGroup {
+		return
+	}
 	var columns []int32
-	for i, user := range g.people.Meeting[group] {
-		if i%1024 == 0 && ctx.Err() != nil {
+	for _, user := range g.people.Meeting[group] {
+		row := g.m.RowOf[user]
+		if row < 0 {
+			continue
+		}
+		if watch.Stop(len(g.m.Rows[row])) {
 			break
 		}
-		if row := g.m.RowOf[user]; row >= 0 && len(g.people.Meeting[group]) >= minGroup {
-			g.size[group]++
-			for _, c := range g.m.Rows[row] {
-				if counts[c]++; counts[c] == 1 {
-					columns = append(columns, c)
-				}
+		g.size[group]++
+		for _, c := range g.m.Rows[row] {
+			if counts[c] == 0 {
+				columns = append(columns, c)
 			}
+			counts[c]++
 		}
 	}
 	for _, c := range sets.Of(columns) {
 		t := tally{c, counts[c]}
-		g.holding[group], counts[c] = append(g.holding[group], t), 0
+		g.holding[group] = append(g.holding[group], t)
+		counts[c] = 0
 		if g.size[group] >= minGroup && 4*t.holders >= 3*g.size[group] {
 			g.typical[group] = append(g.typical[group], t)
 		}
@@ -94,12 +113,13 @@ func (g *groups) count(ctx context.Context, group int, counts []int32) {
 // have attributes.
 func (g *groups) explain(ctx context.Context) (described int32) {
 	typical := sets.NewMarks(len(g.holders))
+	watch := poll.New(ctx)
 	for user, groups := range g.people.Met {
-		if user%1024 == 0 && ctx.Err() != nil {
-			break
-		}
 		if len(groups) == 0 || g.m.RowOf[user] < 0 {
 			continue
+		}
+		if watch.Stop(len(groups) * len(g.m.Rows[g.m.RowOf[user]])) {
+			break
 		}
 		described++
 		typical.Clear()
@@ -122,11 +142,13 @@ func (g *groups) relate(ctx context.Context, described int32) {
 	for group := 0; group < len(g.size) && ctx.Err() == nil; group++ {
 		for _, t := range g.typical[group] {
 			if t.holders > largest[t.of] {
-				largest[t.of], g.decider[t.of] = t.holders, g.attribute[group]
+				largest[t.of] = t.holders
+				g.decider[t.of] = g.attribute[group]
 			}
 		}
 		for _, t := range g.holding[group] {
-			if all := g.holders[t.of]; 10*t.holders >= 9*all && beyondChance(t.holders, all, float64(g.size[group])/float64(described)) {
+			all := g.holders[t.of]
+			if 10*t.holders >= 9*all && beyondChance(t.holders, all, float64(g.size[group])/float64(described)) {
 				g.required[t.of] = append(g.required[t.of], tally{int32(group), t.holders})
 			}
 		}
@@ -141,5 +163,6 @@ func beyondChance(some, all int32, chance float64) bool {
 	if some < all {
 		surprise += float64(all-some) * math.Log((1-share)/(1-chance))
 	}
-	return share > chance && surprise > 7
+	const onceInAThousand = 7 // about ln 1000
+	return share > chance && surprise > onceInAThousand
 }

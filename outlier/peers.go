@@ -12,10 +12,21 @@ import (
 )
 
 const (
-	maxPeers  = 24           // kept for each row
-	shortlist = 2 * maxPeers // compared exactly with each row
-	minWindow = 32           // rows met in each column, at any size
-	minVisits = 1 << 25      // rows met in all, which makes the search exact on ordinary sizes
+	// maxPeers are kept for each row. Votes fall so steeply with distance that further
+	// ones would add time, and hardly any weight.
+	maxPeers = 24
+
+	// shortlist is the number of rows that are compared exactly with each row. It is
+	// larger than maxPeers because the first estimates are rough.
+	shortlist = 2 * maxPeers
+
+	// A row meets at least minWindow others in each of its columns, and all rows
+	// together meet minVisits, which makes the search exact on ordinary sizes. The time
+	// is in proportion to both.
+	minWindow = 32
+	minVisits = 1 << 25
+
+	// orderings is the number of min-hash orders of the rows. Each costs a sort.
 	orderings = 4
 )
 
@@ -49,7 +60,8 @@ func newNeighbourhood(ctx context.Context, m *reduced.Matrix) *neighbourhood {
 	}
 	window := max(minWindow, minVisits/max(1, m.Cells()))
 	columns, place := likeTogether(ctx, m)
-	search.Spans(len(m.Rows), 16, func() func(from, to int) {
+	const span = 16 // rows to a task
+	search.Spans(len(m.Rows), span, func() func(from, to int) {
 		s := peerSearch{n: n, weight: weight, shared: make([]int32, len(m.Rows)), own: make([]int32, len(m.Columns))}
 		return func(from, to int) {
 			for r := from; r < to && ctx.Err() == nil; r++ {
@@ -58,7 +70,8 @@ func newNeighbourhood(ctx context.Context, m *reduced.Matrix) *neighbourhood {
 					holders := columns[c]
 					if len(holders) > window {
 						first := min(max(0, int(place[r][i])-window/2), len(holders)-window)
-						holders, complete = holders[first:first+window], false
+						holders = holders[first : first+window]
+						complete = false
 					}
 					s.meet(holders, weight[c])
 				}
@@ -100,7 +113,8 @@ func likeTogether(ctx context.Context, m *reduced.Matrix) (columns, place [][]in
 			places := place[next.row][:len(row)]
 			for i, c := range row {
 				if int(c)%orderings == ordering {
-					places[i], columns[c] = int32(len(columns[c])), append(columns[c], next.row)
+					places[i] = int32(len(columns[c]))
+					columns[c] = append(columns[c], next.row)
 				}
 			}
 		}
@@ -124,7 +138,10 @@ func signature(row []int32, ordering int) uint64 {
 	var a, b, c, d uint16 = math.MaxUint16, math.MaxUint16, math.MaxUint16, math.MaxUint16
 	for _, column := range row {
 		h := sets.Mix(uint64(column)*orderings + uint64(ordering))
-		a, b, c, d = min(a, uint16(h)), min(b, uint16(h>>16)), min(c, uint16(h>>32)), min(d, uint16(h>>48))
+		a = min(a, uint16(h))
+		b = min(b, uint16(h>>16))
+		c = min(c, uint16(h>>32))
+		d = min(d, uint16(h>>48))
 	}
 	return uint64(a)<<48 | uint64(b)<<32 | uint64(c)<<16 | uint64(d)
 }
@@ -163,7 +180,10 @@ func (s *peerSearch) nearest(r int32, complete bool) []peer {
 		c := s.rate(r, peer{other, s.shared[other]})
 		s.shared[other] = 0
 		full := len(s.best) == shortlist
-		if other == r || full && c.similarity <= s.best[shortlist-1].similarity || len(rows[other]) > longest*(len(rows[r])+minWindow) {
+		if other == r || full && c.similarity <= s.best[shortlist-1].similarity {
+			continue
+		}
+		if len(rows[other]) > longest*(len(rows[r])+minWindow) {
 			continue
 		}
 		if !full {

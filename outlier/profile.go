@@ -8,11 +8,12 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
-// explainedShift is the doubt that goes where attributes explain a cell.
+// explainedShift is the suspicion that goes where attributes explain a cell. It clears
+// a moderate finding, and leaves one that access alone makes glaring.
 const explainedShift = 1.5
 
 // A profile is one user's groups, in the scratch memory of one goroutine. Nil
-// has no opinion.
+// adjusts nothing.
 type profile struct {
 	*groups
 	own             []int32
@@ -42,11 +43,13 @@ func (p *profile) load(user int32, verdicts []verdict) []verdict {
 	}
 	for _, group := range p.own {
 		for _, t := range p.groups.typical[group] {
-			if next := (tally{group, t.holders}); p.typical.Add(t.of) || p.among(next).against(false) > p.among(p.best[t.of]).against(false) {
+			next := tally{group, t.holders}
+			isNew := p.typical.Add(t.of)
+			if isNew || p.among(next).against(false) > p.among(p.best[t.of]).against(false) {
 				p.best[t.of] = next
 			}
 			if p.listed.Add(t.of) {
-				verdicts = append(verdicts, verdict{column: t.of, doubt: math.Inf(-1)})
+				verdicts = append(verdicts, verdict{column: t.of, suspicion: math.Inf(-1)})
 			}
 		}
 	}
@@ -55,42 +58,46 @@ func (p *profile) load(user int32, verdicts []verdict) []verdict {
 
 func (p *profile) among(group tally) count { return count{group.holders, p.size[group.of]} }
 
-func (p *profile) opinion(v verdict) opinion {
+func (p *profile) adjustment(v verdict) adjustment {
 	if p == nil || len(p.own) == 0 {
-		return opinion{}
+		return adjustment{}
 	}
-	c, typical := v.column, p.typical.Has(v.column)
-	unmet := slices.IndexFunc(p.required[c], func(t tally) bool { return p.valueOf(p.attribute[t.of]) >= 0 && !sets.Has(p.own, t.of) })
+	c := v.column
+	typical := p.typical.Has(c)
+	unmet := slices.IndexFunc(p.required[c], func(t tally) bool {
+		return p.valueOf(p.attribute[t.of]) >= 0 && !sets.Has(p.own, t.of)
+	})
 	switch {
 	case v.held && typical, !v.held && unmet >= 0 && p.required[c][unmet].holders+1 >= p.holders[c]:
-		return opinion{shift: -explainedShift}
+		return adjustment{shift: -explainedShift}
 	case !v.held && typical:
 		in := p.among(p.best[c])
 		return p.ground(rarity(in.all-in.some, in.some), p.best[c])
 	case !v.held:
-		return opinion{}
+		return adjustment{}
 	}
 	if group := p.valueOf(p.decider[c]); group >= 0 && p.size[group] >= minGroup {
-		if doubt := rarity(p.holders[c]-p.explained[c], p.explained[c]); doubt > 0 {
+		if suspicion := rarity(p.holders[c]-p.explained[c], p.explained[c]); suspicion > 0 {
 			i, _ := slices.BinarySearchFunc(p.holding[group], c, func(t tally, c int32) int { return int(t.of - c) })
-			return p.ground(doubt, tally{group, p.holding[group][i].holders})
+			return p.ground(suspicion, tally{group, p.holding[group][i].holders})
 		}
 	}
 	if unmet >= 0 {
 		t := p.required[c][unmet]
-		if doubt := rarity(p.holders[c]-t.holders, t.holders); doubt > 0 {
-			return opinion{doubt: doubt, reason: count{t.holders, p.holders[c]}.String() + " holders of this have " + p.name(t.of) + ", unlike this user"}
+		if suspicion := rarity(p.holders[c]-t.holders, t.holders); suspicion > 0 {
+			reason := count{t.holders, p.holders[c]}.String() + " holders of this have " + p.name(t.of)
+			return adjustment{suspicion: suspicion, reason: reason + ", unlike this user"}
 		}
 	}
-	return opinion{}
+	return adjustment{}
 }
 
-// ground returns a doubt that rests on how many of a group hold the column.
-func (p *profile) ground(doubt float64, group tally) opinion {
-	if doubt <= 0 {
-		return opinion{}
+// ground returns a suspicion that rests on how many of a group hold the column.
+func (p *profile) ground(suspicion float64, group tally) adjustment {
+	if suspicion <= 0 {
+		return adjustment{}
 	}
-	return opinion{doubt: doubt, reason: p.among(group).sentence("users with "+p.name(group.of), "this")}
+	return adjustment{suspicion: suspicion, reason: p.among(group).sentence("users with "+p.name(group.of), "this")}
 }
 
 // valueOf returns the user's first group of an attribute, or -1.

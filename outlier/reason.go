@@ -34,36 +34,43 @@ func (c count) against(does bool) float64 {
 
 // reason gives the most telling count behind a verdict on the present row. Like
 // users are the easiest to check, so they are preferred.
-func (j *judge) reason(row int32, v verdict) string {
-	near, nearest := j.likeUsers(row, v)
-	other, together := j.likePermission(v)
-	strengths := [3]float64{near.against(v.held), together.against(false), nearest.against(v.held) / 2}
-	switch best := max(strengths[0], strengths[1], strengths[2]); {
-	case near.all > 1 && strengths[0] >= min(best, 4):
+func (s *scorer) reason(row int32, v verdict) string {
+	near, nearest := s.likeUsers(row, v)
+	other, together := s.likePermission(v)
+	const convincing = 4 // odds at which like users need no stronger rival
+	byNear := near.against(v.held)
+	byPermission := together.against(false)
+	byNearest := nearest.against(v.held) / 2 // they may not be very near
+	switch {
+	case near.all > 1 && byNear >= min(max(byPermission, byNearest), convincing):
 		return near.sentence("users with nearly the same access", "this")
-	case other != "" && strengths[1] >= strengths[2] && v.held:
+	case other != "" && byPermission >= byNearest && v.held:
 		return together.sentence("holders of this also", other+", which this user lacks")
-	case other != "" && strengths[1] >= strengths[2]:
+	case other != "" && byPermission >= byNearest:
 		return together.sentence("holders of "+other+" also", "this")
 	case nearest.all > 1:
 		return nearest.sentence("users with the most similar access", "this")
 	}
-	return count{j.permissions.width[v.column], int32(len(j.users.RowOf))}.sentence("users", "this")
+	return count{s.permissions.width[v.column], int32(len(s.users.RowOf))}.sentence("users", "this")
 }
 
 // likeUsers counts the holders among the peers who, this permission aside, share
 // three quarters of what either holds, and among the nearest ten or so.
-func (j *judge) likeUsers(row int32, v verdict) (near, nearest count) {
-	n, has := j.users, bit(v.held)
+func (s *scorer) likeUsers(row int32, v verdict) (near, nearest count) {
+	const enough = 10 // nearest users, whom a reviewer can still go through
+	n := s.users
+	has := bit(v.held)
 	near = count{has * int32(n.RowWeight(row)), int32(n.RowWeight(row))}
 	nearest = near
 	for _, p := range n.peers[row] {
-		peerHas, members := bit(sets.Has(n.Rows[p.row], v.column)), int32(n.RowWeight(p.row))
-		common, either := p.common-has&peerHas, n.width[row]+n.width[p.row]-p.common-(has|peerHas)
+		peerHas := bit(sets.Has(n.Rows[p.row], v.column))
+		members := int32(n.RowWeight(p.row))
+		common := p.common - has&peerHas
+		either := n.width[row] + n.width[p.row] - p.common - (has | peerHas)
 		if 4*common >= 3*either {
 			near = count{near.some + peerHas*members, near.all + members}
 		}
-		if nearest.all <= 10 {
+		if nearest.all <= enough {
 			nearest = count{nearest.some + peerHas*members, nearest.all + members}
 		}
 	}
@@ -72,19 +79,21 @@ func (j *judge) likeUsers(row int32, v verdict) (near, nearest count) {
 
 // likePermission names the permission that best implies a missing one, or that a
 // held one best implies and the row lacks, and counts how often that comes true.
-func (j *judge) likePermission(v verdict) (name string, best count) {
-	n, other := j.permissions, int32(-1)
+func (s *scorer) likePermission(v verdict) (name string, best count) {
+	n := s.permissions
+	other := int32(-1)
 	for _, p := range n.peers[v.column] {
 		c := count{p.common, n.width[p.row]}
 		if v.held {
 			c.all = n.width[v.column]
 		}
-		if j.held.Has(p.row) != v.held && (other < 0 || c.against(false) > best.against(false)) {
-			other, best = p.row, c
+		if s.held.Has(p.row) != v.held && (other < 0 || c.against(false) > best.against(false)) {
+			other = p.row
+			best = c
 		}
 	}
 	if other < 0 {
 		return "", count{0, 1}
 	}
-	return phrase.Name(j.users.PermissionNames[j.users.Permissions[other][0]]), best
+	return phrase.Name(s.users.PermissionNames[s.users.Permissions[other][0]]), best
 }

@@ -9,21 +9,22 @@ import (
 	"example.com/rolemine/matrix"
 )
 
-// How far the log moves the doubt in a grant.
+// How far the log moves the suspicion of a grant. Many needed grants go unused for a
+// while, so that only doubles the odds; a use without a grant is far rarer.
 const (
 	unusedShift = 0.7 // held and never used; as much goes if it was used
 	usedShift   = 1.5 // used and not held
 )
 
-// log judges cells by usage.
-type log struct {
+// usageLog judges cells by usage.
+type usageLog struct {
 	m       *reduced.Matrix
 	usage   matrix.Usage
 	covered []bool  // by permission
 	use     []count // permission → who used it, of the holders whom the log covers
 }
 
-func newLog(ctx context.Context, m *reduced.Matrix, used matrix.Usage) (*log, error) {
+func newUsageLog(ctx context.Context, m *reduced.Matrix, used matrix.Usage) (*usageLog, error) {
 	if len(used) == 0 {
 		return nil, nil
 	}
@@ -34,7 +35,12 @@ func newLog(ctx context.Context, m *reduced.Matrix, used matrix.Usage) (*log, er
 	if err != nil {
 		return nil, err
 	}
-	l := &log{m: m, usage: used, covered: make([]bool, len(m.PermissionNames)), use: make([]count, len(m.PermissionNames))}
+	l := &usageLog{
+		m:       m,
+		usage:   used,
+		covered: make([]bool, len(m.PermissionNames)),
+		use:     make([]count, len(m.PermissionNames)),
+	}
 	for p, name := range m.PermissionNames {
 		l.covered[p] = logged[name]
 	}
@@ -53,14 +59,14 @@ func newLog(ctx context.Context, m *reduced.Matrix, used matrix.Usage) (*log, er
 	return l, nil
 }
 
-// A record is one user's part of the log. The zero value has no opinion.
+// A record is one user's part of the log. The zero value adjusts nothing.
 type record struct {
-	log    *log
+	log    *usageLog
 	counts map[string]float64
 	active bool // the user did anything at all
 }
 
-func (l *log) of(user int32) record {
+func (l *usageLog) of(user int32) record {
 	if l == nil {
 		return record{}
 	}
@@ -83,20 +89,21 @@ func (r record) times(permission int32) (n float64, known bool) {
 	return r.counts[r.log.m.PermissionNames[permission]], true
 }
 
-// opinion leaves out the reason, which few cells need.
-func (r record) opinion(permission int32, held bool) opinion {
+// adjustment leaves out the reason, which few cells need.
+func (r record) adjustment(permission int32, held bool) adjustment {
 	switch n, known := r.times(permission); {
 	case !known, !held && n == 0:
-		return opinion{}
+		return adjustment{}
 	case !held:
-		return opinion{shift: usedShift}
+		return adjustment{shift: usedShift}
 	case n > 0:
-		return opinion{shift: -unusedShift}
+		return adjustment{shift: -unusedShift}
 	case !r.active: // someone on leave uses nothing
-		return opinion{shift: unusedShift}
+		return adjustment{shift: unusedShift}
 	}
 	use := r.log.use[permission]
-	return opinion{shift: unusedShift, doubt: rarity(use.all-use.some, use.some) / 4}
+	const damping = 4 // not using what others use is weak evidence beside holding what they lack
+	return adjustment{shift: unusedShift, suspicion: rarity(use.all-use.some, use.some) / damping}
 }
 
 func (r record) reason(permission int32, held bool) string {
