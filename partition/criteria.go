@@ -55,8 +55,10 @@ func (c Criteria) check() error {
 	return nil
 }
 
-// study checks the input, and calls work with a judge for it.
-func study[T any](ctx context.Context, c Criteria, upa *matrix.UPA, td *miner.TopDown, work func(*judge) (T, error)) (T, error) {
+// withRanker checks the input, and calls work with a ranker for it.
+func withRanker[T any](
+	ctx context.Context, c Criteria, upa *matrix.UPA, td *miner.TopDown, work func(*ranker) (T, error),
+) (T, error) {
 	return search.Do(ctx, "partition", upa, search.Options{Seed: c.Seed}, func(run *search.Run) (none T, err error) {
 		if err := c.check(); err != nil {
 			return none, err
@@ -65,7 +67,7 @@ func study[T any](ctx context.Context, c Criteria, upa *matrix.UPA, td *miner.To
 		if err != nil {
 			return none, err
 		}
-		return work(&judge{Criteria: c, organisation: o, run: run})
+		return work(&ranker{Criteria: c, organisation: o, run: run})
 	})
 }
 
@@ -90,7 +92,18 @@ func describe(path []Group) string {
 
 // merit is the value of the measure, signed so that more is better.
 func (m Measure) merit(r Rating) float64 {
-	return [...]float64{r.Gain, r.Similarity, r.Minability, -r.SimilarityRisk, -r.MinabilityRisk}[m]
+	switch m {
+	case Similarity:
+		return r.Similarity
+	case Minability:
+		return r.Minability
+	case SimilarityRisk:
+		return -r.SimilarityRisk
+	case MinabilityRisk:
+		return -r.MinabilityRisk
+	default:
+		return r.Gain
+	}
 }
 
 func (m Measure) isRisk() bool { return m == SimilarityRisk || m == MinabilityRisk }

@@ -77,7 +77,8 @@ func newOrganisation(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 	o.addAttributes(ctx, catalogue, true)
 	for u, row := range similarity.Whole(ctx, upa) {
 		if len(row) > 0 {
-			o.all.rows, o.all.users = append(o.all.rows, row), append(o.all.users, int32(u))
+			o.all.rows = append(o.all.rows, row)
+			o.all.users = append(o.all.users, int32(u))
 		}
 	}
 	return o, ctx.Err()
@@ -121,7 +122,8 @@ func newAttribute(x *directory.Index, source directory.Attribute, ofPermissions 
 		for _, c := range conditions {
 			group.Values = append(group.Values, x.Conditions[c].Value)
 		}
-		a.groups, place[family.Find(conditions)] = append(a.groups, group), int32(i)
+		a.groups = append(a.groups, group)
+		place[family.Find(conditions)] = int32(i)
 	}
 	for subject, set := range a.groupOf {
 		a.groupOf[subject] = place[set]
@@ -186,9 +188,11 @@ func (s scope) cut(ctx context.Context, d division) (parts []similarity.Part, ro
 		}
 		return similarity.Cut(ctx, s.rows, func(_ int, p int32) int32 { return partOf[p] })
 	}
-	parts, rows = make([]similarity.Part, len(d.present)), make([][]int32, len(d.present))
+	parts = make([]similarity.Part, len(d.present))
+	rows = make([][]int32, len(d.present))
 	for r, part := range d.partOf {
-		parts[part], rows[part] = append(parts[part], s.rows[r]), append(rows[part], int32(r))
+		parts[part] = append(parts[part], s.rows[r])
+		rows[part] = append(rows[part], int32(r))
 	}
 	return parts, rows
 }

@@ -1,10 +1,25 @@
 package partition
 
+// The join turns the roles of the parts into one Config. Say that Sales and Finance
+// were mined apart, and gave
+//
+//	Sales:    A = {mail}   B = {crm}, for title=Rep
+//	Finance:  C = {mail}   D = {ledger}
+//
+// A and C carry the same, and become one role with the members of both. B's rule
+// would select the Reps of Finance too, so it gains department=Sales. D stays as it is.
+//
+// Throughout:
+//
+//   - only roles that carry the same are joined, so nobody's access changes;
+//   - two roles of one part are never joined, since Inner had a reason for each;
+//   - no chain of inheritance gets longer;
+//   - a rule in the result selects just its members, among all users of the matrix.
+
 import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
@@ -12,22 +27,23 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// A piece is a role of one part.
-type piece struct {
+// A partRole is a role of one part.
+type partRole struct {
 	*miner.Role
-	part    int32
-	juniors []*piece
-	depth   int
-	carried int32 // equal for pieces that carry the same
-	whole   *whole
+	part         int32
+	juniors      []*partRole
+	depth        int
+	carried      int32 // equal for roles that carry the same
+	hasWholePart bool  // every user of the part is a member, directly or through a senior
+	joined       *joinedRole
 }
 
-// A whole is a role of the result: pieces of different parts that carry the same.
-type whole struct {
-	pieces []*piece
-	parts  []int32
-	rule   *miner.Rule
-	place  int32 // in the result, or -1
+// A joinedRole is a role of the result: roles of different parts that carry the same.
+type joinedRole struct {
+	sources []*partRole
+	parts   []int32
+	rule    *miner.Rule
+	place   int32 // in the result, or -1
 }
 
 // A joiner puts the roles of the parts together.
@@ -48,119 +64,157 @@ func (j *job) join(ctx context.Context, parts []*part) (*miner.Config, error) {
 	n := joiner{job: j, matrix: m, known: map[string]bool{}}
 	n.parts = slices.DeleteFunc(parts, func(p *part) bool { return p.graph == nil })
 	if j.current != nil {
-		for _, role := range j.current.Roles {
+		for _, role := range j.current.Source {
 			n.known[role.Name] = true
 		}
 	}
-	var wholes []*whole
+	var joined []*joinedRole
 	for _, namesakes := range n.namesakes(ctx) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		wholes = append(wholes, n.settleRules(namesakes)...)
+		joined = append(joined, n.settleRules(namesakes)...)
 	}
-	return draft.Config(ctx, m, j.td, n.drafts(ctx, n.needed(joinOrdinary(wholes))))
+	return draft.Config(ctx, m, j.td, n.drafts(ctx, n.needed(joinOrdinary(joined))))
 }
 
-// namesakes groups the pieces that have the same name and carry the same.
-func (n *joiner) namesakes(ctx context.Context) [][]*piece {
+// namesakes groups the roles of the parts that have the same name and carry the same.
+func (n *joiner) namesakes(ctx context.Context) [][]*partRole {
 	type key struct {
 		name    string
 		carried int32
 	}
 	var (
-		groups  [][]*piece
-		family  sets.Index
+		groups  [][]*partRole
+		family  carriedSets
 		placeOf = map[key]int{}
-		numbers = map[string]int32{} // of permissions, which need not be in the matrix
 	)
 	for i, p := range n.parts {
 		if ctx.Err() != nil {
 			return nil
 		}
-		number := make([]int32, len(p.graph.PermissionNames))
-		for at, name := range p.graph.PermissionNames {
-			if _, seen := numbers[name]; !seen {
-				numbers[name] = int32(len(numbers))
-			}
-			number[at] = numbers[name]
-		}
-		pieces, depths := make([]piece, len(p.graph.Roles)), p.graph.Depths()
-		for r, carried := range p.graph.Carried() {
-			set := make([]int32, len(carried))
-			for at, permission := range carried {
-				set[at] = number[permission]
-			}
-			pieces[r] = piece{Role: &p.config.Roles[r], part: int32(i), depth: depths[r]}
-			pieces[r].carried, _ = family.Adopt(sets.Of(set))
-			for _, junior := range p.graph.Roles[r].Juniors {
-				pieces[r].juniors = append(pieces[r].juniors, &pieces[junior])
-			}
-			k := key{pieces[r].Name, pieces[r].carried}
+		for _, role := range p.roles(int32(i), &family) {
+			k := key{role.Name, role.carried}
 			if _, seen := placeOf[k]; !seen {
-				placeOf[k], groups = len(groups), append(groups, nil)
+				placeOf[k] = len(groups)
+				groups = append(groups, nil)
 			}
-			groups[placeOf[k]] = append(groups[placeOf[k]], &pieces[r])
+			groups[placeOf[k]] = append(groups[placeOf[k]], role)
 		}
 	}
 	return groups
 }
 
-func newWhole(pieces []*piece, rule *miner.Rule) *whole {
-	w := &whole{rule: rule, place: -1}
-	w.absorb(pieces)
-	return w
+// carriedSets numbers sets of permissions, which need not be in the matrix.
+type carriedSets struct {
+	sets.Index
+	numbers map[string]int32
 }
 
-func (w *whole) absorb(pieces []*piece) {
-	for _, p := range pieces {
-		p.whole, w.pieces, w.parts = w, append(w.pieces, p), append(w.parts, p.part)
+// number returns a number for each of the permissions.
+func (c *carriedSets) number(permissions []string) []int32 {
+	if c.numbers == nil {
+		c.numbers = map[string]int32{}
 	}
-	slices.Sort(w.parts)
+	numbers := make([]int32, len(permissions))
+	for i, name := range permissions {
+		if _, seen := c.numbers[name]; !seen {
+			c.numbers[name] = int32(len(c.numbers))
+		}
+		numbers[i] = c.numbers[name]
+	}
+	return numbers
 }
 
-// universal reports whether every part has the role under one name, as it has a
+// roles returns what was mined in p, which has the given place among the parts.
+func (p *part) roles(place int32, family *carriedSets) []*partRole {
+	numbers := family.number(p.graph.PermissionNames)
+	depths := p.graph.Depths()
+	members := p.graph.Authorized()
+	roles := make([]*partRole, len(p.graph.Roles))
+	for r, carried := range p.graph.Carried() {
+		roles[r] = &partRole{Role: &p.config.Roles[r], part: place, depth: depths[r]}
+		roles[r].carried, _ = family.Adopt(sets.Map(carried, numbers))
+		roles[r].hasWholePart = len(members[r]) > 1 && len(members[r]) == len(p.users)+len(p.idle)
+	}
+	for r, role := range p.graph.Roles {
+		for _, junior := range role.Juniors {
+			roles[r].juniors = append(roles[r].juniors, roles[junior])
+		}
+	}
+	return roles
+}
+
+func newJoinedRole(sources []*partRole, rule *miner.Rule) *joinedRole {
+	role := &joinedRole{rule: rule, place: -1}
+	role.absorb(sources)
+	return role
+}
+
+func (r *joinedRole) absorb(sources []*partRole) {
+	for _, source := range sources {
+		source.joined = r
+		r.sources = append(r.sources, source)
+		r.parts = append(r.parts, source.part)
+	}
+	slices.Sort(r.parts)
+}
+
+// inEveryPart reports whether every part has the role under one name, as it has a
 // kept role.
-func (n *joiner) universal(pieces []*piece) bool {
-	return len(pieces) == len(n.parts) && !slices.ContainsFunc(pieces, func(p *piece) bool { return p.Name != pieces[0].Name })
+func (n *joiner) inEveryPart(roles []*partRole) bool {
+	return len(roles) == len(n.parts) && haveOneName(roles)
+}
+
+func haveOneName(roles []*partRole) bool {
+	return !slices.ContainsFunc(roles, func(r *partRole) bool { return r.Name != roles[0].Name })
 }
 
 // settleRules makes one role of namesakes, unless they need a rule each.
-func (n *joiner) settleRules(pieces []*piece) []*whole {
-	ruled := func(p *piece) bool { return p.Rule != nil }
-	if len(pieces) > 1 {
-		if i := slices.IndexFunc(pieces, ruled); i >= 0 && n.selectsJust(pieces[i].Rule, pieces) {
-			return []*whole{newWhole(pieces, pieces[i].Rule)}
-		} else if i < 0 || n.universal(pieces) {
-			return []*whole{newWhole(pieces, nil)}
+func (n *joiner) settleRules(namesakes []*partRole) []*joinedRole {
+	if len(namesakes) > 1 {
+		ruled := slices.IndexFunc(namesakes, func(r *partRole) bool { return r.Rule != nil })
+		switch {
+		case ruled >= 0 && n.selectsJust(namesakes[ruled].Rule, namesakes):
+			return []*joinedRole{newJoinedRole(namesakes, namesakes[ruled].Rule)}
+		case ruled < 0 || n.inEveryPart(namesakes):
+			return []*joinedRole{newJoinedRole(namesakes, nil)}
 		}
 	}
-	wholes := make([]*whole, len(pieces))
-	for i, p := range pieces {
-		if wholes[i] = newWhole(pieces[i:i+1], nil); !ruled(p) {
-			continue
-		}
-		rule := &miner.Rule{All: slices.Clone(p.Rule.All)}
-		if group := n.parts[p.part].group(); !group.OfPermissions {
-			for _, value := range group.Values {
-				if c := (miner.Condition{Attribute: group.Attribute, Value: value}); !slices.Contains(rule.All, c) {
-					rule.All = append(rule.All, c)
-				}
-			}
-		}
-		if n.selectsJust(rule, pieces[i:i+1]) {
-			wholes[i].rule = rule
-		}
+	joined := make([]*joinedRole, len(namesakes))
+	for i, role := range namesakes {
+		joined[i] = newJoinedRole([]*partRole{role}, n.narrowedRule(role))
 	}
-	return wholes
+	return joined
 }
 
-// selectsJust reports whether a rule selects the members of the pieces, who all
+// narrowedRule returns the rule of a role with the conditions that define its part,
+// or nil if there is none that selects just its members.
+func (n *joiner) narrowedRule(role *partRole) *miner.Rule {
+	if role.Rule == nil {
+		return nil
+	}
+	rule := &miner.Rule{All: slices.Clone(role.Rule.All)}
+	for _, group := range n.parts[role.part].path {
+		for _, value := range group.Values {
+			c := miner.Condition{Attribute: group.Attribute, Value: value}
+			if !group.OfPermissions && !slices.Contains(rule.All, c) {
+				rule.All = append(rule.All, c)
+			}
+		}
+	}
+	if !n.selectsJust(rule, []*partRole{role}) {
+		return nil
+	}
+	return rule
+}
+
+// selectsJust reports whether a rule selects the members of the roles, who all
 // hold something, and no other user of the matrix.
-func (n *joiner) selectsJust(rule *miner.Rule, pieces []*piece) bool {
+func (n *joiner) selectsJust(rule *miner.Rule, roles []*partRole) bool {
 	var members, selected []int32
-	for _, p := range pieces {
-		found, _ := places(p.Users, n.users)
+	for _, role := range roles {
+		found, _ := sets.Number(n.users, role.Users)
 		members = append(members, found...)
 	}
 	if conditions, met := n.people.Number(rule); met {
@@ -169,122 +223,111 @@ func (n *joiner) selectsJust(rule *miner.Rule, pieces []*piece) bool {
 	return slices.Equal(selected, sets.Of(members)) && sets.Common(selected, n.matrix.Idle) == 0
 }
 
-// places returns the places of names in a sorted list, and those that are not in it.
-func places(names, sorted []string) (found []int32, missing []string) {
-	for _, name := range names {
-		if at, ok := slices.BinarySearch(sorted, name); ok {
-			found = append(found, int32(at))
-		} else {
-			missing = append(missing, name)
-		}
-	}
-	return sets.Of(found), missing
-}
-
-// joinOrdinary joins the roles without a rule that carry the same. Two of one
-// part stay apart, since Inner had a reason for them.
-func joinOrdinary(wholes []*whole) []*whole {
-	carrying := map[int32][]*whole{}
-	return slices.DeleteFunc(wholes, func(w *whole) bool {
-		if w.rule != nil {
-			return false
-		}
-		carried := w.pieces[0].carried
-		for _, earlier := range carrying[carried] {
-			if sets.Common(earlier.parts, w.parts) == 0 {
-				earlier.absorb(w.pieces)
-				return true
+// joinOrdinary joins the roles without a rule that carry the same, and come from
+// different parts.
+func joinOrdinary(roles []*joinedRole) []*joinedRole {
+	var left []*joinedRole
+	carrying := map[int32][]*joinedRole{}
+	for _, role := range roles {
+		if role.rule == nil {
+			carried := role.sources[0].carried
+			isApart := func(earlier *joinedRole) bool { return sets.Common(earlier.parts, role.parts) == 0 }
+			if i := slices.IndexFunc(carrying[carried], isApart); i >= 0 {
+				carrying[carried][i].absorb(role.sources)
+				continue
 			}
+			carrying[carried] = append(carrying[carried], role)
 		}
-		carrying[carried] = append(carrying[carried], w)
-		return false
-	})
+		left = append(left, role)
+	}
+	return left
 }
 
-// model returns the piece whose permissions and juniors the role takes. It is one
-// of the least depth, so that no chain gets longer and no cycle forms.
-func (w *whole) model() *piece {
-	return slices.MinFunc(w.pieces, func(a, b *piece) int {
+// representative returns the source whose permissions and juniors the role takes. It
+// is one of the least depth, so that no chain gets longer and no cycle forms.
+func (r *joinedRole) representative() *partRole {
+	return slices.MinFunc(r.sources, func(a, b *partRole) int {
 		return cmp.Or(a.depth-b.depth, len(a.Permissions)+len(a.juniors)-len(b.Permissions)-len(b.juniors))
 	})
 }
 
-// needed numbers the roles, leaving out those that were only juniors of pieces
-// that are no model.
-func (n *joiner) needed(wholes []*whole) []*whole {
-	inherited := map[*whole]bool{}
-	for _, w := range wholes {
-		for _, p := range w.pieces {
-			for _, junior := range p.juniors {
-				inherited[junior.whole] = true
+// needed numbers the roles, leaving out those that were only juniors of sources
+// that are no representative.
+func (n *joiner) needed(roles []*joinedRole) []*joinedRole {
+	inherited := map[*joinedRole]bool{}
+	for _, role := range roles {
+		for _, source := range role.sources {
+			for _, junior := range source.juniors {
+				inherited[junior.joined] = true
 			}
 		}
 	}
-	var needed []*whole
-	keep := func(w *whole) {
-		if w.place < 0 {
-			w.place, needed = int32(len(needed)), append(needed, w)
+	var needed []*joinedRole
+	keep := func(role *joinedRole) {
+		if role.place < 0 {
+			role.place = int32(len(needed))
+			needed = append(needed, role)
 		}
 	}
-	for _, w := range wholes {
-		if n.universal(w.pieces) { // first, so that it keeps its name
-			keep(w)
+	for _, role := range roles {
+		if n.inEveryPart(role.sources) { // first, so that it keeps its name
+			keep(role)
 		}
 	}
-	for _, w := range wholes {
-		if !inherited[w] || slices.ContainsFunc(w.pieces, func(p *piece) bool { return len(p.Users)+len(p.Denied) > 0 }) {
-			keep(w)
+	isAssigned := func(source *partRole) bool { return len(source.Users)+len(source.Denied) > 0 }
+	for _, role := range roles {
+		if !inherited[role] || slices.ContainsFunc(role.sources, isAssigned) {
+			keep(role)
 		}
 	}
 	for i := 0; i < len(needed); i++ {
-		for _, junior := range needed[i].model().juniors {
-			keep(junior.whole)
+		for _, junior := range needed[i].representative().juniors {
+			keep(junior.joined)
 		}
 	}
 	return needed
 }
 
-func (n *joiner) drafts(ctx context.Context, wholes []*whole) []draft.Role {
-	rows := func(dst []int32, users []string) []int32 {
-		found, _ := places(users, n.users)
-		for _, u := range found {
-			if row := n.matrix.RowOf[u]; row >= 0 {
-				dst = append(dst, row)
-			}
-		}
-		return dst
+func (n *joiner) drafts(ctx context.Context, roles []*joinedRole) []draft.Role {
+	rowsOf := func(users []string) []int32 {
+		found, _ := sets.Number(n.users, users)
+		return sets.Map(found, n.matrix.RowOf)
 	}
-	roles := make([]draft.Role, len(wholes))
-	for i, w := range wholes {
+	drafts := make([]draft.Role, len(roles))
+	for i, role := range roles {
 		if ctx.Err() != nil {
 			return nil
 		}
-		role, model := &roles[i], w.model()
-		role.Name, role.Rule = n.name(w), w.rule
-		role.Columns, role.Foreign = places(model.Permissions, n.permissions)
-		for _, junior := range model.juniors {
-			role.Juniors = append(role.Juniors, junior.whole.place)
+		d := draft.Role{Name: n.name(role), Rule: role.rule}
+		representative := role.representative()
+		d.Columns, d.Foreign = sets.Number(n.permissions, representative.Permissions)
+		for _, junior := range representative.juniors {
+			d.Juniors = append(d.Juniors, junior.joined.place)
 		}
-		for _, p := range w.pieces {
-			role.Rows, role.Denied = rows(role.Rows, p.Users), rows(role.Denied, p.Denied)
+		for _, source := range role.sources {
+			d.Rows = append(d.Rows, rowsOf(source.Users)...)
+			d.Denied = append(d.Denied, rowsOf(source.Denied)...)
 		}
-		role.Juniors, role.Rows, role.Denied = sets.Of(role.Juniors), sets.Of(role.Rows), sets.Of(role.Denied)
+		d.Juniors = sets.Of(d.Juniors)
+		d.Rows = sets.Of(d.Rows)
+		d.Denied = sets.Of(d.Denied)
+		drafts[i] = d
 	}
-	return roles
+	return drafts
 }
 
-// name returns the name that Inner gave, or "" where that no longer tells the
-// truth about the members and a new one must be made.
-func (n *joiner) name(w *whole) string {
-	if i := slices.IndexFunc(w.pieces, func(p *piece) bool { return n.known[p.Name] }); i >= 0 {
-		return w.pieces[i].Name
+// name returns the name that Inner gave, or "" where a new one must be made: if the
+// parts disagree, or if the name may be true within its part only. That is so for a
+// role that is named after its rule, and for one that all of its part have.
+func (n *joiner) name(role *joinedRole) string {
+	if i := slices.IndexFunc(role.sources, func(r *partRole) bool { return n.known[r.Name] }); i >= 0 {
+		return role.sources[i].Name
 	}
-	first := w.pieces[0]
-	if n.universal(w.pieces) {
+	first := role.sources[0]
+	switch {
+	case n.inEveryPart(role.sources):
 		return first.Name
-	}
-	if slices.ContainsFunc(w.pieces, func(p *piece) bool { return p.Name != first.Name }) ||
-		first.Rule != nil && strings.HasPrefix(first.Name, first.Rule.String()) || strings.HasPrefix(first.Name, "everyone: ") {
+	case !haveOneName(role.sources), first.hasWholePart, first.Name == first.Rule.String():
 		return ""
 	}
 	return first.Name

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"example.com/rolemine/fca"
-	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -66,21 +66,24 @@ type job struct {
 	*organisation
 	upa      *matrix.UPA
 	td       *miner.TopDown
-	current  *rolegraph.Graph // of td.Current, or nil
-	timedOut atomic.Bool      // Inner did, on some part
+	current  *current.Config // nil without td.Current
+	timedOut atomic.Bool     // Inner did, on some part
 }
 
 func (j *job) mine(run *search.Run) (*miner.Config, error) {
 	var err error
 	if j.td.Current != nil {
-		if j.current, err = resolve.Config(j.td.Current); err != nil {
-			return nil, fmt.Errorf("TopDown.Current is malformed: %w", err)
+		j.current, err = current.Resolve(j.td.Current)
+		if err != nil {
+			return nil, err
 		}
 	}
-	if j.organisation, err = newOrganisation(run.Context(), j.upa, j.td); err != nil {
+	j.organisation, err = newOrganisation(run.Context(), j.upa, j.td)
+	if err != nil {
 		return nil, err
 	}
-	split, helps := j.choose(run.Share(0.3))
+	const rankingShare = 0.3 // of a time limit; a split is of no use without time to mine its parts
+	split, helps := j.choose(run.Share(rankingShare))
 	if !helps {
 		c, err := j.minePart(run, j.upa, j.td, 1, func(p miner.Progress) { run.Report(p.Stage, p.Done, p.Total) })
 		if c == nil && err == nil {
@@ -99,8 +102,8 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 func (j *job) choose(run *search.Run) (division, bool) {
 	ctx, cancel := run.Bounded()
 	defer cancel()
-	ranker := judge{organisation: j.organisation, run: search.New(ctx, j.Seed, 1)}
-	candidates, err := ranker.rank(j.all, true)
+	r := ranker{organisation: j.organisation, run: search.New(ctx, j.Seed, 1)}
+	candidates, err := r.rank(j.all, true)
 	if best := slices.IndexFunc(candidates, candidate.helps); !run.Over() && err == nil && best >= 0 {
 		return candidates[best].division, true
 	}
@@ -112,16 +115,18 @@ func (j *job) choose(run *search.Run) (division, bool) {
 func (j *job) mineAll(run *search.Run, parts []*part) error {
 	order := slices.SortedStableFunc(slices.Values(parts), func(a, b *part) int { return b.grants - a.grants })
 	var (
-		errs         = make([]error, len(parts))
-		done, failed atomic.Int64 // failed counts from the end, so that 0 is none
-		waiting      atomic.Int64 // grants in the parts not yet begun
+		errs    = make([]error, len(parts))
+		done    atomic.Int64
+		failed  atomic.Int64 // the place of a part that failed; no later one need begin
+		waiting atomic.Int64 // grants in the parts not yet begun
 	)
+	failed.Store(int64(len(order)))
 	waiting.Store(int64(j.upa.Len()))
 	run.Report("mining parts", 0, len(parts))
 	search.Each(len(order), func(i int) {
 		p := order[i]
 		left := waiting.Add(-int64(p.grants)) + int64(p.grants)
-		if run.Over() || int64(len(order)-i) < failed.Load() {
+		if run.Over() || int64(i) > failed.Load() {
 			return
 		}
 		share := run
@@ -136,7 +141,7 @@ func (j *job) mineAll(run *search.Run, parts []*part) error {
 		if errs[i] != nil {
 			errs[i] = fmt.Errorf("in the part %s: %w", describe(p.path), errs[i])
 			if !errors.Is(errs[i], miner.ErrNeedsTopDown) {
-				failed.Store(int64(len(order) - i))
+				failed.Store(int64(i))
 			}
 		}
 		run.Report("mining parts", int(done.Add(1)), len(parts))
@@ -154,8 +159,11 @@ func (j *job) mineAll(run *search.Run, parts []*part) error {
 
 // minePart mines the given share of all grants. It returns no Config and no
 // error if the time ran out before Inner had one. listen may be nil.
-func (j *job) minePart(run *search.Run, upa *matrix.UPA, td *miner.TopDown, share float64, listen func(miner.Progress)) (*miner.Config, error) {
-	ctx, inner := run.Context(), j.Inner
+func (j *job) minePart(
+	run *search.Run, upa *matrix.UPA, td *miner.TopDown, share float64, listen func(miner.Progress),
+) (*miner.Config, error) {
+	ctx := run.Context()
+	inner := j.Inner
 	if inner == nil {
 		// The default work of fca.Miner grows about as the root of the grants.
 		inner = fca.Miner{Seed: j.Seed, Effort: run.Effort() * math.Sqrt(share), TimeLimit: run.Options().TimeLimit}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -13,14 +14,19 @@ import (
 // A part is a scope that is mined alone.
 type part struct {
 	scope
-	grants     int
-	bystanders []int32 // users who hold nothing in it, and whom no rule may select
+	grants int
+	idle   []int32 // users who hold nothing in it, and whom no rule may select
 
 	config *miner.Config // nil if it was not mined
 	graph  *rolegraph.Graph
 }
 
 func (p *part) group() Group { return p.path[0] }
+
+// maxIdlePerGrant bounds the users who are listed in the parts of a split by
+// permissions, so that memory grows with the grants. Beyond it Inner may propose
+// rules that select outsiders, and the join drops those rules.
+const maxIdlePerGrant = 16
 
 func (j *job) parts(ctx context.Context, d division) []*part {
 	var parts []*part
@@ -37,12 +43,12 @@ func (j *job) parts(ctx context.Context, d division) []*part {
 	if !d.ofPermissions() {
 		for _, u := range sets.Minus(nil, everyone, j.all.users) {
 			if i, found := slices.BinarySearch(d.present, d.groupOf[u]); found {
-				parts[i].bystanders = append(parts[i].bystanders, u)
+				parts[i].idle = append(parts[i].idle, u)
 			}
 		}
-	} else if len(parts)*len(everyone) <= 16*j.upa.Len() { // or memory would not grow with the grants
+	} else if len(parts)*len(everyone) <= maxIdlePerGrant*j.upa.Len() {
 		for _, p := range parts {
-			p.bystanders = sets.Minus(nil, everyone, p.users)
+			p.idle = sets.Minus(nil, everyone, p.users)
 		}
 	}
 	return parts
@@ -50,14 +56,16 @@ func (j *job) parts(ctx context.Context, d division) []*part {
 
 // matrixOf returns the grants of a part, or none if the context ends.
 func (j *job) matrixOf(ctx context.Context, p *part) *matrix.UPA {
+	const stepsPerName = 16 // to hash it and look it up
 	var b matrix.Builder
+	watch := poll.New(ctx)
 	for r, row := range p.rows {
-		if r%256 == 0 && ctx.Err() != nil {
+		if watch.Stop(stepsPerName * len(row)) {
 			return matrix.FromMap(nil)
 		}
 		b.Add(j.users[p.users[r]], sets.Names(row, j.permissions)...)
 	}
-	for _, u := range p.bystanders {
+	for _, u := range p.idle {
 		b.Add(j.users[u])
 	}
 	return b.Build()
@@ -69,51 +77,72 @@ func (j *job) topDownOf(p *part) *miner.TopDown {
 	if j.current == nil {
 		return j.td
 	}
-	g, td := j.current, *j.td
-	td.Current = new(miner.Config)
-	inPart := func(set []int32) []string { return sets.Names(set, g.PermissionNames) }
-	if p.group().OfPermissions {
-		held := sets.Of(slices.Concat(p.rows...))
-		inPart = func(set []int32) []string {
-			return slices.DeleteFunc(sets.Names(set, g.PermissionNames), func(name string) bool {
-				permission, found := slices.BinarySearch(j.permissions, name)
-				return !found || !sets.Has(held, int32(permission))
-			})
-		}
-	}
-	var used []int32
-	members, denied := map[int32][]string{}, map[int32][]string{}
-	for _, user := range sets.Names(p.users, j.users) {
-		u := g.User(user)
+	td := *j.td
+	td.Current = j.currentOf(p)
+	return &td
+}
+
+func (j *job) currentOf(p *part) *miner.Config {
+	g := j.current.Graph
+	inPart := j.permissionFilter(p)
+	var (
+		c       miner.Config
+		used    []int32
+		members = map[int32][]string{}
+		denied  = map[int32][]string{}
+	)
+	for _, u := range sets.Places(g.UserNames, sets.Names(p.users, j.users)) {
 		if u < 0 {
 			continue
 		}
+		user := g.UserNames[u]
 		for _, r := range g.Users[u].Roles {
-			used, members[r] = append(used, r), append(members[r], user)
+			used = append(used, r)
+			members[r] = append(members[r], user)
 		}
 		for _, r := range g.Users[u].DeniedRoles {
-			used, denied[r] = append(used, r), append(denied[r], user)
+			used = append(used, r)
+			denied[r] = append(denied[r], user)
 		}
-		for i, set := range [][]int32{g.Users[u].Granted, g.Users[u].Withheld} {
-			for _, permission := range inPart(set) {
-				td.Current.Exceptions = append(td.Current.Exceptions, miner.Exception{User: user, Permission: permission, Deny: i == 1})
-			}
+		for _, permission := range inPart(g.Users[u].Granted) {
+			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: permission})
+		}
+		for _, permission := range inPart(g.Users[u].Withheld) {
+			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: permission, Deny: true})
 		}
 	}
-	reached, stays := sets.Of(slices.Clone(g.Walker().Reach(sets.Of(used)...))), map[int32]bool{}
+	reached := sets.Of(slices.Clone(g.Walker().Reach(sets.Of(used)...)))
+	stays := map[int32]bool{}
 	for _, r := range g.Order {
 		if !sets.Has(reached, r) {
 			continue
 		}
-		role := miner.Role{Name: g.Roles[r].Name, Rule: j.td.Current.Roles[r].Rule, Permissions: inPart(g.Roles[r].Own), Users: members[r], Denied: denied[r]}
+		role := j.current.Source[r]
+		role.Permissions = inPart(g.Roles[r].Own)
+		role.Users = members[r]
+		role.Denied = denied[r]
+		role.Inherits = nil
 		for _, junior := range g.Roles[r].Juniors {
 			if stays[junior] {
 				role.Inherits = append(role.Inherits, g.Roles[junior].Name)
 			}
 		}
-		if stays[r] = !p.group().OfPermissions || len(role.Permissions)+len(role.Inherits) > 0; stays[r] {
-			td.Current.Roles = append(td.Current.Roles, role)
+		stays[r] = !p.group().OfPermissions || len(role.Permissions)+len(role.Inherits) > 0
+		if stays[r] {
+			c.Roles = append(c.Roles, role)
 		}
 	}
-	return &td
+	return &c
+}
+
+// permissionFilter returns a function that names those of a set of the current
+// roles' permissions that belong to a part.
+func (j *job) permissionFilter(p *part) func(set []int32) []string {
+	names := j.current.Graph.PermissionNames
+	if !p.group().OfPermissions {
+		return func(set []int32) []string { return sets.Names(set, names) }
+	}
+	held := sets.Of(slices.Concat(p.rows...))
+	isOutside := func(name string) bool { return !sets.Has(held, sets.Place(j.permissions, name)) }
+	return func(set []int32) []string { return slices.DeleteFunc(sets.Names(set, names), isOutside) }
 }

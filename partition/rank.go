@@ -52,8 +52,8 @@ func Rank(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Score, err
 // Rank is like the function [Rank], but orders by c.By and gives the risks too.
 // Ties go to the higher Gain.
 func (c Criteria) Rank(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Rating, error) {
-	return study(ctx, c, upa, td, func(j *judge) ([]Rating, error) {
-		candidates, err := j.rank(j.all, true)
+	return withRanker(ctx, c, upa, td, func(r *ranker) ([]Rating, error) {
+		candidates, err := r.rank(r.all, true)
 		var ratings []Rating
 		for _, candidate := range candidates {
 			ratings = append(ratings, candidate.Rating)
@@ -62,8 +62,8 @@ func (c Criteria) Rank(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) 
 	})
 }
 
-// A judge rates the splits of an organisation.
-type judge struct {
+// A ranker rates the splits of an organisation.
+type ranker struct {
 	Criteria
 	*organisation
 	run *search.Run
@@ -81,57 +81,62 @@ type candidate struct {
 // helps reports whether the gain is worth having, and is either too large or
 // too far beyond those of random splits to be luck.
 func (c candidate) helps() bool {
-	const least, plain, deviations = 0.02, 0.25, 3
+	const (
+		least      = 0.02 // twice the error of a sampled index
+		plain      = 0.25 // a gain that counts even in a matrix so small that random splits vary widely
+		deviations = 3    // which a meaningless attribute exceeds about once in a hundred times
+	)
 	return c.Gain >= plain || c.Gain >= max(least, deviations*c.chance)
 }
 
 // rank rates each attribute within s, best first. Gain is left at 0 unless asked for.
-func (j *judge) rank(s scope, withGain bool) ([]candidate, error) {
-	candidates, err := j.candidates(s)
+func (r *ranker) rank(s scope, withGain bool) ([]candidate, error) {
+	candidates, err := r.candidates(s)
 	if err != nil {
 		return nil, err
 	}
 	search.EachWith(len(candidates), func() func(int) {
-		meter := j.newMeter()
+		meter := r.newMeter()
 		return func(i int) {
 			c := &candidates[i]
-			if j.run.Err() != nil {
+			if r.run.Err() != nil {
 				return
 			}
-			parts, _ := s.cut(j.run.Context(), c.division)
-			j.measure(meter, s, similarity.Split{Parts: parts, Importance: c.importance}, c)
+			parts, _ := s.cut(r.run.Context(), c.division)
+			r.measure(meter, s, similarity.Split{Parts: parts, Importance: c.importance}, c)
 			if withGain && len(parts) > 1 {
-				j.compareWithChance(meter, s, c)
+				r.compareWithChance(meter, s, c)
 			}
 			if len(s.path) == 0 {
-				j.run.Report("ranking attributes", 0, 0)
+				r.run.Report("ranking attributes", 0, 0)
 			}
 		}
 	})
 	slices.SortStableFunc(candidates, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(j.By.merit(b.Rating), j.By.merit(a.Rating)), cmp.Compare(b.Gain, a.Gain))
+		return cmp.Or(cmp.Compare(r.By.merit(b.Rating), r.By.merit(a.Rating)), cmp.Compare(b.Gain, a.Gain))
 	})
-	return candidates, j.run.Err()
+	return candidates, r.run.Err()
 }
 
-func (j *judge) newMeter() *similarity.Meter {
-	return similarity.NewMeter(j.run.Context(), len(j.permissions))
+func (r *ranker) newMeter() *similarity.Meter {
+	return similarity.NewMeter(r.run.Context(), len(r.permissions))
 }
 
-func (j *judge) candidates(s scope) ([]candidate, error) {
+func (r *ranker) candidates(s scope) ([]candidate, error) {
 	var candidates []candidate
-	held := j.newMeter().Permissions(s.rows)
-	for _, a := range j.attributes {
-		if err := j.run.Err(); err != nil {
+	held := r.newMeter().Permissions(s.rows)
+	for _, a := range r.attributes {
+		if err := r.run.Err(); err != nil {
 			return nil, err
 		}
 		c := candidate{division: s.divide(a, held)}
 		if c.division.identifies() || len(c.division.present) == 1 && len(s.path) > 0 {
 			continue
 		}
-		c.Attribute, c.OfPermissions = a.groups[0].Attribute, a.ofPermissions()
+		c.Attribute = a.groups[0].Attribute
+		c.OfPermissions = a.ofPermissions()
 		for part := range c.division.present {
-			importance, err := j.importance(s.pathTo(c.division, part))
+			importance, err := r.importance(s.pathTo(c.division, part))
 			if err != nil {
 				return nil, err
 			}
@@ -142,25 +147,33 @@ func (j *judge) candidates(s scope) ([]candidate, error) {
 	return candidates, nil
 }
 
-// precision says how carefully to measure within a scope: exactly up to a
-// number of steps, and beyond that to an error bound. The many scopes below the
-// whole get less.
-func (s scope) precision() (exactSteps, margin float64, samples int) {
-	const confidence = 0.99
-	exactSteps, margin = 2e8, 0.01
-	if len(s.path) > 0 {
-		exactSteps, margin = 2e6, 0.02
+// A precision says how carefully to measure within a scope.
+type precision struct {
+	exactSteps float64 // the most that exact indices may take
+	margin     float64 // the error bound of those that are sampled instead
+}
+
+// precision allows the whole matrix a fraction of a second for each attribute. The
+// scopes below it are many, and get a hundredth of that.
+func (s scope) precision() precision {
+	if len(s.path) == 0 {
+		return precision{exactSteps: 2e8, margin: 0.01}
 	}
-	return exactSteps, margin, int(similarity.Samples(margin, confidence))
+	return precision{exactSteps: 2e6, margin: 0.02}
+}
+
+func (p precision) samples() int {
+	const confidence = 0.99 // as Rank promises
+	return int(similarity.Samples(p.margin, confidence))
 }
 
 // measure fills in the indices and risks of a split of s.
-func (j *judge) measure(meter *similarity.Meter, s scope, split similarity.Split, c *candidate) {
+func (r *ranker) measure(meter *similarity.Meter, s scope, split similarity.Split, c *candidate) {
 	value := func(index similarity.Index) similarity.Value { return meter.Exact(index, split) }
-	if exactSteps, margin, samples := s.precision(); !meter.Affords(split, exactSteps) {
-		c.margin = margin
+	if p := s.precision(); !meter.Affords(split, p.exactSteps) {
+		c.margin = p.margin
 		value = func(index similarity.Index) similarity.Value {
-			return meter.Sample(index, split, samples, j.run.Rand(search.SimilaritySample))
+			return meter.Sample(index, split, p.samples(), r.run.Rand(search.SimilaritySample))
 		}
 	}
 	alike, minability := value(similarity.Similarity), value(similarity.Minability)
@@ -171,21 +184,26 @@ func (j *judge) measure(meter *similarity.Meter, s scope, split similarity.Split
 // compareWithChance deals the subjects of c out at random to groups of the same
 // sizes, several times, and fills in Gain. The larger a scope, the less such
 // splits differ, and the fewer it takes.
-func (j *judge) compareWithChance(meter *similarity.Meter, s scope, c *candidate) {
-	const fewest, most, grantsInAll, samplesPerGrant = 4, 16, 2_000_000, 20
+func (r *ranker) compareWithChance(meter *similarity.Meter, s scope, c *candidate) {
+	const (
+		fewest          = 4         // random splits, for a standard deviation that means something
+		most            = 16        // more would barely improve it
+		grantsInAll     = 2_000_000 // to cut for one attribute, which takes some tens of milliseconds
+		samplesPerGrant = 20        // more would draw the same pairs of a tiny scope again and again
+	)
 	grants := s.rows.Grants()
 	outcomes := make([]float64, min(max(grantsInAll/grants, fewest), most))
-	_, _, samples := s.precision()
-	samples = min(samples/len(outcomes), samplesPerGrant*grants)
+	samples := min(s.precision().samples()/len(outcomes), samplesPerGrant*grants)
 
-	rng, shuffled := j.run.Rand(search.ChanceSplits), c.division
+	rng := r.run.Rand(search.ChanceSplits)
+	shuffled := c.division
 	shuffled.partOf = slices.Clone(shuffled.partOf)
-	for i := 0; i < len(outcomes) && j.run.Err() == nil; i++ {
+	for i := 0; i < len(outcomes) && r.run.Err() == nil; i++ {
 		rng.Shuffle(len(shuffled.partOf), func(a, b int) {
 			shuffled.partOf[a], shuffled.partOf[b] = shuffled.partOf[b], shuffled.partOf[a]
 		})
 		var split similarity.Split
-		split.Parts, _ = s.cut(j.run.Context(), shuffled)
+		split.Parts, _ = s.cut(r.run.Context(), shuffled)
 		alike := meter.Sample(similarity.Similarity, split, samples, rng)
 		minability := meter.Sample(similarity.Minability, split, samples, rng)
 		outcomes[i] = (alike.Index + minability.Index) / 2

@@ -33,16 +33,16 @@ type Tree struct {
 // Input, errors and precision are those of [Rank], except that below the first
 // split a sampled index is within 0.02.
 func (c Criteria) DrillDown(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Tree, error) {
-	return study(ctx, c, upa, td, func(j *judge) (*Tree, error) { return j.drill(j.newMeter(), j.all) })
+	return withRanker(ctx, c, upa, td, func(r *ranker) (*Tree, error) { return r.drill(r.newMeter(), r.all) })
 }
 
-func (j *judge) drill(meter *similarity.Meter, s scope) (*Tree, error) {
-	importance, err := j.importance(s.path)
+func (r *ranker) drill(meter *similarity.Meter, s scope) (*Tree, error) {
+	importance, err := r.importance(s.path)
 	if err != nil {
 		return nil, err
 	}
 	whole := candidate{importance: []float64{importance}}
-	j.measure(meter, s, similarity.Split{Parts: []similarity.Part{s.rows}, Importance: whole.importance}, &whole)
+	r.measure(meter, s, similarity.Split{Parts: []similarity.Part{s.rows}, Importance: whole.importance}, &whole)
 	t := &Tree{
 		Users: len(s.rows), Permissions: len(meter.Permissions(s.rows)), Grants: s.rows.Grants(),
 		Similarity: whole.Similarity, SimilarityRisk: whole.SimilarityRisk,
@@ -51,19 +51,19 @@ func (j *judge) drill(meter *similarity.Meter, s scope) (*Tree, error) {
 	if depth := len(s.path); depth > 0 {
 		t.Group = s.path[depth-1]
 	}
-	if j.MaxDepth > 0 && len(s.path) == j.MaxDepth || j.goodEnough(whole.Rating) {
-		return t, j.run.Err()
+	if r.MaxDepth > 0 && len(s.path) == r.MaxDepth || r.goodEnough(whole.Rating) {
+		return t, r.run.Err()
 	}
-	candidates, err := j.rank(s, j.By == Gain)
+	candidates, err := r.rank(s, r.By == Gain)
 	if err != nil {
 		return nil, err
 	}
-	best := slices.IndexFunc(candidates, func(c candidate) bool { return j.improves(c, whole) })
+	best := slices.IndexFunc(candidates, func(c candidate) bool { return r.improves(c, whole) })
 	if best < 0 {
 		return t, nil
 	}
-	for _, part := range s.narrow(j.run.Context(), candidates[best].division) {
-		branch, err := j.drill(meter, part)
+	for _, part := range s.narrow(r.run.Context(), candidates[best].division) {
+		branch, err := r.drill(meter, part)
 		if err != nil {
 			return nil, err
 		}
@@ -88,7 +88,7 @@ func (c Criteria) improves(split, whole candidate) bool {
 	if c.By == Gain {
 		return split.helps() && split.Gain >= c.Threshold
 	}
-	const rounding = 1e-9
+	const rounding = 1e-9 // exact indices that are equal differ by less
 	margin := max(split.margin, whole.margin, rounding)
 	if c.By.isRisk() {
 		margin *= whole.importance[0]
