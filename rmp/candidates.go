@@ -21,8 +21,8 @@ type Candidate struct {
 }
 
 const (
-	defaultLimit      = 100_000
-	namesPerCandidate = 500 // allowed on average, which bounds the memory
+	defaultLimit      = 100_000 // listed in a few seconds at most
+	namesPerCandidate = 500     // allowed on average, which bounds the memory
 )
 
 // FastMinerCandidates returns the candidate roles of FastMiner (Vaidya, Atluri
@@ -66,8 +66,8 @@ func candidates(ctx context.Context, name string, upa *matrix.UPA, limit int, li
 			names += merged.Width(c.Columns)
 		}
 		if !complete || (names-upa.Len())/namesPerCandidate > max(limit, defaultLimit) {
-			return nil, fmt.Errorf("%w: the candidates exceed the limit of %d; raise it, or use rmp.Miner, which needs no list",
-				miner.ErrTooLarge, limit)
+			return nil, fmt.Errorf("%w: the candidates exceed the limit of %d; "+
+				"raise it, or use rmp.Miner, which needs no list", miner.ErrTooLarge, limit)
 		}
 		slices.SortFunc(found, func(a, b concepts.Candidate) int {
 			if a.Support != b.Support {

@@ -1,7 +1,6 @@
 package baseline
 
 import (
-	"container/heap"
 	"context"
 	"slices"
 
@@ -24,6 +23,7 @@ import (
 // Assignments and roles that turn out needless are dropped at the end.
 type FastMiner struct{}
 
+// maxCandidates keeps the list within about 2 GB.
 const maxCandidates = 1 << 20
 
 // Mine implements [miner.Miner].
@@ -38,53 +38,38 @@ func (FastMiner) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown) (*
 	})
 }
 
-// A tile is a candidate role with the users who could take it.
-type tile struct {
-	columns, rows []int32 // rows are found when first needed
-	gain          int     // the uncovered grants in it when last counted
-}
-
-// tiles is a heap with the greatest gain first.
-type tiles []*tile
-
-func (q tiles) Len() int           { return len(q) }
-func (q tiles) Less(i, j int) bool { return q[i].gain > q[j].gain }
-func (q tiles) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *tiles) Push(t any)        { *q = append(*q, t.(*tile)) }
-func (q *tiles) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
-}
-
+// coverGreedily returns the candidates that a greedy cover takes, in its order.
 func coverGreedily(run *search.Run, m *reduced.Matrix, candidates []concepts.Candidate) (chosen [][]int32) {
-	queue := make(tiles, len(candidates))
+	var queue sets.Greedy
 	for i, c := range candidates {
-		queue[i] = &tile{columns: c.Columns, gain: c.Support * m.Width(c.Columns)}
+		queue.Offer(int32(i), float64(c.Support*m.Width(c.Columns)))
 	}
-	heap.Init(&queue)
-	uncovered, left := slices.Clone(m.Rows), m.Cells()
+	holders := make([][]int32, len(candidates)) // found when first needed
+	uncovered := slices.Clone(m.Rows)
 	var common []int32
-	for left > 0 && run.Err() == nil {
-		t := heap.Pop(&queue).(*tile)
-		if t.rows == nil {
-			t.rows = m.Holders(t.columns)
+	weigh := func(i int32) float64 {
+		if run.Err() != nil {
+			return 0
 		}
-		t.gain = 0
-		for _, row := range t.rows {
-			common = sets.Intersect(common[:0], uncovered[row], t.columns)
-			t.gain += m.RowWeight(row) * m.Width(common)
+		if holders[i] == nil {
+			holders[i] = m.Holders(candidates[i].Columns)
 		}
-		if t.gain == 0 {
-			continue
+		gain := 0
+		for _, row := range holders[i] {
+			common = sets.Intersect(common[:0], uncovered[row], candidates[i].Columns)
+			gain += m.RowWeight(row) * m.Width(common)
 		}
-		if len(queue) > 0 && t.gain < queue[0].gain {
-			heap.Push(&queue, t)
-			continue
+		return float64(gain)
+	}
+	for left := m.Cells(); left > 0; {
+		best, ok := queue.Best(weigh)
+		if !ok {
+			break
 		}
-		chosen = append(chosen, t.columns)
-		for _, row := range t.rows {
-			rest := sets.Minus(nil, uncovered[row], t.columns)
+		queue.Drop()
+		chosen = append(chosen, candidates[best].Columns)
+		for _, row := range holders[best] {
+			rest := sets.Minus(nil, uncovered[row], candidates[best].Columns)
 			left -= len(uncovered[row]) - len(rest)
 			uncovered[row] = rest
 		}

@@ -6,44 +6,32 @@ import (
 )
 
 // A listing may use this much for each set that its limit allows, and for each
-// cell of the matrix. A step visits one cell, and a word holds one index.
+// cell of the matrix. A step visits one cell, and a word holds one index. More
+// would let a listing of very large sets run longer before it is refused.
 const (
-	stepsPerSet  = 10_000
-	stepsPerCell = 100
-	wordsPerSet  = 400
-	wordsPerCell = 4
-
-	stepsPerPoll = 1 << 16
+	stepsPerSet  = 10_000 // so 100,000 sets take a few seconds at most
+	stepsPerCell = 100    // so a large matrix with few sets can be read many times
+	wordsPerSet  = 400    // so 100,000 sets take 160 MB at most
+	wordsPerCell = 4      // so the rows and columns themselves always fit
 )
 
-// A budget bounds the time and memory of one listing, since a few thousand sets
-// can be as costly as millions where each is large.
+// A budget bounds the memory of one listing as well as its steps, since a few
+// thousand sets can be as costly as millions where each is large.
 type budget struct {
-	run          *search.Run
-	steps, words float64 // left
-	sincePoll    int
-	spent        bool
+	*search.Budget
+	words float64 // left
 }
 
 func newBudget(run *search.Run, m *reduced.Matrix, limit int) *budget {
 	sets, cells := float64(limit), float64(m.Cells())
 	return &budget{
-		run:   run,
-		steps: stepsPerSet*sets + stepsPerCell*cells,
-		words: wordsPerSet*sets + wordsPerCell*cells,
-		spent: run.Over(),
+		Budget: run.Budget(stepsPerSet*sets + stepsPerCell*cells),
+		words:  wordsPerSet*sets + wordsPerCell*cells,
 	}
 }
 
-func (b *budget) work(steps int) {
-	if b.sincePoll += steps; b.sincePoll >= stepsPerPoll {
-		b.steps -= float64(b.sincePoll)
-		b.sincePoll = 0
-		b.spent = b.spent || b.steps < 0 || b.run.Over()
-	}
-}
+// keep records memory that the listing holds on to.
+func (b *budget) keep(words int) { b.words -= float64(words) }
 
-func (b *budget) keep(words int) {
-	b.words -= float64(words)
-	b.spent = b.spent || b.words < 0
-}
+// exhausted reports whether the memory or the steps are used up, or the run is over.
+func (b *budget) exhausted() bool { return b.words < 0 || b.Spent() }

@@ -7,6 +7,17 @@
 // on their length, derives from it a limit on time and memory, and says whether
 // it finished. Unless the run is cut short, the result depends only on the
 // matrix and the limit.
+//
+// # An example
+//
+// Let ann hold {a, b}, bob {a, b, c} and cleo {b, c}. The top concept is all three
+// with {b}. Cutting its rows by each other column gives {ann, bob}, who share
+// {a, b}, and {bob, cleo}, who share {b, c}. Cutting either again gives {bob} with
+// {a, b, c}, which is listed once and is the senior of both.
+//
+// Every extent is an intersection of columns, so the cuts reach them all, and no
+// extent is listed twice. A cut is directly below its concept exactly if all the
+// columns that it gains give that same cut.
 package concepts
 
 import (
@@ -44,7 +55,8 @@ func All(run *search.Run, m *reduced.Matrix, limit int) (all []Concept, complete
 		everyone[r] = int32(r)
 	}
 	var extents sets.Index
-	b, s := newBudget(run, m, limit), newSplitter(m)
+	b := newBudget(run, m, limit)
+	s := newSplitter(m)
 	extents.Adopt(everyone)
 	all = append(all, Concept{Rows: everyone, Columns: sharedColumns(m, everyone, 0, b)})
 	for next := 0; next < len(all); next++ {
@@ -60,8 +72,9 @@ func All(run *search.Run, m *reduced.Matrix, limit int) (all []Concept, complete
 					return all, false
 				}
 				rows = extents.Sets[id]
-				all = append(all, Concept{Rows: rows, Columns: sharedColumns(m, rows, len(junior.Columns)+columns, b)})
-				b.keep(len(rows) + len(all[id].Columns))
+				shared := sharedColumns(m, rows, len(junior.Columns)+columns, b)
+				all = append(all, Concept{Rows: rows, Columns: shared})
+				b.keep(len(rows) + len(shared))
 			}
 			// A concept in between would account for some of the new columns.
 			if len(all[id].Columns) == len(junior.Columns)+columns {
@@ -70,7 +83,8 @@ func All(run *search.Run, m *reduced.Matrix, limit int) (all []Concept, complete
 		}
 		slices.Sort(seniors)
 		all[next].Seniors = seniors
-		if b.keep(len(seniors)); b.spent {
+		b.keep(len(seniors))
+		if b.exhausted() {
 			return all, false
 		}
 	}
@@ -80,13 +94,13 @@ func All(run *search.Run, m *reduced.Matrix, limit int) (all []Concept, complete
 // sharedColumns returns the columns that all the rows have, of which there are
 // known to be at least atLeast.
 func sharedColumns(m *reduced.Matrix, rows []int32, atLeast int, b *budget) []int32 {
-	shortest := slices.MinFunc(rows, func(r, s int32) int { return len(m.Rows[r]) - len(m.Rows[s]) })
+	shortest := sets.Rarest(rows, m.Rows)
 	shared := slices.Clone(m.Rows[shortest])
 	for _, r := range rows {
 		if len(shared) == atLeast {
 			break
 		}
-		b.work(len(m.Rows[r]))
+		b.Spend(len(m.Rows[r]))
 		shared = sets.Intersect(shared[:0], shared, m.Rows[r])
 	}
 	return slices.Clone(shared) // without the spare capacity
@@ -102,7 +116,8 @@ type Candidate struct {
 // columns that is the intersection of some rows. complete is as for All, and
 // an incomplete list need not cover m.
 func Intents(run *search.Run, m *reduced.Matrix, limit int) (candidates []Candidate, complete bool) {
-	if len(m.Rows) > 0 && !slices.ContainsFunc(m.Columns, func(rows []int32) bool { return len(rows) == len(m.Rows) }) {
+	heldByAll := func(rows []int32) bool { return len(rows) == len(m.Rows) }
+	if len(m.Rows) > 0 && !slices.ContainsFunc(m.Columns, heldByAll) {
 		limit = max(limit, limit+1) // the top is no candidate; max guards against overflow
 	}
 	all, complete := All(run, m, limit)
@@ -131,7 +146,7 @@ func Pairwise(run *search.Run, m *reduced.Matrix, limit int) (candidates []Candi
 		if !isNew {
 			return true
 		}
-		if len(candidates) >= limit || b.spent {
+		if len(candidates) >= limit || b.exhausted() {
 			return false
 		}
 		holders = holdersOf(holders, m, columns, b)
@@ -151,7 +166,7 @@ func Pairwise(run *search.Run, m *reduced.Matrix, limit int) (candidates []Candi
 				return candidates, false
 			}
 		}
-		if b.spent {
+		if b.exhausted() {
 			return candidates, false
 		}
 	}
@@ -161,17 +176,17 @@ func Pairwise(run *search.Run, m *reduced.Matrix, limit int) (candidates []Candi
 // holdersOf overwrites dst with the rows that have all the columns, given that
 // one has.
 func holdersOf(dst []int32, m *reduced.Matrix, columns []int32, b *budget) []int32 {
-	rarest := slices.MinFunc(columns, func(c, d int32) int { return len(m.Columns[c]) - len(m.Columns[d]) })
+	rarest := sets.Rarest(columns, m.Columns)
 	dst = append(dst[:0], m.Columns[rarest]...)
 	for _, c := range columns {
 		const searchCost = 16 // of one binary search, in steps of a merge
 		switch holders := m.Columns[c]; {
 		case c == rarest || len(dst) == 1:
 		case len(dst)*searchCost < len(holders):
-			b.work(len(dst) * searchCost)
+			b.Spend(len(dst) * searchCost)
 			dst = slices.DeleteFunc(dst, func(r int32) bool { return !sets.Has(holders, r) })
 		default:
-			b.work(len(holders))
+			b.Spend(len(holders))
 			dst = sets.Intersect(dst[:0], dst, holders)
 		}
 	}

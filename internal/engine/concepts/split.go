@@ -8,16 +8,17 @@ import (
 )
 
 // A splitter finds the distinct intersections of a set of rows with the columns
-// of a matrix, in one pass over those rows. It threads each column through a
+// of a matrix, in one pass over those rows. It inserts each column into a
 // trie of the rows that have it, so equal intersections end at one node.
 type splitter struct {
 	m       *reduced.Matrix
 	nodeOf  []int32 // column → its node; 0, the root, between calls
 	touched []int32 // columns that have left the root
 	nodes   []node
-	rows    []int32
+	rows    []int32 // the intersection that split yields
 }
 
+// A node stands for the rows on its path from the root.
 type node struct {
 	parent, row int32
 	child       int32 // the latest
@@ -30,11 +31,11 @@ func newSplitter(m *reduced.Matrix) *splitter {
 
 // split yields each distinct non-empty intersection of rows with a column, and
 // the number of columns that give it. The slice is reused. It stops early once
-// b is spent.
+// b is exhausted.
 func (s *splitter) split(rows []int32, b *budget) iter.Seq2[[]int32, int] {
 	return func(yield func([]int32, int) bool) {
-		s.thread(rows, b)
-		for end := int32(1); int(end) < len(s.nodes) && !b.spent; end++ {
+		s.insert(rows, b)
+		for end := int32(1); int(end) < len(s.nodes) && !b.exhausted(); end++ {
 			if s.nodes[end].columns == 0 {
 				continue
 			}
@@ -43,8 +44,8 @@ func (s *splitter) split(rows []int32, b *budget) iter.Seq2[[]int32, int] {
 				s.rows = append(s.rows, s.nodes[n].row)
 			}
 			slices.Reverse(s.rows)
-			const lookupCost = 20
-			b.work(len(s.rows) + lookupCost)
+			const lookupCost = 20 // of the caller's search for the set among those it has
+			b.Spend(len(s.rows) + lookupCost)
 			if !yield(s.rows, int(s.nodes[end].columns)) {
 				return
 			}
@@ -52,10 +53,13 @@ func (s *splitter) split(rows []int32, b *budget) iter.Seq2[[]int32, int] {
 	}
 }
 
-func (s *splitter) thread(rows []int32, b *budget) {
-	nodes, touched := append(s.nodes[:0], node{}), s.touched[:0]
+// insert builds the trie of the given rows.
+func (s *splitter) insert(rows []int32, b *budget) {
+	nodes := append(s.nodes[:0], node{})
+	touched := s.touched[:0]
 	for _, r := range rows {
-		if b.work(len(s.m.Rows[r])); b.spent {
+		b.Spend(len(s.m.Rows[r]))
+		if b.exhausted() {
 			break
 		}
 		first := int32(len(nodes)) // this row's nodes start here

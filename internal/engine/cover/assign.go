@@ -1,13 +1,19 @@
 package cover
 
 import (
-	"cmp"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
+)
+
+// The lines in one parallel task: enough to repay handing it out, and few enough
+// to share out long lines evenly. Columns tend to be the longer.
+const (
+	rowsPerTask    = 64
+	columnsPerTask = 16
 )
 
 // Assign gives each row few of the roles that lie inside it, and none that it
@@ -21,29 +27,15 @@ func Assign(run *search.Run, m *reduced.Matrix, roles [][]int32) ([]draft.Role, 
 	if assigned := assignSingles(m, roles); assigned != nil {
 		return assigned, run.Err()
 	}
-	byRarest := make([][]int32, len(m.Columns))
-	for role, columns := range roles {
-		if len(columns) > 0 {
-			rarest := slices.MinFunc(columns, func(a, b int32) int { return cmp.Compare(len(m.Columns[a]), len(m.Columns[b])) })
-			byRarest[rarest] = append(byRarest[rarest], int32(role))
-		}
-	}
+	index := sets.NewSubsets(roles, m.Columns)
 	rolesOf := make([][]int32, len(m.Rows))
-	search.Spans(len(m.Rows), 64, func() func(from, to int) {
+	search.Spans(len(m.Rows), rowsPerTask, func() func(from, to int) {
 		var inside []int32
-		inRow, picker := sets.NewMarks(len(m.Columns)), sets.NewPicker(len(m.Columns))
+		scratch := sets.NewMarks(len(m.Columns))
+		picker := sets.NewPicker(len(m.Columns))
 		return func(from, to int) {
 			for row := from; row < to && run.Err() == nil; row++ {
-				inRow.Clear()
-				inRow.AddAll(m.Rows[row])
-				inside = inside[:0]
-				for _, c := range m.Rows[row] {
-					for _, role := range byRarest[c] {
-						if inRow.HasAll(roles[role]) {
-							inside = append(inside, role)
-						}
-					}
-				}
+				inside = index.Within(inside[:0], m.Rows[row], scratch)
 				rolesOf[row] = slices.Clone(picker.Pick(roles, inside))
 			}
 		}
@@ -77,12 +69,13 @@ func assignSingles(m *reduced.Matrix, roles [][]int32) []draft.Role {
 // from another role too. If no member was needless before, none is afterwards.
 // Its only error is the context's.
 func Trim(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
-	members, columns := make([][]int32, len(roles)), make([][]int32, len(roles))
+	members := make([][]int32, len(roles))
+	columns := make([][]int32, len(roles))
 	for i, r := range roles {
 		members[i], columns[i] = r.Rows, r.Columns
 	}
 	rolesOf := sets.Invert(columns, len(m.Columns))
-	search.Spans(len(rolesOf), 16, func() func(from, to int) {
+	search.Spans(len(rolesOf), columnsPerTask, func() func(from, to int) {
 		picker := sets.NewPicker(len(m.Rows))
 		return func(from, to int) {
 			for c := from; c < to && run.Err() == nil; c++ {

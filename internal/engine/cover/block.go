@@ -24,8 +24,8 @@ type block struct {
 	rows    int32
 
 	rowAt, columnAt []int32 // 1 + the line in the block; zero between uses
-	live            []int32
-	valued          []entry
+	live            []int32 // while narrowing, the lines that have a value, ascending
+	valued          []entry // and the entries in which those cross
 }
 
 // An entry is a cell of a block.
@@ -39,7 +39,7 @@ type line struct {
 	value   float32 // of its entries
 	crossed float32 // the value of the lines that it crosses in an entry
 	count   int32   // the number of those lines
-	wanted  bool
+	wanted  bool    // the role is to have it
 }
 
 func newBlock(g *grid, random *rand.Rand) *block {
@@ -51,7 +51,8 @@ func (b *block) around(cell int32) {
 	g := b.g
 	anchor := g.at(cell)
 	rows, columns := g.columns[anchor.Column], g.rows[anchor.Row]
-	b.rows, b.entries = int32(len(rows)), b.entries[:0]
+	b.rows = int32(len(rows))
+	b.entries = b.entries[:0]
 	b.lines = slices.Grow(b.lines[:0], len(rows)+len(columns))[:len(rows)+len(columns)]
 	byRows, byColumns := 0, 0
 	for i, r := range rows {
@@ -107,7 +108,8 @@ func (b *block) scanColumns(columns []int32) {
 func (b *block) narrow() {
 	// A line that was kept can lose its value later, and what it ruled out then
 	// comes back, so that another pass is needed.
-	for b.narrowOnce(); countValued(b.entries) > countValued(b.valued); {
+	b.narrowOnce()
+	for countValued(b.entries) > countValued(b.valued) {
 		b.narrowOnce()
 	}
 }
@@ -159,8 +161,10 @@ func (b *block) weigh() {
 	valued := b.valued[:0]
 	for _, e := range b.valued {
 		if row, column := &lines[e.row], &lines[e.column]; row.value > 0 && column.value > 0 {
-			row.crossed, row.count = row.crossed+column.value, row.count+1
-			column.crossed, column.count = column.crossed+row.value, column.count+1
+			row.crossed += column.value
+			row.count++
+			column.crossed += row.value
+			column.count++
 			valued = append(valued, e)
 		}
 	}
@@ -172,6 +176,7 @@ func (b *block) weigh() {
 // rules out, or -1 if none rules out any. Once the budget is spent it returns
 // the one that rules out most, which ends the narrowing quickly.
 func (b *block) mostPromising() int32 {
+	const rounding = 1e-6 // of a float32 sum, which must not make a divisor zero or negative
 	rows, _ := slices.BinarySearch(b.live, b.rows)
 	var total float32
 	for _, l := range b.live[:rows] {
@@ -180,14 +185,15 @@ func (b *block) mostPromising() int32 {
 	hurry := b.budget.Spent()
 	best, bestRatio := int32(-1), float32(-1)
 	for i, l := range b.live {
-		line, across := &b.lines[l], rows
+		line := &b.lines[l]
+		across := rows // the live lines of the other side
 		if i < rows {
 			across = len(b.live) - rows
 		}
 		if int(line.count) == across {
 			continue
 		}
-		ratio := line.value / max(total-line.crossed, total*1e-6)
+		ratio := line.value / max(total-line.crossed, total*rounding)
 		switch {
 		case hurry:
 			ratio = 1 - float32(line.count)/float32(across)
@@ -203,10 +209,12 @@ func (b *block) mostPromising() int32 {
 
 // keep drops the valued entries of the lines that do not cross a line.
 func (b *block) keep(kept int32) {
-	lines, isRow := b.lines, kept < b.rows
+	lines := b.lines
+	isRow := kept < b.rows
 	for _, e := range b.valued {
 		if e.row == kept || e.column == kept {
-			lines[e.row+e.column-kept].wanted = true
+			crossing := e.row + e.column - kept
+			lines[crossing].wanted = true
 		}
 	}
 	valued := b.valued[:0]
@@ -235,7 +243,8 @@ func (b *block) keepWanted() {
 	lines := b.lines
 	var rows, columns int32
 	for i := range lines {
-		switch lines[i].count = 0; {
+		lines[i].count = 0
+		switch {
 		case !lines[i].wanted:
 		case int32(i) < b.rows:
 			rows++

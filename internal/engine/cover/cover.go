@@ -1,14 +1,3 @@
-// Package cover finds few roles that give every row of a matrix exactly its
-// columns, with a proof of how many are needed, and assigns rows to roles.
-//
-// Two cells are compatible if one role can grant both, that is, if the other
-// two corners of their rectangle are cells as well. Cells that are compatible
-// in pairs fit in one role, so the fewest roles are the fewest cliques that
-// cover the cells, and cells that are incompatible in pairs are a witness.
-//
-// The search has three stages: an exact reduction, a greedy cover and witness
-// of the kernel that is left, and local searches that move the two toward each
-// other until they meet.
 package cover
 
 import (
@@ -51,11 +40,10 @@ func Within(run *search.Run, m *reduced.Matrix, limit int) Result {
 // A goal tells from the sizes of a cover and a witness whether to stop.
 type goal func(roles, witness int) bool
 
-// The exact reduction gets at least the first of these steps, and the second
-// at an effort of 1.
+// The budget of the reduction is minReducingSteps + effort × reducingSteps.
 const (
-	leastReducingSteps = 2e7
-	reducingSteps      = 3e8
+	minReducingSteps = 2e7 // some tens of milliseconds, which finish most real matrices
+	reducingSteps    = 3e8 // about a second; more would go to dense matrices on which the rule closes nothing
 )
 
 func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
@@ -66,7 +54,7 @@ func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
 	}
 	run.Report("finding forced roles", 0, 0)
 	r := newReduction(g)
-	r.reduce(run.Share(0.5).Budget(leastReducingSteps + run.Effort()*reducingSteps))
+	r.reduce(run.Share(0.5).Budget(minReducingSteps + run.Effort()*reducingSteps))
 	forced := len(r.forced)
 	k := newKernel(run, g)
 	found := k.search(run, len(result.Roles)-forced, func(roles, witness int) bool {

@@ -12,7 +12,7 @@ import (
 // role for each line. It gives up if that makes too many.
 func greedyRoles(b *block, anchors []int32, tooMany int) (roles [][]int32, ok bool) {
 	left := b.g.clone()
-	going := func() bool { return len(roles) < tooMany && !b.budget.Spent() }
+	mayGrow := func() bool { return len(roles) < tooMany && !b.budget.Spent() }
 	grow := func(anchor int32) {
 		b.around(anchor)
 		for i, e := range b.entries {
@@ -31,12 +31,12 @@ func greedyRoles(b *block, anchors []int32, tooMany int) (roles [][]int32, ok bo
 		roles = append(roles, role)
 	}
 	for _, anchor := range anchors {
-		if left.open[anchor] && going() {
+		if left.open[anchor] && mayGrow() {
 			grow(anchor)
 		}
 	}
 	for _, row := range left.openRows() {
-		for left.openInRow[row] > 0 && going() {
+		for left.openInRow[row] > 0 && mayGrow() {
 			grow(left.rarestOpen(row))
 		}
 	}
@@ -49,7 +49,7 @@ func greedyRoles(b *block, anchors []int32, tooMany int) (roles [][]int32, ok bo
 // lineRoles gives the open cells of each row a role, or those of each column
 // if that takes fewer.
 func lineRoles(g *grid) [][]int32 {
-	byRows := positive(g.openInRow) == g.openLines()
+	byRows := countPositive(g.openInRow) == g.openLines()
 	sizes := g.openInColumn
 	if byRows {
 		sizes = g.openInRow
@@ -69,9 +69,9 @@ func lineRoles(g *grid) [][]int32 {
 }
 
 // openLines returns the number of lineRoles.
-func (g *grid) openLines() int { return min(positive(g.openInRow), positive(g.openInColumn)) }
+func (g *grid) openLines() int { return min(countPositive(g.openInRow), countPositive(g.openInColumn)) }
 
-func positive(counts []int32) int {
+func countPositive(counts []int32) int {
 	n := 0
 	for _, count := range counts {
 		if count > 0 {

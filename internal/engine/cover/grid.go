@@ -20,9 +20,6 @@ type grid struct {
 	openCells               int
 }
 
-// rowsPerPoll is how often a pass over all rows asks whether the run is over.
-const rowsPerPoll = 1024
-
 // newGrid returns a grid whose cells are all open, or nil if the run is over.
 func newGrid(run *search.Run, rows, columns [][]int32) *grid {
 	g := &grid{
@@ -30,8 +27,9 @@ func newGrid(run *search.Run, rows, columns [][]int32) *grid {
 		openInRow: lengths(rows), openInColumn: lengths(columns),
 	}
 	g.columnCells = sets.Carve(g.openInColumn)
+	poll := run.Poll()
 	for r, row := range rows {
-		if r%rowsPerPoll == 0 && run.Over() {
+		if poll.Stop(len(row)) {
 			return nil
 		}
 		for i, c := range row {
@@ -47,7 +45,9 @@ func newGrid(run *search.Run, rows, columns [][]int32) *grid {
 // clone returns a grid whose cells close independently.
 func (g *grid) clone() *grid {
 	c := *g
-	c.open, c.openInRow, c.openInColumn = slices.Clone(g.open), slices.Clone(g.openInRow), slices.Clone(g.openInColumn)
+	c.open = slices.Clone(g.open)
+	c.openInRow = slices.Clone(g.openInRow)
+	c.openInColumn = slices.Clone(g.openInColumn)
 	return &c
 }
 
@@ -103,9 +103,9 @@ func (g *grid) rarestOpen(row int32) int32 {
 	return rarest
 }
 
-func lengths(sets [][]int32) []int32 {
-	n := make([]int32, len(sets))
-	for i, s := range sets {
+func lengths(family [][]int32) []int32 {
+	n := make([]int32, len(family))
+	for i, s := range family {
 		n[i] = int32(len(s))
 	}
 	return n

@@ -5,7 +5,7 @@ import (
 )
 
 // A coverSearch looks for a cover with one role less than the best so far. It
-// keeps dropping the role that is missed least and adding the best role around
+// keeps dropping the role that loses least and adding the best role around
 // an uncovered cell. Cells that stay uncovered gain weight, so that the search
 // leaves every local optimum.
 //
@@ -21,14 +21,14 @@ type coverSearch struct {
 	widened   int // the roles of the first cover that have been widened
 	cells     []cellState
 	uncovered []int32
-	step      int64
-	newest    int32
+	step      int64 // the swaps so far
+	newest    int32 // the role that was added last
 }
 
 type role struct {
 	cells []int32 // never changed, since best may share them
 	loss  int64   // the weight of the cells that no other role covers
-	born  int64
+	added int64   // the step
 }
 
 type cellState struct {
@@ -36,6 +36,18 @@ type cellState struct {
 	owner  int32 // the exclusive or of those roles; if there is none, its place in uncovered
 	weight int32 // zero for a closed cell
 }
+
+const (
+	// maxNoise bounds block.noise. Most swaps get far less, and build the greedy
+	// role; the noisy few reach roles that no weights would favour.
+	maxNoise = 5
+
+	maxWeight = 1 << 30 // keeps a weight within its type
+
+	// coveredValue is the value of a cell that would be covered anyway. It makes a
+	// role maximal, and is too small to outweigh a cell that matters.
+	coveredValue = 1e-3
+)
 
 // newCoverSearch starts from roles that split the open cells among them.
 func newCoverSearch(b *block, roles [][]int32) *coverSearch {
@@ -59,7 +71,7 @@ func (s *coverSearch) improve(budget *search.Budget, enough func(roles int) bool
 			s.widened++
 		case len(s.uncovered) == 0:
 			s.record()
-			s.remove(s.leastMissed())
+			s.remove(s.leastLoss())
 		default:
 			s.swap()
 		}
@@ -92,7 +104,8 @@ func (s *coverSearch) record() {
 // widen replaces a role by one that also covers what it can of the others.
 func (s *coverSearch) widen(r int32) {
 	anchor := s.roles[r].cells[0] // the one it grew from, whose block is small
-	if s.remove(r); len(s.uncovered) == 0 {
+	s.remove(r)
+	if len(s.uncovered) == 0 {
 		return
 	}
 	s.valueUncovered(anchor)
@@ -102,12 +115,11 @@ func (s *coverSearch) widen(r int32) {
 
 // swap drops a role and adds one, more often for a cell that was uncovered before.
 func (s *coverSearch) swap() {
-	const maxNoise = 5
 	s.step++
 	u := s.random.Float32()
 	s.noise = maxNoise * u * u
 	anchor := s.uncovered[s.random.IntN(len(s.uncovered))]
-	s.remove(s.leastMissed())
+	s.remove(s.leastLoss())
 	if s.random.IntN(2) == 0 {
 		anchor = s.uncovered[s.random.IntN(len(s.uncovered))]
 	}
@@ -115,7 +127,7 @@ func (s *coverSearch) swap() {
 	s.narrow()
 	s.addWidened()
 	for _, cell := range s.uncovered {
-		s.cells[cell].weight = min(s.cells[cell].weight+1, 1<<30)
+		s.cells[cell].weight = min(s.cells[cell].weight+1, maxWeight)
 	}
 	s.budget.Spend(len(s.uncovered))
 }
@@ -134,31 +146,30 @@ func (s *coverSearch) valueUncovered(anchor int32) {
 // widen it, it takes one that relieves other roles: at times by the most weight,
 // and at times by the greatest share of their loss.
 func (s *coverSearch) addWidened() {
-	const little = 1e-3
 	relative := s.step == 0 || s.random.IntN(2) == 0
 	for i, e := range s.entries {
 		switch c := s.cells[e.cell]; {
 		case c.weight == 0:
 		case c.roles == 1 && relative:
-			s.entries[i].value = little + float32(c.weight)/float32(s.roles[c.owner].loss)
+			s.entries[i].value = coveredValue + float32(c.weight)/float32(s.roles[c.owner].loss)
 		case c.roles == 1:
 			s.entries[i].value = float32(c.weight)
 		default:
-			s.entries[i].value = little
+			s.entries[i].value = coveredValue
 		}
 	}
 	s.narrow()
 	s.add(s.role(make([]int32, 0, len(s.entries))))
 }
 
-// leastMissed returns the role of least loss, the oldest among equals, and the
+// leastLoss returns the role of least loss, the oldest among equals, and the
 // newest only if there is no other.
-func (s *coverSearch) leastMissed() int32 {
+func (s *coverSearch) leastLoss() int32 {
 	least := s.newest
 	for r := range s.roles {
 		role, best := &s.roles[r], &s.roles[least]
 		if role.cells != nil && int32(r) != s.newest &&
-			(least == s.newest || role.loss < best.loss || role.loss == best.loss && role.born < best.born) {
+			(least == s.newest || role.loss < best.loss || role.loss == best.loss && role.added < best.added) {
 			least = int32(r)
 		}
 	}
@@ -169,15 +180,20 @@ func (s *coverSearch) leastMissed() int32 {
 func (s *coverSearch) add(cells []int32) {
 	last := len(s.vacant) - 1
 	r := s.vacant[last]
-	s.vacant, s.newest, s.roles[r] = s.vacant[:last], r, role{cells: cells, born: s.step}
+	s.vacant = s.vacant[:last]
+	s.newest = r
+	s.roles[r] = role{cells: cells, added: s.step}
 	for _, cell := range cells {
 		c := &s.cells[cell]
-		switch c.roles++; c.roles {
+		c.roles++
+		switch c.roles {
 		case 1:
 			last := len(s.uncovered) - 1
 			moved := s.uncovered[last]
-			s.uncovered[c.owner], s.cells[moved].owner = moved, c.owner
-			s.uncovered, c.owner = s.uncovered[:last], 0
+			s.uncovered[c.owner] = moved
+			s.cells[moved].owner = c.owner
+			s.uncovered = s.uncovered[:last]
+			c.owner = 0
 			s.roles[r].loss += int64(c.weight)
 		case 2:
 			s.roles[c.owner].loss -= int64(c.weight)
@@ -191,13 +207,16 @@ func (s *coverSearch) remove(r int32) {
 	for _, cell := range s.roles[r].cells {
 		c := &s.cells[cell]
 		c.owner ^= r
-		switch c.roles--; c.roles {
+		c.roles--
+		switch c.roles {
 		case 0:
-			c.owner, s.uncovered = int32(len(s.uncovered)), append(s.uncovered, cell)
+			c.owner = int32(len(s.uncovered))
+			s.uncovered = append(s.uncovered, cell)
 		case 1:
 			s.roles[c.owner].loss += int64(c.weight)
 		}
 	}
 	s.budget.Spend(3 * len(s.roles[r].cells))
-	s.roles[r], s.vacant = role{}, append(s.vacant, r)
+	s.roles[r] = role{}
+	s.vacant = append(s.vacant, r)
 }

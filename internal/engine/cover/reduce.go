@@ -1,6 +1,8 @@
 package cover
 
 import (
+	"math/bits"
+
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 )
@@ -19,8 +21,10 @@ type reduction struct {
 	tie    []int32 // cell → the cell whose role it shares, or itself
 	forced []Cell  // founders that had no open neighbour left
 
-	reach, shared mask
-	slots         []int32
+	// Scratch space of absorb.
+	slots  []int32   // the rows of the column that have an open cell in the window
+	reach  sets.Bits // the columns in which one of those has an open cell
+	shared sets.Bits // the columns that all of those have
 }
 
 func newReduction(g *grid) *reduction {
@@ -46,12 +50,12 @@ func (r *reduction) reduce(b *search.Budget) {
 					through = append(through, c)
 				}
 			}
-			if len(through) == 0 || !r.window.show(row, through, b) {
+			if len(through) == 0 || !r.window.moveTo(row, through, b) {
 				continue
 			}
 			_, open := r.window.line(r.window.slot[row])
 			for _, c := range through {
-				if open.has(r.window.bit[c]) && !b.Spent() {
+				if open.Has(int(r.window.bit[c])) && !b.Spent() {
 					r.absorb(row, c, b)
 				}
 			}
@@ -62,7 +66,8 @@ func (r *reduction) reduce(b *search.Budget) {
 // absorb ties to an open cell of the window all that can join any role of it.
 func (r *reduction) absorb(row, column int32, b *search.Budget) {
 	w := r.window
-	r.reach, r.slots = zeroed(r.reach, w.words), r.slots[:0]
+	r.reach = r.reach.Blank(w.words)
+	r.slots = r.slots[:0]
 	held, _ := w.line(w.slot[row])
 	r.shared = append(r.shared[:0], held...)
 	reach, shared := r.reach, r.shared
@@ -79,34 +84,35 @@ func (r *reduction) absorb(row, column int32, b *search.Budget) {
 		}
 		if some != 0 {
 			r.slots = append(r.slots, slot)
-			for i, word := range held {
-				shared[i] &= word
-			}
+			shared.Intersect(held)
 		}
 	}
 	b.Spend(len(r.columns[column]) * (2 + w.words))
 	cell := r.cell(row, column)
 	for _, slot := range r.slots {
-		if held, _ := w.line(slot); reach.within(held) {
+		if held, _ := w.line(slot); reach.Within(held) {
 			r.join(cell, slot, shared)
 		}
 	}
-	if reach.within(shared) {
+	if reach.Within(shared) {
 		r.found(cell, row, column)
 		r.forced = append(r.forced, Cell{row, column})
 	}
 }
 
 // join ties the open cells of a slot in the given columns to another cell.
-func (r *reduction) join(to, slot int32, columns mask) {
+func (r *reduction) join(to, slot int32, columns sets.Bits) {
 	w := r.window
 	_, open := w.line(slot)
-	for bit := range open.both(columns) {
-		row, column := w.rows[slot], w.columns[bit]
-		if cell := r.cell(row, column); cell != to {
-			r.close(cell, row, column)
-			r.tie[cell] = to
-			open[bit>>6] &^= 1 << (bit & 63)
+	for i := range open {
+		for word := open[i] & columns[i]; word != 0; word &= word - 1 {
+			bit := 64*i + bits.TrailingZeros64(word)
+			row, column := w.rows[slot], w.columns[bit]
+			if cell := r.cell(row, column); cell != to {
+				r.close(cell, row, column)
+				r.tie[cell] = to
+				open.Remove(bit)
+			}
 		}
 	}
 }
@@ -115,8 +121,7 @@ func (r *reduction) join(to, slot int32, columns mask) {
 func (r *reduction) found(cell, row, column int32) {
 	r.close(cell, row, column)
 	_, open := r.window.line(r.window.slot[row])
-	bit := r.window.bit[column]
-	open[bit>>6] &^= 1 << (bit & 63)
+	open.Remove(int(r.window.bit[column]))
 }
 
 // share ties the cells of a role together, except those that have a role already.
@@ -127,7 +132,8 @@ func (r *reduction) share(cells []int32) {
 			if founder < 0 {
 				founder = cell
 			}
-			r.open[cell], r.tie[cell] = false, founder
+			r.open[cell] = false
+			r.tie[cell] = founder
 		}
 	}
 }
@@ -140,18 +146,23 @@ func (r *reduction) roles() [][]int32 {
 	for column, cells := range r.columnCells {
 		seen.Clear()
 		for _, cell := range cells {
-			if founder := r.founder(cell); seen.Add(founder) {
-				role, known := roleOf[founder]
-				if !known {
-					role, roleOf[founder], roles = len(roles), len(roles), append(roles, nil)
-				}
-				roles[role] = append(roles[role], int32(column))
+			founder := r.founder(cell)
+			if !seen.Add(founder) {
+				continue
 			}
+			role, known := roleOf[founder]
+			if !known {
+				role = len(roles)
+				roleOf[founder] = role
+				roles = append(roles, nil)
+			}
+			roles[role] = append(roles[role], int32(column))
 		}
 	}
 	return distinct(roles)
 }
 
+// founder follows the ties of a cell to their end, and halves the path as it goes.
 func (r *reduction) founder(cell int32) int32 {
 	for r.tie[cell] != cell {
 		r.tie[cell] = r.tie[r.tie[cell]]

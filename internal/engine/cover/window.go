@@ -1,37 +1,37 @@
 package cover
 
 import (
-	"iter"
-	"math/bits"
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // A window is a small dense copy of a part of a grid: the columns of one row,
 // and the rows that share some of them. Lines without an open cell are left
 // out, since they make no difference to which open cells are compatible.
 //
-// Its rows are plain words, not bitsets: most have one or two, and there can
-// be a million of them.
+// Its rows share one allocation: most have a word or two, and there can be a
+// million of them.
 type window struct {
 	g             *grid
 	rows, columns []int32 // slot → row, and bit → column
 	slot, bit     []int32 // the inverses, or -1
 	words         int
-	bits          []uint64 // for each slot, the cells and then the open cells
+	bits          sets.Bits // for each slot, the cells and then the open cells
 }
 
-// maxWindowWords bounds the memory of a window.
+// maxWindowWords bounds a window to 64 MB. The reduction skips a row that needs more.
 const maxWindowWords = 1 << 23
 
 func newWindow(g *grid) *window {
-	return &window{g: g, slot: slices.Repeat([]int32{-1}, len(g.rows)), bit: slices.Repeat([]int32{-1}, len(g.columns))}
+	none := []int32{-1}
+	return &window{g: g, slot: slices.Repeat(none, len(g.rows)), bit: slices.Repeat(none, len(g.columns))}
 }
 
-// show moves the window to the columns of row and to the rows that have one of
+// moveTo moves the window to the columns of row and to the rows that have one of
 // the columns through. It reports false if that is too large.
-func (w *window) show(row int32, through []int32, b *search.Budget) bool {
+func (w *window) moveTo(row int32, through []int32, b *search.Budget) bool {
 	g := w.g
 	for _, r := range w.rows {
 		w.slot[r] = -1
@@ -43,7 +43,8 @@ func (w *window) show(row int32, through []int32, b *search.Budget) bool {
 	byRows, byColumns := 0, 0
 	for _, c := range g.rows[row] {
 		if g.openInColumn[c] > 0 {
-			w.bit[c], w.columns = int32(len(w.columns)), append(w.columns, c)
+			w.bit[c] = int32(len(w.columns))
+			w.columns = append(w.columns, c)
 			byColumns += len(g.columns[c])
 		}
 	}
@@ -51,18 +52,19 @@ func (w *window) show(row int32, through []int32, b *search.Budget) bool {
 		b.Spend(len(g.columns[c]))
 		for _, r := range g.columns[c] {
 			if w.slot[r] < 0 && g.openInRow[r] > 0 {
-				w.slot[r], w.rows = int32(len(w.rows)), append(w.rows, r)
+				w.slot[r] = int32(len(w.rows))
+				w.rows = append(w.rows, r)
 				byRows += len(g.rows[r])
 			}
 		}
 	}
-	w.words = (len(w.columns) + 63) / 64
+	w.words = sets.Words(len(w.columns))
 	size := 2 * w.words * len(w.rows)
 	if size > maxWindowWords {
 		return false
 	}
 	b.Spend(len(g.rows[row]) + size + min(byRows, byColumns))
-	w.bits = zeroed(w.bits, size)
+	w.bits = w.bits.Blank(size)
 	if byRows < byColumns {
 		w.fillByRows()
 	} else {
@@ -94,49 +96,15 @@ func (w *window) fillByColumns() {
 }
 
 func (w *window) set(slot, bit int, open bool) {
-	at := 2*w.words*slot + bit>>6
-	w.bits[at] |= 1 << (bit & 63)
+	at := 2*64*w.words*slot + bit
+	w.bits.Add(at)
 	if open {
-		w.bits[at+w.words] |= 1 << (bit & 63)
+		w.bits.Add(at + 64*w.words)
 	}
 }
 
 // line returns the cells of a slot, and the open ones among them.
-func (w *window) line(slot int32) (held, open mask) {
+func (w *window) line(slot int32) (held, open sets.Bits) {
 	at := 2 * w.words * int(slot)
 	return w.bits[at : at+w.words], w.bits[at+w.words : at+2*w.words]
-}
-
-// A mask is a set of the columns in a window.
-type mask []uint64
-
-func (m mask) has(bit int32) bool { return m[bit>>6]>>(bit&63)&1 != 0 }
-
-func (m mask) within(other mask) bool {
-	for i, word := range m {
-		if word&^other[i] != 0 {
-			return false
-		}
-	}
-	return true
-}
-
-// both yields the bits that are in m and in other.
-func (m mask) both(other mask) iter.Seq[int32] {
-	return func(yield func(int32) bool) {
-		for i, word := range m {
-			for word &= other[i]; word != 0; word &= word - 1 {
-				if !yield(int32(i<<6 + bits.TrailingZeros64(word))) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// zeroed returns n zeros, in the memory of s if they fit.
-func zeroed[S ~[]E, E any](s S, n int) S {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
 }

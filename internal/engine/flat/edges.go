@@ -13,8 +13,15 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
-// bothWaysUpTo is the most cells for which the transposed matrix is searched too.
-const bothWaysUpTo = 10_000
+const (
+	// bothWaysUpTo is the most cells for which the transposed matrix is searched too.
+	// A larger matrix has not reached a local optimum when its budget ends.
+	bothWaysUpTo = 10_000
+
+	// The second search starts from good roles, so it gets less than the first.
+	firstShare   = 0.6 // of a time limit
+	secondEffort = 0.5
+)
 
 // fewestEdges improves exact roles. The problem is the same for the transposed
 // matrix, but the moves of the search are not, so each way round gets past
@@ -23,11 +30,11 @@ func fewestEdges(run *search.Run, m *reduced.Matrix, roles []draft.Role) ([]draf
 	if m.Cells() > bothWaysUpTo {
 		return annealEdges(run, m, roles)
 	}
-	roles, err := annealEdges(run.Share(0.6), m, roles)
+	roles, err := annealEdges(run.Share(firstShare), m, roles)
 	if err != nil {
 		return nil, err
 	}
-	roles, err = annealEdges(run.Scaled(0.5), m.Transposed(), transposed(roles))
+	roles, err = annealEdges(run.Scaled(secondEffort), m.Transposed(), transposed(roles))
 	return transposed(roles), err
 }
 
@@ -41,7 +48,8 @@ func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draf
 	p := wsc.Problem{Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never}}
 	// A start with nearly an edge for each grant pays only after a long search.
 	const searchPerEdge = 2 * time.Microsecond
-	before, left := edges(m, start), run.Options().TimeLimit
+	before := edges(m, start)
+	left := run.Options().TimeLimit
 	if left == 0 || before < m.Cells()/2 || left > time.Duration(before)*searchPerEdge {
 		p.Starts = [][]draft.Role{start}
 	}

@@ -1,5 +1,11 @@
 // Package flat solves the three role mining problems with plain, flat roles.
 // Package rmp returns its result, and package ermp starts from it.
+//
+// Each objective begins with an exact cover from package cover, in which every
+// row is then given few roles and every role is trimmed. That is the answer for
+// Roles. For Edges it is the start of the annealer of package wsc. For Errors it
+// is the answer if it is within the budget, and otherwise a start for package
+// tiling. So a result is valid however early the time runs out.
 package flat
 
 import (
@@ -49,7 +55,7 @@ func (g Goal) Check() error {
 // Prepare checks g and reduces upa. The run that it returns ends in time for the
 // roles to be assigned and named, which takes a few times as long as reducing.
 func Prepare(run *search.Run, upa *matrix.UPA, g Goal) (*search.Run, *reduced.Matrix, error) {
-	const finishing = 4
+	const finishing = 4 // times as long; less would overrun the time limit on large inputs
 	if err := g.Check(); err != nil {
 		return nil, nil, err
 	}
@@ -83,18 +89,25 @@ func Solve(run *search.Run, m *reduced.Matrix, g Goal) (Result, error) {
 	case g.Objective == Edges:
 		result.Roles, err = fewestEdges(run, m, exact)
 	case g.Objective == Errors && len(exact) > g.MaxRoles:
-		result.Roles = tiling.Fit(run, tiling.Problem{Matrix: m, Roles: g.MaxRoles, Inside: g.NoDeny, Start: exact})
+		p := tiling.Problem{Matrix: m, Roles: g.MaxRoles, Inside: g.NoDeny, Start: exact}
+		result.Roles = tiling.Fit(run, p)
 	}
 	return result, cmp.Or(err, run.Err())
 }
+
+// Where the exact cover is only a start, the search that follows gains more from the time.
+const (
+	startShare  = 0.25 // of a time limit
+	startEffort = 0.05 // for Edges, which a few more roles hardly affect
+)
 
 // exactCover searches for few roles as hard as the objective needs.
 func (g Goal) exactCover(run *search.Run, m *reduced.Matrix) cover.Result {
 	switch g.Objective {
 	case Edges:
-		return cover.Fewest(run.Scaled(0.05).Share(0.25), m)
+		return cover.Fewest(run.Scaled(startEffort).Share(startShare), m)
 	case Errors:
-		return cover.Within(run.Share(0.25), m, g.MaxRoles)
+		return cover.Within(run.Share(startShare), m, g.MaxRoles)
 	default:
 		return cover.Fewest(run, m)
 	}

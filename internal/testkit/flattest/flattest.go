@@ -1,4 +1,4 @@
-// Package flattest has what the tests of rmp and ermp share: tiny matrices, their
+// Package flattest has what the tests of flat roles share: tiny matrices, their
 // optima by exhaustion, and checks that follow the definitions. It shares no
 // code with the searches.
 package flattest
@@ -11,6 +11,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -29,6 +30,16 @@ func Random(random *rand.Rand, users, permissions int, density float64) Tiny {
 		}
 	}
 	return rows
+}
+
+// Reduced returns the matrix that the engines search.
+func (t Tiny) Reduced(tb testing.TB) *reduced.Matrix {
+	tb.Helper()
+	m, err := reduced.New(tb.Context(), t.UPA())
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return m
 }
 
 // UPA names the users and the permissions.
@@ -71,7 +82,8 @@ func (t Tiny) Exhaust(kind Assignments, most int) Optima {
 			best.Errors[budget] = min(best.Errors[budget], errors)
 		}
 		if errors == 0 {
-			best.Roles, best.Edges = min(best.Roles, len(roles)), min(best.Edges, edges)
+			best.Roles = min(best.Roles, len(roles))
+			best.Edges = min(best.Edges, edges)
 		}
 		for role := next; role < limit && len(roles) < most; role++ {
 			visit(append(roles, role), role+1)
@@ -101,11 +113,13 @@ func (t Tiny) assign(kind Assignments, roles []uint) (errors, edges int) {
 		fewest, assignments := math.MaxInt, 0
 		for _, o := range outcomes {
 			wrong := bits.OnesCount(row ^ o.given&^o.denied)
-			if (kind != Inside || o.given&^row == 0) && (wrong < fewest || wrong == fewest && o.assignments < assignments) {
+			allowed := kind != Inside || o.given&^row == 0
+			if allowed && (wrong < fewest || wrong == fewest && o.assignments < assignments) {
 				fewest, assignments = wrong, o.assignments
 			}
 		}
-		errors, edges = errors+fewest, edges+assignments
+		errors += fewest
+		edges += assignments
 	}
 	return errors, edges
 }

@@ -2,7 +2,7 @@ package tiling
 
 import "math/bits"
 
-// maxOptions is the most roles among which a line chooses at once.
+// maxOptions is the most roles among which a line chooses at once: the bits of a word.
 const maxOptions = 64
 
 // A fitter is the memory in which one line after another chooses its roles.
@@ -12,7 +12,8 @@ type fitter struct {
 	options  []int32   // the roles that the line has, and then those that attract it
 	atoms    []atom
 
-	lines, touched []int32
+	lines   []int32 // the result of attracted
+	touched []int32 // the entries of a scratch array that must be cleared
 }
 
 // An atom stands for the cells of a line that the same options would grant.
@@ -28,116 +29,119 @@ func newFitter(roles int) fitter {
 
 // refit returns the roles that a line should join or leave, and counts what
 // that saves. The result lasts until the next call.
-func (b *board) refit(s *side, line int32) []int32 {
-	fixed, held := b.gatherOptions(s, line)
-	b.splitIntoAtoms(s, line, fixed)
+func (st *state) refit(s *side, line int32) []int32 {
+	fixed, held := st.gatherOptions(s, line)
+	st.splitIntoAtoms(s, line, fixed)
 	had := uint64(1)<<held - 1
-	chosen, gain := b.choose(had)
-	b.saved += gain * s.weights[line]
-	flips := b.options[:0]
+	chosen, gain := st.choose(had)
+	st.saved += gain * s.weights[line]
+	flips := st.options[:0]
 	for rest := chosen ^ had; rest != 0; rest &= rest - 1 {
-		flips = append(flips, b.options[bits.TrailingZeros64(rest)])
+		flips = append(flips, st.options[bits.TrailingZeros64(rest)])
 	}
 	return flips
 }
 
 // gatherOptions lists the options, and returns how many of them the line has.
 // A line with very many roles keeps some of them, which are returned as fixed.
-func (b *board) gatherOptions(s *side, line int32) (fixed []int32, held int) {
-	across, steps := s.other, 20
-	b.touched = b.touched[:0]
+func (st *state) gatherOptions(s *side, line int32) (fixed []int32, held int) {
+	across := s.other
+	steps := 20
+	st.touched = st.touched[:0]
 	for _, x := range s.lines[line] {
 		steps += 2 + len(across.roles[x])
 		for _, role := range across.roles[x] {
-			if b.overlaps[role] == 0 {
-				b.touched = append(b.touched, role)
+			if st.overlaps[role] == 0 {
+				st.touched = append(st.touched, role)
 			}
-			b.overlaps[role] += across.weights[x]
+			st.overlaps[role] += across.weights[x]
 		}
 	}
-	b.budget.Spend(steps)
+	st.budget.Spend(steps)
 	has := s.roles[line]
 	fixed = has[:max(0, len(has)-maxOptions/2)]
-	b.options = append(b.options[:0], has[len(fixed):]...)
-	held = len(b.options)
+	st.options = append(st.options[:0], has[len(fixed):]...)
+	held = len(st.options)
 	for _, role := range has {
-		b.overlaps[role] = 0
+		st.overlaps[role] = 0
 	}
-	for _, role := range b.touched {
-		if b.attracts(b.overlaps[role], across.sizes[role]) && len(b.options) < maxOptions {
-			b.options = append(b.options, role)
+	for _, role := range st.touched {
+		if st.attracts(st.overlaps[role], across.sizes[role]) && len(st.options) < maxOptions {
+			st.options = append(st.options, role)
 		}
-		b.overlaps[role] = 0
+		st.overlaps[role] = 0
 	}
 	return fixed, held
 }
 
 // splitIntoAtoms groups the cells that the options grant and the fixed roles do not.
-func (b *board) splitIntoAtoms(s *side, line int32, fixed []int32) {
+func (st *state) splitIntoAtoms(s *side, line int32, fixed []int32) {
 	across := s.other
 	atomOf := across.scratch
-	b.atoms = append(b.atoms[:0], atom{})
-	for i, role := range b.options {
-		first := int32(len(b.atoms))
+	st.atoms = append(st.atoms[:0], atom{})
+	for i, role := range st.options {
+		first := int32(len(st.atoms))
 		for _, x := range across.members[role] {
 			from := atomOf[x]
-			if b.atoms[from].split < first {
-				b.atoms[from].split = int32(len(b.atoms))
-				b.atoms = append(b.atoms, atom{options: b.atoms[from].options | 1<<i})
+			if st.atoms[from].split < first {
+				st.atoms[from].split = int32(len(st.atoms))
+				st.atoms = append(st.atoms, atom{options: st.atoms[from].options | 1<<i})
 			}
-			to := b.atoms[from].split
-			b.atoms[from].value += across.weights[x]
-			b.atoms[to].value -= across.weights[x]
+			to := st.atoms[from].split
+			st.atoms[from].value += across.weights[x]
+			st.atoms[to].value -= across.weights[x]
 			atomOf[x] = int(to)
 		}
-		b.budget.Spend(4 * len(across.members[role]))
+		st.budget.Spend(4 * len(across.members[role]))
 	}
 	for _, role := range fixed {
 		for _, x := range across.members[role] {
-			b.atoms[atomOf[x]].value += across.weights[x]
+			st.atoms[atomOf[x]].value += across.weights[x]
 			atomOf[x] = 0
 		}
-		b.budget.Spend(len(across.members[role]))
+		st.budget.Spend(len(across.members[role]))
 	}
 	for _, x := range s.lines[line] {
-		b.atoms[atomOf[x]].value += 2 * across.weights[x]
+		st.atoms[atomOf[x]].value += 2 * across.weights[x]
 	}
-	for _, role := range b.options {
+	for _, role := range st.options {
 		for _, x := range across.members[role] {
 			atomOf[x] = 0
 		}
 	}
-	kept := b.atoms[:0]
-	for _, a := range b.atoms[1:] {
+	kept := st.atoms[:0]
+	for _, a := range st.atoms[1:] {
 		if a.value != 0 {
 			kept = append(kept, a)
 		}
 	}
-	b.atoms = kept
+	st.atoms = kept
 }
 
 // choose improves a set of options, and returns it with its gain. To get past
 // a local optimum, it forces each option in or out and lets the others adapt.
-func (b *board) choose(had uint64) (chosen uint64, gain int) {
-	chosen, gain = b.descend(had, 0)
-	if len(b.options) == 1 || b.inside {
+func (st *state) choose(had uint64) (chosen uint64, gain int) {
+	chosen, gain = st.descend(had, 0)
+	if len(st.options) == 1 || st.inside {
 		return chosen, gain
 	}
-	base := b.value(had)
-	for i := range b.options {
+	base := st.value(had)
+	for i := range st.options {
 		forced := uint64(1) << i
-		other, more := b.descend(chosen^forced, forced)
-		if more += b.value(chosen^forced) - base; more > gain {
-			chosen, gain = b.descend(other, 0)
+		other, more := st.descend(chosen^forced, forced)
+		more += st.value(chosen^forced) - base
+		if more > gain {
+			chosen, gain = st.descend(other, 0)
 			gain += more
 		}
 	}
 	return chosen, gain
 }
 
-func (b *board) value(chosen uint64) int {
+// value returns the exceptions that a set of options saves.
+func (st *state) value(chosen uint64) int {
 	sum := 0
-	for _, a := range b.atoms {
+	for _, a := range st.atoms {
 		if a.options&chosen != 0 {
 			sum += a.value
 		}
@@ -147,12 +151,13 @@ func (b *board) value(chosen uint64) int {
 
 // descend takes or drops the best option, but not a forced one, until none
 // gains. It also drops those that gain nothing.
-func (b *board) descend(chosen, forced uint64) (uint64, int) {
+func (st *state) descend(chosen, forced uint64) (uint64, int) {
 	var all [maxOptions]int
-	gains, total := all[:len(b.options)], 0
+	gains := all[:len(st.options)]
+	total := 0
 	for {
 		clear(gains)
-		for _, a := range b.atoms {
+		for _, a := range st.atoms {
 			switch by := a.options & chosen; {
 			case by == 0:
 				for rest := a.options; rest != 0; rest &= rest - 1 {
@@ -162,7 +167,7 @@ func (b *board) descend(chosen, forced uint64) (uint64, int) {
 				gains[bits.TrailingZeros64(by)] -= a.value
 			}
 		}
-		b.budget.Spend(10 + 3*len(b.atoms) + len(gains))
+		st.budget.Spend(10 + 3*len(st.atoms) + len(gains))
 		best, bestRank := -1, 0
 		for i, gain := range gains {
 			if rank := 2*gain + int(chosen>>i&1); rank > bestRank && forced>>i&1 == 0 {
@@ -172,6 +177,7 @@ func (b *board) descend(chosen, forced uint64) (uint64, int) {
 		if best < 0 {
 			return chosen, total
 		}
-		chosen, total = chosen^1<<best, total+gains[best]
+		chosen ^= 1 << best
+		total += gains[best]
 	}
 }

@@ -1,10 +1,31 @@
 // Package tiling places a limited number of roles on a matrix so that they get
 // as few of its cells wrong as possible.
 //
-// A role is a rectangle of rows and columns. With the columns of all roles
-// fixed, each row can choose its roles independently, and the same holds for
-// the columns, so both sides share one implementation and take turns. An
-// annealed search around that descent replaces one role at a time.
+// A role is a rectangle of rows and columns, and its gain is the exceptions that
+// it saves, given the others. With the columns of all roles fixed, each row can
+// choose its roles independently, and the same holds for the columns, so both
+// sides share one implementation and take turns. An annealed search around that
+// descent replaces one role at a time.
+//
+// # An example
+//
+//	     a  b  c  d
+//	ann  x  x  x  .
+//	bob  x  x  x  .
+//	cleo x  x  .  x
+//
+// With one role to place, take the seed {a}. The rows respond: all three gain
+// from it. The columns respond to those rows: a and b gain 3 each, c gains 2 - 1,
+// and d would lose 1. The rows do not change again, so the role is everyone with
+// {a, b, c}. It saves 7 of the 9 exceptions, and leaves cleo's c and d.
+//
+// # Invariants
+//
+//   - The lines of each role and the roles of each line say the same.
+//   - Between moves, saved is the grants less the exceptions, counted in users
+//     and permissions, and undo restores it together with the roles.
+//   - Under Inside, no role has a cell outside the matrix between moves.
+//   - Lists of members are replaced and never changed, so snapshots share them.
 package tiling
 
 import (
@@ -25,10 +46,10 @@ type Problem struct {
 }
 
 const (
-	chains = 2
-	rounds = 4
+	chains = 2 // fixed, so that the result does not depend on the number of cores
+	rounds = 4 // each cools from its own temperature; more would each be too short
 
-	stepsPerChain  = 7e8
+	stepsPerChain  = 7e8  // two or three seconds
 	stepsPerChoice = 5000 // for each cell and role, which keeps small inputs quick
 	stepsPerCell   = 200  // which lets large inputs place all their roles
 
@@ -57,7 +78,7 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 		}
 		all[i] = c
 	})
-	best := func() layout {
+	best := func() snapshot {
 		return slices.MinFunc(all[:], func(a, b *chain) int { return cmp.Compare(b.best.saved, a.best.saved) }).best
 	}
 	for round := 0; round < rounds && !run.Over(); round++ {
@@ -72,7 +93,8 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 			c.polish()
 			c.remember()
 			c.budget = run.Budget(improving / rounds)
-			c.anneal(1-float64(round)/(rounds-1)/2, thorough)
+			heat := 1 - float64(round)/(rounds-1)/2 // from 1 down to a half
+			c.anneal(heat, thorough)
 		})
 	}
 	c := all[0]
@@ -84,9 +106,11 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 
 // largest returns those roles of the start that grant the most, as many as fit.
 func largest(p Problem) []draft.Role {
-	order, areas := make([]int, len(p.Start)), make([]int, len(p.Start))
+	order := make([]int, len(p.Start))
+	areas := make([]int, len(p.Start))
 	for i, r := range p.Start {
-		order[i], areas[i] = i, p.Matrix.Height(r.Rows)*p.Matrix.Width(r.Columns)
+		order[i] = i
+		areas[i] = p.Matrix.Height(r.Rows) * p.Matrix.Width(r.Columns)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(areas[b], areas[a]) })
 	roles := make([]draft.Role, min(p.Roles, len(order)))

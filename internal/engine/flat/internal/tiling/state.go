@@ -25,9 +25,14 @@ type side struct {
 
 func newSide(lines, classes [][]int32, roles int) *side {
 	s := &side{
-		lines: lines, weights: make([]int, len(lines)),
-		members: make([][]int32, roles), sizes: make([]int, roles), roles: make([][]int32, len(lines)),
-		marks: sets.NewMarks(len(lines)), scratch: make([]int, len(lines)), tallies: make([]tally, len(lines)),
+		lines:   lines,
+		weights: make([]int, len(lines)),
+		members: make([][]int32, roles),
+		sizes:   make([]int, roles),
+		roles:   make([][]int32, len(lines)),
+		marks:   sets.NewMarks(len(lines)),
+		scratch: make([]int, len(lines)),
+		tallies: make([]tally, len(lines)),
 	}
 	for line, class := range classes {
 		s.weights[line] = len(class)
@@ -43,15 +48,16 @@ func (s *side) set(role int32, members []int32) {
 		roles[slices.Index(roles, role)] = roles[last]
 		s.roles[line] = roles[:last]
 	}
-	s.members[role], s.sizes[role] = members, 0
+	s.members[role] = members
+	s.sizes[role] = 0
 	for _, line := range members {
 		s.roles[line] = append(s.roles[line], role)
 		s.sizes[role] += s.weights[line]
 	}
 }
 
-// A board is a set of roles on a matrix, with a journal to take changes back.
-type board struct {
+// A state is a set of roles on a matrix, with a journal to take changes back.
+type state struct {
 	rows, columns *side
 	inside        bool
 	saved         int // the grants less the exceptions
@@ -67,66 +73,68 @@ type change struct {
 	members []int32
 }
 
-// A layout is a copy of the roles on a board.
-type layout struct {
+// A snapshot is a copy of the roles of a state.
+type snapshot struct {
 	rows, columns [][]int32
 	saved         int
 }
 
-func newBoard(p Problem) *board {
+func newState(p Problem) *state {
 	m := p.Matrix
-	b := &board{
+	st := &state{
 		rows: newSide(m.Rows, m.Users, p.Roles), columns: newSide(m.Columns, m.Permissions, p.Roles),
 		inside: p.Inside, fitter: newFitter(p.Roles),
 	}
-	b.rows.other, b.columns.other = b.columns, b.rows
-	return b
+	st.rows.other, st.columns.other = st.columns, st.rows
+	return st
 }
 
 // set replaces the lines of a role, and leaves saved to the caller.
-func (b *board) set(s *side, role int32, members []int32) {
-	b.budget.Spend(4 * (len(members) + len(s.members[role])))
-	b.journal = append(b.journal, change{s, role, s.members[role]})
+func (st *state) set(s *side, role int32, members []int32) {
+	st.budget.Spend(4 * (len(members) + len(s.members[role])))
+	st.journal = append(st.journal, change{s, role, s.members[role]})
 	s.set(role, members)
 }
 
 // undo goes back to when the journal was empty and saved was as given.
-func (b *board) undo(saved int) {
-	for _, c := range slices.Backward(b.journal) {
+func (st *state) undo(saved int) {
+	for _, c := range slices.Backward(st.journal) {
 		c.side.set(c.role, c.members)
 	}
-	b.journal, b.saved = b.journal[:0], saved
+	st.journal = st.journal[:0]
+	st.saved = saved
 }
 
-func (b *board) layout() layout {
-	b.budget.Spend(len(b.rows.members))
-	return layout{slices.Clone(b.rows.members), slices.Clone(b.columns.members), b.saved}
+func (st *state) snapshot() snapshot {
+	st.budget.Spend(len(st.rows.members))
+	return snapshot{slices.Clone(st.rows.members), slices.Clone(st.columns.members), st.saved}
 }
 
-func (b *board) restore(l layout) {
+func (st *state) restore(l snapshot) {
 	for role := range l.rows {
-		b.rows.set(int32(role), l.rows[role])
-		b.columns.set(int32(role), l.columns[role])
+		st.rows.set(int32(role), l.rows[role])
+		st.columns.set(int32(role), l.columns[role])
 	}
-	b.journal, b.saved = b.journal[:0], l.saved
+	st.journal = st.journal[:0]
+	st.saved = l.saved
 }
 
 // markGranted marks on the other side what a line gets from its roles but one.
-func (b *board) markGranted(s *side, line, except int32) {
+func (st *state) markGranted(s *side, line, except int32) {
 	s.other.marks.Clear()
 	for _, role := range s.roles[line] {
 		if role != except {
 			s.other.marks.AddAll(s.other.members[role])
-			b.budget.Spend(len(s.other.members[role]))
+			st.budget.Spend(len(s.other.members[role]))
 		}
 	}
 }
 
 // roles returns the roles that grant something.
-func (b *board) roles() []draft.Role {
+func (st *state) roles() []draft.Role {
 	var roles []draft.Role
-	for role, rows := range b.rows.members {
-		if columns := b.columns.members[role]; len(rows) > 0 && len(columns) > 0 {
+	for role, rows := range st.rows.members {
+		if columns := st.columns.members[role]; len(rows) > 0 && len(columns) > 0 {
 			roles = append(roles, draft.Role{Rows: rows, Columns: columns})
 		}
 	}
