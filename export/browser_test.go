@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/rolemine/internal/testkit/dataset"
 )
 
 // A browser is a headless Chromium with one tab, driven through the DevTools
@@ -33,7 +35,7 @@ func newBrowser(tb testing.TB) *browser {
 	if runtime.GOOS == "windows" {
 		tb.Skip("the pipes to Chromium need a Unix system")
 	}
-	path := program(tb, "chromium", "chromium-browser", "google-chrome")
+	path := dataset.Program(tb, "chromium", "chromium-browser", "google-chrome")
 	profile := must(os.MkdirTemp("", "profile"))
 	flags := []string{
 		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",

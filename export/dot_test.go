@@ -15,6 +15,7 @@ import (
 	"example.com/rolemine/export"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/miner"
 )
 
@@ -25,7 +26,7 @@ func drawn(t *testing.T, c *miner.Config) (boxes map[string][]string, arrows []s
 	if err := export.DOT(&graph, c); err != nil {
 		t.Fatal(err)
 	}
-	dot := exec.CommandContext(t.Context(), program(t, "dot"), "-Tsvg")
+	dot := exec.CommandContext(t.Context(), dataset.Program(t, "dot"), "-Tsvg")
 	dot.Stdin, dot.Stderr = &graph, &warnings
 	picture, err := dot.Output()
 	if err != nil || strings.Contains(warnings.String(), "Warning:") {

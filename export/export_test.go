@@ -3,8 +3,6 @@ package export_test
 import (
 	"errors"
 	"io"
-	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -17,22 +15,6 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
-}
-
-// program finds the first of the names on PATH. Without one the test is
-// skipped, except under CI=true, where it fails.
-func program(tb testing.TB, names ...string) string {
-	tb.Helper()
-	for _, name := range names {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	if os.Getenv("CI") == "true" {
-		tb.Fatalf("%s is not on PATH", names[0])
-	}
-	tb.Skipf("%s is not on PATH", names[0])
-	return ""
 }
 
 func formats(t *testing.T) map[string]func(io.Writer, *miner.Config) error {

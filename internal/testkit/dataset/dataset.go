@@ -27,10 +27,7 @@ func Path(tb testing.TB, file string) string {
 	tb.Helper()
 	folder := os.Getenv("ROLEMINE_DATA")
 	if folder == "" {
-		if os.Getenv("CI") == "true" {
-			tb.Fatal("ROLEMINE_DATA is not set")
-		}
-		tb.Skip("set ROLEMINE_DATA to test on the public data sets")
+		Missing(tb, "set ROLEMINE_DATA to test on the public data sets")
 	}
 	return filepath.Join(folder, filepath.FromSlash(file))
 }

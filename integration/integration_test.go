@@ -1,0 +1,8 @@
+package integration
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
