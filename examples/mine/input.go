@@ -74,12 +74,20 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	if len(j.td.Usage) == 0 {
 		return nil
 	}
-	use, err := ddre.Audit(ctx, j.upa, j.td.Usage)
+	use, err := j.audit(ctx)
 	if err == nil && len(use.Unheld) > 0 {
 		j.note("%s shows use of %s not held, such as %s by %s; this grants nothing", j.fileName("usage"),
 			plural(len(use.Unheld), "permission"), label(use.Unheld[0].Permission), label(use.Unheld[0].User))
 	}
 	return err
+}
+
+// audit sets the usage against the grants, once for the notes and the report.
+func (j *job) audit(ctx context.Context) (use *ddre.Use, err error) {
+	if j.use == nil {
+		j.use, err = ddre.Audit(ctx, j.upa, j.td.Usage)
+	}
+	return j.use, err
 }
 
 func noteUncovered[V any](j *job, flag, noun string, names []string, described map[string]V) {

@@ -23,6 +23,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"example.com/rolemine/ddre"
 	"example.com/rolemine/miner"
 )
 
@@ -65,6 +66,7 @@ type job struct {
 	stdout, stderr io.Writer
 	bar            *bar
 	timedOut       bool
+	use            *ddre.Use // see audit
 }
 
 func (j *job) do(ctx context.Context) error {

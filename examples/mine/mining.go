@@ -24,6 +24,7 @@ type result struct {
 	mined      *matrix.UPA // the input, with everyone whom a rule must not select
 	remarks    []string
 	conflicted []review.HeldConflict
+	plan       *review.Plan // from the current roles, if a flag asks for it
 }
 
 func (r *result) remark(format string, args ...any) {
@@ -51,6 +52,11 @@ func (j *job) mine(ctx context.Context) (*result, error) {
 	}
 	if err := r.Verify(j.upa); err != nil {
 		return nil, fmt.Errorf("the mined roles would change access: %w", err)
+	}
+	if j.compare || j.plan {
+		if r.plan, err = review.Compare(j.td.Current, r.Config); err != nil {
+			return nil, err
+		}
 	}
 	return r, j.checkLimits(ctx, r)
 }
@@ -87,21 +93,12 @@ func (j *job) search(ctx context.Context, r *result) (err error) {
 }
 
 // prove adds the least number of roles that could do.
-func (j *job) prove(ctx context.Context, m rmp.Miner, r *result) (err error) {
-	// Solve takes no attributes, so it cannot name roles after them.
-	named := j.td.UserAttributes != nil || j.td.PermissionAttributes != nil
-	if named {
-		if r.Config, err = m.Mine(ctx, r.mined, j.td); err != nil || m.Objective != rmp.FewestRoles || j.format != "text" || m.TimeLimit > 0 {
-			return err
-		}
-	}
-	solution, err := m.Solve(ctx, r.mined)
+func (j *job) prove(ctx context.Context, m rmp.Miner, r *result) error {
+	solution, err := m.Fit(ctx, r.mined, j.td)
 	if err != nil {
 		return err
 	}
-	if !named {
-		r.Config = solution.Config
-	}
+	r.Config = solution.Config
 	switch least := len(solution.Witness); {
 	case m.Objective != rmp.FewestRoles:
 	case least == len(r.Roles):

@@ -6,24 +6,19 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/rolemine/ddre"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/outlier"
 	"example.com/rolemine/review"
 )
 
-func (j *job) writeComparison(ctx context.Context, p *page, c *miner.Config) error {
-	plan, err := review.Compare(j.td.Current, c)
-	if err != nil {
-		return err
-	}
-	roles, err := review.Summarize(ctx, c, j.td.Current)
+func (j *job) writeComparison(ctx context.Context, p *page, r *result) error {
+	roles, err := review.Summarize(ctx, r.Config, j.td.Current)
 	if err != nil {
 		return err
 	}
 	p.section("Compared with the current roles; -plan lists every step")
-	p.line("%s\n", strings.TrimSpace(plan.Summary()))
+	p.line("%s\n", strings.TrimSpace(r.plan.Summary()))
 	p.list("llr", []string{"mined role", "nearest current role", "alike"}, len(roles), func(i int) []string {
 		nearest := ""
 		if roles[i].Similarity > 0 {
@@ -34,13 +29,9 @@ func (j *job) writeComparison(ctx context.Context, p *page, c *miner.Config) err
 	return nil
 }
 
-func (j *job) writePlan(p *page, c *miner.Config) error {
-	plan, err := review.Compare(j.td.Current, c)
-	if err != nil {
-		return err
-	}
+func (j *job) writePlan(p *page, r *result) error {
 	p.section("From the current roles to the mined ones")
-	p.line("%s", strings.TrimSpace(plan.String()))
+	p.line("%s", strings.TrimSpace(r.plan.String()))
 	return nil
 }
 
@@ -83,7 +74,7 @@ func (j *job) writeOutliers(ctx context.Context, p *page) error {
 }
 
 func (j *job) writeUnused(ctx context.Context, p *page) error {
-	use, err := ddre.Audit(ctx, j.upa, j.td.Usage)
+	use, err := j.audit(ctx)
 	if err != nil {
 		return err
 	}

@@ -27,11 +27,11 @@ func (j *job) text(ctx context.Context) ([]byte, error) {
 			}
 			return j.writeSummary(ctx, p, r)
 		}},
-		{j.compare, func() error { return j.writeComparison(ctx, p, r.Config) }},
+		{j.compare, func() error { return j.writeComparison(ctx, p, r) }},
 		{j.explain != nil, func() error { return j.writeExplanations(p, r.Config) }},
 		{j.outliers, func() error { return j.writeOutliers(ctx, p) }},
 		{j.unused, func() error { return j.writeUnused(ctx, p) }},
-		{j.plan, func() error { return j.writePlan(p, r.Config) }},
+		{j.plan, func() error { return j.writePlan(p, r) }},
 	} {
 		if part.wanted {
 			if err := part.write(); err != nil {
