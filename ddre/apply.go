@@ -11,7 +11,8 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// A change is what the search proposes. The zero value changes nothing.
+// A change is what the search proposes. The zero value changes nothing. Roles are
+// numbered with the current ones first, and then the added ones.
 type change struct {
 	added  []*candidate // the preferred first
 	beaten []bool       // by current role
@@ -19,87 +20,103 @@ type change struct {
 
 func (c change) beats(role int32) bool { return c.beaten != nil && c.beaten[role] }
 
+func (c change) beatsAny() bool { return slices.Contains(c.beaten, true) }
+
 // apply gives the members of the beaten roles others, and returns the Config.
-// Roles are numbered with the current ones first, and then c.added.
-func (t *today) apply(ctx context.Context, c change) (*miner.Config, error) {
-	assigned := t.direct
-	if slices.Contains(c.beaten, true) {
-		assigned = t.assign(ctx, c)
+func (f *fitted) apply(ctx context.Context, c change) (*miner.Config, error) {
+	assigned := f.direct
+	if c.beatsAny() {
+		assigned = f.assign(ctx, c)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	total := len(t.roles) + len(c.added)
-	members, formerly := sets.Invert(assigned, total), sets.Invert(t.given, len(t.roles))
+	members := sets.Invert(assigned, len(f.roles)+len(c.added))
+	roles := append(f.survivors(c, members), f.newRoles(c, members[len(f.roles):])...)
+	return draft.Config(ctx, f.m, nil, roles)
+}
 
-	// A role that stays brings its juniors.
+// survivors returns the current roles that stay, with their juniors.
+func (f *fitted) survivors(c change, members [][]int32) []draft.Role {
 	var roles []draft.Role
-	places := slices.Repeat([]int32{-1}, len(t.roles))
+	places := slices.Repeat([]int32{-1}, len(f.roles))
 	var keep func(r int32) int32
 	keep = func(r int32) int32 {
-		if places[r] < 0 {
-			old := &t.roles[r]
-			role := draft.Role{Name: old.Name, Columns: old.own, Rows: members[r], Foreign: old.foreign, Idle: old.idle}
-			if slices.Equal(members[r], formerly[r]) {
-				role.Rule = old.Rule
-			}
-			for _, junior := range old.juniors {
-				role.Juniors = append(role.Juniors, keep(junior))
-			}
-			places[r], roles = int32(len(roles)), append(roles, role)
+		if places[r] >= 0 {
+			return places[r]
 		}
+		old := &f.roles[r]
+		role := draft.Role{Name: old.Name, Columns: old.Own, Rows: members[r], Foreign: old.Foreign}
+		if len(old.Carried) == 0 && !old.Closed {
+			role.Idle = old.Idle
+		}
+		if slices.Equal(members[r], old.Rows) {
+			role.Rule = old.Rule
+		}
+		for _, junior := range old.Juniors {
+			role.Juniors = append(role.Juniors, keep(junior))
+		}
+		places[r] = int32(len(roles))
+		roles = append(roles, role)
 		return places[r]
 	}
-	taken := map[string]bool{}
-	for r, old := range t.roles {
-		taken[old.Name] = true
-		if len(members[r]) > 0 || old.dormant || !slices.Contains(c.beaten, true) {
+	keepAll := !c.beatsAny()
+	for r := range f.roles {
+		if keepAll || len(members[r]) > 0 || f.dormant[r] {
 			keep(int32(r))
 		}
 	}
-	last := make([]int, len(t.roles))
-	for i, added := range c.added {
-		if rows := members[len(t.roles)+i]; len(rows) > 0 {
-			name := t.roles[added.origin].Name
-			for taken[name] {
-				last[added.origin]++
-				name = fmt.Sprintf("%s/%d", t.roles[added.origin].Name, last[added.origin])
-			}
-			taken[name], roles = true, append(roles, draft.Role{Name: name, Columns: added.permissions, Rows: rows})
-		}
+	return roles
+}
+
+// newRoles returns the added roles that have members. Each is named after the
+// nearest current role, but none gets a current name.
+func (f *fitted) newRoles(c change, members [][]int32) []draft.Role {
+	taken := map[string]bool{}
+	for _, old := range f.roles {
+		taken[old.Name] = true
 	}
-	return draft.Config(ctx, t.m, nil, roles)
+	var roles []draft.Role
+	lastNumber := make([]int, len(f.roles))
+	for i, added := range c.added {
+		if len(members[i]) == 0 {
+			continue
+		}
+		name := f.roles[added.nearest].Name
+		for taken[name] {
+			lastNumber[added.nearest]++
+			name = fmt.Sprintf("%s/%d", f.roles[added.nearest].Name, lastNumber[added.nearest])
+		}
+		taken[name] = true
+		roles = append(roles, draft.Role{Name: name, Columns: added.permissions, Rows: members[i]})
+	}
+	return roles
 }
 
 // assign returns the roles of each row. It is incomplete if ctx has ended.
-func (t *today) assign(ctx context.Context, c change) [][]int32 {
-	family, first := t.open(), int32(len(t.roles))
-	var distinct sets.Index
-	equals := map[int32][]int32{} // set → the current roles that carry just that
-	for r, set := range family {
-		id, _ := distinct.Add(set)
-		equals[id] = append(equals[id], int32(r))
+func (f *fitted) assign(ctx context.Context, c change) [][]int32 {
+	carried := f.open()
+	equals := equalRoles(carried, c.added)
+	firstAdded := int32(len(carried))
+	for _, added := range c.added {
+		carried = append(carried, added.permissions)
 	}
-	twins := make([][]int32, len(c.added))
-	for i, added := range c.added {
-		family, twins[i] = append(family, added.permissions), equals[distinct.Find(added.permissions)]
-	}
-	roles, assigned := newShelf(t.m, family), slices.Clone(t.direct)
-
-	search.Spans(len(assigned), 64, func() func(from, to int) {
-		var options []int32
+	roles := sets.NewSubsets(carried, f.m.Columns)
+	assigned := slices.Clone(f.direct)
+	search.Spans(len(assigned), rowsPerTask, func() func(from, to int) {
+		coverer := newCoverer(f.m, roles)
 		return func(from, to int) {
 			for row := from; row < to && ctx.Err() == nil; row++ {
-				if !slices.ContainsFunc(t.direct[row], c.beats) {
+				if !slices.ContainsFunc(f.direct[row], c.beats) {
 					continue
 				}
-				options = slices.DeleteFunc(roles.within(options[:0], t.m.Rows[row]), func(r int32) bool {
-					return r < first && (c.beats(r) || !sets.Has(t.reached[row], r))
+				options := slices.DeleteFunc(coverer.within(f.m.Rows[row]), func(r int32) bool {
+					return r < firstAdded && (c.beats(r) || !sets.Has(f.reached[row], r))
 				})
-				chosen := reassign(roles, t.direct[row], options, c)
+				chosen := coverer.reassign(f.direct[row], options, c)
 				for i, r := range chosen {
-					if r >= first && len(twins[r-first]) > 0 { // that role lives on
-						chosen[i] = append(sets.Intersect(nil, twins[r-first], t.reached[row]), twins[r-first][0])[0]
+					if r >= firstAdded {
+						chosen[i] = preferCurrent(r, equals[r-firstAdded], f.reached[row])
 					}
 				}
 				assigned[row] = sets.Of(chosen)
@@ -109,29 +126,50 @@ func (t *today) assign(ctx context.Context, c change) [][]int32 {
 	return assigned
 }
 
+// equalRoles returns, for each candidate, the roles that carry just its permissions.
+func equalRoles(carried [][]int32, candidates []*candidate) [][]int32 {
+	var distinct sets.Index
+	rolesOf := map[int32][]int32{}
+	for r, set := range carried {
+		id, _ := distinct.Adopt(set)
+		rolesOf[id] = append(rolesOf[id], int32(r))
+	}
+	equals := make([][]int32, len(candidates))
+	for i, c := range candidates {
+		equals[i] = rolesOf[distinct.Find(c.permissions)]
+	}
+	return equals
+}
+
+// preferCurrent returns one of the current roles that equal an added one, if
+// possible one that the row already reaches, or else the added role.
+func preferCurrent(added int32, equals, reached []int32) int32 {
+	if len(equals) == 0 {
+		return added
+	}
+	if own := sets.Intersect(nil, equals, reached); len(own) > 0 {
+		return own[0]
+	}
+	return equals[0]
+}
+
 // reassign replaces the beaten among a row's roles by options. A row outside the
 // sample may lack what the options need, and then keeps a beaten role.
-func reassign(roles shelf, direct, options []int32, c change) []int32 {
+func (c *coverer) reassign(direct, options []int32, proposed change) []int32 {
 	var kept, beaten, wanted []int32
 	for _, r := range direct {
-		if c.beats(r) {
-			beaten, wanted = append(beaten, r), sets.Union(nil, wanted, roles.sets[r])
+		if proposed.beats(r) {
+			beaten = append(beaten, r)
+			wanted = sets.Union(nil, wanted, c.roles.Sets[r])
 		} else {
 			kept = append(kept, r)
 		}
 	}
-	without := func(set, taken []int32) []int32 {
-		set = slices.Clone(set)
-		for _, r := range taken {
-			set = sets.Minus(set[:0], set, roles.sets[r])
-		}
-		return set
-	}
-	wanted = without(wanted, kept)
-	chosen := roles.cover(wanted, options)
-	if lacking := without(wanted, chosen); len(lacking) > 0 {
-		needed := roles.cover(lacking, beaten)
-		chosen = append(needed, roles.cover(without(wanted, needed), options)...)
+	wanted = c.uncovered(wanted, kept)
+	chosen := c.cover(wanted, options)
+	if lacking := c.uncovered(wanted, chosen); len(lacking) > 0 {
+		needed := c.cover(lacking, beaten)
+		chosen = slices.Concat(needed, c.cover(c.uncovered(wanted, needed), options))
 	}
 	return append(kept, chosen...)
 }

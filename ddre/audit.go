@@ -56,7 +56,8 @@ func Audit(ctx context.Context, upa *matrix.UPA, used matrix.Usage) (*Use, error
 		}
 		counts, covered := used[user]
 		for p := range upa.Row(u) {
-			switch grant := (matrix.Grant{User: user, Permission: permissions[p]}); {
+			grant := matrix.Grant{User: user, Permission: permissions[p]}
+			switch {
 			case counts[grant.Permission] > 0:
 			case covered && logged[grant.Permission]:
 				use.Unused = append(use.Unused, grant)

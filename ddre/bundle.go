@@ -12,6 +12,12 @@ import (
 // in which it belongs. It is small because a search makes thousands of tests.
 const significance = 1e-5
 
+// The cost of a G-test, in steps of about one memory access.
+const (
+	stepsPerTest       = 50 // the tail of the chi-squared distribution
+	stepsPerTestedUser = 8  // two logarithms
+)
+
 // A bundle is permissions that some users use in a fixed ratio.
 type bundle struct {
 	permissions []int32
@@ -22,12 +28,13 @@ type bundle struct {
 // absorb adds to b, one by one, the bundles that stand in a fixed ratio to it, and
 // returns the rest.
 func (s *scorer) absorb(b *bundle, others []*bundle) []*bundle {
-	s.steps += len(others) * (50 + 8*len(b.counts))
+	s.steps += len(others) * (stepsPerTest + stepsPerTestedUser*len(b.counts))
 	return slices.DeleteFunc(others, func(other *bundle) bool {
 		if !sameRatio(b.counts, other.counts) {
 			return false
 		}
-		b.permissions, b.total = append(b.permissions, other.permissions...), b.total+other.total
+		b.permissions = append(b.permissions, other.permissions...)
+		b.total += other.total
 		floats.Add(b.counts, other.counts)
 		return true
 	})
@@ -45,7 +52,8 @@ func sameRatio(x, y []float64) bool {
 		if both == 0 {
 			continue
 		}
-		users, reciprocals = users+1, reciprocals+1/both
+		users++
+		reciprocals += 1 / both
 		if x[i] > 0 {
 			g += 2 * x[i] * math.Log(x[i]/both*all/sumX)
 		}

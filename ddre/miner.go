@@ -88,14 +88,17 @@ func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, al
 	})
 }
 
-func (m Miner) evolve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64, measure func(*Point)) ([]Point, error) {
+// evolve returns a Point for each of the alphas, which measure completes.
+func (m Miner) evolve(
+	ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64, measure func(*Point),
+) ([]Point, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ddre", upa, options, func(run *search.Run) ([]Point, error) {
 		if err := check(ctx, upa, td, alphas); err != nil {
 			return nil, err
 		}
 		run.Report("fitting the current roles", 0, 0)
-		now, err := fit(ctx, upa, td.Current)
+		roles, err := fit(ctx, upa, td.Current)
 		if err != nil {
 			return nil, err
 		}
@@ -104,24 +107,28 @@ func (m Miner) evolve(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, a
 		for i, alpha := range alphas {
 			var c change
 			if alpha > 0 && s == nil && !run.Over() {
-				s = draw(run, now, td.Usage)
+				s = draw(run, roles, td.Usage)
 			}
 			if alpha > 0 && !run.Over() {
 				c = m.propose(run.Share(1/float64(len(alphas)-i)), s, alpha)
 			}
-			points[i].Alpha = alpha
-			if points[i].Config, err = now.apply(ctx, c); err != nil {
+			config, err := roles.apply(ctx, c)
+			if err != nil {
 				return nil, err
 			}
+			points[i] = Point{Alpha: alpha, Config: config}
 			measure(&points[i])
 		}
 		return points, nil
 	})
 }
 
+// poolShare is the part of the time that candidates may take. The rest is for merging.
+const poolShare = 0.7
+
 func (m Miner) propose(run *search.Run, s *sample, alpha float64) change {
 	p := newPool(s, alpha)
-	p.grow(run.Share(0.7))
+	p.grow(run.Share(poolShare))
 	c := p.change()
 	if !m.NoMerge {
 		c = merge(run, s, alpha, c)
@@ -139,7 +146,8 @@ func check(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []flo
 	noRoles := td == nil || td.Current == nil || len(td.Current.Roles) == 0
 	switch {
 	case noUsage && noRoles:
-		return fmt.Errorf("%w: there is no usage (TopDown.Usage) and there are no current roles (TopDown.Current)", miner.ErrNeedsTopDown)
+		return fmt.Errorf("%w: there is no usage (TopDown.Usage) and there are no current roles (TopDown.Current)",
+			miner.ErrNeedsTopDown)
 	case noUsage:
 		return fmt.Errorf("%w: there is no usage (TopDown.Usage)", miner.ErrNeedsTopDown)
 	case noRoles:
@@ -148,7 +156,10 @@ func check(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []flo
 	if err := usage.Check(ctx, td.Usage); err != nil {
 		return err
 	}
-	logged := func(user string) bool { _, ok := td.Usage[user]; return ok }
+	logged := func(user string) bool {
+		_, ok := td.Usage[user]
+		return ok
+	}
 	if upa.Len() > 0 && !slices.ContainsFunc(upa.Users(), logged) {
 		return fmt.Errorf("%w: the usage (TopDown.Usage) names no user of the matrix", miner.ErrNeedsTopDown)
 	}

@@ -10,25 +10,43 @@ import (
 )
 
 const (
-	membersPerRole = 64  // sampled from each current role, at an Effort of 1
-	logsPerTable   = 256 // the most users on whom one candidate's use is judged
+	// membersPerRole are sampled from each current role at an Effort of 1, and
+	// leastMembersPerRole at any. More tell closer ratios apart, in as much more time.
+	membersPerRole      = 64
+	leastMembersPerRole = 24
+
+	// logsPerTable is the most users on whom one candidate's use is judged. It keeps
+	// a candidate that spans many roles about as cheap as one that spans four.
+	logsPerTable = 256
+
+	// stepsPerLookup is the cost of finding a name in a map, in memory accesses.
+	stepsPerLookup = 20
+)
+
+// Users with and without a log are sampled apart, so that a log of a few people is
+// not missed.
+const (
+	unlogged = iota
+	logged
+	strata
 )
 
 // A sample is the users on whom candidates are scored, in groups that share a
 // row. Small roles are in it whole.
 type sample struct {
-	*today
+	*fitted
 	groups  []group
 	holders [][]int32 // permission → groups
 	members [][]int32 // current role → groups
 	sizes   []float64 // current role → the weight of its members
-	homes   [][]int32 // permission → the current roles whose members all hold it
+	heldBy  [][]int32 // permission → the current roles whose members all hold it
 }
 
 type group struct {
-	held, roles []int32
-	weight      float64 // the number of users that it stands for
-	logs        []log
+	held   []int32 // permissions
+	roles  []int32 // current ones, the inherited included
+	weight float64 // the number of users that it stands for
+	logs   []log
 }
 
 // A log is what one user did.
@@ -38,37 +56,44 @@ type log struct {
 }
 
 // draw takes the sample. It is nil if the run ends meanwhile.
-func draw(run *search.Run, t *today, used matrix.Usage) *sample {
-	// Users with and without a log are drawn apart, so that a log of a few
-	// people is not missed.
-	kind := make([]int8, len(t.m.UserNames))
-	census := make([][2]float64, len(t.roles))
-	for row, users := range t.m.Users {
-		if row%1024 == 0 && run.Over() {
+func draw(run *search.Run, f *fitted, used matrix.Usage) *sample {
+	stratumOf := make([]int8, len(f.m.UserNames))
+	members := make([][strata]float64, len(f.roles)) // role → how many it has in each stratum
+	over := run.Poll()
+	for row, users := range f.m.Users {
+		if over.Stop(len(users) * (stepsPerLookup + len(f.reached[row]))) {
 			return nil
 		}
 		for _, u := range users {
-			kind[u] = int8(min(len(used[t.m.UserNames[u]]), 1))
-			for _, r := range t.reached[row] {
-				census[r][kind[u]]++
+			stratumOf[u] = unlogged
+			if len(used[f.m.UserNames[u]]) > 0 {
+				stratumOf[u] = logged
+			}
+			for _, r := range f.reached[row] {
+				members[r][stratumOf[u]]++
 			}
 		}
 	}
-	s, random, quota := &sample{today: t}, run.Rand(search.DDRESample), max(membersPerRole*run.Effort(), 24)
-	for row, users := range t.m.Users {
-		if row%64 == 0 && run.Over() {
-			return nil
-		}
-		g := group{held: t.m.Rows[row], roles: t.reached[row]}
-		var chance [2]float64
+	s := &sample{fitted: f}
+	random := run.Rand(search.DDRESample)
+	quota := max(membersPerRole*run.Effort(), leastMembersPerRole)
+	for row, users := range f.m.Users {
+		g := group{held: f.m.Rows[row], roles: f.reached[row]}
+		var chance [strata]float64 // what the smallest of its roles needs to fill the quota
 		for _, r := range g.roles {
-			chance = [2]float64{max(chance[0], quota/census[r][0]), max(chance[1], quota/census[r][1])}
+			for stratum, n := range members[r] {
+				chance[stratum] = max(chance[stratum], min(quota/n, 1))
+			}
 		}
 		for _, u := range users {
-			if p := min(chance[kind[u]], 1); random.Float64() < p {
+			p := chance[stratumOf[u]]
+			if random.Float64() < p {
 				g.weight += 1 / p
-				s.record(&g, used[t.m.UserNames[u]])
+				s.record(&g, used[f.m.UserNames[u]])
 			}
+		}
+		if over.Stop(len(users) + len(g.roles) + stepsPerLookup*len(g.logs)*len(g.held)) {
+			return nil
 		}
 		if g.weight > 0 {
 			s.groups = append(s.groups, g)
@@ -78,8 +103,10 @@ func draw(run *search.Run, t *today, used matrix.Usage) *sample {
 	return s
 }
 
+// record adds one user's counts to a group, unless they show no use.
 func (s *sample) record(g *group, counts map[string]float64) {
-	if l := (log{total: usage.Total(counts)}); l.total > 0 {
+	l := log{total: usage.Total(counts)}
+	if l.total > 0 {
 		l.counts = make([]float64, len(g.held))
 		for i, p := range g.held {
 			l.counts[i] = counts[s.m.PermissionNames[s.m.Permissions[p][0]]]
@@ -88,21 +115,25 @@ func (s *sample) record(g *group, counts map[string]float64) {
 	}
 }
 
+// index derives the other fields from the groups.
 func (s *sample) index() {
-	held, roles := make([][]int32, len(s.groups)), make([][]int32, len(s.groups))
+	held := make([][]int32, len(s.groups))
+	roles := make([][]int32, len(s.groups))
 	s.sizes = make([]float64, len(s.roles))
 	for i, g := range s.groups {
-		held[i], roles[i] = g.held, g.roles
+		held[i] = g.held
+		roles[i] = g.roles
 		for _, r := range g.roles {
 			s.sizes[r] += g.weight
 		}
 	}
-	s.holders, s.members = sets.Invert(held, len(s.m.Columns)), sets.Invert(roles, len(s.roles))
+	s.holders = sets.Invert(held, len(s.m.Columns))
+	s.members = sets.Invert(roles, len(s.roles))
 	shared := make([][]int32, len(s.roles))
 	for r, members := range s.members {
 		shared[r] = s.shared(members)
 	}
-	s.homes = sets.Invert(shared, len(s.m.Columns))
+	s.heldBy = sets.Invert(shared, len(s.m.Columns))
 }
 
 // shared returns the permissions that all the groups hold.

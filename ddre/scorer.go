@@ -14,50 +14,63 @@ import (
 type candidate struct {
 	permissions []int32
 	groups      []int32
-	homes       []int32 // the current roles whose members are all among them
-	origin      int32   // the nearest current role
-	distance    float64 // to the origin
+	heldBy      []int32 // the current roles whose members are all among them
+	nearest     int32   // of the current roles
+	distance    float64 // to the nearest
 	score       float64
 }
+
+// The cost of scoring, in steps of about one memory access.
+const (
+	stepsPerPosition  = 6 // a short binary search
+	stepsPerTableRow  = 8
+	stepsPerTableCell = 3
+)
 
 // A scorer has the scratch memory of one goroutine.
 type scorer struct {
 	*sample
-	steps    int
-	overlap  []float64 // current role → weight; all zero between calls
-	touched  []int32
-	at       []int
-	gathered usage.Table
+	steps int // since they were last charged to a budget
+
+	overlap  []float64   // current role → the weight of the members that it shares; all zero between calls
+	touched  []int32     // the roles whose overlap is not zero
+	at       []int       // the result of positions
+	gathered usage.Table // the result of table
 }
 
 func (s *sample) scorer() *scorer { return &scorer{sample: s, overlap: make([]float64, len(s.roles))} }
 
-// A crew is scorers that share out work in the same way on any number of cores.
-type crew []*scorer
+// scorerCount is the most cores that scoring can use. It is fixed, so that the work
+// is shared out in the same way, and gives the same result, on every machine.
+const scorerCount = 16
 
-func (s *sample) crew() crew {
-	c := make(crew, 16)
-	for i := range c {
-		c[i] = s.scorer()
+// scorers work side by side.
+type scorers []*scorer
+
+func (s *sample) scorers() scorers {
+	all := make(scorers, scorerCount)
+	for i := range all {
+		all[i] = s.scorer()
 	}
-	return c
+	return all
 }
 
 // each does the tasks 0..n-1, and charges their steps to the budget.
-func (c crew) each(budget *search.Budget, n int, do func(s *scorer, task int)) {
-	search.Each(min(n, len(c)), func(member int) {
-		for task := member; task < n; task += len(c) {
-			do(c[member], task)
+func (all scorers) each(budget *search.Budget, n int, do func(s *scorer, task int)) {
+	search.Each(min(n, len(all)), func(i int) {
+		for task := i; task < n; task += len(all) {
+			do(all[i], task)
 		}
 	})
-	for _, s := range c {
+	for _, s := range all {
 		budget.Spend(s.steps)
 		s.steps = 0
 	}
 }
 
-// locate sets the origin and distance of c.
-func (s *scorer) locate(c *candidate) {
+// findNearest finds the current role whose grants have the least Jaccard distance
+// from those of c.
+func (s *scorer) findNearest(c *candidate) {
 	var weight float64
 	s.touched = s.touched[:0]
 	for _, i := range c.groups {
@@ -74,7 +87,8 @@ func (s *scorer) locate(c *candidate) {
 	c.distance = math.Inf(1)
 	size := weight * float64(len(c.permissions))
 	for _, r := range s.touched {
-		carried, users := s.roles[r].carried, s.overlap[r]
+		carried := s.roles[r].Carried
+		users := s.overlap[r]
 		s.overlap[r] = 0
 		distance := func(common int) float64 {
 			both := users * float64(common)
@@ -83,16 +97,18 @@ func (s *scorer) locate(c *candidate) {
 		if distance(min(len(carried), len(c.permissions))) < c.distance {
 			s.steps += len(carried) + len(c.permissions)
 			if d := distance(sets.Common(carried, c.permissions)); d < c.distance {
-				c.origin, c.distance = r, d
+				c.nearest = r
+				c.distance = d
 			}
 		}
 	}
 }
 
-// places returns where the permissions stand among those of a group that holds
+// positions returns where the permissions stand among those of a group that holds
 // them. The result is valid until the next call.
-func (s *scorer) places(permissions []int32, g int32) []int {
-	held, i := s.groups[g].held, 0
+func (s *scorer) positions(permissions []int32, g int32) []int {
+	held := s.groups[g].held
+	i := 0
 	s.at = s.at[:0]
 	for _, p := range permissions {
 		if held[i] != p {
@@ -102,7 +118,7 @@ func (s *scorer) places(permissions []int32, g int32) []int {
 		s.at = append(s.at, i)
 		i++
 	}
-	s.steps += 6 * len(permissions)
+	s.steps += stepsPerPosition * len(permissions)
 	return s.at
 }
 
@@ -115,11 +131,13 @@ func (s *scorer) table(permissions, groups []int32, asShares bool) usage.Table {
 		logs += len(s.groups[g].logs)
 	}
 	t := usage.Table{Width: len(permissions), Cells: s.gathered.Cells[:0]}
-	next, stride := 0, max(1, (logs+logsPerTable-1)/logsPerTable)
+	stride := max(1, (logs+logsPerTable-1)/logsPerTable)
+	next := 0 // the log to take, counted from the first of the group
 	for _, g := range groups {
 		logs := s.groups[g].logs
 		if next < len(logs) {
-			for at := s.places(permissions, g); next < len(logs); next += stride {
+			at := s.positions(permissions, g)
+			for ; next < len(logs); next += stride {
 				unit := 1.0
 				if asShares {
 					unit = logs[next].total
@@ -128,7 +146,7 @@ func (s *scorer) table(permissions, groups []int32, asShares bool) usage.Table {
 					t.Cells = append(t.Cells, logs[next].counts[i]/unit)
 				}
 				t.EndRow()
-				s.steps += 8 + 3*len(at)
+				s.steps += stepsPerTableRow + stepsPerTableCell*len(at)
 			}
 		}
 		next -= len(logs)
@@ -141,7 +159,8 @@ func (s *scorer) table(permissions, groups []int32, asShares bool) usage.Table {
 // permission in use, it is 0 whatever the use.
 func (s *scorer) homogeneity(permissions, groups []int32) (value float64, evident bool) {
 	t := s.table(permissions, groups, true)
-	sums, inUse := t.Sums(), 0
+	sums := t.Sums()
+	inUse := 0
 	for _, sum := range sums {
 		if sum > 0 {
 			inUse++

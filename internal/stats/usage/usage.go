@@ -17,7 +17,7 @@ import (
 // Check returns nil if every count is finite and not negative. Otherwise it
 // names the first bad one in the order of names, or returns the context's error.
 func Check(ctx context.Context, u matrix.Usage) error {
-	var worst *matrix.Grant
+	var first *matrix.Grant
 	for user, counts := range u {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -26,14 +26,14 @@ func Check(ctx context.Context, u matrix.Usage) error {
 			if n >= 0 && !math.IsInf(n, 1) {
 				continue
 			}
-			if worst == nil || user < worst.User || user == worst.User && permission < worst.Permission {
-				worst = &matrix.Grant{User: user, Permission: permission}
+			if first == nil || user < first.User || user == first.User && permission < first.Permission {
+				first = &matrix.Grant{User: user, Permission: permission}
 			}
 		}
 	}
-	if worst != nil {
+	if first != nil {
 		return fmt.Errorf("the usage of %q by %q is %v: a count must be finite and not negative",
-			worst.Permission, worst.User, u[worst.User][worst.Permission])
+			first.Permission, first.User, u[first.User][first.Permission])
 	}
 	return nil
 }
@@ -95,13 +95,18 @@ func (t Table) Sums() []float64 {
 	return sums
 }
 
+// roundingError is the most that rows in exact proportion can seem to spread: some
+// tens of times the precision of a float64.
+const roundingError = 1e-14
+
 // Spread returns the mean over the rows of 1 − cosine(row, sums), or 0 if there
 // are none. The cells are shares from 0 to 1, and sums is t.Sums().
 func (t Table) Spread(sums []float64) float64 {
 	if t.Len() == 0 {
 		return 0
 	}
-	total, length := 0.0, floats.Norm(sums, 2)
+	length := floats.Norm(sums, 2)
+	total := 0.0
 	for i := range t.Len() {
 		var dot, square float64
 		for j, x := range t.Row(i) {
@@ -112,8 +117,7 @@ func (t Table) Spread(sums []float64) float64 {
 			total += 1 - dot/lengths
 		}
 	}
-	// Rows in exact proportion must give 0, and not the error of rounding.
-	if mean := total / float64(t.Len()); mean > 1e-14 {
+	if mean := total / float64(t.Len()); mean > roundingError {
 		return mean
 	}
 	return 0
