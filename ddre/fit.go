@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/rolemine/internal/problem"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/rolegraph"
@@ -36,12 +37,12 @@ type fitted struct {
 }
 
 func fit(ctx context.Context, upa *matrix.UPA, c *miner.Config) (*fitted, error) {
-	resolved, err := current.Resolve(c)
+	resolved, err := current.ResolveAmong(ctx, c, upa.Users())
 	if err != nil {
 		return nil, err
 	}
 	g := resolved.Graph
-	m, err := reduced.Grouped(ctx, upa, byAssignments(ctx, g, upa.Users()), reduced.Apart)
+	m, err := problem.Reduce(ctx, upa, miner.Limits{}, resolved, nil, reduced.Apart)
 	if err != nil {
 		return nil, err
 	}
@@ -53,31 +54,6 @@ func fit(ctx context.Context, upa *matrix.UPA, c *miner.Config) (*fitted, error)
 	}
 	f.fitMembers(ctx, g, given)
 	return f, ctx.Err()
-}
-
-// byAssignments groups the sorted users by their roles and direct grants in g. It
-// is incomplete if ctx ends.
-func byAssignments(ctx context.Context, g *rolegraph.Graph, users []string) reduced.Grouping {
-	var (
-		distinct sets.Index
-		key      []int32 // the roles, then the permissions, shifted past them
-	)
-	groupOf := make([]int32, len(users))
-	cancel := poll.New(ctx)
-	for u, place := range sets.Places(g.UserNames, users) {
-		key = key[:0]
-		if place >= 0 {
-			key = append(key, g.Users[place].Roles...)
-			for _, p := range g.Users[place].Granted {
-				key = append(key, int32(len(g.Roles))+p)
-			}
-		}
-		if cancel.Stop(1 + len(key)) {
-			break
-		}
-		groupOf[u], _ = distinct.Add(key)
-	}
-	return func(user int) int32 { return groupOf[user] }
 }
 
 // fitPermissions takes out of each role the permissions that none of its members
