@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/current"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
@@ -23,7 +25,7 @@ func (c change) beats(role int32) bool { return c.beaten != nil && c.beaten[role
 func (c change) beatsAny() bool { return slices.Contains(c.beaten, true) }
 
 // apply gives the members of the beaten roles others, and returns the Config.
-func (f *fitted) apply(ctx context.Context, c change) (*miner.Config, error) {
+func (f *fitted) apply(ctx context.Context, td *miner.TopDown, c change) (*miner.Config, error) {
 	assigned := f.direct
 	if c.beatsAny() {
 		assigned = f.assign(ctx, c)
@@ -32,14 +34,20 @@ func (f *fitted) apply(ctx context.Context, c change) (*miner.Config, error) {
 		return nil, err
 	}
 	members := sets.Invert(assigned, len(f.roles)+len(c.added))
-	roles := append(f.survivors(c, members), f.newRoles(c, members[len(f.roles):])...)
-	return draft.Config(ctx, f.m, nil, roles)
+	roles := append(f.survivors(c, members, len(td.UserAttributes) > 0), f.newRoles(c, members[len(f.roles):])...)
+	config, err := draft.Config(ctx, f.m, td, roles)
+	if err != nil {
+		return nil, err
+	}
+	return config, dropStaleRules(ctx, config, td.UserAttributes)
 }
 
-// survivors returns the current roles that stay, with their juniors.
-func (f *fitted) survivors(c change, members [][]int32) []draft.Role {
+// survivors returns the current roles that stay, with their juniors. Without a
+// directory, a rule can be trusted only while the members are the same.
+func (f *fitted) survivors(c change, members [][]int32, hasDirectory bool) []draft.Role {
 	var roles []draft.Role
 	places := slices.Repeat([]int32{-1}, len(f.roles))
+	idle := current.NewIdleRoles(limits.None)
 	var keep func(r int32) int32
 	keep = func(r int32) int32 {
 		if places[r] >= 0 {
@@ -47,10 +55,8 @@ func (f *fitted) survivors(c change, members [][]int32) []draft.Role {
 		}
 		old := &f.roles[r]
 		role := draft.Role{Name: old.Name, Columns: old.Own, Rows: members[r], Foreign: old.Foreign}
-		if len(old.Carried) == 0 && !old.Closed {
-			role.Idle = old.Idle
-		}
-		if slices.Equal(members[r], old.Rows) {
+		role.Idle = idle.Keep(old, old.Carried)
+		if hasDirectory || slices.Equal(members[r], old.Rows) {
 			role.Rule = old.Rule
 		}
 		for _, junior := range old.Juniors {

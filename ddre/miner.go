@@ -22,8 +22,7 @@ import (
 // truth. A role loses the permissions that none of its members holds, and then
 // the members who lack any other. Those who hold more than the current roles
 // and exceptions give them join the roles that fit, and the rest becomes direct
-// grants. The result has no denials, and a role whose members change loses its
-// Rule. At Alpha 0 that is all.
+// grants. The result has no denials. At Alpha 0 that is all.
 //
 // Then candidates are built up from pairs of permissions, by uniting the best
 // for each grant until no union is better. A current role gives way if a
@@ -31,6 +30,10 @@ import (
 // that a greedy choice finds. A role that survives keeps its name and its
 // juniors. New roles are flat, and are named after the nearest current role, as
 // in "nurse/2".
+//
+// A role keeps its Rule only if that selects just its members, so that
+// [miner.Config.VerifyRules] holds for TopDown.UserAttributes. Without
+// attributes, it keeps its Rule unless its members change.
 //
 // Unlike the paper, Miner considers only candidates that all members of some
 // current role could hold, and of which at least two users and two permissions
@@ -112,7 +115,7 @@ func (m Miner) evolve(
 			if alpha > 0 && !run.Over() {
 				c = m.propose(run.Share(1/float64(len(alphas)-i)), s, alpha)
 			}
-			config, err := roles.apply(ctx, c)
+			config, err := roles.apply(ctx, td, c)
 			if err != nil {
 				return nil, err
 			}

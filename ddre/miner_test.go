@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -98,7 +99,7 @@ func TestRandomRolesStayExact(t *testing.T) {
 		}
 		upa, td := grants.Build(), &miner.TopDown{Current: current, Usage: usage}
 		for _, alpha := range []float64{0.8, 1} {
-			mine(t, ddre.Miner{Alpha: alpha}, upa, td)
+			checkNotWidened(t, mine(t, ddre.Miner{Alpha: alpha}, upa, td), current)
 		}
 		td.Current = mine(t, ddre.Miner{}, upa, td)
 		if len(td.Current.Roles) != len(current.Roles) {
@@ -106,6 +107,84 @@ func TestRandomRolesStayExact(t *testing.T) {
 		}
 		if d := metrics.Distance(mine(t, ddre.Miner{}, upa, td), td.Current); d != 0 {
 			t.Fatalf("trial %d: roles that are in step move by %v", trial, d)
+		}
+	}
+}
+
+func TestRuleStaysOnlyWhileItSelectsTheMembers(t *testing.T) {
+	in := func(site string) map[string][]string { return map[string][]string{"site": {site}} }
+	oslo := &miner.Rule{All: []miner.Condition{{Attribute: "site", Value: "Oslo"}}}
+	for name, test := range map[string]struct {
+		rule      *miner.Rule
+		holders   string
+		directory matrix.Attributes
+		stays     bool
+	}{
+		"nothing changed":    {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Rome")}, true},
+		"a member moved":     {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Rome")}, false},
+		"all members moved":  {oslo, "ann bob", matrix.Attributes{"ann": in("Rome"), "bob": in("Rome")}, false},
+		"two changed places": {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Rome"), "cy": in("Oslo")}, false},
+		"a joiner waits":     {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Oslo")}, false},
+		"a joiner is in":     {oslo, "ann bob cy", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Oslo")}, true},
+		"everyone":           {&miner.Rule{}, "ann bob", matrix.Attributes{"ann": in("Oslo")}, true},
+		"not everyone":       {&miner.Rule{}, "ann bob", matrix.Attributes{"cy": in("Oslo")}, false},
+		"no directory":       {oslo, "ann bob", nil, true},
+	} {
+		var grants matrix.Builder
+		for _, user := range names(test.holders) {
+			grants.Add(user, "door")
+		}
+		role := miner.Role{Name: "office", Permissions: names("door"), Users: names("ann bob"), Rule: test.rule}
+		c := mine(t, ddre.Miner{Alpha: 1}, grants.Build(), &miner.TopDown{
+			Current:        &miner.Config{Roles: []miner.Role{role}},
+			Usage:          matrix.Usage{"ann": {"door": 1}},
+			UserAttributes: test.directory,
+		})
+		if got := c.Roles[0]; got.Name != "office" || (got.Rule != nil) != test.stays {
+			t.Errorf("%s: got %+v", name, got)
+		}
+		if err := c.VerifyRules(test.directory); err != nil && test.directory != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestEmptyRoleKeepsOnlyMembersWhoHeldNothing(t *testing.T) {
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "club", Users: names("ann guest leaver")},
+		{Name: "staff", Permissions: names("mail"), Users: names("ann leaver")},
+	}}
+	upa := matrix.FromMap(map[string][]string{"ann": names("mail")})
+	want := &miner.Config{Roles: []miner.Role{
+		{Name: "club", Users: names("ann guest")},
+		{Name: "staff", Permissions: names("mail"), Users: names("ann")},
+	}}
+	got := mine(t, ddre.Miner{}, upa, &miner.TopDown{Current: current, Usage: matrix.Usage{"ann": {"mail": 1}}})
+	if diff := cmp.Diff(want, got, anyRoleOrder); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestCurrentRolesSurviveATimeLimitInSetUp(t *testing.T) {
+	data := dataset.Generate(t, minertest.Habits{})
+	got := mine(t, ddre.Miner{Alpha: 1, TimeLimit: time.Nanosecond}, data.UPA, data.TopDown)
+	if diff := cmp.Diff(data.TopDown.Current, got, anyRoleOrder); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+// checkNotWidened fails if a role of c carries more than its namesake in current.
+func checkNotWidened(t *testing.T, c, current *miner.Config) {
+	t.Helper()
+	for _, role := range current.Roles {
+		if !slices.ContainsFunc(c.Roles, func(r miner.Role) bool { return r.Name == role.Name }) {
+			continue
+		}
+		before := configtest.Carried(current, role.Name)
+		for _, permission := range configtest.Carried(c, role.Name) {
+			if !slices.Contains(before, permission) {
+				t.Errorf("role %q gains %q", role.Name, permission)
+			}
 		}
 	}
 }
