@@ -40,7 +40,7 @@ func softFit(t *testing.T, seed uint64, roles int, temperature float64) *fit {
 		}
 	}
 	f.setRoles(links)
-	f.noise, f.soft, f.strict, f.temperature = newNoise(0.07, 0.12), true, false, temperature
+	f.noise, f.soft, f.growing, f.temperature = newNoise(0.07, 0.12), true, false, temperature
 	f.fitPrior()
 	f.expect()
 	return f
@@ -70,12 +70,12 @@ func costByDefinition(f *fit, row int, set []int32, epsilon, r float64) float64 
 	return cost
 }
 
-// energyByDefinition follows equation (67) over the options of f.
+// energyByDefinition follows equation (67) over the role sets of f.
 func energyByDefinition(f *fit, epsilon, r float64) float64 {
 	energy := 0.0
-	for row, options := range f.options {
+	for row, roleSets := range f.roleSets {
 		var exponents []float64
-		for _, o := range options {
+		for _, o := range roleSets {
 			exponents = append(exponents, -costByDefinition(f, row, o.roles, epsilon, r)/f.temperature)
 		}
 		energy -= f.part.Weights[row] * f.temperature * floats.LogSumExp(exponents)
@@ -99,12 +99,12 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 		}
 		check("the free energy", f.dataEnergy(), energyByDefinition(f, epsilon, r))
 
-		tuner := newTuner(&f.params, f.evidence())
+		fitter := newColumnFitter(&f.params, f.expectation())
 		for role, links := range f.roles {
 			for i, l := range links {
-				tuner.load(int(l.to), f.part.Columns[l.to])
-				tuner.toggle(link{int32(role), l.absent}, -1)
-				curve := tuner.curve(int32(role))
+				fitter.load(int(l.to), f.part.Columns[l.to])
+				fitter.toggle(link{int32(role), l.absent}, -1)
+				curve := fitter.curve(int32(role))
 				first, second := curve.slope(l.absent)
 				check("∂F/∂β", f.widths[l.to]*first, fd.Derivative(func(beta float64) float64 {
 					links[i].absent = beta
@@ -112,9 +112,9 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 				}, l.absent, central))
 				links[i] = l
 				check("the curvature in β", second, fd.Derivative(curve.at, l.absent, &fd.Settings{Formula: fd.Central2nd}))
-				for lowest, beta := curve.at(curve.lowest()), 0.02; beta < 1; beta += 0.02 {
-					if curve.at(beta) < lowest-1e-3 {
-						t.Errorf("β = %v is better than the %v that Newton's method finds", beta, curve.lowest())
+				for least, beta := curve.at(curve.minimum()), 0.02; beta < 1; beta += 0.02 {
+					if curve.at(beta) < least-1e-3 {
+						t.Errorf("β = %v is better than the %v that Newton's method finds", beta, curve.minimum())
 					}
 				}
 			}
@@ -122,7 +122,7 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 
 		// The update of each rate is the root of one of these.
 		n := f.confusion()
-		byExtra, byMissing := n[0][0]/(1-f.extra)-n[0][1]/f.extra, n[1][1]/(1-f.missing)-n[1][0]/f.missing
+		byExtra, byMissing := n.withheld/(1-f.extra)-n.extra/f.extra, n.given/(1-f.missing)-n.missing/f.missing
 		check("∂F/∂ε", r*byExtra+(1-r)*byMissing,
 			fd.Derivative(func(x float64) float64 { return energyByDefinition(f, x, r) }, epsilon, central))
 		check("∂F/∂r", epsilon*(byExtra-byMissing),
@@ -163,10 +163,10 @@ func TestLocalMovesFindTheBestSet(t *testing.T) {
 	for seed := range uint64(8) {
 		f := softFit(t, seed, 6, 1)
 		f.linkPrice = 0.5
-		f.settle(3)
+		f.converge(3)
 		epsilon, r := f.mixture()
-		for row, options := range f.options {
-			found := costByDefinition(f, row, options[0].roles, epsilon, r)
+		for row, roleSets := range f.roleSets {
+			found := costByDefinition(f, row, roleSets[0].roles, epsilon, r)
 			if rows++; slices.ContainsFunc(subsets(6), func(set []int32) bool {
 				return costByDefinition(f, row, set, epsilon, r) < found-1e-6
 			}) {
@@ -195,15 +195,15 @@ func TestPriorSumsToOne(t *testing.T) {
 	}
 }
 
-func TestPullIsTheSlopeOfTheBusinessCost(t *testing.T) {
+func TestBusinessCostIsTheSlopeOfTheEquation(t *testing.T) {
 	f := softFit(t, 1, 3, 1)
 	f.groups, f.lambda = make([]int32, int(f.part.Users)), 0.3
 	for user := range f.groups {
 		f.groups[user] = int32(user%3 - 1)
 	}
-	f.fitPulls()
+	f.fitBusinessCosts()
 	// Equation (24) for one role, over all pairs of users, with z the chance of having it.
-	z := make([]float64, len(f.options))
+	z := make([]float64, len(f.roleSets))
 	business := func() float64 {
 		sum := 0.0
 		for a := range z {
@@ -215,11 +215,11 @@ func TestPullIsTheSlopeOfTheBusinessCost(t *testing.T) {
 		}
 		return sum / f.part.Users
 	}
-	c := newChooser(&f.params, 1, 1)
+	c := newAssigner(&f.params, 1, 1)
 	for role := range int32(3) {
-		for row, options := range f.options {
+		for row, roleSets := range f.roleSets {
 			z[row] = 0
-			for _, o := range options {
+			for _, o := range roleSets {
 				if slices.Contains(o.roles, role) {
 					z[row] += o.share
 				}

@@ -6,6 +6,8 @@ import (
 	"sync/atomic"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/belief"
 	"example.com/rolemine/internal/stats/holdout"
 )
 
@@ -18,34 +20,64 @@ type fit struct {
 	groups []int32 // user → their group by the Attribute, or -1; nil without one
 	steps  *atomic.Int64
 
-	options     [][]option // row → its likely role sets, cheapest first; never empty
+	roleSets    [][]roleSet // row → its likely role sets, cheapest first; never empty
 	temperature float64
-	breadth     int  // the most options for a row
+	breadth     int  // the most sets for a row
 	soft        bool // β may lie between 0 and 1
-	strict      bool // roles are few yet, so gaps in them are not taken for noise
+	growing     bool // roles are few yet, so gaps in them are not taken for noise
 }
 
-// usualBreadth is the number of options that a row keeps during the search.
-const usualBreadth = 4
+const (
+	// searchBreadth is the number of sets that a row keeps during the search. The
+	// M-step takes time in proportion, and later sets have little share.
+	searchBreadth = 4
+
+	// startRate is both rates of noise at the paper's start, ε = 0.1 and r = 0.5.
+	startRate = 0.05
+
+	// maxRate keeps both rates below a half, so that a role is evidence for its permissions.
+	maxRate = 0.45
+
+	// cooling is the factor on the temperature for each round of annealing. It
+	// makes from two to seven rounds; one nearer to 1 would make more.
+	cooling = 0.8
+
+	// A gain in energy counts as none if it is under one of these tolerances plus
+	// a share of the energy. A gain of 1 makes a fit e times as probable.
+	emTolerance           = 0.5
+	perturbationTolerance = 1
+	relativeTolerance     = 1e-4
+
+	// A task of so many lines outweighs its dispatch, and still leaves several
+	// tasks for each core. A column has more work than a row.
+	rowsPerTask    = 64
+	columnsPerTask = 32
+
+	// stepsPerLine is charged for turning to a row or a column.
+	stepsPerLine = 100
+)
 
 // newFit returns the fit with no roles.
 func newFit(run *search.Run, part *holdout.Part, groups []int32) *fit {
-	f := &fit{run: run, groups: groups, steps: new(atomic.Int64), temperature: 1, breadth: usualBreadth, strict: true}
-	f.widths, f.linkPrice = part.Widths, math.Log(max(1, part.Permissions))
-	f.noise = newNoise(0.05, 0.05) // the paper's start: ε = 0.1 and r = 0.5
+	f := &fit{run: run, groups: groups, steps: new(atomic.Int64), temperature: 1, breadth: searchBreadth, growing: true}
+	f.widths = part.Widths
+	f.linkPrice = math.Log(max(1, part.Permissions)) // what it takes to name one permission
+	f.noise = newNoise(startRate, startRate)
 	f.setRoles(nil)
 	f = f.on(part)
 	f.fitPrior()
 	return f
 }
 
+// hasSpent reports whether the fit and its copies have used up the given steps,
+// scaled by the effort. They count on several cores, which a search.Budget cannot.
+func (f *fit) hasSpent(steps float64) bool { return f.steps.Load() >= int64(f.run.Steps(steps)) }
+
 // on returns a fit of the same parameters to other users, who have no roles yet.
 func (f *fit) on(part *holdout.Part) *fit {
-	other, none := *f, []option{{share: 1}}
-	other.part, other.options = part, make([][]option, len(part.Rows))
-	for row := range other.options {
-		other.options[row] = none
-	}
+	other := *f
+	other.part = part
+	other.roleSets = slices.Repeat([][]roleSet{certain(nil)}, len(part.Rows))
 	return &other
 }
 
@@ -56,53 +88,60 @@ func (f *fit) group(row int) int32 {
 	return f.groups[f.part.First[row]]
 }
 
-// eachRow calls visit, on all cores, with a chooser that has loaded the row. It
+// eachRow calls visit, on all cores, with an assigner that has loaded the row. It
 // skips the remaining rows once the run is over.
-func (f *fit) eachRow(visit func(row int, c *chooser)) {
-	search.Spans(len(f.part.Rows), 64, func() func(from, to int) {
-		c := newChooser(&f.params, f.temperature, f.breadth)
+func (f *fit) eachRow(visit func(row int, a *assigner)) {
+	search.Spans(len(f.part.Rows), rowsPerTask, func() func(from, to int) {
+		a := newAssigner(&f.params, f.temperature, f.breadth)
+		poll := f.run.Poll()
 		return func(from, to int) {
-			for row := from; row < to && (row%8 != 0 || !f.run.Over()); row++ {
-				c.load(f.part.Rows[row], nil, f.group(row))
-				visit(row, c)
+			steps := 0
+			for row := from; row < to && !poll.Stop(a.steps+len(f.part.Rows[row])); row++ {
+				a.steps = stepsPerLine
+				a.load(f.part.Rows[row], nil, f.group(row))
+				visit(row, a)
+				steps += a.steps
 			}
-			f.steps.Add(int64(c.steps + 100*(to-from)))
-			c.steps = 0
+			f.steps.Add(int64(steps))
 		}
 	})
 }
 
-// eachColumn is like eachRow, with a tuner that has loaded the column.
-func (f *fit) eachColumn(visit func(column int, t *tuner)) {
+// eachColumn is like eachRow, with a columnFitter that has loaded the column.
+func (f *fit) eachColumn(visit func(column int, t *columnFitter)) {
 	if f.run.Over() {
 		return
 	}
-	e := f.evidence()
-	search.Spans(len(f.widths), 32, func() func(from, to int) {
-		t := newTuner(&f.params, e)
+	e := f.expectation()
+	search.Spans(len(f.widths), columnsPerTask, func() func(from, to int) {
+		t := newColumnFitter(&f.params, e)
+		poll := f.run.Poll()
 		return func(from, to int) {
-			for column := from; column < to && (column%8 != 0 || !f.run.Over()); column++ {
+			steps := 0
+			for column := from; column < to && !poll.Stop(t.steps+len(f.part.Columns[column])); column++ {
+				t.steps = stepsPerLine
 				t.load(column, f.part.Columns[column])
 				visit(column, t)
+				steps += t.steps
 			}
-			f.steps.Add(int64(t.steps + 100*(to-from)))
-			t.steps = 0
+			f.steps.Add(int64(steps))
 		}
 	})
 }
 
 // expect is the E-step.
 func (f *fit) expect() {
-	options := slices.Clone(f.options)
-	f.eachRow(func(row int, c *chooser) { options[row] = c.choose(options[row]) })
-	f.options = options
+	roleSets := slices.Clone(f.roleSets)
+	f.eachRow(func(row int, a *assigner) { roleSets[row] = a.assign(roleSets[row]) })
+	f.roleSets = roleSets
 }
 
 // maximize is the M-step.
 func (f *fit) maximize() {
-	carriers, counts := slices.Clone(f.carriers), make([]confusion, len(f.widths))
-	f.eachColumn(func(column int, t *tuner) {
-		carriers[column] = t.tune(column, !f.soft)
+	carriers := slices.Clone(f.carriers)
+	counts := make([]confusion, len(f.widths))
+	f.eachColumn(func(column int, t *columnFitter) {
+		carriers[column] = t.fitColumn(column, !f.soft)
 		counts[column] = t.confusion()
 	})
 	if !f.run.Over() {
@@ -114,7 +153,7 @@ func (f *fit) maximize() {
 // confusion counts the expected cells under the present parameters.
 func (f *fit) confusion() confusion {
 	counts := make([]confusion, len(f.widths))
-	f.eachColumn(func(column int, t *tuner) { counts[column] = t.confusion() })
+	f.eachColumn(func(column int, t *columnFitter) { counts[column] = t.confusion() })
 	return f.total(counts)
 }
 
@@ -122,40 +161,40 @@ func (f *fit) confusion() confusion {
 func (f *fit) total(counts []confusion) confusion {
 	var total confusion
 	for column, c := range counts {
-		for given := range c {
-			for held, n := range c[given] {
-				total[given][held] += n * f.widths[column]
-			}
-		}
+		width := f.widths[column]
+		total.given += c.given * width
+		total.missing += c.missing * width
+		total.extra += c.extra * width
+		total.withheld += c.withheld * width
 	}
 	return total
 }
 
-// strictMissing is the highest rate of missing permissions while roles are being
+// maxMissingWhileGrowing is the highest rate of missing permissions while roles are being
 // grown. Left free it rises until one role can stand for several, and from there
 // EM seldom finds back.
-const strictMissing = 0.05
+const maxMissingWhileGrowing = 0.05
 
-// likeliestNoise keeps both rates above zero, so that all costs are finite, and
-// below a half, so that a role is evidence for its permissions.
+// likeliestNoise keeps both rates above zero, so that all costs are finite.
 func (f *fit) likeliestNoise(counts confusion) noise {
-	bounded := func(rate, cells float64) float64 { return min(max(rate, 0.5/(cells+10)), 0.45) }
 	extra, missing := counts.rates()
-	extra, missing = bounded(extra, f.part.Cells()), bounded(missing, f.part.Grants)
-	if counts[1][0]+counts[1][1] == 0 { // nobody has a role
+	extra = min(belief.PositiveRate(extra, f.part.Cells()), maxRate)
+	missing = min(belief.PositiveRate(missing, f.part.Grants), maxRate)
+	if counts.given+counts.missing == 0 { // nobody has a role
 		missing = f.missing
 	}
-	if f.strict {
-		missing = min(missing, strictMissing)
+	if f.growing {
+		missing = min(missing, maxMissingWhileGrowing)
 	}
 	return newNoise(extra, missing)
 }
 
-// fitPrior fits the prior over role sets to the options.
+// fitPrior fits the prior over role sets to those of the rows.
 func (f *fit) fitPrior() {
-	members, bySize := make([]float64, len(f.roles)), []float64{0}
-	for row, options := range f.options {
-		for _, o := range options {
+	members := make([]float64, len(f.roles))
+	bySize := []float64{0} // the users with so many roles
+	for row, roleSets := range f.roleSets {
+		for _, o := range roleSets {
 			mass := o.share * f.part.Weights[row]
 			for _, role := range o.roles {
 				members[role] += mass
@@ -173,8 +212,8 @@ func (f *fit) fitPrior() {
 // the negative log-likelihood. It is valid after an E-step.
 func (f *fit) dataEnergy() float64 {
 	energy := -f.part.Grants*math.Log(f.extra) - (f.part.Cells()-f.part.Grants)*math.Log1p(-f.extra)
-	for row, options := range f.options {
-		energy += f.part.Weights[row] * (options[0].cost + f.temperature*math.Log(options[0].share))
+	for row, roleSets := range f.roleSets {
+		energy += f.part.Weights[row] * (roleSets[0].cost + f.temperature*math.Log(roleSets[0].share))
 	}
 	return energy
 }
@@ -188,14 +227,14 @@ func (f *fit) energy() float64 {
 	return energy
 }
 
-// settle runs EM until it gains little, for the given rounds at most.
-func (f *fit) settle(rounds int) {
+// converge runs EM until it gains little, for the given rounds at most.
+func (f *fit) converge(rounds int) {
 	for before := math.Inf(1); rounds > 0 && !f.run.Over(); rounds-- {
 		f.maximize()
 		f.fitPrior()
 		f.expect()
 		after := f.energy()
-		if before-after < 0.5+1e-4*after {
+		if before-after < emTolerance+relativeTolerance*after {
 			return
 		}
 		before = after
@@ -206,11 +245,12 @@ func (f *fit) settle(rounds int) {
 // to 1. Then it makes the roles crisp again.
 func (f *fit) anneal(temperature float64) {
 	f.soft = true
-	for f.temperature = temperature; f.temperature > 1 && !f.run.Over(); f.temperature *= 0.8 {
+	for f.temperature = temperature; f.temperature > 1 && !f.run.Over(); f.temperature *= cooling {
 		f.expect()
 		f.maximize()
 	}
-	f.soft, f.temperature = false, 1
+	f.soft = false
+	f.temperature = 1
 	carriers := make([][]link, len(f.carriers))
 	for column, links := range f.carriers {
 		for _, l := range links {
@@ -221,32 +261,29 @@ func (f *fit) anneal(temperature float64) {
 	}
 	f.setCarriers(carriers)
 	f.expect()
-	f.settle(6)
+	f.converge(roundsAfterAnnealing)
 }
 
-// remove takes the marked roles out of the model and out of all options. An
-// E-step must follow.
-func (f *fit) remove(gone []bool) {
+// remove takes the marked roles out of the model, and leaves each row with what
+// remains of its best set. An E-step must follow.
+func (f *fit) remove(removed []bool) {
 	var (
 		roles  [][]link
 		prices []float64
-		place  = make([]int32, len(gone))
+		place  = slices.Repeat([]int32{-1}, len(removed))
 	)
-	for role := range gone {
-		if place[role] = int32(len(roles)); !gone[role] {
-			roles, prices = append(roles, f.roles[role]), append(prices, f.prices[role])
+	for role := range removed {
+		if !removed[role] {
+			place[role] = int32(len(roles))
+			roles = append(roles, f.roles[role])
+			prices = append(prices, f.prices[role])
 		}
 	}
-	options := make([][]option, len(f.options))
-	for row, former := range f.options {
-		kept := make([]int32, 0, len(former[0].roles))
-		for _, role := range former[0].roles {
-			if !gone[role] {
-				kept = append(kept, place[role])
-			}
-		}
-		options[row] = []option{{roles: kept, share: 1}}
+	roleSets := make([][]roleSet, len(f.roleSets))
+	for row, former := range f.roleSets {
+		roleSets[row] = certain(sets.Map(former[0].roles, place))
 	}
 	f.setRoles(roles)
-	f.prices, f.options = prices, options
+	f.prices = prices
+	f.roleSets = roleSets
 }

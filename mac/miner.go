@@ -91,7 +91,8 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 		if err != nil {
 			return nil, err
 		}
-		j.groups, apart = grouping.Of, func(user int) int32 { return grouping.Of[user] }
+		j.groups = grouping.Of
+		apart = func(user int) int32 { return grouping.Of[user] }
 	}
 	var err error
 	if j.matrix, err = reduced.Grouped(run.Context(), upa, apart, nil); err != nil {
@@ -104,25 +105,32 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 		}
 	}
 	if m.Roles == 0 {
-		j.goal = goal{roles: chooseRoles(run.Share(0.35), j.matrix), thrifty: true}
+		j.goal = goal{roles: chooseRoles(run.Share(validationTime), j.matrix), atMost: true}
 	}
 	return j, run.Err()
 }
+
+// The shares of the time that is left which each stage may take. The stages that
+// only choose a parameter leave most of it to the fit.
+const (
+	validationTime = 0.35
+	sweepTime      = 0.4
+)
 
 // solve learns the roles from all users or from a sample, and then assigns them
 // to all. The two fits have the same parameters.
 func (j *job) solve(run *search.Run) (learnt, whole *fit) {
 	if j.groups != nil && j.lambda == 0 && len(j.matrix.UserNames) > 1 && !run.Over() {
-		j.lambda = j.sweep(run.Share(0.4)).Knee.Lambda
+		j.lambda = j.sweep(run.Share(sweepTime)).Knee.Lambda
 	}
 	all := holdout.Whole(j.matrix)
-	part, share := all, 0.9
+	part := all
 	if all.Ones > sampleOnes(run) && !run.Over() {
-		part, share = holdout.Of(j.matrix, holdout.Shuffled(j.matrix, run.Rand(search.MACSample)), sampleOnes(run)), 0.5
+		part = holdout.Sample(j.matrix, run.Rand(search.MACSample), sampleOnes(run))
 	}
-	learnt = bestFit(run.Share(share), part, j.groups, j.goal)
+	learnt = bestFit(holdout.Learning(run, part, all), part, j.groups, j.goal)
 	learnt.run = run
-	learnt = learnt.blended(j.lambda)
+	learnt = learnt.withBusinessCost(j.lambda)
 	learnt.dropUnused()
 	if part == all {
 		return learnt, learnt
@@ -136,17 +144,17 @@ func (j *job) solve(run *search.Run) (learnt, whole *fit) {
 
 // dropUnused removes the roles that have no member or no permission.
 func (f *fit) dropUnused() {
-	gone := slices.Repeat([]bool{true}, len(f.roles))
-	for _, options := range f.options {
-		for _, role := range options[0].roles {
-			gone[role] = len(f.roles[role]) == 0
+	unused := slices.Repeat([]bool{true}, len(f.roles))
+	for _, roleSets := range f.roleSets {
+		for _, role := range roleSets[0].roles {
+			unused[role] = len(f.roles[role]) == 0
 		}
 	}
-	if slices.Contains(gone, true) {
-		f.remove(gone)
+	if slices.Contains(unused, true) {
+		f.remove(unused)
 		f.fitPrior()
-		if f.pulls != nil {
-			f.fitPulls()
+		if f.businessCosts != nil {
+			f.fitBusinessCosts()
 		}
 	}
 }
@@ -158,8 +166,8 @@ func (f *fit) draft() []draft.Role {
 	for role, links := range f.roles {
 		roles[role].Columns = columnsOf(links)
 	}
-	for row, options := range f.options {
-		for _, role := range options[0].roles {
+	for row, roleSets := range f.roleSets {
+		for _, role := range roleSets[0].roles {
 			roles[role].Rows = append(roles[role].Rows, int32(row))
 		}
 	}

@@ -82,7 +82,7 @@ func (f *fit) rates() (extra, missing float64) {
 // probability that they do not.
 func (f *fit) linkPosteriors() [][]link {
 	links := slices.Clone(f.carriers)
-	f.eachColumn(func(column int, t *tuner) { links[column] = t.doubt(column) })
+	f.eachColumn(func(column int, t *columnFitter) { links[column] = t.linkPosteriors(column) })
 	return links
 }
 
@@ -118,35 +118,35 @@ const (
 
 // A posterior implements [belief.Posterior], and remembers the last row.
 type posterior struct {
-	*chooser
+	*assigner
 	whole  *fit
-	links  [][]link // as linkPosteriors returns them
-	row    int32    // -1 for none
-	likely []option // of row
+	links  [][]link  // as linkPosteriors returns them
+	row    int32     // -1 for none
+	likely []roleSet // of row
 }
 
 // posteriors returns a source of posteriors for a fit to the whole matrix. They
 // do not keep its run, and so the caller's context, alive.
 func (f *fit) posteriors(links [][]link) func() belief.Posterior {
-	whole := &fit{params: f.params, part: f.part, groups: f.groups, options: f.options}
+	whole := &fit{params: f.params, part: f.part, groups: f.groups, roleSets: f.roleSets}
 	return func() belief.Posterior {
-		return &posterior{chooser: newChooser(&whole.params, 1, answerBreadth), whole: whole, links: links, row: -1}
+		return &posterior{assigner: newAssigner(&whole.params, 1, answerBreadth), whole: whole, links: links, row: -1}
 	}
 }
 
-// likelySets is like choose, but searches around the runners-up as well.
-func (p *posterior) likelySets(former []option) []option {
-	options := p.choose(former)
-	for _, o := range options[1:min(len(options), answerCentres)] {
-		p.lookAround(o.roles)
+// likelySets is like assign, but searches around the runners-up as well.
+func (p *posterior) likelySets(former []roleSet) []roleSet {
+	roleSets := p.assign(former)
+	for _, o := range roleSets[1:min(len(roleSets), answerCentres)] {
+		p.searchNeighbours(o.roles)
 	}
-	return p.weighed()
+	return p.withShares()
 }
 
 func (p *posterior) Confidence(row, column int32) float64 {
 	if row != p.row {
 		p.load(p.whole.part.Rows[row], nil, p.whole.group(int(row)))
-		p.likely = p.likelySets(p.whole.options[row])
+		p.likely = p.likelySets(p.whole.roleSets[row])
 		p.row = row
 	}
 	confidence := 0.0

@@ -8,35 +8,37 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
-// A sample is one option of one row, weighted by the users expected to have it.
-type sample struct {
+// An observation is one role set of one row, weighted by the users expected to have it.
+type observation struct {
 	roles []int32
 	mass  float64
 }
 
-// evidence is what the M-step takes from the E-step.
-type evidence struct {
-	samples []sample
-	first   []int32   // row → its first sample; one more marks the end
-	having  [][]int32 // role → the samples with it
-	members []float64 // role → their mass
-	users   float64
+// An expectation is what the M-step takes from the E-step.
+type expectation struct {
+	observations []observation
+	first        []int32   // row → its first observation; one more marks the end
+	having       [][]int32 // role → the observations with it
+	members      []float64 // role → their mass
+	users        float64
 }
 
-func (f *fit) evidence() *evidence {
-	e := &evidence{members: make([]float64, len(f.roles)), users: f.part.Users}
+func (f *fit) expectation() *expectation {
+	e := &expectation{members: make([]float64, len(f.roles)), users: f.part.Users}
 	var family [][]int32
-	for row, options := range f.options {
+	for row, roleSets := range f.roleSets {
 		e.first = append(e.first, int32(len(family)))
-		for _, o := range options {
+		for _, o := range roleSets {
 			mass := o.share * f.part.Weights[row]
-			family, e.samples = append(family, o.roles), append(e.samples, sample{o.roles, mass})
+			family = append(family, o.roles)
+			e.observations = append(e.observations, observation{o.roles, mass})
 			for _, role := range o.roles {
 				e.members[role] += mass
 			}
 		}
 	}
-	e.first, e.having = append(e.first, int32(len(family))), sets.Invert(family, len(f.roles))
+	e.first = append(e.first, int32(len(family)))
+	e.having = sets.Invert(family, len(f.roles))
 	return e
 }
 
@@ -61,7 +63,8 @@ func (c curve) at(absent float64) float64 {
 // slope returns the first and second derivatives of at.
 func (c curve) slope(absent float64) (first, second float64) {
 	for _, t := range c.terms {
-		q, fall := c.chance(t.others*absent), (1-c.extra-c.missing)*t.others // fall is −∂q/∂β
+		q := c.chance(t.others * absent)
+		fall := (1 - c.extra - c.missing) * t.others // −∂q/∂β
 		one, zero := fall/q, fall/(1-q)
 		first += t.ones*one - t.zeros*zero
 		second += t.ones*one*one + t.zeros*zero*zero
@@ -69,9 +72,13 @@ func (c curve) slope(absent float64) (first, second float64) {
 	return first, second
 }
 
-// lowest finds the minimum by Newton's method, kept within a bracket.
-func (c curve) lowest() float64 {
-	const nearlySure = 0.01 // a lesser β counts as 0, which spares the logarithms
+// minimum finds the minimum by Newton's method, kept within a bracket.
+func (c curve) minimum() float64 {
+	const (
+		nearlySure = 0.01 // a lesser β counts as 0, which spares the logarithms
+		precision  = 1e-4 // far finer than the rounding of β that ends an annealing
+		maxSteps   = 20   // more than bisection alone needs for that
+	)
 	low, high := nearlySure, 1.0
 	if first, _ := c.slope(low); first >= 0 {
 		return 0
@@ -80,7 +87,7 @@ func (c curve) lowest() float64 {
 		return 1
 	}
 	absent := 0.5
-	for range 20 {
+	for range maxSteps {
 		first, second := c.slope(absent)
 		if first > 0 {
 			high = absent
@@ -88,64 +95,78 @@ func (c curve) lowest() float64 {
 			low = absent
 		}
 		step := first / second
-		if math.Abs(step) < 1e-4 {
+		if math.Abs(step) < precision {
 			break
 		}
-		if absent -= step; absent <= low || absent >= high {
+		absent -= step
+		if absent <= low || absent >= high {
 			absent = (low + high) / 2
 		}
 	}
 	return absent
 }
 
-// A confusion counts the expected cells by what the roles give, then by what is held.
-type confusion [2][2]float64
+// A confusion counts the expected cells of each kind.
+type confusion struct {
+	given    float64 // the roles give it, and it is held
+	missing  float64 // they give it, but it is not held
+	extra    float64 // they do not give it, but it is held
+	withheld float64 // neither
+}
 
 // rates returns the noise that the counts show, which is 0 where there are none.
 func (c confusion) rates() (extra, missing float64) {
-	return c[0][1] / max(c[0][0]+c[0][1], 1e-6), c[1][0] / max(c[1][0]+c[1][1], 1e-6)
+	const tiny = 1e-6 // in place of a count of zero
+	return c.extra / max(c.withheld+c.extra, tiny), c.missing / max(c.missing+c.given, tiny)
 }
 
-// A tuner fits one column after another to the evidence. It is the M-step for
-// β, and belongs to one goroutine.
-type tuner struct {
+// A columnFitter fits one column after another to the expectation. It is the
+// M-step for β, and belongs to one goroutine.
+type columnFitter struct {
 	*params
-	*evidence
+	*expectation
 	steps int
 
-	cells   []cell // sample → the column at hand, with held and lacked in users
-	touched []int32
-	marks   *sets.Marks
-	terms   []term
+	cells     []cell  // observation → the column at hand, with held and lacked in users
+	touched   []int32 // the observations that hold the column or have a role with it
+	isTouched *sets.Marks
+	terms     []term // the memory of the last curve
 
-	wanted, given []float64 // role → its members who hold the column unexplained, and who are given it
-	met           []int32
-	metMarks      *sets.Marks
+	// The scratch space of candidateLinks.
+	candidates  []int32 // roles
+	isCandidate *sets.Marks
+	unexplained []float64 // candidate → its members who hold the column through no role
+	given       []float64 // candidate → its members to whom some role gives it
 }
 
-func newTuner(p *params, e *evidence) *tuner {
-	k := len(p.roles)
-	t := &tuner{
-		params: p, evidence: e, cells: make([]cell, len(e.samples)), marks: sets.NewMarks(len(e.samples)),
-		wanted: make([]float64, k), given: make([]float64, k), metMarks: sets.NewMarks(k),
+func newColumnFitter(p *params, e *expectation) *columnFitter {
+	t := &columnFitter{
+		params:      p,
+		expectation: e,
+		cells:       make([]cell, len(e.observations)),
+		isTouched:   sets.NewMarks(len(e.observations)),
+		isCandidate: sets.NewMarks(len(p.roles)),
+		unexplained: make([]float64, len(p.roles)),
+		given:       make([]float64, len(p.roles)),
 	}
-	for s, sample := range e.samples {
-		t.cells[s] = cell{lacked: sample.mass, product: 1}
+	for s, o := range e.observations {
+		t.cells[s] = cell{lacked: o.mass, product: 1}
 	}
 	return t
 }
 
 // load turns to a column, which the given rows hold.
-func (t *tuner) load(column int, rows []int32) {
+func (t *columnFitter) load(column int, rows []int32) {
 	for _, s := range t.touched {
-		t.cells[s] = cell{lacked: t.samples[s].mass, product: 1}
+		t.cells[s] = cell{lacked: t.observations[s].mass, product: 1}
 	}
-	t.marks.Clear()
+	t.isTouched.Clear()
 	t.touched = t.touched[:0]
 	for _, row := range rows {
 		for s := t.first[row]; s < t.first[row+1]; s++ {
-			t.cells[s].held, t.cells[s].lacked = t.samples[s].mass, 0
-			t.marks.Add(s)
+			t.cells[s].held = t.observations[s].mass
+			t.cells[s].lacked = 0
+			t.isTouched.Add(s)
 			t.touched = append(t.touched, s)
 		}
 	}
@@ -154,64 +175,70 @@ func (t *tuner) load(column int, rows []int32) {
 	}
 }
 
-func (t *tuner) toggle(l link, sign int32) {
+// toggle takes a role's link to the column into account, or with sign -1 out of it.
+func (t *columnFitter) toggle(l link, sign int32) {
 	if l.absent == 1 {
 		return
 	}
 	for _, s := range t.having[l.to] {
 		t.cells[s].toggle(l.absent, sign)
-		if t.marks.Add(s) {
+		if t.isTouched.Add(s) {
 			t.touched = append(t.touched, s)
 		}
 	}
 	t.steps += 2 * len(t.having[l.to])
 }
 
-// contenders returns the column's links, and one with β = 1 for each further
+// candidateLinks returns the column's links, and one with β = 1 for each further
 // role in which the column may belong.
-func (t *tuner) contenders(column int) []link {
+func (t *columnFitter) candidateLinks(column int) []link {
 	links := slices.Clone(t.carriers[column])
-	t.metMarks.Clear()
-	t.met = t.met[:0]
+	t.isCandidate.Clear()
+	t.candidates = t.candidates[:0]
 	for _, s := range t.touched {
 		cell := &t.cells[s]
 		if absent := cell.absent(); cell.held > 0 && absent > 0 {
-			for _, role := range t.samples[s].roles {
-				if t.metMarks.Add(role) {
-					t.met, t.wanted[role], t.given[role] = append(t.met, role), 0, 0
+			for _, role := range t.observations[s].roles {
+				if t.isCandidate.Add(role) {
+					t.candidates = append(t.candidates, role)
+					t.unexplained[role] = 0
+					t.given[role] = 0
 				}
-				t.wanted[role] += cell.held * absent
+				t.unexplained[role] += cell.held * absent
 			}
 		}
 	}
 	for _, l := range links {
-		t.wanted[l.to] = 0
+		t.unexplained[l.to] = 0
 	}
-	t.met = slices.DeleteFunc(t.met, func(role int32) bool { return t.wanted[role]*t.hit < t.linkPrice/2 })
-	if len(t.met) == 0 {
+	// Both tests ask for half of what a sure link needs to break even, which
+	// leaves room for a partial link and for the doubt about an absent one.
+	t.candidates = slices.DeleteFunc(t.candidates, func(role int32) bool {
+		return t.unexplained[role]*t.hit < t.linkPrice/2
+	})
+	if len(t.candidates) == 0 {
 		return links
 	}
 	for _, s := range t.touched {
-		given := t.samples[s].mass * (1 - t.cells[s].absent())
-		for _, role := range t.samples[s].roles {
+		given := t.observations[s].mass * (1 - t.cells[s].absent())
+		for _, role := range t.observations[s].roles {
 			t.given[role] += given
 		}
-		t.steps += 2 * len(t.samples[s].roles)
+		t.steps += 2 * len(t.observations[s].roles)
 	}
-	for _, role := range t.met {
-		// Half of the share of holders at which a sure link would break even.
-		if t.wanted[role] > (t.members[role]-t.given[role])*t.miss/(t.hit+t.miss)/2 {
+	for _, role := range t.candidates {
+		if t.unexplained[role] > (t.members[role]-t.given[role])*t.miss/(t.hit+t.miss)/2 {
 			links = append(links, link{role, 1})
 		}
 	}
 	slices.SortStableFunc(links[len(t.carriers[column]):], func(a, b link) int {
-		return cmp.Compare(t.wanted[b.to]/t.members[b.to], t.wanted[a.to]/t.members[a.to])
+		return cmp.Compare(t.unexplained[b.to]/t.members[b.to], t.unexplained[a.to]/t.members[a.to])
 	})
 	return links
 }
 
 // curve returns the curve of a role whose link is toggled off.
-func (t *tuner) curve(role int32) curve {
+func (t *columnFitter) curve(role int32) curve {
 	t.terms = append(t.terms[:0], term{others: 1})
 	for _, s := range t.having[role] {
 		switch cell := &t.cells[s]; {
@@ -223,26 +250,30 @@ func (t *tuner) curve(role int32) curve {
 			t.terms = append(t.terms, term{cell.product, cell.held, cell.lacked})
 		}
 	}
-	t.steps += len(t.having[role]) + 30*len(t.terms)
+	const stepsPerTerm = 30 // for the logarithms of those who evaluate the curve
+	t.steps += len(t.having[role]) + stepsPerTerm*len(t.terms)
 	return curve{&t.noise, t.terms}
 }
 
-// tune returns the column's links with each β in turn at its best, given the
+// fitColumn returns the column's links with each β in turn at its best, given the
 // others. If crisp, β is 0 or 1.
-func (t *tuner) tune(column int, crisp bool) []link {
-	links := t.contenders(column)
+func (t *columnFitter) fitColumn(column int, crisp bool) []link {
+	links := t.candidateLinks(column)
 	for i := range links {
 		l := &links[i]
 		t.toggle(*l, -1)
-		curve, best := t.curve(l.to), 0.0
+		curve := t.curve(l.to)
+		best := 0.0
 		if !crisp {
-			if best = curve.lowest(); l.absent < 1 && curve.at(l.absent) < curve.at(best) {
+			best = curve.minimum()
+			if l.absent < 1 && curve.at(l.absent) < curve.at(best) {
 				best = l.absent
 			}
 		}
-		if l.absent = best; curve.at(best)+t.linkPrice >= curve.at(1) {
-			l.absent = 1
+		if curve.at(best)+t.linkPrice >= curve.at(1) { // the link does not repay its price
+			best = 1
 		}
+		l.absent = best
 		t.toggle(*l, 1)
 	}
 	links = slices.DeleteFunc(links, func(l link) bool { return l.absent == 1 })
@@ -250,10 +281,10 @@ func (t *tuner) tune(column int, crisp bool) []link {
 	return links
 }
 
-// doubt returns the column's links with, in place of β, the posterior
+// linkPosteriors returns the column's links with, in place of β, the posterior
 // probability that the role lacks the column, given all other links.
-func (t *tuner) doubt(column int) []link {
-	links := t.contenders(column)
+func (t *columnFitter) linkPosteriors(column int) []link {
+	links := t.candidateLinks(column)
 	for i, l := range links {
 		t.toggle(l, -1)
 		curve := t.curve(l.to)
@@ -264,21 +295,22 @@ func (t *tuner) doubt(column int) []link {
 }
 
 // confusion returns the counts for one permission of the column.
-func (t *tuner) confusion() confusion {
+func (t *columnFitter) confusion() confusion {
 	var counts confusion
 	untouched := t.users
 	for _, s := range t.touched {
 		cell := &t.cells[s]
 		absent := cell.absent()
 		q := t.chance(absent)
-		extra, rightlyLacked := absent*t.extra/q, absent*(1-t.extra)/(1-q)
-		counts[0][1] += cell.held * extra
-		counts[1][1] += cell.held * (1 - extra)
-		counts[0][0] += cell.lacked * rightlyLacked
-		counts[1][0] += cell.lacked * (1 - rightlyLacked)
-		untouched -= t.samples[s].mass
+		extra := absent * t.extra / q
+		rightlyLacked := absent * (1 - t.extra) / (1 - q)
+		counts.extra += cell.held * extra
+		counts.given += cell.held * (1 - extra)
+		counts.withheld += cell.lacked * rightlyLacked
+		counts.missing += cell.lacked * (1 - rightlyLacked)
+		untouched -= t.observations[s].mass
 	}
-	t.steps += 8 * len(t.touched)
-	counts[0][0] += max(0, untouched)
+	t.steps += stepsPerLogarithms * len(t.touched)
+	counts.withheld += max(0, untouched)
 	return counts
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"example.com/rolemine/internal/stats/belief"
 )
 
 // noise is the mixture noise of equation (19), as the rates of its two effects.
@@ -17,7 +19,8 @@ type noise struct {
 }
 
 func newNoise(extra, missing float64) noise {
-	return noise{extra, missing, math.Log((1 - missing) / extra), math.Log((1 - extra) / missing)}
+	hit, miss := belief.LogRatios(extra, missing)
+	return noise{extra: extra, missing: missing, hit: hit, miss: miss}
 }
 
 // chance returns q, the probability of a grant where the roles withhold the
@@ -40,7 +43,8 @@ func (n *noise) cost(absent, ones, zeros float64) float64 {
 
 // shift returns by how much cost changes between two values of absent.
 func (n *noise) shift(from, to, ones, zeros float64) float64 {
-	before, after, cost := n.chance(from), n.chance(to), 0.0
+	before, after := n.chance(from), n.chance(to)
+	cost := 0.0
 	if ones > 0 {
 		cost += ones * math.Log(before/after)
 	}
@@ -68,16 +72,18 @@ type params struct {
 	sizePrices []float64 // the prior cost of holding so many roles; the last also serves beyond
 	linkPrice  float64   // the prior cost of each permission in a role
 
-	lambda float64
-	pulls  []pull // group → its business cost; nil without an Attribute
+	lambda        float64
+	businessCosts []businessCost // group → its business cost; nil without an Attribute
 }
 
 func (p *params) setRoles(roles [][]link) {
-	p.roles, p.carriers = roles, transposed(roles, len(p.widths))
+	p.roles = roles
+	p.carriers = transposed(roles, len(p.widths))
 }
 
 func (p *params) setCarriers(carriers [][]link) {
-	p.roles, p.carriers = transposed(carriers, len(p.roles)), carriers
+	p.roles = transposed(carriers, len(p.roles))
+	p.carriers = carriers
 }
 
 func transposed(lists [][]link, n int) [][]link {
@@ -120,9 +126,19 @@ func (p *params) sizePrice(roles int) float64 {
 	return p.sizePrices[min(roles, len(p.sizePrices)-1)]
 }
 
-// independence is the weight, in the prior, of users who take each role with no
-// regard to how many they have. It keeps every size of set possible.
-const independence = 0.02
+const (
+	// independence is the weight, in the prior, of users who take each role with no
+	// regard to how many they have. It keeps every size of set possible.
+	independence = 0.02
+
+	// priorUsers is a number of such users that is added, since a few real ones
+	// say little about sizes.
+	priorUsers = 10
+
+	// pseudocount is added to the members and to the others of each role, which
+	// keeps its odds finite. A half is Jeffreys's prior.
+	pseudocount = 0.5
+)
 
 // setPrior fits the prior over role sets to the number of members of each role
 // and the number of users with each size of set. A set L has the probability
@@ -139,19 +155,18 @@ func (p *params) setPrior(members, bySize []float64) {
 	}
 	logTotal := 0.0
 	for k, m := range members {
-		p.prices[k] = math.Log((max(0, users-m) + 0.5) / (m + 0.5))
+		p.prices[k] = math.Log((max(0, users-m) + pseudocount) / (m + pseudocount))
 		logTotal += logAdd(0, -p.prices[k])
 		for n := min(k+1, len(logSums)-1); n > 0; n-- {
 			logSums[n] = logAdd(logSums[n], logSums[n-1]-p.prices[k])
 		}
 	}
-	// A few users say little about sizes.
-	free := (independence*users + 10) / (users + 10)
+	independent := (independence*users + priorUsers) / (users + priorUsers)
 	p.sizePrices = make([]float64, len(bySize)+1)
 	for n := range p.sizePrices {
-		logShare := math.Log(free) - logTotal
+		logShare := math.Log(independent) - logTotal
 		if n < len(bySize) && bySize[n] > 0 {
-			logShare = logAdd(logShare, math.Log((1-free)*bySize[n]/users)-logSums[n])
+			logShare = logAdd(logShare, math.Log((1-independent)*bySize[n]/users)-logSums[n])
 		}
 		p.sizePrices[n] = -logShare
 	}

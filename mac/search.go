@@ -1,5 +1,30 @@
 package mac
 
+// The search lowers the energy of a fit: the negative log-likelihood of the
+// matrix, plus a price for each permission of each role. Take three kinds of user:
+//
+//	            a b c d
+//	40 users    1 1 . .
+//	40 users    . . 1 1
+//	20 users    1 1 1 1
+//
+// With no roles, every grant is noise. addRoles (propose.go) seeds a role from
+// the uncovered grants of a random row and refines it, say to {a, b} for the
+// first and third rows; the next one is {c, d}. EM (fit.go) then alternates. The
+// E-step (estep.go) finds the likely role sets of each row: for the third, both
+// roles. The M-step (mstep.go) refits each column's links to the roles, and the
+// noise. A role {a, b, c, d} would save its members less than its links cost,
+// since the other two can stand in for it, so prune would remove it. A start
+// then perturbs the fit, repairs it and keeps it if the energy fell.
+//
+// After each of grow, perturb and repair, unless the run is over:
+//
+//   - roles and carriers list the same links, in ascending order, and every β is 0;
+//   - each row has from one to breadth distinct role sets, cheapest first, whose
+//     costs are those under the present parameters and whose shares sum to 1;
+//   - both rates of noise lie strictly between 0 and a half;
+//   - a copy of the fit that was made before is unchanged.
+
 import (
 	"cmp"
 	"math"
@@ -11,45 +36,90 @@ import (
 	"example.com/rolemine/internal/stats/holdout"
 )
 
+// The most rounds of EM after each kind of change. The more of the fit a change
+// disturbs, the more it gets. A higher bound polishes fits that the next change
+// disturbs again.
+const (
+	roundsAfterRemoval   = 2
+	roundsAfterGrowth    = 3
+	roundsToFinish       = 4
+	roundsAfterAnnealing = 6
+)
+
+// These are the defaults that Effort scales. More of each buys further chances
+// to leave a local minimum.
+const (
+	defaultStarts = 2   // one for each core of a small machine
+	patience      = 6   // perturbations in a row that gain little, after which a start ends
+	stepsPerStart = 6e8 // some seconds, beyond which a start does not perturb
+)
+
+const (
+	// maxStarts bounds the memory, since every start's fit is kept to the end.
+	maxStarts = 8
+
+	// maxPrunings bounds the passes of prune in a repair. One pass removes only
+	// one of several roles that can stand in for each other.
+	maxPrunings = 8
+
+	// maxIdleSizes is how many numbers of roles in a row may bring no gain before
+	// no larger one is tried. One alone may be bad luck with the seeds.
+	maxIdleSizes = 3
+
+	// Annealing starts at a random temperature in this range. At 1 it would be
+	// plain EM, and the hotter it starts, the more of the roles it forgets.
+	minStartTemperature = 1.5
+	maxStartTemperature = 4.5
+
+	// One perturbation removes a role, and up to one more for every rolesPerRemoval.
+	// If it removed many, a gain in one place would be lost among losses elsewhere.
+	rolesPerRemoval = 16
+
+	// defaultSampleOnes is the most ones, after merging, that roles are learnt from.
+	// It keeps a round of EM short enough for a start to make many.
+	defaultSampleOnes = 400_000
+)
+
 // A goal is the number of roles to fit.
 type goal struct {
-	roles   int
-	thrifty bool // a role must also save more than its permissions cost
+	roles  int
+	atMost bool // fewer will do: a role must also save more than its permissions cost
 }
 
-// worths returns, for each role, what it would cost its members to do without it.
-func (f *fit) worths() []float64 {
-	losses := make([][]float64, len(f.options))
-	f.eachRow(func(row int, c *chooser) {
-		set := f.options[row][0].roles
-		c.note(set)
-		before := c.spent
+// contributions returns, for each role, what it would cost its members to do without it.
+func (f *fit) contributions() []float64 {
+	losses := make([][]float64, len(f.roleSets)) // row → the loss of each role of its best set
+	f.eachRow(func(row int, a *assigner) {
+		set := f.roleSets[row][0].roles
+		a.record(set)
+		before := a.setCost
 		for _, role := range set {
-			c.moveTo(set)
-			c.replace(role)
-			losses[row] = append(losses[row], c.spent-before)
+			a.moveTo(set)
+			a.replace(role)
+			losses[row] = append(losses[row], a.setCost-before)
 		}
 	})
-	worths := make([]float64, len(f.roles))
+	contributions := make([]float64, len(f.roles))
 	for row := range losses {
 		for i, loss := range losses[row] {
-			worths[f.options[row][0].roles[i]] += loss * f.part.Weights[row]
+			contributions[f.roleSets[row][0].roles[i]] += loss * f.part.Weights[row]
 		}
 	}
-	return worths
+	return contributions
 }
 
-// prune removes the roles that are worth no more than their permissions cost,
+// prune removes the roles that contribute no more than their permissions cost,
 // and reports whether there were any. Of roles that may stand in for each other
 // it removes only the weakest.
 func (f *fit) prune() bool {
-	surplus := f.worths()
+	surplus := f.contributions()
 	if f.run.Over() {
 		return false
 	}
 	var weak []int
 	for role := range surplus {
-		if surplus[role] -= f.rolePrice(f.roles[role]); surplus[role] <= 0 || len(f.roles[role]) == 0 {
+		surplus[role] -= f.rolePrice(f.roles[role])
+		if surplus[role] <= 0 || len(f.roles[role]) == 0 {
 			weak = append(weak, role)
 		}
 	}
@@ -57,19 +127,22 @@ func (f *fit) prune() bool {
 		return false
 	}
 	slices.SortStableFunc(weak, func(a, b int) int { return cmp.Compare(surplus[a], surplus[b]) })
-	gone, losing := make([]bool, len(f.roles)), sets.NewMarks(len(f.widths))
+	removed := make([]bool, len(f.roles))
+	removedColumns := sets.NewMarks(len(f.widths))
 	for _, role := range weak {
-		columns, shared := columnsOf(f.roles[role]), 0
+		columns := columnsOf(f.roles[role])
+		shared := 0
 		for _, column := range columns {
-			if losing.Has(column) {
+			if removedColumns.Has(column) {
 				shared++
 			}
 		}
-		if gone[role] = 2*shared <= len(columns); gone[role] {
-			losing.AddAll(columns)
+		if 2*shared <= len(columns) {
+			removed[role] = true
+			removedColumns.AddAll(columns)
 		}
 	}
-	f.remove(gone)
+	f.remove(removed)
 	f.expect()
 	return true
 }
@@ -78,68 +151,89 @@ func (f *fit) prune() bool {
 func (f *fit) grow(roles int, random *rand.Rand) {
 	f.prune()
 	f.addRoles(roles, random)
-	f.settle(3)
+	f.converge(roundsAfterGrowth)
 }
 
-// restore brings a fit that has been shaken back to the goal.
-func (f *fit) restore(g goal, random *rand.Rand) {
+// repair brings a fit that has been perturbed back to the goal.
+func (f *fit) repair(g goal, random *rand.Rand) {
 	f.grow(g.roles, random)
-	for i := 0; g.thrifty && i < 8 && f.prune(); i++ {
-		f.settle(2)
+	if g.atMost {
+		for range maxPrunings {
+			if !f.prune() {
+				break
+			}
+			f.converge(roundsAfterRemoval)
+		}
 	}
-	f.settle(4)
+	f.converge(roundsToFinish)
 }
 
-// shake changes the fit in one of two ways, by the number of the round.
-func (f *fit) shake(round int, random *rand.Rand) {
-	if round%4 == 0 {
-		f.anneal(1.5 + 3*random.Float64())
-		return
+// A perturbation is a way out of a local minimum.
+type perturbation int
+
+const (
+	reanneal    perturbation = iota // let the roles go soft, and cool them again
+	removeRoles                     // remove a few at random, for repair to replace
+)
+
+// perturbations take turns. Annealing is the rarer, since soft roles cost logarithms.
+var perturbations = [...]perturbation{reanneal, removeRoles, removeRoles, removeRoles}
+
+// perturb changes a fit that has roles.
+func (f *fit) perturb(kind perturbation, random *rand.Rand) {
+	switch kind {
+	case reanneal:
+		f.anneal(minStartTemperature + (maxStartTemperature-minStartTemperature)*random.Float64())
+	case removeRoles:
+		removed := make([]bool, len(f.roles))
+		for range 1 + random.IntN(1+len(removed)/rolesPerRemoval) {
+			removed[random.IntN(len(removed))] = true
+		}
+		f.remove(removed)
+		f.converge(roundsAfterRemoval)
 	}
-	gone := make([]bool, len(f.roles))
-	for range 1 + random.IntN(1+len(gone)/16) {
-		gone[random.IntN(len(gone))] = true
-	}
-	f.remove(gone)
-	f.settle(2)
 }
 
-// stepsPerStart is the default work of one start, beyond which it does not shake.
-const stepsPerStart = 6e8
-
-// sprout grows roles from none up to the goal. If that is thrifty, it returns
-// the stage of least energy.
-func sprout(f *fit, g goal, random *rand.Rand) *fit {
+// growFromNone grows roles up to the goal, by a half at each stage. If fewer will
+// do, it returns the stage of least energy.
+func growFromNone(f *fit, g goal, random *rand.Rand) *fit {
 	best, least := *f, math.Inf(1)
-	for rung, idle := 0, 0; rung < g.roles && len(f.roles) == rung && idle < 3 && !f.run.Over(); idle++ {
-		rung = min(max(rung+1, rung*3/2), g.roles)
-		f.grow(rung, random)
-		if energy := f.energy(); energy < least || !g.thrifty || f.run.Over() {
-			best, least, idle = *f, energy, -1
+	size, idle := 0, 0
+	for size < g.roles && len(f.roles) == size && idle < maxIdleSizes && !f.run.Over() {
+		size = min(max(size+1, size*3/2), g.roles)
+		f.grow(size, random)
+		idle++
+		if energy := f.energy(); energy < least || !g.atMost || f.run.Over() {
+			best, least = *f, energy
+			idle = 0
 		}
 	}
 	return &best
 }
 
-// start grows roles, and then shakes them as long as that helps.
+// start grows roles, and then perturbs them as long as that helps.
 func start(run *search.Run, part *holdout.Part, groups []int32, g goal, random *rand.Rand) *fit {
-	best := sprout(newFit(run, part, groups), g, random)
-	best.strict = false
-	best.settle(4)
-	if g.thrifty { // beyond this, new roles would only be pruned again
+	best := growFromNone(newFit(run, part, groups), g, random)
+	best.growing = false
+	best.converge(roundsToFinish)
+	if g.atMost { // beyond about twice as many, new roles would only be pruned again
 		g.roles = min(g.roles, 2*len(best.roles)+2)
 	}
-	best.restore(g, random)
-	least, patience := best.energy(), run.Steps(6)
-	for round, idle := 0, 0; idle < patience && len(best.roles) > 0 && best.steps.Load() < int64(run.Steps(stepsPerStart)); round++ {
+	best.repair(g, random)
+	least := best.energy()
+	for round, idle := 0, 0; idle < run.Steps(patience); round++ {
+		if len(best.roles) == 0 || best.hasSpent(stepsPerStart) {
+			break
+		}
 		trial := *best
-		trial.shake(round, random)
-		trial.restore(g, random)
+		trial.perturb(perturbations[round%len(perturbations)], random)
+		trial.repair(g, random)
 		if run.Over() {
 			break
 		}
 		energy := trial.energy()
-		if idle++; energy < least-1-1e-4*least {
+		idle++
+		if energy < least-perturbationTolerance-relativeTolerance*least {
 			idle = 0
 		}
 		if energy < least {
@@ -151,7 +245,7 @@ func start(run *search.Run, part *holdout.Part, groups []int32, g goal, random *
 
 // bestFit returns the fit of least energy from several starts.
 func bestFit(run *search.Run, part *holdout.Part, groups []int32, g goal) *fit {
-	fits := make([]*fit, min(2*run.Steps(1), 8))
+	fits := make([]*fit, min(defaultStarts*run.Steps(1), maxStarts))
 	search.Each(len(fits), func(i int) {
 		run.Report("fitting roles", 0, 0)
 		fits[i] = start(run, part, groups, g, run.Rand(search.MACStarts.Task(i)))
@@ -163,4 +257,4 @@ func bestFit(run *search.Run, part *holdout.Part, groups []int32, g goal) *fit {
 }
 
 // sampleOnes is the most ones that roles are learnt from, after merging.
-func sampleOnes(run *search.Run) int { return holdout.SampleOnes(run, 400_000) }
+func sampleOnes(run *search.Run) int { return holdout.SampleOnes(run, defaultSampleOnes) }

@@ -57,22 +57,41 @@ func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*
 	})
 }
 
+const (
+	// A sweep tries 0, and then doubles Lambda from where a role costs a typical
+	// group 2⁻³, which hardly tips a tie, to 2⁷, which outweighs dozens of grants.
+	sweepPoints   = 12
+	firstExponent = -3
+
+	// sweepScale is the share of the usual sample, effort and time for the fit
+	// that all points start from. It only has to rank them.
+	sweepScale = 0.5
+
+	// As Sweep documents, the error may rise by a tenth, or by a cell for every hundred grants.
+	toleratedRise     = 0.1
+	toleratedPerGrant = 0.01
+)
+
 func (j *job) sweep(run *search.Run) *Tradeoff {
 	seen, unseen := holdout.Split(j.matrix, run.Rand(search.MACSplit))
-	training, test := holdout.Of(j.matrix, seen, sampleOnes(run)/2), holdout.Of(j.matrix, unseen, sampleOnes(run)/8)
+	ones := int(sweepScale * float64(sampleOnes(run)))
+	training := holdout.Of(j.matrix, seen, ones)
+	test := holdout.Of(j.matrix, unseen, ones/(holdout.Folds-1))
 	nearest := holdout.Nearest(training, test, run.Over)
-	plain := bestFit(run.Scaled(0.5).Share(0.5), training, j.groups, j.goal)
+	plain := bestFit(run.Scaled(sweepScale).Share(sweepScale), training, j.groups, j.goal)
 	plain.run = run
 
 	// At this Lambda the price of a role to a typical group is 1.
-	sizes, grouping := plain.grouping()
-	unit := training.Users / max(1, training.Permissions*sizes)
+	groupSize, grouping := plain.grouping()
+	unit := training.Users / max(1, training.Permissions*groupSize)
 	var t Tradeoff
-	const points = 12
-	for i := range points {
-		run.Report("choosing Lambda", i, points)
-		lambda := unit * math.Ldexp(min(1, float64(i)), i-4)
-		f := plain.blended(lambda)
+	for i := range sweepPoints {
+		run.Report("choosing Lambda", i, sweepPoints)
+		lambda := 0.0
+		if i > 0 {
+			lambda = math.Ldexp(unit, firstExponent+i-1)
+		}
+		f := plain.withBusinessCost(lambda)
 		if i > 0 && run.Over() {
 			break
 		}
@@ -81,7 +100,7 @@ func (j *job) sweep(run *search.Run) *Tradeoff {
 			break
 		}
 	}
-	t.Knee = knee(t.Points, 0.01*test.Grants/max(1, test.Cells()))
+	t.Knee = knee(t.Points, toleratedPerGrant*test.Grants/max(1, test.Cells()))
 	return &t
 }
 
@@ -102,7 +121,8 @@ func (f *fit) grouping() (meanSize float64, g *directory.Grouping) {
 	users, squares := 0.0, 0.0
 	for _, members := range g.Members {
 		n := float64(len(members))
-		users, squares = users+n, squares+n*n
+		users += n
+		squares += n * n
 	}
 	return squares / max(1, users), g
 }
@@ -110,7 +130,7 @@ func (f *fit) grouping() (meanSize float64, g *directory.Grouping) {
 func (f *fit) roleEntropy(g *directory.Grouping) float64 {
 	var family sets.Index
 	return g.Entropy(func(row int32) int32 {
-		id, _ := family.Adopt(f.options[row][0].roles)
+		id, _ := family.Adopt(f.roleSets[row][0].roles)
 		return id
 	})
 }
@@ -118,11 +138,12 @@ func (f *fit) roleEntropy(g *directory.Grouping) float64 {
 // transferError returns the share of the cells of test that are wrong if each
 // row gets the roles of its nearest row in f.
 func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
-	given, wrong := sets.NewMarks(len(f.widths)), 0.0
+	given := sets.NewMarks(len(f.widths))
+	wrong := 0.0
 	for t, row := range nearest {
 		given.Clear()
 		differences := 0.0
-		for _, role := range f.options[row][0].roles {
+		for _, role := range f.roleSets[row][0].roles {
 			for _, l := range f.roles[role] {
 				if given.Add(l.to) {
 					differences += f.widths[l.to]
@@ -144,8 +165,8 @@ func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
 // knee returns the point described at Sweep. slack is the error of one cell for every hundred grants.
 func knee(points []Point, slack float64) Point {
 	first := points[0]
-	tolerable := max(first.GeneralizationError/10, slack, math.SmallestNonzeroFloat64)
-	best, most := first, 1e-9
+	tolerable := max(toleratedRise*first.GeneralizationError, slack, math.SmallestNonzeroFloat64)
+	best, most := first, 1e-9 // a gain must be more than a rounding error
 	for _, p := range points {
 		if p.RoleEntropy >= first.RoleEntropy {
 			continue

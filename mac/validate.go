@@ -19,18 +19,21 @@ type fold struct {
 	random *rand.Rand
 }
 
-// newFolds returns all five folds of a small matrix, and two of a large one.
+// newFolds returns all the folds of a small matrix, and two of a large one.
 func newFolds(run *search.Run, m *reduced.Matrix) []fold {
 	users := holdout.Shuffled(m, run.Rand(search.MACSplit))
-	folds := make([]fold, min(5, len(users)))
-	fifths := len(folds)
-	if m.Cells() > run.Steps(20_000) {
+	folds := make([]fold, holdout.Folds)
+	if m.Cells() > run.Steps(smallOnes) {
 		folds = folds[:2]
 	}
 	for i := range folds {
-		from, to := i*len(users)/fifths, (i+1)*len(users)/fifths
+		from, to := i*len(users)/holdout.Folds, (i+1)*len(users)/holdout.Folds
 		training := holdout.Of(m, slices.Concat(users[to:], users[:from]), sampleOnes(run))
-		folds[i] = fold{newFit(run, training, nil), holdout.Of(m, users[from:to], sampleOnes(run)/4), run.Rand(search.MACFolds.Task(i))}
+		folds[i] = fold{
+			fit:    newFit(run, training, nil),
+			test:   holdout.Of(m, users[from:to], sampleOnes(run)/(holdout.Folds-1)),
+			random: run.Rand(search.MACFolds.Task(i)),
+		}
 	}
 	return folds
 }
@@ -40,9 +43,9 @@ func newFolds(run *search.Run, m *reduced.Matrix) []fold {
 // else, which would count against good roles.
 func (f fold) heldOutCost() float64 {
 	judged := f.on(f.test)
-	judged.strict = false
+	judged.growing = false
 	judged.expect()
-	for range 2 {
+	for range noiseRounds {
 		judged.noise = judged.likeliestNoise(judged.confusion())
 		judged.expect()
 	}
@@ -50,11 +53,19 @@ func (f fold) heldOutCost() float64 {
 }
 
 const (
-	// stepsPerFold is the default work after which validation tries no more roles.
+	// stepsPerFold is the default work, of some seconds, after which validation
+	// tries no more roles.
 	stepsPerFold = 2e9
 
 	// With under fewUsers users a fold would hold out hardly anyone.
 	fewUsers = 20
+
+	// Up to smallOnes ones, every fold is cheap and each alone is a noisy judge.
+	smallOnes = 20_000
+
+	// noiseRounds is the rounds of EM that fit the noise of the test users. With
+	// the roles fixed there are only two rates to find.
+	noiseRounds = 2
 )
 
 // chooseRoles returns the number of roles under which users who were held out
@@ -69,23 +80,26 @@ func chooseRoles(run *search.Run, m *reduced.Matrix) int {
 	folds := newFolds(run, m)
 	costs := make([]float64, len(folds))
 	best, least := 1, math.Inf(1)
-	for roles, idle := 1, 0; idle < 3; roles += max(1, roles/4) {
+	// The number grows by a quarter, so the whole costs a few times the last fit.
+	for roles, idle := 1, 0; idle < maxIdleSizes; roles += max(1, roles/4) {
 		run.Report("choosing the number of roles", roles, 0)
 		search.Each(len(folds), func(i int) {
 			folds[i].grow(roles, folds[i].random)
 			costs[i] = folds[i].heldOutCost()
 		})
-		if run.Over() || folds[0].steps.Load() > int64(run.Steps(stepsPerFold)) {
+		if run.Over() || folds[0].hasSpent(stepsPerFold) {
 			if idle == 0 {
 				return unlimited
 			}
 			break
 		}
-		if idle++; floats.Sum(costs) < least {
-			best, least, idle = roles, floats.Sum(costs), 0
+		idle++
+		if cost := floats.Sum(costs); cost < least {
+			best, least = roles, cost
+			idle = 0
 		}
 		if !slices.ContainsFunc(folds, func(f fold) bool { return len(f.roles) == roles }) {
-			break
+			break // nothing is left to explain
 		}
 	}
 	return best

@@ -4,6 +4,7 @@ package holdout
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/sets"
@@ -22,6 +23,10 @@ type Part struct {
 	Ones                       int     // the number of ones after merging
 }
 
+// Folds is the number of parts into which users are dealt, of which one is held
+// out. Five is the choice of Frank, Buhmann and Basin.
+const Folds = 5
+
 // Shuffled returns the users of m in random order.
 func Shuffled(m *reduced.Matrix, random *rand.Rand) []int32 {
 	users := make([]int32, len(m.UserNames))
@@ -36,7 +41,8 @@ func Shuffled(m *reduced.Matrix, random *rand.Rand) []int32 {
 // for testing. Given two users, neither list is empty.
 func Split(m *reduced.Matrix, random *rand.Rand) (training, test []int32) {
 	users := Shuffled(m, random)
-	cut := max(0, len(users)-max(1, (len(users)+2)/5))
+	heldOut := max(1, (len(users)+Folds/2)/Folds)
+	cut := max(0, len(users)-heldOut)
 	return users[:cut], users[cut:]
 }
 
@@ -45,11 +51,13 @@ func Split(m *reduced.Matrix, random *rand.Rand) (training, test []int32) {
 func Whole(m *reduced.Matrix) *Part {
 	p := &Part{Rows: m.Rows, Columns: m.Columns}
 	for _, users := range m.Users {
-		p.Weights, p.First = append(p.Weights, float64(len(users))), append(p.First, users[0])
+		p.Weights = append(p.Weights, float64(len(users)))
+		p.First = append(p.First, users[0])
 	}
 	if len(m.Idle) > 0 {
-		p.Rows = append(p.Rows[:len(p.Rows):len(p.Rows)], nil)
-		p.Weights, p.First = append(p.Weights, float64(len(m.Idle))), append(p.First, m.Idle[0])
+		p.Rows = append(slices.Clip(p.Rows), nil)
+		p.Weights = append(p.Weights, float64(len(m.Idle)))
+		p.First = append(p.First, m.Idle[0])
 	}
 	return p.measured(m)
 }
@@ -65,8 +73,11 @@ func Of(m *reduced.Matrix, users []int32, maxOnes int) *Part {
 			if row >= 0 {
 				columns = m.Rows[row]
 			}
-			p.Rows, p.Weights, p.First = append(p.Rows, columns), append(p.Weights, 0), append(p.First, users[i])
-			place[row+1], ones = len(p.Rows), ones+len(columns)
+			p.Rows = append(p.Rows, columns)
+			p.Weights = append(p.Weights, 0)
+			p.First = append(p.First, users[i])
+			place[row+1] = len(p.Rows)
+			ones += len(columns)
 		}
 		p.Weights[place[row+1]-1]++
 	}
@@ -74,8 +85,10 @@ func Of(m *reduced.Matrix, users []int32, maxOnes int) *Part {
 	return p.measured(m)
 }
 
+// measured fills in the widths and the sizes.
 func (p *Part) measured(m *reduced.Matrix) *Part {
-	p.Widths, p.Permissions = make([]float64, len(m.Columns)), float64(len(m.PermissionNames))
+	p.Widths = make([]float64, len(m.Columns))
+	p.Permissions = float64(len(m.PermissionNames))
 	for c, permissions := range m.Permissions {
 		p.Widths[c] = float64(len(permissions))
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 )
 
 // Nearest returns, for each row of test, the row of training at the least
@@ -21,13 +22,18 @@ func Nearest(training, test *Part, over func() bool) []int32 {
 	narrowest := int32(slices.Index(widths, slices.Min(widths)))
 
 	nearest := make([]int32, len(test.Rows))
-	search.Spans(len(test.Rows), 32, func() func(from, to int) {
+	const rowsPerTask = 32 // enough to outweigh the dispatch of a task
+	search.Spans(len(test.Rows), rowsPerTask, func() func(from, to int) {
 		shared := make([]float64, len(training.Rows))
 		var touched []int32
+		p := poll.Func(over)
+		steps := 0 // of the last row
 		return func(from, to int) {
-			for t := from; t < to && !over(); t++ {
+			for t := from; t < to && !p.Stop(steps); t++ {
+				steps = len(test.Rows[t])
 				touched = touched[:0]
 				for _, c := range test.Rows[t] {
+					steps += len(training.Columns[c])
 					for _, r := range training.Columns[c] {
 						if shared[r] == 0 {
 							touched = append(touched, r)
