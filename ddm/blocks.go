@@ -56,7 +56,8 @@ func (b *blocks) draft() (roles []draft.Role, place []int32) {
 	var business, technical sets.Index
 	place = make([]int32, len(b.ones))
 	for k, inherited := range b.inherited() {
-		if place[k] = -1; inherited != nil {
+		place[k] = -1
+		if inherited != nil {
 			place[k], _ = business.Adopt(inherited)
 		}
 	}

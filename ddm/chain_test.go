@@ -31,18 +31,18 @@ func partitions(n int) [][]int32 {
 // posteriorByDefinition multiplies equations (14) and (59) over single users and permissions.
 func posteriorByDefinition(upa *matrix.UPA, m *reduced.Matrix, rows, columns []int32, alpha, gamma float64) float64 {
 	p := 1.0
-	seat := func(clusters, lineOf []int32) {
-		seated := map[int32]float64{}
+	addPrior := func(clusters, lineOf []int32) {
+		members := map[int32]float64{}
 		for i, line := range lineOf {
-			weight := seated[clusters[line]]
-			if seated[clusters[line]]++; weight == 0 {
+			weight := members[clusters[line]]
+			if members[clusters[line]]++; weight == 0 {
 				weight = alpha
 			}
 			p *= weight / (float64(i) + alpha)
 		}
 	}
-	seat(rows, m.RowOf)
-	seat(columns, m.ColumnOf)
+	addPrior(rows, m.RowOf)
+	addPrior(columns, m.ColumnOf)
 	counts := map[[2]int32][2]float64{}
 	for u, user := range m.UserNames {
 		for d, permission := range m.PermissionNames {
@@ -92,9 +92,9 @@ func TestChainVisitsThePosterior(t *testing.T) {
 			c.budget = run.Budget(math.Inf(1))
 			for range sweeps {
 				for side := range c.parts {
-					c.update(side, func(t *table) { t.sweep(false) })
+					c.update(side, func(t *sampler) { t.sweep(gibbs) })
 				}
-				visits[key(c.now)]++
+				visits[key(c.current)]++
 			}
 			for state, p := range exact {
 				want := sweeps * p / total
@@ -102,7 +102,7 @@ func TestChainVisitsThePosterior(t *testing.T) {
 					t.Errorf("%s has %v visits, want about %.0f", state, visits[state], want)
 				}
 			}
-			if got, want := c.best.logPosterior-c.now.logPosterior, math.Log(mode/exact[key(c.now)]); math.Abs(got-want) > 1e-9 {
+			if got, want := c.best.logPosterior-c.current.logPosterior, math.Log(mode/exact[key(c.current)]); math.Abs(got-want) > 1e-9 {
 				t.Errorf("the best state is ahead of the last by %v, want %v", got, want)
 			}
 			if best := bestState(run, p, holdout.Whole(m)); exact[key(best)] < mode*(1-1e-9) {
@@ -114,7 +114,7 @@ func TestChainVisitsThePosterior(t *testing.T) {
 
 func TestLogGammaBeyondItsTable(t *testing.T) {
 	g := newLogGamma(0.3, math.MaxInt32)
-	for _, n := range []int{0, len(g.table) - 1, len(g.table), 1 << 30} {
+	for _, n := range []int{0, len(g.small) - 1, len(g.small), 1 << 30} {
 		if want, _ := math.Lgamma(float64(n) + 0.3); math.Abs(g.at(n)-want) > 1e-14*want {
 			t.Errorf("at %d: got %v, want %v", n, g.at(n), want)
 		}

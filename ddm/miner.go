@@ -33,6 +33,15 @@ type Miner struct {
 	TimeLimit time.Duration // after which the best result so far is returned; 0 means none
 }
 
+const (
+	// maxGamma keeps the differences of log Γ clear of rounding errors.
+	maxGamma = 1e6
+
+	// defaultSampleOnes is the most ones, after merging, that roles are learnt from.
+	// It keeps a sweep short enough for a chain to make many.
+	defaultSampleOnes = 200_000
+)
+
 // Mine implements miner.Miner. It uses td, which may be nil, only to name the roles.
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	return search.Do(ctx, "ddm.Miner", upa, m.options(), func(run *search.Run) (*miner.Config, error) {
@@ -53,7 +62,7 @@ func (m Miner) check() error {
 	switch {
 	case m.Alpha < 0 || math.IsNaN(m.Alpha) || math.IsInf(m.Alpha, 0):
 		return fmt.Errorf("Alpha is %v: it must be finite and not negative", m.Alpha)
-	case m.Gamma < 0 || math.IsNaN(m.Gamma) || m.Gamma > 1e6:
+	case m.Gamma < 0 || math.IsNaN(m.Gamma) || m.Gamma > maxGamma:
 		return fmt.Errorf("Gamma is %v: it must be from 0 to a million", m.Gamma)
 	}
 	return nil
@@ -73,12 +82,12 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 	if all.Ones == 0 {
 		return merged, newBlocks(p, all, newPartition(make([]int32, len(all.Rows)), all.Weights), partition{}), nil
 	}
-	part, share := all, 0.9
-	if limit := holdout.SampleOnes(run, 200_000); all.Ones > limit {
-		part, share = holdout.Of(merged, holdout.Shuffled(merged, run.Rand(search.DDMSample)), limit), 0.5
+	part := all
+	if limit := holdout.SampleOnes(run, defaultSampleOnes); all.Ones > limit {
+		part = holdout.Sample(merged, run.Rand(search.DDMSample), limit)
 	}
-	best := bestState(run.Share(share), p, part)
+	best := bestState(holdout.Learning(run, part, all), p, part)
 	b := newBlocks(p, part, best.sides[users], best.sides[permissions])
 	run.Report("assigning roles", 0, 0)
-	return merged, b.sharpened().assigned(run, all), run.Err()
+	return merged, b.withCrispColumns().assigned(run, all), run.Err()
 }

@@ -110,7 +110,7 @@ type posterior struct {
 
 	row     int32     // -1 for none
 	likely  []float64 // business role → its probability for row
-	profile []share   // scratch
+	profile []overlap // scratch
 	tally   []int32   // scratch
 }
 
@@ -138,7 +138,7 @@ func (p *posterior) Confidence(row, column int32) float64 {
 func (p *posterior) Memberships(probabilities []float64, columns []int32, held []float64) {
 	p.profile = p.profile[:0]
 	for i, column := range columns {
-		p.profile = append(p.profile, share{p.columns.of[column], int32(held[i])})
+		p.profile = append(p.profile, overlap{p.columns.of[column], int32(held[i])})
 	}
 	p.scorer.probabilities(p.likely, p.profile)
 	p.row = -1

@@ -5,20 +5,23 @@ import "math"
 // A logGamma is log Γ(n + offset) for whole n, from a table where n is small.
 type logGamma struct {
 	offset float64
-	table  []float64
+	small  []float64
 }
 
+// largestTabled keeps a table at 2 MB. Few blocks have more cells.
+const largestTabled = 1 << 18
+
 func newLogGamma(offset float64, largest int) logGamma {
-	g := logGamma{offset, make([]float64, min(largest, 1<<18)+1)}
-	for n := range g.table {
-		g.table[n], _ = math.Lgamma(float64(n) + offset)
+	g := logGamma{offset, make([]float64, min(largest, largestTabled)+1)}
+	for n := range g.small {
+		g.small[n], _ = math.Lgamma(float64(n) + offset)
 	}
 	return g
 }
 
 func (g *logGamma) at(n int) float64 {
-	if n < len(g.table) {
-		return g.table[n]
+	if n < len(g.small) {
+		return g.small[n]
 	}
 	return g.beyond(n)
 }
@@ -44,7 +47,7 @@ func newPrior(alpha, gamma float64, cells int) *prior {
 
 // block returns the log of a block's factor in the evidence, equation (59).
 func (p *prior) block(ones, cells int) float64 {
-	return p.one.at(ones) + p.one.at(cells-ones) - p.both.at(cells) - 2*p.one.table[0] + p.both.table[0]
+	return p.one.at(ones) + p.one.at(cells-ones) - p.both.at(cells) - 2*p.one.small[0] + p.both.small[0]
 }
 
 // cluster returns the log of a cluster's factor in the Dirichlet process: αΓ(size).
