@@ -8,19 +8,43 @@ import (
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
+
+// relativeRounding is the share of a sum of prices that rounding may have changed.
+// Allowing for it keeps a tie one under any prices.
+const relativeRounding = 1e-12
 
 // A diagram is a hierarchy of concepts as one graph without implied links, in
 // which rows are the most senior vertices and columns the most junior. In these
 // terms the three pruning rules are one: replace a role by the links from its
 // seniors to its juniors that no other path implies.
+//
+// If ann holds a and b, and bob holds a and c, the concepts {a, b} and {a, c} both
+// inherit from {a}:
+//
+//	ann → {a, b} → b
+//	         ↓
+//	        {a}  → a
+//	         ↑
+//	bob → {a, c} → c
+//
+// Under weights of one, {a} costs 4 with its three links. Two links from its
+// seniors to the column a cost 2, so it goes. The others have both a row and a
+// column, and stay.
+//
+// Each removal keeps these true, so pruning may stop at any time:
+//
+//   - a row has a path to just its columns, and a role to just those of its concept;
+//   - no link is implied by a longer path, and none joins a row to a column;
+//   - the WSC is no higher than before.
 type diagram struct {
 	prices                cost.Weights
 	vertices              []vertex // the concepts, the rows, the columns
 	firstRow, firstColumn int32
-	links                 []link // scratch
-	steps                 int
+	replacement           []link     // for the role that dispensable last accepted
+	poll                  *poll.Poll // told of all work, and obeyed between removals
 }
 
 type vertex struct {
@@ -31,17 +55,18 @@ type vertex struct {
 
 	// The rows and columns folded into one word each, to rule out most pairs
 	// of vertices without reading their lists.
-	rowBits, columnBits uint64
+	rowSignature, columnSignature uint64
 }
 
 type link struct{ senior, junior int32 }
 
-func newDiagram(m *reduced.Matrix, all []concepts.Concept, prices cost.Weights) *diagram {
-	d := &diagram{prices: prices, firstRow: int32(len(all)), firstColumn: int32(len(all) + len(m.Rows))}
+func newDiagram(m *reduced.Matrix, all []concepts.Concept, prices cost.Weights, p *poll.Poll) *diagram {
+	d := &diagram{prices: prices, poll: p, firstRow: int32(len(all)), firstColumn: int32(len(all) + len(m.Rows))}
 	d.vertices = make([]vertex, 0, int(d.firstColumn)+len(m.Columns))
 	add := func(rows, columns []int32, weight int) {
 		d.vertices = append(d.vertices, vertex{
-			rows: rows, columns: columns, weight: float64(weight), rowBits: foldSet(rows), columnBits: foldSet(columns),
+			rows: rows, columns: columns, weight: float64(weight),
+			rowSignature: signature(rows), columnSignature: signature(columns),
 		})
 	}
 	for _, c := range all {
@@ -67,7 +92,8 @@ func newDiagram(m *reduced.Matrix, all []concepts.Concept, prices cost.Weights) 
 	return d
 }
 
-func foldSet(set []int32) (bits uint64) {
+// signature has a bit for each member of set, modulo 64.
+func signature(set []int32) (bits uint64) {
 	for _, x := range set {
 		bits |= 1 << (x & 63)
 	}
@@ -80,7 +106,8 @@ func (d *diagram) isRow(v int32) bool    { return !d.isRole(v) && !d.isColumn(v)
 
 func (d *diagram) connect(l link) {
 	senior, junior := &d.vertices[l.senior], &d.vertices[l.junior]
-	senior.juniors, junior.seniors = append(senior.juniors, l.junior), append(junior.seniors, l.senior)
+	senior.juniors = append(senior.juniors, l.junior)
+	junior.seniors = append(junior.seniors, l.senior)
 }
 
 func (d *diagram) price(l link) float64 {
@@ -102,33 +129,20 @@ func (d *diagram) prune(run *search.Run) {
 			if d.vertices[role].removed {
 				continue
 			}
-			if d.dispensable(run, role) {
+			if d.dispensable(role) {
 				d.remove(role)
 				changed = true
 			}
-			if d.over(run) {
+			if d.poll.Stop(0) {
 				return
 			}
 		}
 	}
 }
 
-// over reports whether the run is over, without asking it after every step.
-func (d *diagram) over(run *search.Run) bool {
-	const stepsPerPoll = 1 << 16
-	if d.steps++; d.steps < stepsPerPoll {
-		return false
-	}
-	if run.Over() {
-		return true
-	}
-	d.steps = 0
-	return false
-}
-
 // dispensable reports whether a rule removes the role, and if so leaves the
-// links that replace it in d.links.
-func (d *diagram) dispensable(run *search.Run, role int32) bool {
+// links that replace it in d.replacement.
+func (d *diagram) dispensable(role int32) bool {
 	v := &d.vertices[role]
 	if slices.ContainsFunc(v.seniors, d.isRow) && slices.ContainsFunc(v.juniors, d.isColumn) {
 		return false
@@ -140,15 +154,15 @@ func (d *diagram) dispensable(run *search.Run, role int32) bool {
 	for _, junior := range v.juniors {
 		saved += d.price(link{role, junior})
 	}
-	const rounding = 1 + 1e-12 // so that a tie is one under any prices
 	spent := 0.0
-	d.links = d.links[:0]
+	d.replacement = d.replacement[:0]
 	for _, senior := range v.seniors {
 		for _, junior := range v.juniors {
 			if l := (link{senior, junior}); !d.implied(l, role) {
-				d.links, spent = append(d.links, l), spent+d.price(l)
+				d.replacement = append(d.replacement, l)
+				spent += d.price(l)
 			}
-			if spent > saved*rounding || d.over(run) {
+			if spent > saved*(1+relativeRounding) || d.poll.Stop(0) {
 				return false
 			}
 		}
@@ -156,29 +170,25 @@ func (d *diagram) dispensable(run *search.Run, role int32) bool {
 	return true
 }
 
-// implied reports whether another role than the given one lies between the ends of l.
+// implied reports whether another role than the given one lies between the ends
+// of l. It searches the neighbours of the end that has fewer.
 func (d *diagram) implied(l link, except int32) bool {
 	senior, junior := &d.vertices[l.senior], &d.vertices[l.junior]
-	neighbours, upper, lower := senior.juniors, (*vertex)(nil), junior
-	if len(junior.seniors) < len(neighbours) {
-		neighbours, upper, lower = junior.seniors, senior, nil
+	d.poll.Stop(min(len(senior.juniors), len(junior.seniors)))
+	if len(junior.seniors) < len(senior.juniors) {
+		return slices.ContainsFunc(junior.seniors, func(v int32) bool {
+			return v != except && d.isRole(v) && senior.above(&d.vertices[v])
+		})
 	}
-	d.steps += len(neighbours)
-	for _, v := range neighbours {
-		if v == except || !d.isRole(v) {
-			continue
-		}
-		if between := &d.vertices[v]; upper == nil && between.above(lower) || lower == nil && upper.above(between) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(senior.juniors, func(v int32) bool {
+		return v != except && d.isRole(v) && d.vertices[v].above(junior)
+	})
 }
 
 // above reports whether v carries all that w carries. One of them is a concept.
 func (v *vertex) above(w *vertex) bool {
 	switch {
-	case w.columnBits&^v.columnBits != 0 || v.rowBits&^w.rowBits != 0:
+	case w.columnSignature&^v.columnSignature != 0 || v.rowSignature&^w.rowSignature != 0:
 		return false
 	case len(v.columns) < len(w.rows):
 		return sets.Subset(w.columns, v.columns)
@@ -186,14 +196,14 @@ func (v *vertex) above(w *vertex) bool {
 	return sets.Subset(v.rows, w.rows)
 }
 
-// remove replaces a role by d.links.
+// remove replaces a role by d.replacement.
 func (d *diagram) remove(role int32) {
 	v := &d.vertices[role]
 	unlink := func(neighbours *[]int32) {
 		list := *neighbours
 		list[slices.Index(list, role)] = list[len(list)-1]
 		*neighbours = list[:len(list)-1]
-		d.steps += len(list)
+		d.poll.Stop(len(list))
 	}
 	for _, senior := range v.seniors {
 		unlink(&d.vertices[senior].juniors)
@@ -202,7 +212,7 @@ func (d *diagram) remove(role int32) {
 		unlink(&d.vertices[junior].seniors)
 	}
 	*v = vertex{removed: true}
-	for _, l := range d.links {
+	for _, l := range d.replacement {
 		d.connect(l)
 	}
 }
@@ -223,7 +233,8 @@ func (d *diagram) roles() []draft.Role {
 				role.Juniors = append(role.Juniors, place[junior])
 			}
 		}
-		place[i], roles = int32(len(roles)), append(roles, role)
+		place[i] = int32(len(roles))
+		roles = append(roles, role)
 	}
 	return roles
 }

@@ -50,7 +50,8 @@ func (h Hierarchical) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDo
 }
 
 // mineConcepts is the frame around a way to choose roles among the concepts.
-func mineConcepts(ctx context.Context, name string, upa *matrix.UPA, td *miner.TopDown, w metrics.Weights, o search.Options,
+func mineConcepts(
+	ctx context.Context, name string, upa *matrix.UPA, td *miner.TopDown, w metrics.Weights, o search.Options,
 	choose func(*search.Run, *reduced.Matrix, cost.Weights) ([]draft.Role, error),
 ) (*miner.Config, error) {
 	return search.Do(ctx, name, upa, o, func(run *search.Run) (*miner.Config, error) {
@@ -88,7 +89,8 @@ func pruneLattice(run *search.Run, m *reduced.Matrix, prices cost.Weights, maxCo
 	if flat {
 		prices.Hierarchy = prices.Permission // what flattening turns it into, at the least
 	}
-	d := newDiagram(m, all, normalPrices(prices))
+	prices.Condition = 0
+	d := newDiagram(m, all, cost.ScaleExactly(prices), run.Poll())
 	d.prune(run)
 	if flat {
 		return d.flatRoles(), run.Err()
@@ -105,24 +107,8 @@ func rolesPossible(m *reduced.Matrix, prices cost.Weights) (bool, error) {
 	case !math.IsInf(max(prices.Role, prices.User, prices.Permission), 1):
 		return true, nil
 	case math.IsInf(prices.Direct, 1):
-		return false, fmt.Errorf("%w: Weights.Direct forbids direct grants, and Role, User or Permission forbids roles", miner.ErrInfeasible)
+		return false, fmt.Errorf("%w: Weights.Direct forbids direct grants, and Role, User or Permission forbids roles",
+			miner.ErrInfeasible)
 	}
 	return false, nil
-}
-
-// normalPrices scales the prices by a power of two, which is exact, so that the
-// largest finite one is below 1 and no sum overflows.
-func normalPrices(p cost.Weights) cost.Weights {
-	prices := []*float64{&p.Role, &p.User, &p.Permission, &p.Hierarchy, &p.Direct}
-	largest := 0.0
-	for _, price := range prices {
-		if !math.IsInf(*price, 1) {
-			largest = max(largest, *price)
-		}
-	}
-	_, exponent := math.Frexp(largest)
-	for _, price := range prices {
-		*price = math.Ldexp(*price, -exponent)
-	}
-	return p
 }

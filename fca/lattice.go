@@ -15,7 +15,8 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// latticeCap is the most concepts that NewLattice and Hierarchical accept.
+// latticeCap is the most concepts that NewLattice and Hierarchical accept. Their
+// number can grow exponentially, so a higher cap would mostly delay the refusal.
 const latticeCap = 100_000
 
 // A Lattice holds all the concepts of a matrix. They are numbered from the top,
@@ -73,7 +74,8 @@ func (l *Lattice) Concept(number int) Concept {
 	if number < 0 || number >= l.Len() {
 		return Concept{}
 	}
-	c, own, m := l.concepts[number], l.reduced[number], l.m
+	m := l.m
+	c, own := l.concepts[number], l.reduced[number]
 	return Concept{
 		Users:          memberNames(c.Rows, m.Users, m.UserNames, own.Idle),
 		Permissions:    memberNames(c.Columns, m.Permissions, m.PermissionNames, nil),
@@ -127,9 +129,11 @@ func conceptsOf(run *search.Run, m *reduced.Matrix, maxConcepts int) ([]concepts
 	if err := run.Err(); err != nil {
 		return nil, err
 	}
-	return nil, fmt.Errorf("%w: the lattice is past the cap of %d concepts, in their number or their size; use fca.Miner", miner.ErrTooLarge, maxConcepts)
+	return nil, fmt.Errorf("%w: the lattice is past the cap of %d concepts, in their number or their size; use fca.Miner",
+		miner.ErrTooLarge, maxConcepts)
 }
 
+// juniorsFirst renumbers the concepts by their number of columns.
 func juniorsFirst(all []concepts.Concept) []concepts.Concept {
 	order, place := make([]int32, len(all)), make([]int32, len(all))
 	for i := range order {
@@ -140,7 +144,8 @@ func juniorsFirst(all []concepts.Concept) []concepts.Concept {
 	})
 	sorted := make([]concepts.Concept, len(all))
 	for i, old := range order {
-		sorted[i], place[old] = all[old], int32(i)
+		sorted[i] = all[old]
+		place[old] = int32(i)
 	}
 	for _, c := range sorted {
 		for i, old := range c.Seniors {

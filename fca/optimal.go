@@ -17,8 +17,11 @@ import (
 )
 
 const (
-	optimalCap   = 128 // the most concepts that Optimal accepts
-	optimalSteps = 6e8 // of its proof, at the default effort
+	// optimalCap is the most concepts that Optimal accepts: the two words of a smallSet.
+	optimalCap = 128
+
+	// optimalSteps is the budget of a proof at the default effort: some seconds.
+	optimalSteps = 6e8
 )
 
 // Optimal is the exact search of Molloy et al., Mining Roles with Semantic
@@ -58,17 +61,20 @@ func optimalRoles(run *search.Run, m *reduced.Matrix, prices cost.Weights) ([]dr
 		return nil, err
 	}
 	// So few concepts take no time, and without them there is no result to return.
-	untimed := search.New(run.Context(), 0, 1)
+	untimed := run.Untimed()
 	all, err := conceptsOf(untimed, m, optimalCap)
 	if err != nil {
 		return nil, err
 	}
 	all = slices.DeleteFunc(all, func(c concepts.Concept) bool { return len(c.Columns) == 0 })
 	run.Report("searching sets of concepts", 0, 0)
-	p := newProof(run, m, all, normalPrices(prices))
-	p.explore(make([]verdict, len(all)), atRoot())
-	if p.steps > p.budget {
-		return nil, fmt.Errorf("%w: no proof over %d concepts within the budget; raise Effort or use fca.Miner", miner.ErrTooLarge, len(all))
+	prices.Condition = 0
+	budget := run.Budget(float64(max(optimalSteps, run.Steps(optimalSteps))))
+	p := newProof(budget, m, all, cost.ScaleExactly(prices))
+	p.branchAndBound(make([]decision, len(all)), atRoot())
+	if budget.Spent() && !run.Over() {
+		return nil, fmt.Errorf("%w: no proof over %d concepts within the budget; raise Effort or use fca.Miner",
+			miner.ErrTooLarge, len(all))
 	}
 	return p.best, run.Err()
 }

@@ -11,74 +11,103 @@ import (
 	"example.com/rolemine/internal/search"
 )
 
-// A schedule says how fees are adjusted at one node of the search tree.
+// A schedule says how the multipliers are updated at one node of the search tree.
 type schedule struct {
-	rounds      int
-	pace, decay float64 // the first stride, as a share of the gap, and its factor for each round
+	rounds   int
+	stepSize float64 // of the first round, as a share of the gap between the bound and the best cost
+	decay    float64 // the factor on stepSize for each round
 }
 
-func atRoot() schedule    { return schedule{rounds: 400, pace: 1, decay: 0.995} }
-func belowRoot() schedule { return schedule{rounds: 40, pace: 0.3, decay: 0.975} }
+// The root starts from no multipliers, so it takes many long steps. Any other node
+// starts from those of the last, and only corrects them. More rounds give a
+// tighter bound and fewer nodes, but each round solves every cover.
+func atRoot() schedule    { return schedule{rounds: 400, stepSize: 1, decay: 0.995} }
+func belowRoot() schedule { return schedule{rounds: 40, stepSize: 0.3, decay: 0.975} }
 
-// A verdict says whether a concept is a role.
-type verdict int8
+// A decision says whether a concept is a role.
+type decision int8
 
 const (
-	undecided verdict = iota
+	undecided decision = iota
 	accepted
 	rejected
 )
 
-// A proof is the branch and bound of Optimal.
+const (
+	// roundsPerTry is how often the relaxation is made into a hierarchy. That costs
+	// as much as a round, and rounds in a row choose nearly the same concepts.
+	roundsPerTry = 10
+
+	// momentum is the weight of earlier rounds in a multiplier's direction. With
+	// none the steps zigzag, and with nearly 1 they lag.
+	momentum = 0.8
+)
+
+// A proof is the branch and bound of Optimal, over which concepts are roles.
 //
-// Its bound lets every row and role take any undecided concept for a fee, and
-// makes that concept a role only if the fees offered for it exceed its cost.
-// Any fees give a lower bound, and subgradient steps move them toward the best.
+// Its bound is a Lagrangian relaxation of the rule that only a role can be taken.
+// Every row and role may take any undecided concept if it pays a multiplier on top
+// of the link, and a concept is a role just if its multipliers sum to more than it
+// costs. Say that three rows can each save 2 by taking a concept that costs 5 as a
+// role. At multipliers of 0 all take it and nobody pays for it, so the bound counts
+// a saving of 6. Subgradient steps raise the multipliers, and at 5/3 each the bound
+// counts only the true saving of 1.
+//
+// Throughout the search:
+//
+//   - no multiplier is negative, so every relaxation is a lower bound on the
+//     hierarchies that agree with its decisions;
+//   - best gives each row its columns, apart from direct grants, and costs bestCost;
+//   - a concept is fixed, or a node is left, only if nothing that this rules out
+//     costs less than bestCost.
 type proof struct {
-	*supplier
-	run       *search.Run
-	budget    int
-	rolePrice float64
-	grain     float64 // every WSC is a multiple of it
-	needs     []need  // the concepts, juniors first, then the rows
+	*coverSolver
+	rolePrice   float64
+	granularity float64        // every WSC is a multiple of it
+	covers      []coverProblem // the concepts, juniors first, then the rows
 
 	best     []draft.Role
-	bestSet  smallSet
+	bestSet  smallSet // its concepts
 	bestCost float64
 }
 
 // A relaxation is the solution behind one bound.
 type relaxation struct {
-	bound   float64
-	roles   smallSet
-	takes   []smallSet // need → its concepts
-	deficit []float64  // concept → its cost less the fees offered for it
+	bound       float64
+	roles       smallSet
+	takes       []smallSet // cover → its concepts
+	reducedCost []float64  // concept → its cost less the multipliers on it
 }
 
-func newProof(run *search.Run, m *reduced.Matrix, all []concepts.Concept, prices cost.Weights) *proof {
+func newProof(budget *search.Budget, m *reduced.Matrix, all []concepts.Concept, prices cost.Weights) *proof {
 	intents := make([]smallSet, len(all))
 	for i, c := range all {
 		intents[i] = smallSetOf(c.Columns)
 	}
 	p := &proof{
-		supplier: newSupplier(intents, len(m.Columns)), run: run, budget: max(optimalSteps, run.Steps(optimalSteps)),
-		rolePrice: prices.Role, grain: grainOf(prices), bestCost: math.Inf(1),
+		coverSolver: newCoverSolver(intents, len(m.Columns), budget),
+		rolePrice:   prices.Role,
+		granularity: granularityOf(prices),
+		bestCost:    math.Inf(1),
 	}
 	for i, intent := range intents {
-		p.addNeed(m, intent, intents[:i], prices.Hierarchy, prices.Permission)
+		p.addCover(m, intent, intents[:i], prices.Hierarchy, prices.Permission)
 	}
 	for r, row := range m.Rows {
 		users := m.RowWeight(int32(r))
-		p.addNeed(m, smallSetOf(row), intents, cost.Of(prices.User, users), cost.Of(prices.Direct, users))
+		p.addCover(m, smallSetOf(row), intents, cost.Of(prices.User, users), cost.Of(prices.Direct, users))
 	}
-	p.try(offeredBy(make([]verdict, len(all))))
-	p.descend()
+	p.try(allowedBy(make([]decision, len(all))))
+	p.localSearch()
 	return p
 }
 
-func (p *proof) addNeed(m *reduced.Matrix, columns smallSet, candidates []smallSet, link, single float64) {
-	n := need{columns: columns, link: link, single: make([]float64, len(m.Columns))}
-	n.fees, n.trends = make([]float64, len(candidates)), make([]float64, len(candidates))
+// addCover adds the problem of covering columns, given the intents of the concepts
+// that it may take, the price of one of those, and that of a single permission.
+func (p *proof) addCover(m *reduced.Matrix, columns smallSet, candidates []smallSet, link, single float64) {
+	n := coverProblem{columns: columns, link: link, single: make([]float64, len(m.Columns))}
+	n.multipliers = make([]float64, len(candidates))
+	n.directions = make([]float64, len(candidates))
 	for c := range columns.all() {
 		n.single[c] = cost.Of(single, m.ColumnWeight(c))
 	}
@@ -87,113 +116,120 @@ func (p *proof) addNeed(m *reduced.Matrix, columns smallSet, candidates []smallS
 			n.inside.add(int32(concept))
 		}
 	}
-	p.needs = append(p.needs, n)
+	p.covers = append(p.covers, n)
 }
 
-// grainOf returns the greatest common divisor of the finite prices.
-func grainOf(p cost.Weights) (grain float64) {
+// granularityOf returns the greatest common divisor of the finite prices.
+func granularityOf(p cost.Weights) (granularity float64) {
 	for _, price := range []float64{p.Role, p.User, p.Permission, p.Hierarchy, p.Direct} {
 		for price > 0 && !math.IsInf(price, 1) {
-			grain, price = price, math.Mod(grain, price)
+			granularity, price = price, math.Mod(granularity, price)
 		}
 	}
-	return grain
+	return granularity
 }
 
-func offeredBy(verdicts []verdict) (offered smallSet) {
-	for concept, v := range verdicts {
+// allowedBy returns the concepts that are not rejected.
+func allowedBy(decisions []decision) (allowed smallSet) {
+	for concept, v := range decisions {
 		if v != rejected {
-			offered.add(int32(concept))
+			allowed.add(int32(concept))
 		}
 	}
-	return offered
+	return allowed
 }
 
-func (p *proof) stopped() bool { return p.steps > p.budget || p.run.Over() }
-
-// hopeless reports whether a lower bound rules out beating the best hierarchy.
-func (p *proof) hopeless(bound float64) bool {
-	rounding := 1e-12 * p.bestCost
-	return bound >= p.bestCost-max(p.grain-rounding, rounding)
+// cannotImprove reports whether a lower bound rules out beating the best hierarchy.
+func (p *proof) cannotImprove(bound float64) bool {
+	rounding := relativeRounding * p.bestCost
+	return bound >= p.bestCost-max(p.granularity-rounding, rounding)
 }
 
-// explore searches all ways to settle the undecided concepts. It owns verdicts.
-func (p *proof) explore(verdicts []verdict, s schedule) {
-	if p.stopped() {
+// branchAndBound searches all ways to decide the undecided concepts. It owns decisions.
+func (p *proof) branchAndBound(decisions []decision, s schedule) {
+	if p.budget.Spent() {
 		return
 	}
-	if !slices.Contains(verdicts, undecided) {
-		p.try(offeredBy(verdicts))
+	if !slices.Contains(decisions, undecided) {
+		p.try(allowedBy(decisions))
 		return
 	}
-	votes, open := p.tighten(verdicts, s)
+	timesChosen, open := p.raiseBound(decisions, s)
 	if !open {
 		return
 	}
-	doubtful, doubt := -1, -1
-	for concept, v := range verdicts {
-		if d := min(votes[concept], s.rounds-votes[concept]); v == undecided && d > doubt {
-			doubtful, doubt = concept, d
+	// Branch on the concept that was a role in nearest to half of the rounds.
+	pivot, bestBalance := -1, -1
+	for concept, d := range decisions {
+		balance := min(timesChosen[concept], s.rounds-timesChosen[concept])
+		if d == undecided && balance > bestBalance {
+			pivot, bestBalance = concept, balance
 		}
 	}
-	if doubtful < 0 {
-		p.try(offeredBy(verdicts))
+	if pivot < 0 {
+		p.try(allowedBy(decisions))
 		return
 	}
-	for _, v := range []verdict{accepted, rejected} {
-		verdicts[doubtful] = v
-		p.explore(slices.Clone(verdicts), belowRoot())
+	for _, d := range []decision{accepted, rejected} {
+		decisions[pivot] = d
+		p.branchAndBound(slices.Clone(decisions), belowRoot())
 	}
 }
 
-// tighten raises the bound, and settles the concepts for which one verdict is
-// hopeless. It returns how often each concept was a role, and whether there is
-// anything left to search for.
-func (p *proof) tighten(verdicts []verdict, s schedule) (votes []int, open bool) {
-	votes = make([]int, len(verdicts))
-	r := relaxation{takes: make([]smallSet, len(p.needs)), deficit: make([]float64, len(verdicts))}
-	for round := range s.rounds {
-		if p.relax(verdicts, &r); p.stopped() || p.hopeless(r.bound) {
+// raiseBound takes subgradient steps, and fixes concepts on the way. It returns how
+// often each concept was a role, and whether there is anything left to search for.
+func (p *proof) raiseBound(decisions []decision, s schedule) (timesChosen []int, open bool) {
+	timesChosen = make([]int, len(decisions))
+	r := relaxation{takes: make([]smallSet, len(p.covers)), reducedCost: make([]float64, len(decisions))}
+	for round := 1; round <= s.rounds; round++ {
+		p.relax(decisions, &r)
+		if p.budget.Spent() || p.cannotImprove(r.bound) {
 			return nil, false
 		}
-		if round%10 == 9 {
+		if round%roundsPerTry == 0 {
 			before := p.bestCost
-			if p.try(r.wanted()); p.bestCost < before {
-				p.descend()
+			p.try(r.wanted())
+			if p.bestCost < before {
+				p.localSearch()
 			}
 		}
 		for concept := range r.roles.all() {
-			votes[concept]++
+			timesChosen[concept]++
 		}
-		s.pace *= s.decay
-		p.settle(verdicts, &r)
-		p.adjustFees(verdicts, &r, s.pace)
+		s.stepSize *= s.decay
+		p.fixConcepts(decisions, &r)
+		p.updateMultipliers(decisions, &r, s.stepSize)
 	}
-	return votes, true
+	return timesChosen, true
 }
 
-func (p *proof) relax(verdicts []verdict, r *relaxation) {
-	offered := offeredBy(verdicts)
-	r.bound, r.roles = 0, smallSet{}
+// relax solves the relaxation under the present multipliers into r.
+func (p *proof) relax(decisions []decision, r *relaxation) {
+	allowed := allowedBy(decisions)
+	r.bound = 0
+	r.roles = smallSet{}
 	clear(r.takes)
-	clear(r.deficit)
-	for i := len(p.needs) - 1; i >= 0; i-- { // seniors first, whose fees decide about juniors
-		n, isConcept := &p.needs[i], i < len(verdicts)
-		if isConcept && verdicts[i] == rejected {
+	clear(r.reducedCost)
+	for i := len(p.covers) - 1; i >= 0; i-- { // seniors first, whose multipliers decide about juniors
+		c := &p.covers[i]
+		isConcept := i < len(decisions)
+		if isConcept && decisions[i] == rejected {
 			continue
 		}
-		price, takes := p.cheapest(n, offered, true)
-		for concept := range n.inside.all() {
-			r.deficit[concept] -= n.fees[concept]
+		price, takes := p.cheapest(c, allowed, true)
+		for concept := range c.inside.all() {
+			r.reducedCost[concept] -= c.multipliers[concept]
 		}
 		if isConcept {
-			r.deficit[i] += p.rolePrice + price
-			if price = r.deficit[i]; price >= 0 && verdicts[i] == undecided {
+			r.reducedCost[i] += p.rolePrice + price
+			price = r.reducedCost[i]
+			if price >= 0 && decisions[i] == undecided {
 				continue
 			}
 			r.roles.add(int32(i))
 		}
-		r.bound, r.takes[i] = r.bound+price, takes
+		r.bound += price
+		r.takes[i] = takes
 	}
 }
 
@@ -208,68 +244,71 @@ func (r *relaxation) wanted() smallSet {
 	return wanted
 }
 
-func (p *proof) settle(verdicts []verdict, r *relaxation) {
-	for concept, v := range verdicts {
-		switch deficit := r.deficit[concept]; {
-		case v != undecided || !p.hopeless(r.bound+math.Abs(deficit)):
-		case deficit < 0:
-			verdicts[concept] = accepted
-		default:
-			verdicts[concept] = rejected
+// fixConcepts decides a concept as the relaxation does if the opposite, which adds
+// the size of its reduced cost to the bound, cannot improve on the best hierarchy.
+func (p *proof) fixConcepts(decisions []decision, r *relaxation) {
+	for concept, reducedCost := range r.reducedCost {
+		if decisions[concept] != undecided || !p.cannotImprove(r.bound+math.Abs(reducedCost)) {
+			continue
+		}
+		decisions[concept] = rejected
+		if reducedCost < 0 {
+			decisions[concept] = accepted
 		}
 	}
 }
 
-// adjustFees raises the fee for taking a concept that is no role, and lowers it
-// for passing over one that is. Averaging over rounds damps the zigzag.
-func (p *proof) adjustFees(verdicts []verdict, r *relaxation, pace float64) {
-	const memory = 0.8
-	length := 0.0
-	for i, n := range p.needs {
-		for concept := range n.inside.all() {
-			trend := &n.trends[concept]
-			*trend += (1 - memory) * (r.takes[i].indicator(concept) - r.roles.indicator(concept) - *trend)
-			if verdicts[concept] != undecided || i < len(verdicts) && verdicts[i] == rejected {
-				n.fees[concept], *trend = 0, 0
+// updateMultipliers raises the multiplier for taking a concept that is no role,
+// and lowers it for passing over one that is. The step has Polyak's length.
+func (p *proof) updateMultipliers(decisions []decision, r *relaxation, stepSize float64) {
+	squaredNorm := 0.0
+	for i, c := range p.covers {
+		for concept := range c.inside.all() {
+			subgradient := r.takes[i].indicator(concept) - r.roles.indicator(concept)
+			direction := &c.directions[concept]
+			*direction += (1 - momentum) * (subgradient - *direction)
+			if decisions[concept] != undecided || i < len(decisions) && decisions[i] == rejected {
+				c.multipliers[concept] = 0
+				*direction = 0
 			}
-			if *trend > 0 || n.fees[concept] > 0 {
-				length += *trend * *trend
+			if *direction > 0 || c.multipliers[concept] > 0 {
+				squaredNorm += *direction * *direction
 			}
 		}
 	}
-	stride := pace * (p.bestCost - r.bound) / max(length, 1)
-	for _, n := range p.needs {
-		for concept := range n.inside.all() {
-			n.fees[concept] = max(0, n.fees[concept]+stride*n.trends[concept])
+	step := stepSize * (p.bestCost - r.bound) / max(squaredNorm, 1)
+	for _, c := range p.covers {
+		for concept := range c.inside.all() {
+			c.multipliers[concept] = max(0, c.multipliers[concept]+step*c.directions[concept])
 		}
 	}
 }
 
-// descend adds and drops single concepts while that improves the best hierarchy.
-func (p *proof) descend() {
+// localSearch adds and drops single concepts while that improves the best hierarchy.
+func (p *proof) localSearch() {
 	for before := math.Inf(1); p.bestCost < before; {
 		before = p.bestCost
-		for concept := int32(0); int(concept) < len(p.intents) && !p.stopped(); concept++ {
-			offered := p.bestSet
-			if offered.has(concept) {
-				offered.remove(concept)
+		for concept := int32(0); int(concept) < len(p.intents) && !p.budget.Spent(); concept++ {
+			allowed := p.bestSet
+			if allowed.has(concept) {
+				allowed.remove(concept)
 			} else {
-				offered.add(concept)
+				allowed.add(concept)
 			}
-			p.try(offered)
+			p.try(allowed)
 		}
 	}
 }
 
 // try builds the cheapest hierarchy of the given concepts, leaves out those that
 // nothing takes, and keeps it if it is the best so far.
-func (p *proof) try(offered smallSet) {
+func (p *proof) try(allowed smallSet) {
 	var (
 		used  smallSet
 		total float64
 	)
-	takes := make([]smallSet, len(p.needs))
-	for i := len(p.needs) - 1; i >= 0 && total < p.bestCost; i-- {
+	takes := make([]smallSet, len(p.covers))
+	for i := len(p.covers) - 1; i >= 0 && total < p.bestCost; i-- {
 		if i < len(p.intents) {
 			if !used.has(int32(i)) {
 				continue
@@ -277,17 +316,20 @@ func (p *proof) try(offered smallSet) {
 			total += p.rolePrice
 		}
 		var price float64
-		price, takes[i] = p.cheapest(&p.needs[i], offered, false)
+		price, takes[i] = p.cheapest(&p.covers[i], allowed, false)
 		total += price
 		for concept := range takes[i].all() {
 			used.add(concept)
 		}
 	}
 	if total < p.bestCost {
-		p.best, p.bestSet, p.bestCost = p.hierarchy(used, takes), used, total
+		p.best = p.hierarchy(used, takes)
+		p.bestSet = used
+		p.bestCost = total
 	}
 }
 
+// hierarchy returns the used concepts as roles, given what each cover takes.
 func (p *proof) hierarchy(used smallSet, takes []smallSet) []draft.Role {
 	var roles []draft.Role
 	place := make([]int32, len(p.intents))
@@ -295,10 +337,12 @@ func (p *proof) hierarchy(used smallSet, takes []smallSet) []draft.Role {
 		var role draft.Role
 		own := p.intents[concept]
 		for junior := range takes[concept].all() {
-			role.Juniors, own = append(role.Juniors, place[junior]), own.minus(p.intents[junior])
+			role.Juniors = append(role.Juniors, place[junior])
+			own = own.minus(p.intents[junior])
 		}
 		role.Columns = slices.Collect(own.all())
-		place[concept], roles = int32(len(roles)), append(roles, role)
+		place[concept] = int32(len(roles))
+		roles = append(roles, role)
 	}
 	for row, taken := range takes[len(p.intents):] {
 		for concept := range taken.all() {
