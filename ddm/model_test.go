@@ -29,3 +29,8 @@ func TestModel(t *testing.T) {
 		t.Error("the zero Model gives answers")
 	}
 }
+
+func TestPanicOfAListenerReachesTheCaller(t *testing.T) {
+	d := dataset.Generate(t, minertest.Planted{Users: 60, Permissions: 20, Roles: 3, Noise: 0.1})
+	noisetest.PanicsReachTheCaller(t, ddm.Miner{}, d)
+}

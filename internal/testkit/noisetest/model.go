@@ -30,7 +30,9 @@ type Fitted[S ~suspect, M ~membership] struct {
 
 // Model checks the answers of the models that fit returns for m, on the planted
 // data and on matrices without noise.
-func Model[S ~suspect, M ~membership](t *testing.T, m miner.Miner, p minertest.Planted, fit func(*minertest.Data) Fitted[S, M]) {
+func Model[S ~suspect, M ~membership](
+	t *testing.T, m miner.Miner, p minertest.Planted, fit func(*minertest.Data) Fitted[S, M],
+) {
 	d := dataset.Generate(t, p)
 	f := fit(d)
 	mined, err := m.Mine(t.Context(), d.UPA, d.TopDown)
@@ -46,7 +48,8 @@ func Model[S ~suspect, M ~membership](t *testing.T, m miner.Miner, p minertest.P
 		f := fit(&minertest.Data{UPA: upa})
 		t.Run(name, func(t *testing.T) { f.checkSure(t, upa) })
 	}
-	for name, check := range map[string]func(*testing.T, *minertest.Data){"Suspects": f.checkSuspects, "LikelyRoles": f.checkNewcomers} {
+	checks := map[string]func(*testing.T, *minertest.Data){"Suspects": f.checkSuspects, "LikelyRoles": f.checkNewcomers}
+	for name, check := range checks {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			check(t, d)
@@ -59,7 +62,8 @@ func Model[S ~suspect, M ~membership](t *testing.T, m miner.Miner, p minertest.P
 // more of the true noise than the other.
 func (f Fitted[S, M]) checkSuspects(t *testing.T, d *minertest.Data) {
 	suspects := f.Suspects
-	listed, wanted, noise := map[miner.Exception]int{}, map[miner.Exception]int{}, map[miner.Exception]bool{}
+	listed, wanted := map[miner.Exception]int{}, map[miner.Exception]int{}
+	noise := map[miner.Exception]bool{}
 	for _, e := range f.Config.Exceptions {
 		wanted[e]++
 	}
@@ -107,7 +111,8 @@ func (f Fitted[S, M]) checkNewcomers(t *testing.T, d *minertest.Data) {
 		}
 		joined := &miner.Config{Roles: slices.Clone(f.Config.Roles)}
 		for i := range joined.Roles {
-			if joined.Roles[i].Users = nil; joined.Roles[i].Name == membership(likely[0]).Role {
+			joined.Roles[i].Users = nil
+			if joined.Roles[i].Name == membership(likely[0]).Role {
 				joined.Roles[i].Users = []string{"newcomer"}
 			}
 		}
@@ -115,7 +120,8 @@ func (f Fitted[S, M]) checkNewcomers(t *testing.T, d *minertest.Data) {
 			t.Errorf("the likeliest role of %s (-want +got):\n%s", truth.Name, diff)
 		}
 		cluttered := slices.Concat(truth.Permissions, truth.Permissions, []string{"unheard of"})
-		if again := f.LikelyRoles(cluttered...); len(again) != len(likely) || membership(again[0]).Role != membership(likely[0]).Role {
+		again := f.LikelyRoles(cluttered...)
+		if len(again) != len(likely) || membership(again[0]).Role != membership(likely[0]).Role {
 			t.Errorf("a repeated and an unknown permission change %v to %v", likely, again)
 		}
 	}
@@ -144,7 +150,8 @@ func (f Fitted[S, M]) checkSure(t *testing.T, upa *matrix.UPA) {
 	if f.Noise != 0 || len(f.Suspects) > 0 {
 		t.Errorf("noise %v and the suspects %v", f.Noise, f.Suspects)
 	}
-	if likely := f.LikelyRoles("a", "b"); upa.Len() > 1 && (len(likely) == 0 || !(membership(likely[0]).Probability > 0.5)) {
+	likely := f.LikelyRoles("a", "b")
+	if upa.Len() > 1 && (len(likely) == 0 || !(membership(likely[0]).Probability > 0.5)) {
 		t.Errorf("the likely roles are %v", likely)
 	}
 	for _, user := range upa.Users() {

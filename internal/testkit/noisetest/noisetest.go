@@ -49,7 +49,8 @@ func Error(tb testing.TB, c *miner.Config, d *minertest.Data) float64 {
 // Oracle knows the true roles and the generator, but not who has which role. It
 // tries every set of one or two roles, and gives each user the most probable.
 func Oracle(d *minertest.Data, p minertest.Planted) *miner.Config {
-	roles, permissions := slices.Clone(d.Truth.Roles), d.UPA.Permissions()
+	roles := slices.Clone(d.Truth.Roles)
+	permissions := d.UPA.Permissions()
 	for i := range roles {
 		roles[i].Users = nil
 	}
@@ -61,10 +62,12 @@ func Oracle(d *minertest.Data, p minertest.Planted) *miner.Config {
 			for b := a; b < len(roles) && (b == a || p.MaxRolesPerUser != 1); b++ {
 				set, cost := []int{a}, 0.0
 				if b != a {
-					set, cost = append(set, b), perPair
+					set = append(set, b)
+					cost = perPair
 				}
 				for _, permission := range permissions {
-					given := slices.Contains(roles[a].Permissions, permission) || slices.Contains(roles[b].Permissions, permission)
+					given := slices.Contains(roles[a].Permissions, permission) ||
+						slices.Contains(roles[b].Permissions, permission)
 					if given != d.UPA.Has(user, permission) {
 						cost += perError
 					}
@@ -106,7 +109,8 @@ func (c *Calibration) Add(tb testing.TB, d *minertest.Data, confidence func(user
 				tb.Fatalf("Confidence(%q, %q) = %v, %v", user, permission, p, err)
 			}
 			bin := &c[min(int(10*p), 9)]
-			bin.cells, bin.stated = bin.cells+1, bin.stated+p
+			bin.cells++
+			bin.stated += p
 			if clean.Has(user, permission) {
 				bin.observed++
 			}
