@@ -6,7 +6,9 @@ import (
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/wsc"
+	"example.com/rolemine/internal/problem"
 	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -71,10 +73,14 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if p.Prices, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
 			return nil, err
 		}
-		if p.Change, err = wsc.ChangePrice(m.ChangeCost); err != nil {
+		if p.Change, err = cost.ChangePrice(m.ChangeCost); err != nil {
 			return nil, err
 		}
-		if p.Matrix, err = wsc.Reduce(ctx, upa, p.Limits, p.Current, nil, nil); err != nil {
+		inForce, err := current.Resolve(p.Current)
+		if err != nil {
+			return nil, err
+		}
+		if p.Matrix, err = problem.Reduce(ctx, upa, p.Limits, inForce, nil, nil); err != nil {
 			return nil, err
 		}
 		if p.Current == nil {

@@ -6,37 +6,6 @@ import (
 	"math/rand/v2"
 )
 
-// A tariff is what one node pays for its cover.
-type tariff struct {
-	base            float64 // for being there
-	edge, edgeToday float64 // for a part
-	column          float64 // for a permission that it holds by itself
-	rebate          float64 // the share of that which it saves if it does so today
-
-	// A row may put its rest in a role of its own, which the search leaves
-	// implicit. Adding or dropping one role then never has to wait for such
-	// roles to be reshaped. ownRole is +Inf where that is not allowed.
-	ownRole, ownColumn float64
-
-	most int // parts
-}
-
-// rest returns the price of a load of permissions that no part covers.
-func (t *tariff) rest(load float64) float64 {
-	direct := t.column * load
-	if own := t.ownRole + t.ownColumn*load; own < direct {
-		return own
-	}
-	return direct
-}
-
-func (t *tariff) price(e entry) float64 {
-	if e.today {
-		return t.edgeToday
-	}
-	return t.edge
-}
-
 // A part is a role in a cover under construction.
 type part struct {
 	role  int32
@@ -45,76 +14,92 @@ type part struct {
 }
 
 // A coverer works out a new cover for one node without changing the node.
+//
+// Its greedy choice is no lazy one: a node has few options, and their prices and the
+// private role make a gain rise as well as fall.
 type coverer struct {
-	tariff
+	rates
 	extra []int32 // column → its permissions, less one
 	rng   *rand.Rand
 	steps int
 
 	n           *node
-	heavy, held mask
+	merged, own mask // headers of n
 	parts       []part
-	rest, once  mask    // the needed columns that no part, or just one, covers
-	load        float64 // of rest
-	options     []part
-	reach       mask
+
+	uncovered mask    // the needed columns that no part covers
+	once      mask    // those that just one part covers
+	load      float64 // the weight of uncovered
+
+	options []part // that fill may add
+	reach   mask   // the columns of the options
 }
 
-// open starts from the node's parts but one.
+// open starts from the node's parts, without one role.
 func (c *coverer) open(n *node, without int32) {
-	c.n, c.heavy, c.held, c.parts = n, n.header(heavy), n.header(held), c.parts[:0]
+	c.n = n
+	c.merged = n.header(mergedColumns)
+	c.own = n.header(currentOwn)
+	c.parts = c.parts[:0]
 	for i, e := range n.inside[:n.parts] {
 		if e.role != without {
-			c.parts = append(c.parts, c.part(i))
+			c.parts = append(c.parts, c.partAt(i))
 		}
 	}
 	c.steps += 40
 }
 
-func (c *coverer) part(place int) part {
+// partAt returns the node's entry at a place as a part.
+func (c *coverer) partAt(place int) part {
 	e := c.n.inside[place]
-	return part{e.role, c.price(e), c.n.mask(place)}
+	return part{e.role, c.ofPart(e), c.n.mask(place)}
 }
 
-// tally brings rest, once and load up to date with the parts.
+// tally brings uncovered, once and load up to date with the parts.
 func (c *coverer) tally() {
-	c.rest, c.once = c.rest[:0], c.once[:0]
-	for w, need := range c.n.header(needed) {
+	c.uncovered = c.uncovered[:0]
+	c.once = c.once[:0]
+	for w, needed := range c.n.header(neededColumns) {
 		var some, several uint64
 		for i := range c.parts {
 			word := c.parts[i].mask[w]
-			some, several = some|word, several|some&word
+			several |= some & word
+			some |= word
 		}
-		c.rest, c.once = append(c.rest, need&^some), append(c.once, need&some&^several)
+		c.uncovered = append(c.uncovered, needed&^some)
+		c.once = append(c.once, needed&some&^several)
 	}
-	c.load = c.weigh(c.rest, c.rest)
-	c.steps += 10 + 2*len(c.rest)*len(c.parts)
+	c.load = c.weight(c.uncovered, c.uncovered)
+	c.steps += 10 + 2*len(c.uncovered)*len(c.parts)
 }
 
-// weigh counts the permissions that are in both masks, less the rebate.
-func (c *coverer) weigh(a, b mask) float64 {
-	all, today := 0, 0
+// weight counts the permissions that are in both masks, less the rebate.
+func (c *coverer) weight(a, b mask) float64 {
+	all, rebated := 0, 0
 	for w, word := range a {
-		if word &= b[w]; word != 0 {
-			all += c.width(w, word)
-			if word &= c.held[w]; word != 0 {
-				today += c.width(w, word)
-			}
+		word &= b[w]
+		if word == 0 {
+			continue
+		}
+		all += c.width(w, word)
+		if own := word & c.own[w]; own != 0 {
+			rebated += c.width(w, own)
 		}
 	}
-	return float64(all) - c.rebate*float64(today)
+	return float64(all) - c.rebate*float64(rebated)
 }
 
+// width counts the permissions in word w of a mask.
 func (c *coverer) width(w int, word uint64) int {
 	n := bits.OnesCount64(word)
-	for word &= c.heavy[w]; word != 0; word &= word - 1 {
+	for word &= c.merged[w]; word != 0; word &= word - 1 {
 		n += int(c.extra[c.n.set[w<<6+bits.TrailingZeros64(word)]])
 	}
 	return n
 }
 
 func (c *coverer) cost() float64 {
-	sum := c.base + c.tariff.rest(c.load)
+	sum := c.base + c.ofUncovered(c.load)
 	for i := range c.parts {
 		sum += c.parts[i].price
 	}
@@ -136,60 +121,77 @@ func (c *coverer) remove(i int) {
 	c.parts = c.parts[:last]
 }
 
+// appendRoles appends the roles of the parts to dst.
+func (c *coverer) appendRoles(dst []int32) []int32 {
+	for i := range c.parts {
+		dst = append(dst, c.parts[i].role)
+	}
+	return dst
+}
+
 // fill adds parts greedily while that pays. It chooses among the roles inside
 // the node but one. It needs a tally, and leaves one.
 func (c *coverer) fill(without int32) {
-	if c.load == 0 && c.edgeToday >= 0 {
+	if c.load == 0 && c.currentPart >= 0 {
 		return
 	}
-	c.list(without)
-	// Covering all of the rest saves a role, which may be worth a few picks
+	c.listOptions(without)
+	// Covering everything saves the private role, which may be worth a few picks
 	// that do not pay by themselves.
-	persist := !math.IsInf(c.ownRole, 1) && c.rest.within(c.reach)
-	first, keep, spent := len(c.parts), len(c.parts), 0.0
-	least := c.tariff.rest(c.load)
-	for len(c.options) > 0 && len(c.parts) < c.most {
-		p, load := c.best()
+	mayFinish := !math.IsInf(c.privateRole, 1) && c.uncovered.Within(c.reach)
+	var (
+		before    = len(c.parts)
+		bestParts = len(c.parts)
+		bestCost  = c.ofUncovered(c.load)
+		spent     float64
+	)
+	for len(c.options) > 0 && len(c.parts) < c.maxParts {
+		p, load := c.takeBestOption()
 		if p.mask == nil && p.price >= 0 {
 			break
 		}
 		spent += p.price
-		if total := spent + c.tariff.rest(load); total < least-tiny {
-			least, keep = total, len(c.parts)+1
-		} else if !persist || spent >= least {
+		if total := spent + c.ofUncovered(load); total < bestCost-tiny {
+			bestCost = total
+			bestParts = len(c.parts) + 1
+		} else if !mayFinish || spent >= bestCost {
 			break
 		}
-		c.parts, c.load = append(c.parts, p), load
-		c.rest.subtract(p.mask)
+		c.parts = append(c.parts, p)
+		c.load = load
+		c.uncovered.Subtract(p.mask)
 	}
-	if len(c.parts) > first {
-		c.parts = c.parts[:keep]
+	if len(c.parts) > before {
+		c.parts = c.parts[:bestParts]
 		c.tally()
 	}
 }
 
-// list gathers the options of fill, and the columns that they reach.
-func (c *coverer) list(without int32) {
-	c.options, c.reach = c.options[:0], c.reach.blank(len(c.rest))
-	words := len(c.rest)
+// listOptions gathers the roles that cover more, or that cost less to have than not.
+func (c *coverer) listOptions(without int32) {
+	words := len(c.uncovered)
+	c.options = c.options[:0]
+	c.reach = c.reach.Blank(words)
 	masks := c.n.masks[headers*words:]
 	for i, e := range c.n.inside {
-		m := mask(masks[i*words : (i+1)*words])
-		if e.role != without && (m.meets(c.rest) || e.today && c.edgeToday < 0 && !c.has(e.role)) {
-			c.options = append(c.options, part{e.role, c.price(e), m})
-			c.reach.unite(m)
+		m := masks[i*words : (i+1)*words]
+		if e.role != without && (m.Meets(c.uncovered) || e.isCurrent && c.currentPart < 0 && !c.has(e.role)) {
+			c.options = append(c.options, part{e.role, c.ofPart(e), m})
+			c.reach.Unite(m)
 		}
 	}
 	c.steps += 20 + (3+words)*len(c.n.inside)
 }
 
-// best takes the option that saves most, a random one among equals, and returns
-// it with the load that it leaves. It returns the zero part if none is of use.
-func (c *coverer) best() (chosen part, load float64) {
-	c.steps += (12 + 2*len(c.rest)) * len(c.options)
-	useful, at, ties, least := c.options[:0], -1, 0, math.Inf(1)
+// takeBestOption takes the option that saves most, and returns it with the load that
+// it leaves. It returns the zero part if none is of use.
+func (c *coverer) takeBestOption() (chosen part, load float64) {
+	c.steps += (12 + 2*len(c.uncovered)) * len(c.options)
+	useful := c.options[:0]
+	at := none
+	least := minimum{value: math.Inf(1)}
 	for _, p := range c.options {
-		covered := c.weigh(p.mask, c.rest)
+		covered := c.weight(p.mask, c.uncovered)
 		if covered <= 0 && p.price >= 0 {
 			continue
 		}
@@ -197,21 +199,18 @@ func (c *coverer) best() (chosen part, load float64) {
 		if left < tiny {
 			left = 0
 		}
-		total := p.price + c.tariff.rest(left)
-		if total < least-tiny {
-			least, ties = total, 0
-		}
-		if total <= least+tiny {
-			if ties++; ties == 1 || c.rng.IntN(ties) == 0 {
-				at, load = len(useful), left
-			}
+		if total := p.price + c.ofUncovered(left); least.admits(total) && least.prefers(total, c.rng) {
+			at = len(useful)
+			load = left
 		}
 		useful = append(useful, p)
 	}
-	if c.options = useful; at < 0 {
+	c.options = useful
+	if at == none {
 		return part{}, c.load
 	}
-	chosen, useful[at] = useful[at], useful[len(useful)-1]
+	chosen = useful[at]
+	useful[at] = useful[len(useful)-1]
 	c.options = useful[:len(useful)-1]
 	return chosen, load
 }
@@ -220,31 +219,45 @@ func (c *coverer) best() (chosen part, load float64) {
 // there are too many, but spares one role. It needs a tally, and leaves one.
 func (c *coverer) prune(spare int32) {
 	for len(c.parts) > 0 {
-		now := c.tariff.rest(c.load)
-		at, ties, least := -1, 0, tiny
-		if len(c.parts) > c.most {
-			least = math.Inf(1)
+		before := c.ofUncovered(c.load)
+		at := none
+		least := minimum{value: tiny}
+		if len(c.parts) > c.maxParts {
+			least.value = math.Inf(1)
 		}
 		for i := range c.parts {
 			p := &c.parts[i]
 			if p.role == spare {
 				continue
 			}
-			loss := c.tariff.rest(c.load+c.weigh(p.mask, c.once)) - now - p.price
-			if loss < least-tiny {
-				least, ties = loss, 0
-			}
-			if loss <= least+tiny {
-				if ties++; ties == 1 || c.rng.IntN(ties) == 0 {
-					at = i
-				}
+			loss := c.ofUncovered(c.load+c.weight(p.mask, c.once)) - before - p.price
+			if least.admits(loss) && least.prefers(loss, c.rng) {
+				at = i
 			}
 		}
-		c.steps += (12 + 2*len(c.rest)) * len(c.parts)
-		if at < 0 {
+		c.steps += (12 + 2*len(c.uncovered)) * len(c.parts)
+		if at == none {
 			return
 		}
 		c.remove(at)
 		c.tally()
 	}
+}
+
+// A minimum picks the least of some costs, and a random one among equals.
+type minimum struct {
+	value float64
+	ties  int
+}
+
+// admits reports whether a cost is as low as any so far.
+func (m *minimum) admits(cost float64) bool { return cost <= m.value+tiny }
+
+// prefers records a cost that it admits, and reports whether that is the pick so far.
+func (m *minimum) prefers(cost float64, rng *rand.Rand) bool {
+	if cost < m.value-tiny {
+		*m = minimum{value: cost}
+	}
+	m.ties++
+	return m.ties == 1 || rng.IntN(m.ties) == 0
 }

@@ -2,182 +2,192 @@ package wsc
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 )
 
-// unbounded lets a move cost anything, and leave roles with too few members.
-const unbounded = math.MaxFloat64
-
 // load builds a state from admitted roles. A node starts from the cover that
 // they give it, as far as that is valid, and improves it greedily. The state keeps
 // the limits only after [worker.enforce]. load returns nil if the run is over.
-func (m *model) load(run *search.Run, roles []sketch) *state {
-	s := &state{model: m, nodes: make([]node, len(m.rows), len(m.rows)+2*len(roles)), carriers: make([][]int32, len(m.extra))}
-	if m.today != nil {
-		s.heirs = slices.Repeat([]int32{none}, len(m.today.roles))
+func (m *model) load(run *search.Run, roles []listedRole) *state {
+	s := &state{
+		model:    m,
+		nodes:    make([]node, len(m.rows), len(m.rows)+2*len(roles)),
+		carriers: make([][]int32, len(m.extra)),
 	}
-	hosts, members := s.findHosts(run, roles), make([][]int32, len(roles))
-	for i, k := range roles {
-		id := s.open(k.set, k.identity, len(k.set) == 0 || len(hosts[i]) == 0)
-		s.role(id).rows, members[i] = hosts[i], k.rows
+	if m.current != nil {
+		s.successors = slices.Repeat([]int32{none}, len(m.current.Roles))
 	}
-	inside, parts := sets.Invert(hosts, len(m.rows)), sets.Invert(members, len(m.rows))
+	holders := m.findHolders(run, roles)
+	members := make([][]int32, len(roles))
+	for i, role := range roles {
+		id := s.newRole(role.set, role.identity, len(role.set) == 0 || len(holders[i]) == 0)
+		s.role(id).rows = holders[i]
+		members[i] = role.rows
+	}
+	inside := sets.Invert(holders, len(m.rows))
+	assigned := sets.Invert(members, len(m.rows))
 	s.eachNode(run, 0, len(m.rows), func(w *worker, row int32) {
-		w.furnish(row, inside[row])
-		w.settle(row, parts[row])
+		w.listInside(row, inside[row])
+		w.coverFrom(row, assigned[row])
 	})
 	s.eachNode(run, len(m.rows), len(s.nodes), func(w *worker, id int32) {
-		juniors := roles[int(id)-len(m.rows)].juniors
-		w.furnish(id, w.juniors(id, juniors))
-		w.settle(id, juniors)
+		inherited := roles[int(id)-len(m.rows)].juniors
+		w.listInside(id, w.possibleJuniors(id, inherited))
+		w.coverFrom(id, inherited)
 	})
 	if run.Over() {
 		return nil
 	}
 	for id := range int32(len(s.nodes)) {
-		s.count(id, 1)
+		s.countUses(id, 1)
 		s.cost += s.nodes[id].cost
 	}
 	for _, id := range s.live {
 		for _, e := range s.nodes[id].inside {
-			s.role(e.role).seniors = append(s.role(e.role).seniors, id)
+			junior := s.role(e.role)
+			junior.seniors = append(junior.seniors, id)
 		}
 	}
 	return s
 }
 
-// findHosts returns the rows that may have each role.
-func (s *state) findHosts(run *search.Run, roles []sketch) [][]int32 {
-	hosts := make([][]int32, len(roles))
-	search.Spans(len(roles), 8, func() func(from, to int) {
+// findHolders returns the rows that may have each role.
+func (m *model) findHolders(run *search.Run, roles []listedRole) [][]int32 {
+	const rolesPerTask = 8
+	holders := make([][]int32, len(roles))
+	search.Spans(len(roles), rolesPerTask, func() func(from, to int) {
 		var rows []int32
 		return func(from, to int) {
 			for i := from; i < to && !run.Over(); i++ {
-				switch k := roles[i]; {
-				case s.unassignable(k.identity):
-				case len(k.set) == 0:
-					hosts[i] = slices.Clone(k.rows)
+				switch role := roles[i]; {
+				case m.isClosed(role.identity):
+				case len(role.set) == 0:
+					holders[i] = slices.Clone(role.rows)
 				default:
-					rows, _ = s.holders(rows[:0], k.set)
-					hosts[i] = slices.Clone(rows)
+					rows, _ = m.holders(rows[:0], role.set)
+					holders[i] = slices.Clone(rows)
 				}
 			}
 		}
 	})
-	return hosts
+	return holders
 }
 
-func (m *model) unassignable(who identity) bool {
-	if who.kept != none {
-		return m.keep[who.kept].unassignable
-	}
-	return who.origin != none && m.today.roles[who.origin].unassignable
-}
-
+// eachNode calls do for the nodes from first up to end, on all cores.
 func (s *state) eachNode(run *search.Run, first, end int, do func(w *worker, id int32)) {
-	search.Spans(end-first, 128, func() func(from, to int) {
+	const nodesPerTask = 128
+	search.Spans(end-first, nodesPerTask, func() func(from, to int) {
 		w := newWorker(s)
+		watch := run.Poll()
 		return func(from, to int) {
-			if run.Over() {
-				return
-			}
 			w.source.Seed(uint64(from), 0)
-			for id := first + from; id < first+to; id++ {
+			for id := first + from; id < first+to && !watch.Stop(w.takeSteps()); id++ {
 				do(w, int32(id))
 			}
 		}
 	})
 }
 
-// juniors returns the places of the roles that a role may inherit, given those
-// that it does. Of two equal roles only one may inherit the other, or a cycle
-// could form.
-func (w *worker) juniors(id int32, inherited []int32) []int32 {
-	r, set, first := w.role(id), w.nodes[id].set, int32(len(w.rows))
-	w.picked = w.picked[:0]
+// possibleJuniors returns, in w.list, the places of the roles that a role may inherit,
+// given those that it does. Of two equal roles only one may inherit the other, or a
+// cycle could form.
+func (w *worker) possibleJuniors(id int32, inherited []int32) []int32 {
+	r, set := w.role(id), w.nodes[id].set
+	first := int32(len(w.rows))
+	w.list = w.list[:0]
 	for _, place := range inherited {
-		junior := w.role(first + place)
-		if sets.Subset(w.nodes[first+place].set, set) && (!w.unassignable(junior.identity) || w.unassignable(r.identity)) {
-			w.picked = append(w.picked, place)
+		wouldClose := w.isClosed(w.role(first+place).identity) && !w.isClosed(r.identity)
+		if sets.Subset(w.nodes[first+place].set, set) && !wouldClose {
+			w.list = append(w.list, place)
 		}
 	}
-	if !r.apart {
-		host := &w.nodes[r.rows[0]]
-		w.projector.aim(set)
-		w.a = w.projector.onto(w.a, host.set)
-		for i, e := range host.inside {
-			if m := host.mask(i); m.within(w.a) && !w.a.within(m) && !w.role(e.role).apart {
-				w.picked = append(w.picked, e.role-first)
+	if !r.isolated {
+		row := &w.nodes[r.rows[0]]
+		w.projector.load(set)
+		whole := w.onto(row.set)
+		for i, e := range row.inside {
+			if m := row.mask(i); m.Within(whole) && !whole.Within(m) && !w.role(e.role).isolated {
+				w.list = append(w.list, e.role-first)
 			}
 		}
 	}
-	return slices.DeleteFunc(sets.Of(w.picked), func(place int32) bool {
+	return slices.DeleteFunc(sets.Of(w.list), func(place int32) bool {
 		return !w.mayInherit(r.identity, w.role(first+place).identity)
 	})
 }
 
-// furnish lists in a node the roles at the given places, which lie inside it.
-func (w *worker) furnish(id int32, inside []int32) {
+// listInside starts a node with the roles at the given places, which lie inside it.
+func (w *worker) listInside(id int32, places []int32) {
 	n := &w.nodes[id]
 	var given, own []int32
 	if w.isRow(id) {
-		if n.set, own = w.rows[id], w.today.granted(id); w.given != nil {
+		n.set = w.rows[id]
+		if w.given != nil {
 			given = w.given[id]
 		}
+		if w.current != nil {
+			own = w.current.Direct[id]
+		}
 	} else {
-		own = w.today.own(w.role(id).origin)
+		own = w.ownNow(w.role(id).origin)
 	}
-	room := len(inside) + len(inside)/4 + 2
-	n.inside, n.masks = make([]entry, 0, room), make([]uint64, 0, (headers+room)*n.words())
-	w.head(n, given, own)
+	room := len(places) + len(places)/4 + 2 // the search adds a few
+	n.inside = make([]entry, 0, room)
+	n.masks = make(mask, 0, (headers+room)*n.words())
+	w.initNode(n, given, own)
 	w.locate(n.set)
-	for _, place := range inside {
+	for _, place := range places {
 		role := int32(len(w.rows)) + place
-		n.enter(w.entry(id, role, w.role(role).origin), w.maskOf(w.nodes[role].set, n.words()))
+		n.addEntry(w.entryFor(id, role, w.role(role).origin), w.maskOf(w.nodes[role].set, n.words()))
 	}
 }
 
-// settle covers a node, starting from the roles at the given places.
-func (w *worker) settle(id int32, places []int32) {
-	if !w.isRow(id) && w.role(id).kept != none {
+// coverFrom covers a node, starting from the roles at the given places.
+func (w *worker) coverFrom(id int32, places []int32) {
+	if w.isKept(id) {
 		return // it is as it is in every state, so it costs nothing here
 	}
-	c := w.edit(id, none)
+	c := w.open(id, none)
 	for _, place := range places {
-		if i := c.n.place(int32(len(w.rows))+place, len(c.n.inside)); i >= 0 && !c.has(c.n.inside[i].role) {
-			c.parts = append(c.parts, c.part(i))
+		role := int32(len(w.rows)) + place
+		if i := c.n.place(role); i >= 0 && !c.has(role) {
+			c.parts = append(c.parts, c.partAt(i))
 		}
 	}
 	c.tally()
 	c.prune(none)
-	w.adopt()
+	w.finishCover()
 }
 
 // enforce drops the roles that have too few members, and then the cheapest to
 // lose while there are too many. It reports whether it finished.
 func (w *worker) enforce(run *search.Run) bool {
+	// Each loss changes the others, so a pass drops only this part of the excess.
+	const passesPerExcess = 4
+	watch := run.Poll()
 	for {
-		doomed := slices.DeleteFunc(slices.Clone(w.live), func(id int32) bool { return !w.lacksMembers(id) })
-		slices.SortStableFunc(doomed, func(a, b int32) int { return cmp.Compare(w.role(a).members, w.role(b).members) })
-		excess := len(doomed) == 0
-		if excess && len(w.live) <= w.maxRoles {
+		toDrop := slices.DeleteFunc(slices.Clone(w.live), func(id int32) bool { return !w.lacksMembers(id) })
+		slices.SortStableFunc(toDrop, func(a, b int32) int { return cmp.Compare(w.role(a).members, w.role(b).members) })
+		allHaveMembers := len(toDrop) == 0
+		if allHaveMembers && len(w.live) <= w.MaxRoles {
 			return true
-		} else if run.Over() {
-			return false
-		} else if excess {
-			doomed = w.cheapest(run, 1+(len(w.live)-w.maxRoles)/4)
 		}
-		for i, id := range doomed {
-			if i%16 == 15 && run.Over() {
+		if run.Over() {
+			return false
+		}
+		if allHaveMembers {
+			toDrop = w.leastMissed(run, 1+(len(w.live)-w.MaxRoles)/passesPerExcess)
+		}
+		for _, id := range toDrop {
+			if watch.Stop(w.takeSteps()) {
 				return false
 			}
-			if w.alive(id) && (excess || w.lacksMembers(id)) && w.weigh(move{drop: id}, unbounded) {
+			if w.isLive(id) && (allHaveMembers || w.lacksMembers(id)) && w.weigh(move{drop: id}, unbounded) {
 				w.commit(&w.trial)
-				w.rest()
+				w.endRound()
 			}
 		}
 	}
@@ -188,13 +198,14 @@ func (s *state) lacksMembers(id int32) bool {
 	return r.inheritors == 0 && int(r.members) < s.minMembers && !s.staysUnused(id)
 }
 
-// cheapest returns the n roles whose loss raises the cost least.
-func (w *worker) cheapest(run *search.Run, n int) []int32 {
+// leastMissed returns the n roles whose loss raises the cost least.
+func (w *worker) leastMissed(run *search.Run, n int) []int32 {
 	var ids []int32
 	loss := map[int32]float64{}
 	for _, id := range w.live {
-		if w.role(id).kept == none && !run.Over() && w.weigh(move{drop: id}, unbounded) {
-			ids, loss[id] = append(ids, id), w.ledger.rise
+		if !w.isKept(id) && !run.Over() && w.weigh(move{drop: id}, unbounded) {
+			ids = append(ids, id)
+			loss[id] = w.usage.rise
 		}
 	}
 	slices.SortStableFunc(ids, func(a, b int32) int { return cmp.Compare(loss[a], loss[b]) })

@@ -6,28 +6,26 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
-// none stands for no role, and newborn for the role that a move would add.
 const (
-	none    = -1
-	newborn = -2
+	none    = -1 // stands for no role
+	pending = -2 // stands for the role that a trial would add
 )
 
-// A state is a set of roles with a cover for each row and each role. It keeps
-// every limit.
+// A state is a set of roles with a cover for each row and each role.
 type state struct {
 	*model
 	nodes []node // the rows, then the roles
 	roles []role // by node, less the number of rows
 	cost  float64
 
-	live     []int32
-	free     []int32   // nodes to use again
-	carriers [][]int32 // column → the live roles that carry it
-	heirs    []int32   // current role → the live role that continues it, or none
+	live       []int32
+	free       []int32   // nodes to use again
+	carriers   [][]int32 // column → the live roles that carry it
+	successors []int32   // current role → the live role that continues it, or none
 
-	// Moves that were weighed before these roles came and went may still be
-	// waiting, so the nodes of the dead are not used again until [state.rest].
-	born, dead []int32
+	// Trials that were weighed before these roles came and went may still be
+	// waiting, so the removed nodes are not used again until [state.endRound].
+	added, removed []int32
 }
 
 // A role is what a node has besides, if it is not a row.
@@ -36,12 +34,12 @@ type role struct {
 	rows, seniors []int32 // the nodes that list it as inside them
 	members       int32   // users who have it as a part
 	inheritors    int32   // roles that have it as a part
-	sign          uint64  // see signature
-	at            int32   // its place in live, or none
+	signature     uint64
+	at            int32 // its place in live, or none
 
-	// A role is apart if it carries nothing or no row can have it. It is then
+	// A role is isolated if it carries nothing or no row can have it. It is then
 	// linked only to the nodes that it starts with.
-	apart bool
+	isolated bool
 }
 
 // An identity is what tells roles of the same columns apart.
@@ -54,47 +52,42 @@ type identity struct {
 	kept   int32 // its place among the kept roles, or none
 }
 
-// signature returns bits that any superset's signature has too.
-func signature(set []int32) uint64 {
-	var sign uint64
+// signatureOf returns bits that any superset's signature has too.
+func signatureOf(set []int32) uint64 {
+	const goldenRatio = 0x9e3779b1 // Fibonacci hashing: the top six bits of the product pick a bit
+	var signature uint64
 	for _, c := range set {
-		sign |= 1 << (uint32(c) * 0x9e3779b1 >> 26)
+		signature |= 1 << (uint32(c) * goldenRatio >> 26)
 	}
-	return sign
+	return signature
 }
 
 func (s *state) isRow(id int32) bool { return int(id) < len(s.rows) }
 func (s *state) role(id int32) *role { return &s.roles[int(id)-len(s.rows)] }
 
-func (s *state) alive(id int32) bool { return s.isRow(id) || s.role(id).at != none }
+func (s *state) isLive(id int32) bool { return s.isRow(id) || s.role(id).at != none }
+func (s *state) isKept(id int32) bool { return !s.isRow(id) && s.role(id).kept != none }
 
-func (s *state) tariff(t *tariff, id int32) {
-	if s.isRow(id) {
-		s.rowTariff(t, id)
-	} else {
-		s.roleTariff(t, s.role(id).origin)
-	}
+// staysUnused reports whether a role stays when nothing uses it: it is kept, or
+// removing it costs more in change than it saves.
+func (s *state) staysUnused(id int32) bool {
+	return s.role(id).kept != none || s.nodes[id].cost <= 0 && s.MinUsersPerRole == 0
 }
 
-// mayInherit reports whether the search may make one role a part of another.
-func (s *state) mayInherit(senior, junior identity) bool {
-	return senior.kept == none && (s.maxDepth == 0 || junior.level < senior.level)
-}
-
-// entry returns what a node would list for a role of the given origin.
-func (s *state) entry(host, id, origin int32) entry {
+// entryFor returns what a node would list for a role of the given origin.
+func (s *state) entryFor(container, id, origin int32) entry {
 	switch {
 	case origin == none:
 		return entry{role: id}
-	case s.isRow(host):
-		return entry{id, sets.Has(s.today.assigned[host], origin)}
+	case s.isRow(container):
+		return entry{role: id, isCurrent: sets.Has(s.current.Assigned[container], origin)}
 	}
-	return entry{id, s.today.inherits(s.role(host).origin, origin)}
+	return entry{role: id, isCurrent: s.inheritsNow(s.role(container).origin, origin)}
 }
 
-// rarest returns the shortest list of live roles that has all supersets of a
+// possibleSeniors returns the shortest list of live roles that has all supersets of a
 // non-empty set.
-func (s *state) rarest(set []int32) []int32 {
+func (s *state) possibleSeniors(set []int32) []int32 {
 	shortest := s.carriers[set[0]]
 	for _, c := range set[1:] {
 		if len(s.carriers[c]) < len(shortest) {
@@ -104,51 +97,62 @@ func (s *state) rarest(set []int32) []int32 {
 	return shortest
 }
 
-// open makes room for a role and lists it as live. It has no holder yet.
-func (s *state) open(set []int32, who identity, apart bool) int32 {
-	var id int32
+// newRole makes room for a role and lists it as live. No node lists it yet.
+func (s *state) newRole(set []int32, who identity, isolated bool) int32 {
+	id := int32(len(s.nodes))
 	if last := len(s.free) - 1; last >= 0 {
-		id, s.free = s.free[last], s.free[:last]
+		id = s.free[last]
+		s.free = s.free[:last]
 	} else {
-		id, s.nodes, s.roles = int32(len(s.nodes)), append(s.nodes, node{}), append(s.roles, role{})
+		s.nodes = append(s.nodes, node{})
+		s.roles = append(s.roles, role{})
 	}
 	n, r := &s.nodes[id], s.role(id)
-	n.set, n.cost = append(n.set[:0], set...), 0
-	*r = role{identity: who, rows: r.rows[:0], seniors: r.seniors[:0], sign: signature(set), at: int32(len(s.live)), apart: apart}
+	n.set = append(n.set[:0], set...)
+	n.cost = 0
+	*r = role{
+		identity:  who,
+		rows:      r.rows[:0],
+		seniors:   r.seniors[:0],
+		signature: signatureOf(set),
+		at:        int32(len(s.live)),
+		isolated:  isolated,
+	}
 	s.live = append(s.live, id)
-	if !apart {
+	if !isolated {
 		for _, c := range set {
 			s.carriers[c] = append(s.carriers[c], id)
 		}
 	}
 	if who.origin != none {
-		s.heirs[who.origin] = id
+		s.successors[who.origin] = id
 	}
 	return id
 }
 
-// link lists a role as inside a node, of which it covers the mask.
-func (s *state) link(host, id int32, m mask) {
+// link lists a role as inside a node.
+func (s *state) link(container, id int32, covered mask) {
 	r := s.role(id)
-	s.nodes[host].enter(s.entry(host, id, r.origin), m)
-	if s.isRow(host) {
-		r.rows = append(r.rows, host)
+	s.nodes[container].addEntry(s.entryFor(container, id, r.origin), covered)
+	if s.isRow(container) {
+		r.rows = append(r.rows, container)
 	} else {
-		r.seniors = append(r.seniors, host)
+		r.seniors = append(r.seniors, container)
 	}
 }
 
-// cover gives a node new parts.
-func (s *state) cover(id int32, parts []int32, cost float64) {
+// setCover gives a node new parts.
+func (s *state) setCover(id int32, parts []int32, cost float64) {
 	n := &s.nodes[id]
-	s.count(id, -1)
-	n.choose(parts)
-	s.count(id, 1)
-	s.cost, n.cost = s.cost+cost-n.cost, cost
+	s.countUses(id, -1)
+	n.setParts(parts)
+	s.countUses(id, 1)
+	s.cost = s.cost + cost - n.cost
+	n.cost = cost
 }
 
-// count adds a node to the counts of its parts, or takes it away.
-func (s *state) count(id, sign int32) {
+// countUses adds a node to the counts of its parts, or takes it away.
+func (s *state) countUses(id, sign int32) {
 	n := &s.nodes[id]
 	for _, e := range n.inside[:n.parts] {
 		if s.isRow(id) {
@@ -159,46 +163,58 @@ func (s *state) count(id, sign int32) {
 	}
 }
 
-// bury removes roles that no other node uses, and says how many steps that took.
-func (s *state) bury(ids []int32) (steps int) {
+// removeRoles removes roles that no other node uses, and says how many steps that took.
+func (s *state) removeRoles(ids []int32) (steps int) {
 	for _, id := range ids {
-		s.cover(id, nil, 0)
+		s.setCover(id, nil, 0)
 	}
 	for _, id := range ids {
-		n, r := &s.nodes[id], s.role(id)
-		for _, hosts := range [][]int32{r.rows, r.seniors} {
-			for _, host := range hosts {
-				s.nodes[host].forget(id)
-				steps += 20 + len(s.nodes[host].inside)/2
-			}
-		}
-		for _, e := range n.inside {
-			seniors := &s.role(e.role).seniors
-			*seniors = without(*seniors, id)
-			steps += 5 + len(*seniors)/4
-		}
-		for _, c := range n.set {
-			s.carriers[c] = without(s.carriers[c], id)
-			steps += 5 + len(s.carriers[c])/4
-		}
+		steps += s.unlink(id)
+		r := s.role(id)
 		last := s.live[len(s.live)-1]
-		s.live[r.at], s.role(last).at = last, r.at
-		s.live, r.at, n.inside = s.live[:len(s.live)-1], none, n.inside[:0]
-		if r.origin != none && s.heirs[r.origin] == id {
-			s.heirs[r.origin] = none
+		s.live[r.at] = last
+		s.role(last).at = r.at
+		s.live = s.live[:len(s.live)-1]
+		r.at = none
+		if r.origin != none && s.successors[r.origin] == id {
+			s.successors[r.origin] = none
 		}
-		s.dead = append(s.dead, id)
+		s.removed = append(s.removed, id)
 	}
 	return steps
 }
 
-// rest declares that no weighed move is waiting.
-func (s *state) rest() {
-	s.free, s.born, s.dead = append(s.free, s.dead...), s.born[:0], s.dead[:0]
+// unlink takes a role out of every list that has it, but for live.
+func (s *state) unlink(id int32) (steps int) {
+	n, r := &s.nodes[id], s.role(id)
+	for _, containers := range [][]int32{r.rows, r.seniors} {
+		for _, container := range containers {
+			s.nodes[container].removeEntry(id)
+			steps += 20 + len(s.nodes[container].inside)/2
+		}
+	}
+	for _, e := range n.inside {
+		junior := s.role(e.role)
+		junior.seniors = without(junior.seniors, id)
+		steps += 5 + len(junior.seniors)/4
+	}
+	n.inside = n.inside[:0]
+	for _, c := range n.set {
+		s.carriers[c] = without(s.carriers[c], id)
+		steps += 5 + len(s.carriers[c])/4
+	}
+	return steps
 }
 
-// without removes x from an unordered list. Young roles die most often, and
-// they are at its end.
+// endRound declares that no trial is waiting.
+func (s *state) endRound() {
+	s.free = append(s.free, s.removed...)
+	s.added = s.added[:0]
+	s.removed = s.removed[:0]
+}
+
+// without removes x from an unordered list. Young roles go most often, and they are
+// at its end.
 func without(list []int32, x int32) []int32 {
 	for i, y := range slices.Backward(list) {
 		if y == x {

@@ -1,0 +1,139 @@
+package wsc
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/current"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
+)
+
+// A listedRole is a role outside a state. Admitted lists start with the kept roles.
+type listedRole struct {
+	identity
+	set     []int32
+	juniors []int32 // places in the list
+	rows    []int32
+}
+
+// A solution is a state in short. It is read-only.
+type solution struct {
+	roles     []listedRole
+	cost      float64
+	directRow int32 // a row that has a direct grant, or none
+}
+
+func (s *solution) start(*search.Run, *rand.Rand) []listedRole { return s.roles }
+
+// save returns the state as a solution, with the private roles made explicit.
+func (s *state) save() *solution {
+	s.cost = 0 // a running sum drifts, most of all through forbidden prices
+	for i := range s.nodes {
+		s.cost += s.nodes[i].cost
+	}
+	ids := slices.Sorted(slices.Values(s.live))
+	saved := &solution{roles: make([]listedRole, len(ids)), cost: s.cost, directRow: none}
+	places := make([]int32, len(s.roles))
+	placeOf := func(id int32) int32 { return places[int(id)-len(s.rows)] }
+	sizes := make([]int32, len(ids))
+	for i, id := range ids {
+		places[int(id)-len(s.rows)] = int32(i)
+		sizes[i] = min(s.role(id).members, int32(len(s.role(id).rows)))
+	}
+	for i, rows := range sets.Carve(sizes) {
+		n := &s.nodes[ids[i]]
+		saved.roles[i] = listedRole{identity: s.role(ids[i]).identity, set: slices.Clone(n.set), rows: rows}
+		for _, e := range n.inside[:n.parts] {
+			saved.roles[i].juniors = append(saved.roles[i].juniors, placeOf(e.role))
+		}
+	}
+	var private sets.Index
+	w := newWorker(s)
+	for row := range int32(len(s.rows)) {
+		c := w.open(row, none)
+		for _, p := range c.parts {
+			role := &saved.roles[placeOf(p.role)]
+			role.rows = append(role.rows, row)
+		}
+		c.tally()
+		if c.ofUncovered(c.load) < c.permission*c.load {
+			w.list = c.uncovered.Select(w.list[:0], s.rows[row])
+			i, isNew := private.Add(w.list)
+			if isNew {
+				saved.roles = append(saved.roles, listedRole{identity: s.newIdentity(1), set: private.Sets[i]})
+			}
+			role := &saved.roles[len(ids)+int(i)]
+			role.rows = append(role.rows, row)
+		} else if c.uncovered.Count() > 0 {
+			saved.directRow = row
+		}
+	}
+	return saved
+}
+
+// withoutSearch returns the kept roles, and direct grants or a role for each row.
+func (m *model) withoutSearch() *solution {
+	s := &solution{roles: m.admit(nil, nil), cost: math.Inf(1), directRow: none}
+	for row, set := range m.rows {
+		if m.given != nil {
+			set = sets.Minus(nil, set, m.given[row])
+		}
+		switch {
+		case len(set) == 0:
+		case m.noDirect && m.privateRoles:
+			s.roles = append(s.roles, listedRole{identity: m.newIdentity(1), set: set, rows: []int32{int32(row)}})
+		default:
+			s.directRow = int32(row)
+		}
+	}
+	return s
+}
+
+// drafts returns the roles of a solution with their own columns and names.
+func (m *model) drafts(s *solution) []draft.Role {
+	roles := make([]draft.Role, len(s.roles))
+	for i, role := range s.roles {
+		if role.kept != none {
+			kept := &m.keep[role.kept]
+			roles[i] = draft.Role{Name: kept.Name, Columns: kept.Own, Juniors: kept.Juniors, Foreign: kept.Foreign}
+			roles[i].Rows = role.rows
+			continue
+		}
+		r := draft.Role{Columns: slices.Clone(role.set), Juniors: role.juniors, Rows: role.rows}
+		for _, junior := range role.juniors {
+			r.Columns = sets.Minus(r.Columns[:0], r.Columns, s.roles[junior].set)
+		}
+		if role.origin != none {
+			was := &m.current.Roles[role.origin]
+			r.Name = was.Name
+			r.Foreign = was.Foreign
+			// A needless element stays where removing it costs more than it saves.
+			if m.Change >= m.Permission {
+				r.Columns = sets.Union(nil, r.Columns, sets.Intersect(nil, was.Own, role.set))
+			}
+			if len(role.set) == 0 && !was.Closed && m.Change >= m.User {
+				r.Idle = was.Idle
+			}
+		}
+		roles[i] = r
+	}
+	if m.named != nil {
+		passOnNames(m.named, s, roles)
+	}
+	return roles
+}
+
+// passOnNames names the drafts of a solution after the current roles that they equal.
+func passOnNames(named *current.Roles, s *solution, roles []draft.Role) {
+	mined := make([]current.Mined, len(roles))
+	for i := range roles {
+		mined[i] = current.Mined{Name: roles[i].Name, Carried: s.roles[i].set}
+	}
+	named.PassOnNames(mined)
+	for i := range roles {
+		roles[i].Name = mined[i].Name
+	}
+}
