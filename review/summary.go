@@ -105,7 +105,7 @@ func newRoleIndex(g *rolegraph.Graph) *roleIndex {
 
 func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
 	var overlapping, tied []int32
-	permissions, _ := permissionsOf(x.g, s.Permissions)
+	permissions, _ := sets.Number(x.g.PermissionNames, s.Permissions)
 	for _, p := range permissions {
 		for _, r := range x.carriers[p] {
 			if x.shared[r]++; x.shared[r] == 1 {
@@ -129,12 +129,7 @@ func (x *roleIndex) breakTie(s RoleSummary, tied []int32) string {
 	if len(tied) == 1 {
 		return x.g.Roles[tied[0]].Name
 	}
-	var members []int32
-	for _, user := range s.Members {
-		if u := x.g.User(user); u >= 0 {
-			members = append(members, u)
-		}
-	}
+	members, _ := sets.Number(x.g.UserNames, s.Members)
 	best, most := "", -1
 	for _, r := range tied {
 		name := x.g.Roles[r].Name
