@@ -1,11 +1,6 @@
 package matrix
 
-import (
-	"slices"
-	"strings"
-
-	"example.com/rolemine/internal/sets"
-)
+import "strings"
 
 // A Builder collects grants in any order, such as rows streamed from a
 // database. It stores each name once, and eight bytes for each grant added.
@@ -13,12 +8,15 @@ import (
 // The zero value is ready. A Builder is not safe for concurrent use.
 type Builder struct {
 	users, permissions names
-	blocks             [][]cell // growing by blocks spares the copies of append
+	blocks             [][][2]int32 // growing by blocks spares the copies of append
 }
 
-type cell struct{ user, permission int32 }
-
-const maxBlock = 1 << 16
+// Each block of grants is twice as long as the last, so that a small matrix takes little
+// memory. The longest, of 512 KB, bounds what a large one leaves unused.
+const (
+	firstBlock = 64
+	doublings  = 10
+)
 
 // Add records that user holds the permissions. With none, it records a user
 // who may hold nothing. A repeated grant counts once.
@@ -28,34 +26,16 @@ func (b *Builder) Add(user string, permissions ...string) {
 		last := len(b.blocks) - 1
 		if last < 0 || len(b.blocks[last]) == cap(b.blocks[last]) {
 			last++
-			b.blocks = append(b.blocks, make([]cell, 0, min(64<<min(last, 10), maxBlock)))
+			b.blocks = append(b.blocks, make([][2]int32, 0, firstBlock<<min(last, doublings)))
 		}
-		b.blocks[last] = append(b.blocks[last], cell{u, b.permissions.number(permission)})
+		b.blocks[last] = append(b.blocks[last], [2]int32{u, b.permissions.number(permission)})
 	}
 }
 
 // Build returns the matrix of all that was added so far. The Builder stays
 // usable, and later additions do not affect the result.
 func (b *Builder) Build() *UPA {
-	users, row := b.users.sorted()
-	permissions, column := b.permissions.sorted()
-	sizes := make([]int32, len(users))
-	for _, block := range b.blocks {
-		for _, c := range block {
-			sizes[row[c.user]]++
-		}
-	}
-	rows := sets.Carve(sizes)
-	for _, block := range b.blocks {
-		for _, c := range block {
-			u := row[c.user]
-			rows[u] = append(rows[u], column[c.permission])
-		}
-	}
-	for u := range rows {
-		rows[u] = sets.Of(rows[u])
-	}
-	return newUPA(users, permissions, rows)
+	return assemble(inOrder(b.users.list), inOrder(b.permissions.list), b.blocks)
 }
 
 // names numbers strings in order of arrival.
@@ -80,18 +60,4 @@ func (n *names) number(name string) int32 {
 	}
 	n.last = id
 	return id
-}
-
-// sorted returns the names in order, and the place in it of each number.
-func (n *names) sorted() (sorted []string, place []int32) {
-	order := make([]int32, len(n.list))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return strings.Compare(n.list[a], n.list[b]) })
-	place = make([]int32, len(order))
-	for i, id := range order {
-		place[id] = int32(i)
-	}
-	return sets.Names(order, n.list), place
 }

@@ -3,6 +3,7 @@ package matrix
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/internal/sets"
 )
@@ -16,44 +17,80 @@ import (
 // nothing, and a permission that nobody holds is left out. A repeated name or a
 // place outside its list is an error. The result shares no slice with the input.
 func FromIndices(users, permissions []string, grants ...[][2]int32) (*UPA, error) {
-	sortedUsers, row := (&names{list: users}).sorted()
-	sortedPermissions, column := (&names{list: permissions}).sorted()
-	for _, list := range [][]string{sortedUsers, sortedPermissions} {
+	rows := inOrder(users)
+	columns := inOrder(permissions)
+	for _, list := range [][]string{rows.names, columns.names} {
 		for i := 1; i < len(list); i++ {
 			if list[i] == list[i-1] {
 				return nil, fmt.Errorf("matrix: the name %q is repeated", list[i])
 			}
 		}
 	}
-	sizes := make([]int32, len(permissions))
 	for _, block := range grants {
 		for _, g := range block {
 			if uint(g[0]) >= uint(len(users)) || uint(g[1]) >= uint(len(permissions)) {
-				return nil, fmt.Errorf("matrix: grant %v is outside %d users and %d permissions", g, len(users), len(permissions))
+				return nil, fmt.Errorf("matrix: grant %v is outside %d users and %d permissions",
+					g, len(users), len(permissions))
 			}
-			sizes[g[1]]++
+		}
+	}
+	return assemble(rows, columns, grants), nil
+}
+
+// An ordering is a list of names in sorted order.
+type ordering struct {
+	names []string
+	place []int32 // place in the original list → place in names
+}
+
+func inOrder(list []string) ordering {
+	order := make([]int32, len(list))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(a, b int32) int { return strings.Compare(list[a], list[b]) })
+	place := make([]int32, len(order))
+	for i, original := range order {
+		place[original] = int32(i)
+	}
+	return ordering{names: sets.Names(order, list), place: place}
+}
+
+// assemble returns the matrix of the grants. It files them by permission and inverts
+// that, which sorts each row without a comparison.
+func assemble(users, permissions ordering, grants [][][2]int32) *UPA {
+	sizes := make([]int32, len(permissions.names))
+	for _, block := range grants {
+		for _, g := range block {
+			sizes[permissions.place[g[1]]]++
 		}
 	}
 	holders := sets.Carve(sizes)
 	for _, block := range grants {
 		for _, g := range block {
-			holders[g[1]] = append(holders[g[1]], row[g[0]])
+			p := permissions.place[g[1]]
+			holders[p] = append(holders[p], users.place[g[0]])
 		}
 	}
-	columns := make([][]int32, len(permissions))
-	for p, place := range column {
-		columns[place] = holders[p]
-	}
-	var held []string
-	for p, name := range sortedPermissions {
-		if len(columns[p]) > 0 {
-			columns[len(held)], held = columns[p], append(held, name)
+	m := &UPA{users: users.names}
+	for p, name := range permissions.names {
+		if len(holders[p]) > 0 {
+			m.permissions = append(m.permissions, name)
+			m.columns = append(m.columns, holders[p])
 		}
 	}
-	// Inverting gives sorted rows without a comparison.
-	rows := sets.Invert(columns[:len(held)], len(users))
-	for u := range rows {
-		rows[u] = slices.Compact(rows[u])
+	m.rows = sets.Invert(m.columns, len(m.users))
+
+	// The columns are written again, in order and without repeats, into their own memory.
+	for p := range m.columns {
+		m.columns[p] = m.columns[p][:0]
 	}
-	return newUPA(sortedUsers, held, rows), nil
+	for u := range m.rows {
+		m.rows[u] = slices.Compact(m.rows[u])
+		m.grants += len(m.rows[u])
+		for _, p := range m.rows[u] {
+			m.columns[p] = append(m.columns[p], int32(u))
+		}
+	}
+	return m
 }

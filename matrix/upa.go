@@ -51,9 +51,8 @@ func (m *UPA) Len() int { return m.grants }
 
 // Has reports whether user holds permission.
 func (m *UPA) Has(user, permission string) bool {
-	u, knownUser := slices.BinarySearch(m.users, user)
-	p, knownPermission := slices.BinarySearch(m.permissions, permission)
-	return knownUser && knownPermission && sets.Has(m.rows[u], int32(p))
+	u := sets.Place(m.users, user)
+	return u >= 0 && sets.Has(m.rows[u], sets.Place(m.permissions, permission))
 }
 
 // All yields every grant, ordered by user and then by permission.

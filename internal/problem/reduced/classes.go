@@ -12,19 +12,18 @@ type classes struct {
 
 // add files the next line, and reports whether it kept the slice.
 func (c *classes) add(line []int32, grouping Grouping, index int) bool {
-	class, kept := c.distinct.Adopt(line)
-	isNew := kept
+	class, isNew := c.distinct.Adopt(line)
 	if grouping != nil {
 		if c.grouped == nil {
 			c.grouped = map[[2]int32]int32{}
 		}
 		key := [2]int32{class, grouping(index)}
-		var known bool
-		if class, known = c.grouped[key]; !known {
-			class = int32(len(c.lines))
-			c.grouped[key] = class
-		}
+		_, known := c.grouped[key]
 		isNew = !known
+		if isNew {
+			c.grouped[key] = int32(len(c.lines))
+		}
+		class = c.grouped[key]
 	}
 	if isNew {
 		c.lines = append(c.lines, line)
@@ -32,6 +31,9 @@ func (c *classes) add(line []int32, grouping Grouping, index int) bool {
 	c.of = append(c.of, class)
 	return isNew
 }
+
+// skip leaves the next line out of every class.
+func (c *classes) skip() { c.of = append(c.of, -1) }
 
 // members returns the lines in each class.
 func (c *classes) members() [][]int32 {

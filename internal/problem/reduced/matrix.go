@@ -1,11 +1,18 @@
 // Package reduced is the matrix that miners search: equal users are merged
 // into one row and equal permissions into one column, with their counts as
 // weights.
+//
+// If ann and bob hold mail, wiki and code, cy holds mail and wiki, and di holds
+// nothing, there are two rows, {ann, bob} and {cy}, and two columns, {code} and
+// {mail, wiki}. di is idle. A role over these rows and columns stands for one over all
+// their users and permissions, so a search pays for each distinct case only once.
 package reduced
 
 import (
 	"context"
+	"slices"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
@@ -44,47 +51,59 @@ func Grouped(ctx context.Context, upa *matrix.UPA, users, permissions Grouping) 
 		rows classes
 		line []int32
 	)
+	watch := poll.New(ctx)
 	block := make([]int32, 0, min(upa.Len(), blockSize))
 	for u := range m.UserNames {
-		if u%checkEvery == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
 		line = line[:0]
 		for p := range upa.Row(u) {
 			line = append(line, int32(p))
 		}
+		if watch.Stop(len(line)) {
+			return nil, ctx.Err()
+		}
 		if len(line) == 0 {
-			m.Idle, rows.of = append(m.Idle, int32(u)), append(rows.of, -1)
+			m.Idle = append(m.Idle, int32(u))
+			rows.skip()
 			continue
 		}
 		if len(block)+len(line) > cap(block) {
 			block = make([]int32, 0, max(len(line), blockSize))
 		}
-		end := len(block) + len(line)
-		if rows.add(append(block, line...)[len(block):end:end], users, u) {
-			block = block[:end]
+		// The line goes to the end of the block, and stays there only if it is a new row.
+		extended := append(block, line...)
+		if rows.add(slices.Clip(extended[len(block):]), users, u) {
+			block = extended
 		}
 	}
-	m.Rows, m.Users, m.RowOf = rows.lines, rows.members(), rows.of
+	return m.withRows(ctx, &rows, len(m.PermissionNames), permissions)
+}
+
+// blockSize is the number of cells that are allocated at once for the rows: 1 MB. With
+// more, a matrix of few distinct rows would hold on to memory that it does not use.
+const blockSize = 1 << 18
+
+// withRows completes m from the classes of its users, by merging equal permissions.
+func (m *Matrix) withRows(ctx context.Context, rows *classes, permissions int, grouping Grouping) (*Matrix, error) {
+	m.Rows = rows.lines
+	m.Users = rows.members()
+	m.RowOf = rows.of
 
 	var columns classes
-	for p, holders := range sets.Invert(m.Rows, len(m.PermissionNames)) {
-		if ctx.Err() != nil {
+	watch := poll.New(ctx)
+	for p, holders := range sets.Invert(m.Rows, permissions) {
+		if watch.Stop(len(holders)) {
 			return nil, ctx.Err()
 		}
-		columns.add(holders, permissions, p)
+		columns.add(holders, grouping, p)
 	}
-	m.Columns, m.Permissions, m.ColumnOf = columns.lines, columns.members(), columns.of
-	if len(m.Columns) < len(m.PermissionNames) {
+	m.Columns = columns.lines
+	m.Permissions = columns.members()
+	m.ColumnOf = columns.of
+	if len(m.Columns) < permissions {
 		m.mergeColumns()
 	}
 	return m, ctx.Err()
 }
-
-const (
-	blockSize  = 1 << 18
-	checkEvery = 1024
-)
 
 // mergeColumns rewrites the rows from permissions to columns.
 func (m *Matrix) mergeColumns() {
@@ -146,14 +165,8 @@ func (m *Matrix) Transposed() *Matrix {
 
 // Holders returns the rows that have all of a non-empty set of columns.
 func (m *Matrix) Holders(columns []int32) []int32 {
-	rarest := columns[0]
-	for _, c := range columns {
-		if len(m.Columns[c]) < len(m.Columns[rarest]) {
-			rarest = c
-		}
-	}
 	var rows []int32
-	for _, r := range m.Columns[rarest] {
+	for _, r := range m.Columns[sets.Rarest(columns, m.Columns)] {
 		if sets.Subset(columns, m.Rows[r]) {
 			rows = append(rows, r)
 		}

@@ -3,32 +3,20 @@ package reduced
 import (
 	"context"
 
-	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/search/poll"
 )
 
 // OfRows reduces a matrix without names, given as one non-empty set for each
 // user over the permissions 0..permissions-1, each of which has a holder. It
 // takes over the memory of the sets. Its only error is the context's.
 func OfRows(ctx context.Context, held [][]int32, permissions int) (*Matrix, error) {
-	var rows, columns classes
+	var rows classes
+	watch := poll.New(ctx)
 	for u, line := range held {
-		if u%checkEvery == 0 && ctx.Err() != nil {
+		if watch.Stop(len(line)) {
 			return nil, ctx.Err()
 		}
 		rows.add(line, nil, u)
 	}
-	for p, holders := range sets.Invert(rows.lines, permissions) {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		columns.add(holders, nil, p)
-	}
-	m := &Matrix{
-		Rows: rows.lines, Users: rows.members(), RowOf: rows.of,
-		Columns: columns.lines, Permissions: columns.members(), ColumnOf: columns.of,
-	}
-	if len(m.Columns) < permissions {
-		m.mergeColumns()
-	}
-	return m, ctx.Err()
+	return new(Matrix).withRows(ctx, &rows, permissions, nil)
 }
