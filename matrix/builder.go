@@ -56,7 +56,8 @@ func (n *names) number(name string) int32 {
 		}
 		name = strings.Clone(name) // it may be a slice of a whole line
 		id = int32(len(n.list))
-		n.list, n.numbers[name] = append(n.list, name), id
+		n.list = append(n.list, name)
+		n.numbers[name] = id
 	}
 	n.last = id
 	return id

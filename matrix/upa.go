@@ -128,17 +128,20 @@ func (m *UPA) Filter(keep func(Grant) bool) *UPA {
 		kept = kept[:0]
 		for _, p := range row {
 			if keep(Grant{m.users[u], m.permissions[p]}) {
-				kept, held[p] = append(kept, p), true
+				kept = append(kept, p)
+				held[p] = true
 			}
 		}
 		if len(kept) > 0 {
-			users, rows = append(users, m.users[u]), append(rows, slices.Clone(kept))
+			users = append(users, m.users[u])
+			rows = append(rows, slices.Clone(kept))
 		}
 	}
 	column := make([]int32, len(m.permissions))
 	for p, name := range m.permissions {
 		if held[p] {
-			column[p], permissions = int32(len(permissions)), append(permissions, name)
+			column[p] = int32(len(permissions))
+			permissions = append(permissions, name)
 		}
 	}
 	for _, row := range rows {

@@ -48,7 +48,13 @@ func (c *Config) graph() (*rolegraph.Graph, error) {
 		return nil, errors.New("miner: the Config is nil")
 	}
 	g, err := rolegraph.Of(c.Roles, c.Exceptions, func(r *Role) rolegraph.Source {
-		return rolegraph.Source{Name: r.Name, Permissions: r.Permissions, Inherits: r.Inherits, Users: r.Users, Denied: r.Denied}
+		return rolegraph.Source{
+			Name:        r.Name,
+			Permissions: r.Permissions,
+			Inherits:    r.Inherits,
+			Users:       r.Users,
+			Denied:      r.Denied,
+		}
 	}, func(e Exception) rolegraph.Exception { return rolegraph.Exception(e) })
 	if err != nil {
 		return nil, fmt.Errorf("miner: malformed Config: %w", err)
@@ -69,7 +75,8 @@ func (c *Config) Grants() (*matrix.UPA, error) {
 	)
 	w := g.Walker()
 	for u, name := range g.UserNames {
-		if held = w.Held(held, int32(u)); len(held) > 0 {
+		held = w.Held(held, int32(u))
+		if len(held) > 0 {
 			b.Add(name, sets.Names(held, g.PermissionNames)...)
 		}
 	}

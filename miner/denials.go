@@ -22,25 +22,30 @@ func (c *Config) WithoutDenials() (*Config, error) {
 		out  Config
 		held []int32
 	)
-	w, carried := g.Walker(), g.Carried()
+	w := g.Walker()
+	carried := g.Carried()
 	members := make([][]int32, len(c.Roles))
 	lostMember := make([]bool, len(c.Roles))
 	for u, user := range g.Users {
-		roles, direct := user.Roles, user.Granted
+		roles := user.Roles
+		direct := user.Granted
 		if len(user.DeniedRoles)+len(user.Withheld) > 0 {
-			held, roles = w.Held(held, int32(u)), nil
+			held = w.Held(held, int32(u))
+			roles = nil
 			var left []int32
 			for _, r := range user.Roles {
 				if sets.Subset(carried[r], held) {
 					roles = append(roles, r)
 				} else {
-					left, lostMember[r] = append(left, r), true
+					left = append(left, r)
+					lostMember[r] = true
 				}
 			}
 			uncovered := sets.Minus(nil, held, w.Carried(roles...))
 			for _, r := range w.Reach(left...) {
 				if c.Roles[r].Rule == nil && sets.Common(carried[r], uncovered) > 0 && sets.Subset(carried[r], held) {
-					roles, uncovered = append(roles, r), sets.Minus(uncovered[:0], uncovered, carried[r])
+					roles = append(roles, r)
+					uncovered = sets.Minus(uncovered[:0], uncovered, carried[r])
 				}
 			}
 			direct = sets.Union(nil, direct, uncovered)

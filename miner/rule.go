@@ -76,7 +76,8 @@ func (c *Config) VerifyRules(directory matrix.Attributes) error {
 		members := make(map[string]bool, len(role.Users))
 		for _, u := range g.Roles[r].Members {
 			user := g.UserNames[u]
-			if members[user] = true; !role.Rule.Selects(directory[user]) {
+			members[user] = true
+			if !role.Rule.Selects(directory[user]) {
 				missed.add("the rule of role %q does not select its member %q", role.Name, user)
 			}
 		}
@@ -89,7 +90,8 @@ func (c *Config) VerifyRules(directory matrix.Attributes) error {
 	if extra.count+missed.count == 0 {
 		return nil
 	}
-	return fmt.Errorf("miner: rules and members differ (%d wrongly selected, %d missed): %s", extra.count, missed.count, describe(extra, missed))
+	return fmt.Errorf("miner: rules and members differ (%d wrongly selected, %d missed): %s",
+		extra.count, missed.count, describe(extra, missed))
 }
 
 // peopleByCondition lists who meets each condition that a rule of c uses.

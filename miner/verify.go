@@ -21,15 +21,15 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 	if err != nil {
 		return err
 	}
-	users, permissions := upa.Users(), upa.Permissions()
+	users := upa.Users()
+	permissions := upa.Permissions()
 	// Permissions that only c knows are numbered after those of upa.
-	column, known := make([]int32, len(g.PermissionNames)), len(permissions)
+	column := sets.Places(permissions, g.PermissionNames)
 	for p, name := range g.PermissionNames {
-		i, found := slices.BinarySearch(permissions[:known], name)
-		if !found {
-			i, permissions = len(permissions), append(permissions, name)
+		if column[p] < 0 {
+			column[p] = int32(len(permissions))
+			permissions = append(permissions, name)
 		}
-		column[p] = int32(i)
 	}
 
 	var (
@@ -41,12 +41,14 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 		inUPA := row < len(users) && (u == len(g.UserNames) || users[row] <= g.UserNames[u])
 		inConfig := !inUPA || u < len(g.UserNames) && users[row] == g.UserNames[u]
 		var user string
-		want, got = want[:0], got[:0]
+		want = want[:0]
+		got = got[:0]
 		if inUPA {
 			for p := range upa.Row(row) {
 				want = append(want, int32(p))
 			}
-			user, row = users[row], row+1
+			user = users[row]
+			row = row + 1
 		}
 		if inConfig {
 			got = w.Held(got, int32(u))
@@ -54,7 +56,8 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 				got[i] = column[p]
 			}
 			slices.Sort(got)
-			user, u = g.UserNames[u], u+1
+			user = g.UserNames[u]
+			u = u + 1
 		}
 		wrong = sets.Minus(wrong[:0], got, want)
 		for _, p := range wrong {
@@ -68,7 +71,8 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 	if gained.count+lost.count == 0 {
 		return nil
 	}
-	return fmt.Errorf("miner: the Config changes access (%d gained, %d lost): %s", gained.count, lost.count, describe(gained, lost))
+	return fmt.Errorf("miner: the Config changes access (%d gained, %d lost): %s",
+		gained.count, lost.count, describe(gained, lost))
 }
 
 // faults counts what is wrong and describes the first few cases.
@@ -80,7 +84,8 @@ type faults struct {
 const faultsNamed = 5
 
 func (f *faults) add(format, subject, object string) {
-	if f.count++; f.count <= faultsNamed {
+	f.count++
+	if f.count <= faultsNamed {
 		f.first = append(f.first, fmt.Sprintf(format, subject, object))
 	}
 }

@@ -93,7 +93,8 @@ func setOf[T comparable](members []T) set[T] {
 // put adds or deletes m, and reports whether that changed the set.
 func (s set[T]) put(m T, add bool) bool {
 	changed := s[m] != add
-	if delete(s, m); add {
+	delete(s, m)
+	if add {
 		s[m] = true
 	}
 	return changed
@@ -127,7 +128,13 @@ func (e *editor) add(role miner.Role) {
 	if e.roles[role.Name] != nil {
 		e.fail(role.Name, "exists already")
 	}
-	e.roles[role.Name] = &editedRole{setOf(role.Permissions), setOf(role.Inherits), setOf(role.Users), setOf(role.Denied), role.Rule}
+	e.roles[role.Name] = &editedRole{
+		permissions: setOf(role.Permissions),
+		inherits:    setOf(role.Inherits),
+		users:       setOf(role.Users),
+		denied:      setOf(role.Denied),
+		rule:        role.Rule,
+	}
 	e.order = append(e.order, role.Name)
 }
 
@@ -135,8 +142,10 @@ func (e *editor) remove(role miner.Role) {
 	switch r := e.find(role.Name); {
 	case r == nil:
 	case len(r.users)+len(r.denied) > 0:
-		e.fail(role.Name, "is to be removed, but is still assigned to "+phrase.Name(slices.Concat(namesIn(r.users), namesIn(r.denied))[0]))
-	case !maps.Equal(r.permissions, setOf(role.Permissions)) || !maps.Equal(r.inherits, setOf(role.Inherits)) || !sameRule(r.rule, role.Rule):
+		assigned := slices.Concat(namesIn(r.users), namesIn(r.denied))
+		e.fail(role.Name, "is to be removed, but is still assigned to "+phrase.Name(assigned[0]))
+	case !maps.Equal(r.permissions, setOf(role.Permissions)) || !maps.Equal(r.inherits, setOf(role.Inherits)) ||
+		!sameRule(r.rule, role.Rule):
 		e.fail(role.Name, "is to be removed, but has been altered")
 	}
 	delete(e.roles, role.Name)

@@ -49,9 +49,13 @@ func NewExplainer(c *miner.Config) (*Explainer, error) {
 	if err != nil {
 		return nil, err
 	}
-	rules, own, juniors := make([]*miner.Rule, len(g.Roles)), make([][]int32, len(g.Roles)), make([][]int32, len(g.Roles))
+	rules := make([]*miner.Rule, len(g.Roles))
+	own := make([][]int32, len(g.Roles))
+	juniors := make([][]int32, len(g.Roles))
 	for r, role := range g.Roles {
-		rules[r], own[r], juniors[r] = cloneRule(c.Roles[r].Rule), role.Own, role.Juniors
+		rules[r] = cloneRule(c.Roles[r].Rule)
+		own[r] = role.Own
+		juniors[r] = role.Juniors
 	}
 	return &Explainer{g, rules, sets.Invert(own, len(g.PermissionNames)), sets.Invert(juniors, len(g.Roles))}, nil
 }
@@ -79,7 +83,8 @@ func (x *Explainer) Explain(user, permission string) Explanation {
 	}
 	e.Holds = e.Grants != nil && e.Denials == nil
 	if granted := sets.Has(edges.Granted, p); granted || sets.Has(edges.Withheld, p) {
-		e.Holds, e.Exception = granted, &miner.Exception{User: user, Permission: permission, Deny: !granted}
+		e.Holds = granted
+		e.Exception = &miner.Exception{User: user, Permission: permission, Deny: !granted}
 	}
 	if e.Exception == nil && e.Grants == nil && e.Denials == nil {
 		for _, r := range carriers {
@@ -94,14 +99,16 @@ const endOfPath = -1
 // carriers returns the roles that carry the permission, nearest first, and for
 // each the junior through which it comes.
 func (x *Explainer) carriers(permission int32) (roles []int32, next map[int32]int32) {
-	roles, next = slices.Clone(x.owners[permission]), map[int32]int32{}
+	roles = slices.Clone(x.owners[permission])
+	next = map[int32]int32{}
 	for _, r := range roles {
 		next[r] = endOfPath
 	}
 	for i := 0; i < len(roles); i++ {
 		for _, senior := range x.seniors[roles[i]] {
 			if _, seen := next[senior]; !seen {
-				roles, next[senior] = append(roles, senior), roles[i]
+				next[senior] = roles[i]
+				roles = append(roles, senior)
 			}
 		}
 	}
@@ -127,19 +134,25 @@ func (p Path) String() string {
 
 // String gives the explanation as one sentence, with the deciding reason first.
 func (e Explanation) String() string {
-	user, permission := phrase.Name(e.User), phrase.Name(e.Permission)
+	user := phrase.Name(e.User)
+	permission := phrase.Name(e.Permission)
 	var text, reasons string
 	switch {
 	case e.Exception != nil && e.Holds:
-		text, reasons = "%s holds %s as a direct grant", clause(", despite the denial of ", e.Denials)+clause(", and is also a member of ", e.Grants)
+		text = "%s holds %s as a direct grant"
+		reasons = clause(", despite the denial of ", e.Denials) + clause(", and is also a member of ", e.Grants)
 	case e.Exception != nil:
-		text, reasons = "%s lacks %s: an exception withholds it", clause(", despite membership of ", e.Grants)+clause(", and so does the denial of ", e.Denials)
+		text = "%s lacks %s: an exception withholds it"
+		reasons = clause(", despite membership of ", e.Grants) + clause(", and so does the denial of ", e.Denials)
 	case len(e.Denials) > 0:
-		text, reasons = "%s lacks %s", clause(" through the denial of ", e.Denials)+clause(", despite membership of ", e.Grants)
+		text = "%s lacks %s"
+		reasons = clause(" through the denial of ", e.Denials) + clause(", despite membership of ", e.Grants)
 	case e.Holds:
-		text, reasons = "%s holds %s", clause(" as a member of ", e.Grants)
+		text = "%s holds %s"
+		reasons = clause(" as a member of ", e.Grants)
 	case len(e.Others) > 0:
-		text, reasons = "%s lacks %s, being in no role that carries it", clause(": ", e.Others)
+		text = "%s lacks %s, being in no role that carries it"
+		reasons = clause(": ", e.Others)
 	default:
 		text = "%s lacks %s: no role carries it, and there is no direct grant"
 	}

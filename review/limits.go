@@ -78,7 +78,12 @@ func CheckLimits(c *miner.Config, l miner.Limits) (*Compliance, error) {
 	}
 	var violations []Violation
 	for _, v := range limits.Violations(g, l) {
-		violations = append(violations, Violation{Limit: string(v.Limit), Role: v.Role, User: v.User, Reason: reason(v)})
+		violations = append(violations, Violation{
+			Limit:  string(v.Limit),
+			Role:   v.Role,
+			User:   v.User,
+			Reason: reason(v),
+		})
 	}
 	violations = append(violations, departures(kept, g)...)
 	return &Compliance{Violations: violations, Conflicted: conflicted(g, l.Conflicts)}, nil

@@ -89,14 +89,16 @@ func Compare(from, to *miner.Config) (*Plan, error) {
 	}
 	p := &Plan{Access: accessChanges(before, after), Widened: widenings(before, after)}
 	p.compareRoles(from.Roles, to.Roles, before.RolePlaces(), after.RolePlaces())
-	p.AddExceptions, p.RemoveExceptions = exceptionsMinus(to.Exceptions, from.Exceptions), exceptionsMinus(from.Exceptions, to.Exceptions)
+	p.AddExceptions = exceptionsMinus(to.Exceptions, from.Exceptions)
+	p.RemoveExceptions = exceptionsMinus(from.Exceptions, to.Exceptions)
 	return p, nil
 }
 
 // Len returns the number of steps: roles added, removed and altered, and
 // assignments and exceptions made and undone.
 func (p *Plan) Len() int {
-	return len(p.Added) + len(p.Removed) + len(p.Altered) + len(p.Assign) + len(p.Unassign) + len(p.AddExceptions) + len(p.RemoveExceptions)
+	return len(p.Added) + len(p.Removed) + len(p.Altered) + len(p.Assign) + len(p.Unassign) +
+		len(p.AddExceptions) + len(p.RemoveExceptions)
 }
 
 func (p *Plan) compareRoles(from, to []miner.Role, inFrom, inTo map[string]int32) {
@@ -115,7 +117,8 @@ func (p *Plan) compareRoles(from, to []miner.Role, inFrom, inTo map[string]int32
 			old = from[r]
 			p.compareDefinitions(definition(old), definition(role))
 		} else {
-			p.Added, order = append(p.Added, definition(role)), append(order, role.Name)
+			p.Added = append(p.Added, definition(role))
+			order = append(order, role.Name)
 		}
 		p.compareMembers(role.Name, old, role)
 		wanted = append(wanted, role.Name)
@@ -127,17 +130,25 @@ func (p *Plan) compareRoles(from, to []miner.Role, inFrom, inTo map[string]int32
 
 // definition returns a copy of the role with sorted lists and without users.
 func definition(role miner.Role) miner.Role {
-	return miner.Role{Name: role.Name, Permissions: sorted(role.Permissions), Inherits: sorted(role.Inherits), Rule: cloneRule(role.Rule)}
+	return miner.Role{
+		Name:        role.Name,
+		Permissions: sorted(role.Permissions),
+		Inherits:    sorted(role.Inherits),
+		Rule:        cloneRule(role.Rule),
+	}
 }
 
 func (p *Plan) compareDefinitions(old, role miner.Role) {
 	a := Alteration{
-		Role:           role.Name,
-		AddPermissions: minus(role.Permissions, old.Permissions), RemovePermissions: minus(old.Permissions, role.Permissions),
-		AddInherits: minus(role.Inherits, old.Inherits), RemoveInherits: minus(old.Inherits, role.Inherits),
+		Role:              role.Name,
+		AddPermissions:    minus(role.Permissions, old.Permissions),
+		RemovePermissions: minus(old.Permissions, role.Permissions),
+		AddInherits:       minus(role.Inherits, old.Inherits),
+		RemoveInherits:    minus(old.Inherits, role.Inherits),
 	}
 	if !sameRule(old.Rule, role.Rule) {
-		a.OldRule, a.NewRule = old.Rule, role.Rule
+		a.OldRule = old.Rule
+		a.NewRule = role.Rule
 	}
 	if a.changesRule() || len(a.AddPermissions)+len(a.RemovePermissions)+len(a.AddInherits)+len(a.RemoveInherits) > 0 {
 		p.Altered = append(p.Altered, a)
@@ -197,7 +208,10 @@ func widenings(before, after *rolegraph.Graph) []Widening {
 	var widened []Widening
 	for r, gained := range rolegraph.Widened(before, after) {
 		if len(gained) > 0 {
-			widened = append(widened, Widening{Role: after.Roles[r].Name, Gains: sets.Names(gained, after.PermissionNames)})
+			widened = append(widened, Widening{
+				Role:  after.Roles[r].Name,
+				Gains: sets.Names(gained, after.PermissionNames),
+			})
 		}
 	}
 	return widened
@@ -205,7 +219,8 @@ func widenings(before, after *rolegraph.Graph) []Widening {
 
 func accessChanges(before, after *rolegraph.Graph) []AccessChange {
 	var changes []AccessChange
-	heldBefore, heldAfter := holdings(before), holdings(after)
+	heldBefore := holdings(before)
+	heldAfter := holdings(after)
 	users, _ := before.Among(after.UserNames)
 	for _, user := range users {
 		if had, has := heldBefore(user), heldAfter(user); !slices.Equal(had, has) {

@@ -33,7 +33,8 @@ func (p *Plan) warning() string {
 
 func (p *Plan) steps() string {
 	n := phrase.Number
-	return fmt.Sprintf("Roles: %s added, %s removed, %s altered.\n", n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered))) +
+	return fmt.Sprintf("Roles: %s added, %s removed, %s altered.\n",
+		n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered))) +
 		fmt.Sprintf("Assignments: %s to make, %s to undo.\n", n(len(p.Assign)), n(len(p.Unassign))) +
 		fmt.Sprintf("Exceptions: %s added, %s removed.\n", n(len(p.AddExceptions)), n(len(p.RemoveExceptions)))
 }
@@ -97,7 +98,8 @@ func (o *outline) item(label string, names []string) {
 	}
 	line := label + ":"
 	for i, name := range names {
-		if name = " " + phrase.Name(name); i < len(names)-1 {
+		name = " " + phrase.Name(name)
+		if i < len(names)-1 {
 			name += ","
 		}
 		if i > 0 && utf8.RuneCountInString(line+name) > width {

@@ -31,9 +31,11 @@ type RoleSummary struct {
 // String gives the summary in one line.
 func (s RoleSummary) String() string {
 	text := fmt.Sprintf("%s: %s, %s, explains %s", phrase.Name(s.Name),
-		phrase.Count(len(s.Members), "member"), phrase.Count(len(s.Permissions), "permission"), phrase.Count(s.Explained, "grant"))
+		phrase.Count(len(s.Members), "member"), phrase.Count(len(s.Permissions), "permission"),
+		phrase.Count(s.Explained, "grant"))
 	if s.Similarity > 0 {
-		text += fmt.Sprintf("; nearest current role %s (%s alike)", phrase.Name(s.Nearest), phrase.Percent(s.Similarity))
+		text += fmt.Sprintf("; nearest current role %s (%s alike)",
+			phrase.Name(s.Nearest), phrase.Percent(s.Similarity))
 	}
 	return text
 }
@@ -54,7 +56,8 @@ func Summarize(ctx context.Context, c, current *miner.Config) ([]RoleSummary, er
 		return nil, err
 	}
 	var summaries []RoleSummary
-	carried, index := g.Carried(), newRoleIndex(today)
+	carried := g.Carried()
+	index := newRoleIndex(today)
 	overruled := overruledGrants(g, carried)
 	for r, members := range g.Authorized() {
 		if ctx.Err() != nil {
@@ -79,7 +82,8 @@ func Summarize(ctx context.Context, c, current *miner.Config) ([]RoleSummary, er
 // members but for a denial or an exception.
 func overruledGrants(g *rolegraph.Graph, carried [][]int32) []int {
 	var held []int32
-	w, overruled := g.Walker(), make([]int, len(g.Roles))
+	w := g.Walker()
+	overruled := make([]int, len(g.Roles))
 	for u, user := range g.Users {
 		if len(user.DeniedRoles)+len(user.Withheld) > 0 {
 			held = w.Held(held, int32(u))
@@ -100,7 +104,13 @@ type roleIndex struct {
 
 func newRoleIndex(g *rolegraph.Graph) *roleIndex {
 	carried := g.Carried()
-	return &roleIndex{g, carried, sets.Invert(carried, len(g.PermissionNames)), g.Authorized(), make([]int, len(g.Roles))}
+	return &roleIndex{
+		g:        g,
+		carried:  carried,
+		carriers: sets.Invert(carried, len(g.PermissionNames)),
+		members:  g.Authorized(),
+		shared:   make([]int, len(g.Roles)),
+	}
 }
 
 func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
@@ -108,15 +118,18 @@ func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
 	permissions, _ := sets.Number(x.g.PermissionNames, s.Permissions)
 	for _, p := range permissions {
 		for _, r := range x.carriers[p] {
-			if x.shared[r]++; x.shared[r] == 1 {
+			x.shared[r]++
+			if x.shared[r] == 1 {
 				overlapping = append(overlapping, r)
 			}
 		}
 	}
 	for _, r := range overlapping {
 		jaccard := float64(x.shared[r]) / float64(len(s.Permissions)+len(x.carried[r])-x.shared[r])
-		if x.shared[r] = 0; jaccard > similarity {
-			similarity, tied = jaccard, tied[:0]
+		x.shared[r] = 0
+		if jaccard > similarity {
+			similarity = jaccard
+			tied = tied[:0]
 		}
 		if jaccard == similarity {
 			tied = append(tied, r)
@@ -130,14 +143,16 @@ func (x *roleIndex) breakTie(s RoleSummary, tied []int32) string {
 		return x.g.Roles[tied[0]].Name
 	}
 	members, _ := sets.Number(x.g.UserNames, s.Members)
-	best, most := "", -1
+	best := ""
+	most := -1
 	for _, r := range tied {
 		name := x.g.Roles[r].Name
 		if name == s.Name {
 			return name
 		}
 		if n := sets.Common(members, x.members[r]); n > most {
-			best, most = name, n
+			best = name
+			most = n
 		}
 	}
 	return best

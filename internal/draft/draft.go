@@ -1,6 +1,15 @@
 // Package draft is the one way from a search's indices back to a Config. It
 // works out the exceptions that make any set of roles exact, names the roles
 // and puts them in order.
+//
+// Say that ann holds mail and code, bob holds only mail, and a search has put both in one
+// role that carries mail and wiki. The Config then grants code to ann and denies wiki to
+// both. Whatever the roles are:
+//
+//   - the Config gives exactly the matrix, and has no needless exception;
+//   - names are unique, and lists of names are sorted;
+//   - no role but a kept one carries more than the current role of its name;
+//   - no name spells another rule than its role's.
 package draft
 
 import (

@@ -12,6 +12,10 @@ import (
 	"example.com/rolemine/miner"
 )
 
+// span is the number of rows or users in one parallel task. Fewer would let the handing
+// out show in profiles; more would leave a core idle on a small matrix.
+const span = 1024
+
 // facts is what a list of roles amounts to on a matrix.
 type facts struct {
 	carried [][]int32 // role → columns, in no order
@@ -23,14 +27,23 @@ type facts struct {
 
 func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 	n := len(roles)
-	f := &facts{carried: make([][]int32, n), width: make([]int, n), members: make([]int, n), wrong: make([][]int32, len(m.Rows))}
-	assigned, denied, juniors := make([][]int32, n), make([][]int32, n), make([][]int32, n)
+	f := &facts{
+		carried: make([][]int32, n),
+		width:   make([]int, n),
+		members: make([]int, n),
+		wrong:   make([][]int32, len(m.Rows)),
+	}
+	assigned := make([][]int32, n)
+	denied := make([][]int32, n)
+	juniors := make([][]int32, n)
 	w := newWalker(m, roles)
 	for r, role := range roles {
 		if ctx.Err() != nil {
 			return f
 		}
-		assigned[r], denied[r], juniors[r] = role.Rows, role.Denied, role.Juniors
+		assigned[r] = role.Rows
+		denied[r] = role.Denied
+		juniors[r] = role.Juniors
 		f.carried[r] = role.Columns
 		if len(role.Juniors) > 0 {
 			w.columns.Clear()
@@ -39,14 +52,16 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 		f.width[r] = m.Width(f.carried[r]) + len(role.Foreign)
 	}
 	f.seniors = sets.Invert(juniors, n)
-	assigned, denied = sets.Invert(assigned, len(m.Rows)), sets.Invert(denied, len(m.Rows))
+	assigned = sets.Invert(assigned, len(m.Rows))
+	denied = sets.Invert(denied, len(m.Rows))
 
 	var (
 		mu      sync.Mutex
 		tallies [][]int
 	)
-	search.Spans(len(m.Rows), 1024, func() func(from, to int) {
-		w, members := newWalker(m, roles), make([]int, n)
+	search.Spans(len(m.Rows), span, func() func(from, to int) {
+		w := newWalker(m, roles)
+		members := make([]int, n)
 		mu.Lock()
 		defer mu.Unlock()
 		tallies = append(tallies, members)
@@ -90,7 +105,8 @@ func (f *facts) compare(a, b int32) int {
 func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Exception {
 	starts := make([]int, len(m.RowOf)+1) // user → the place of their first exception
 	for u, row := range m.RowOf {
-		if starts[u+1] = starts[u]; row >= 0 {
+		starts[u+1] = starts[u]
+		if row >= 0 {
 			starts[u+1] += m.Width(f.wrong[row])
 		}
 	}
@@ -99,7 +115,7 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 		return nil
 	}
 	exceptions := make([]miner.Exception, total)
-	search.Spans(len(m.RowOf), 1024, func() func(from, to int) {
+	search.Spans(len(m.RowOf), span, func() func(from, to int) {
 		held := sets.NewMarks(len(m.Columns))
 		return func(from, to int) {
 			for u := from; u < to && ctx.Err() == nil; u++ {
@@ -110,7 +126,11 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 				held.Clear()
 				held.AddAll(m.Rows[row])
 				for i, p := range expand(f.wrong[row], m.Permissions) {
-					exceptions[starts[u]+i] = miner.Exception{User: m.UserNames[u], Permission: m.PermissionNames[p], Deny: !held.Has(m.ColumnOf[p])}
+					exceptions[starts[u]+i] = miner.Exception{
+						User:       m.UserNames[u],
+						Permission: m.PermissionNames[p],
+						Deny:       !held.Has(m.ColumnOf[p]),
+					}
 				}
 			}
 		}

@@ -48,8 +48,10 @@ func (n *namer) name(r int32) string {
 // someMembers returns an even sample of the role's members, direct or not.
 func (n *namer) someMembers(r int32) []int32 {
 	var sample []int32
-	stride, seen := 1+n.facts.members[r]/sampleSize, 0
-	roles, visited := []int32{r}, map[int32]bool{r: true}
+	stride := 1 + n.facts.members[r]/sampleSize
+	seen := 0
+	roles := []int32{r}
+	visited := map[int32]bool{r: true}
 	for i := 0; i < len(roles); i++ {
 		for _, row := range n.roles[roles[i]].Rows {
 			users := n.m.Users[row]
@@ -60,7 +62,8 @@ func (n *namer) someMembers(r int32) []int32 {
 		}
 		for _, s := range n.facts.seniors[roles[i]] {
 			if !visited[s] {
-				roles, visited[s] = append(roles, s), true
+				roles = append(roles, s)
+				visited[s] = true
 			}
 		}
 	}
@@ -84,15 +87,18 @@ func (n *namer) what(r int32) string {
 		}
 		return int(a - b)
 	})
-	lead, count := label(n.m.PermissionNames[n.m.Permissions[telling][0]]), n.m.Width(columns)
+	lead := label(n.m.PermissionNames[n.m.Permissions[telling][0]])
+	count := n.m.Width(columns)
 	if count == 1 {
 		return lead
 	}
-	first, last := n.m.Permissions[telling][0], int32(0)
+	first := n.m.Permissions[telling][0]
+	last := int32(0)
 	var sample []int32
 	for _, c := range columns {
 		permissions := n.m.Permissions[c]
-		first, last = min(first, permissions[0]), max(last, permissions[len(permissions)-1])
+		first = min(first, permissions[0])
+		last = max(last, permissions[len(permissions)-1])
 		if n.permissions != nil {
 			sample = append(sample, permissions...)
 		}

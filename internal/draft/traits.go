@@ -55,7 +55,11 @@ func (t *traits) shares(sample []int32) map[miner.Condition]float64 {
 // shared joins up to limit values that nearly all of a group have and most of
 // the population has not. sample is drawn from the group, which has the given size.
 func (t *traits) shared(sample []int32, size, limit int) string {
-	const nearlyAll, most = 0.8, 0.6
+	const (
+		nearlyAll = 0.8 // lower, and a name would be untrue of many members
+		most      = 0.6 // higher, and it would be true of most others too
+		slack     = 1.5 // a value that so many times the group have all but defines it
+	)
 	if size < 2 {
 		return ""
 	}
@@ -72,8 +76,8 @@ func (t *traits) shared(sample []int32, size, limit int) string {
 	group := float64(size) / float64(len(t.names))
 	for _, trait := range found[:min(limit, len(found))] {
 		words = append(words, word(trait))
-		if t.share[trait] <= 1.5*group {
-			break // this value alone all but defines the group
+		if t.share[trait] <= slack*group {
+			break
 		}
 	}
 	slices.Reverse(words) // the broader value first

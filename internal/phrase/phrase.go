@@ -53,7 +53,8 @@ func Names(names []string, separator string) string {
 // so that different names have different labels.
 func Label(name string) string {
 	hidden := func(r rune) bool { return !unicode.IsPrint(r) }
-	if name == "" || name[0] == '"' || strings.Trim(name, " ") != name || !utf8.ValidString(name) || strings.ContainsFunc(name, hidden) {
+	hasHidden := strings.Trim(name, " ") != name || !utf8.ValidString(name) || strings.ContainsFunc(name, hidden)
+	if name == "" || name[0] == '"' || hasHidden {
 		return strconv.Quote(name)
 	}
 	return name

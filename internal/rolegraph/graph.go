@@ -1,6 +1,11 @@
 // Package rolegraph turns the names of a role configuration into indices,
 // checks that it is well formed, and works out what it means.
 //
+// If "engineer" inherits "staff", ann is an engineer, and "contractor" denies her, then
+// she is authorized for both of the first two, and holds what they carry less what
+// "contractor" carries. Her exceptions override that. A [Graph] has only the direct
+// edges, so that it is no larger than its source, and a [Walker] follows them on demand.
+//
 // It lies below package miner, so it has its own plain input types. Other
 // packages reach it through package resolve.
 package rolegraph
@@ -50,7 +55,8 @@ type User struct {
 // New resolves the roles and exceptions, or says how they are malformed.
 func New(roles []Source, exceptions []Exception) (*Graph, error) {
 	numbers := make(map[string]int32, len(roles))
-	users, permissions := map[string]int32{}, map[string]int32{}
+	users := map[string]int32{}
+	permissions := map[string]int32{}
 	for i, r := range roles {
 		if _, repeated := numbers[r.Name]; repeated {
 			return nil, fmt.Errorf("role name %q is repeated", r.Name)
@@ -65,15 +71,23 @@ func New(roles []Source, exceptions []Exception) (*Graph, error) {
 		note(permissions, e.Permission)
 	}
 	g := &Graph{UserNames: number(users), PermissionNames: number(permissions), Roles: make([]Role, len(roles))}
-	members, denied := make([][]int32, len(roles)), make([][]int32, len(roles))
+	members := make([][]int32, len(roles))
+	denied := make([][]int32, len(roles))
 	for i, r := range roles {
 		for _, junior := range r.Inherits {
 			if _, known := numbers[junior]; !known {
 				return nil, fmt.Errorf("role %q inherits from unknown role %q", r.Name, junior)
 			}
 		}
-		members[i], denied[i] = lookUp(users, r.Users), lookUp(users, r.Denied)
-		g.Roles[i] = Role{r.Name, lookUp(permissions, r.Permissions), lookUp(numbers, r.Inherits), members[i], denied[i]}
+		members[i] = lookUp(users, r.Users)
+		denied[i] = lookUp(users, r.Denied)
+		g.Roles[i] = Role{
+			Name:    r.Name,
+			Own:     lookUp(permissions, r.Permissions),
+			Juniors: lookUp(numbers, r.Inherits),
+			Members: members[i],
+			Denied:  denied[i],
+		}
 	}
 	g.Users = make([]User, len(users))
 	for u, assigned := range sets.Invert(members, len(users)) {
@@ -130,9 +144,11 @@ func (g *Graph) addExceptions(exceptions []Exception, users, permissions map[str
 	}
 	for i := range g.Users {
 		u := &g.Users[i]
-		u.Granted, u.Withheld = sets.Of(u.Granted), sets.Of(u.Withheld)
+		u.Granted = sets.Of(u.Granted)
+		u.Withheld = sets.Of(u.Withheld)
 		if both := sets.Intersect(nil, u.Granted, u.Withheld); len(both) > 0 {
-			return fmt.Errorf("opposite exceptions both grant and deny %q to user %q", g.PermissionNames[both[0]], g.UserNames[i])
+			return fmt.Errorf("opposite exceptions both grant and deny %q to user %q",
+				g.PermissionNames[both[0]], g.UserNames[i])
 		}
 	}
 	return nil
@@ -143,14 +159,17 @@ func (g *Graph) sortRoles() error {
 	waiting := make([]int, len(g.Roles)) // juniors not yet in Order
 	juniors := make([][]int32, len(g.Roles))
 	for r, role := range g.Roles {
-		if juniors[r], waiting[r] = role.Juniors, len(role.Juniors); waiting[r] == 0 {
+		juniors[r] = role.Juniors
+		waiting[r] = len(role.Juniors)
+		if waiting[r] == 0 {
 			g.Order = append(g.Order, int32(r))
 		}
 	}
 	seniors := sets.Invert(juniors, len(g.Roles))
 	for i := 0; i < len(g.Order); i++ {
 		for _, s := range seniors[g.Order[i]] {
-			if waiting[s]--; waiting[s] == 0 {
+			waiting[s]--
+			if waiting[s] == 0 {
 				g.Order = append(g.Order, s)
 			}
 		}
@@ -172,21 +191,15 @@ func (g *Graph) sortRoles() error {
 }
 
 // User returns the index of the named user, or -1.
-func (g *Graph) User(name string) int32 { return find(g.UserNames, name) }
+func (g *Graph) User(name string) int32 { return sets.Place(g.UserNames, name) }
 
 // Permission returns the index of the named permission, or -1.
-func (g *Graph) Permission(name string) int32 { return find(g.PermissionNames, name) }
-
-func find(names []string, name string) int32 {
-	if i, found := slices.BinarySearch(names, name); found {
-		return int32(i)
-	}
-	return -1
-}
+func (g *Graph) Permission(name string) int32 { return sets.Place(g.PermissionNames, name) }
 
 // Of is New for the caller's own types of role and exception.
 func Of[R, E any](roles []R, exceptions []E, role func(*R) Source, exception func(E) Exception) (*Graph, error) {
-	sources, overrides := make([]Source, len(roles)), make([]Exception, len(exceptions))
+	sources := make([]Source, len(roles))
+	overrides := make([]Exception, len(exceptions))
 	for i := range roles {
 		sources[i] = role(&roles[i])
 	}

@@ -88,7 +88,8 @@ func (w *Walker) NeededJuniors(role int32) []int32 {
 
 // Carried returns, for each role, its own and its inherited permissions.
 func (g *Graph) Carried() [][]int32 {
-	w, carried := g.Walker(), make([][]int32, len(g.Roles))
+	w := g.Walker()
+	carried := make([][]int32, len(g.Roles))
 	for r := range carried {
 		carried[r] = w.Carried(int32(r))
 	}
@@ -98,7 +99,8 @@ func (g *Graph) Carried() [][]int32 {
 // Authorized returns, for each role, the users who are its members directly or
 // through a senior role.
 func (g *Graph) Authorized() [][]int32 {
-	w, users := g.Walker(), make([][]int32, len(g.Roles))
+	w := g.Walker()
+	users := make([][]int32, len(g.Roles))
 	for u := range g.Users {
 		for _, r := range w.Reach(g.Users[u].Roles...) {
 			users[r] = append(users[r], int32(u))

@@ -21,8 +21,10 @@ var (
 	plainNumber = regexp.MustCompile(`^(0|[1-9][0-9]{0,10})$`)
 
 	// numberOrDate is what a spreadsheet may convert, if it has a digit.
-	numberOrDate = regexp.MustCompile(`(?i)^([0-9\s.,:/%()\p{Sc}+et-]|[ap]m?|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)+$`)
-	shortCode    = regexp.MustCompile(`(?i)^[aept][0-9]+$`)
+	numberOrDate = regexp.MustCompile(`(?i)^([0-9\s.,:/%()\p{Sc}+et-]|[ap]m?|` +
+		`jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|` +
+		`sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)+$`)
+	shortCode = regexp.MustCompile(`(?i)^[aept][0-9]+$`)
 )
 
 // encodeCell returns the cell that stands for the name.
@@ -77,7 +79,8 @@ func decodeCell(cell string) (string, error) {
 	name, guarded := strings.CutPrefix(cell, guard)
 	if guarded {
 		var err error
-		if name, err = url.PathUnescape(name); err != nil {
+		name, err = url.PathUnescape(name)
+		if err != nil {
 			return "", fmt.Errorf("cell %.60q begins with an apostrophe, so each %% in it must be written %%25", cell)
 		}
 	}

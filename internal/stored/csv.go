@@ -122,7 +122,8 @@ func ReadCSV(r io.Reader) (*miner.Config, error) {
 		return nil, err
 	}
 	rows := csv.NewReader(buffered)
-	rows.FieldsPerRecord, rows.ReuseRecord = -1, true
+	rows.FieldsPerRecord = -1
+	rows.ReuseRecord = true
 	if i := strings.IndexAny(string(start), ",;\t"); i >= 0 {
 		rows.Comma = rune(start[i])
 	}

@@ -115,7 +115,8 @@ func (d *jsonReader) checkUnicode() {
 		case r == utf8.RuneError && size == 1:
 			d.fail(i, "byte %#x is not valid UTF-8", d.text[i])
 		case r == '\\' && utf16.IsSurrogate(escaped(i)):
-			if size = 2 * escapeSize; utf16.DecodeRune(escaped(i), escaped(i+escapeSize)) == utf8.RuneError {
+			size = 2 * escapeSize
+			if utf16.DecodeRune(escaped(i), escaped(i+escapeSize)) == utf8.RuneError {
 				d.fail(i, "%s is half of a surrogate pair, not a character", d.text[i:i+escapeSize])
 			}
 		case r == '\\':
@@ -166,7 +167,8 @@ func (d *jsonReader) object(open json.Token, what string, fields ...field) {
 	if open != json.Delim('{') {
 		d.unexpected(open, what, "an object")
 	}
-	start, seen := d.start, make([]bool, len(fields))
+	start := d.start
+	seen := make([]bool, len(fields))
 	for d.err == nil && d.tokens.More() {
 		key, _ := d.next().(string)
 		switch i := slices.IndexFunc(fields, func(f field) bool { return f.key == key }); {
@@ -245,12 +247,14 @@ func (d *jsonReader) role(open json.Token, p *parsed) {
 		d.one("name", &role.Name),
 		d.many("permissions", &role.Permissions),
 		d.list("inherits", func(t json.Token) {
-			role.Inherits, lines = append(role.Inherits, d.name(t)), append(lines, d.line())
+			role.Inherits = append(role.Inherits, d.name(t))
+			lines = append(lines, d.line())
 		}),
 		d.many("users", &role.Users),
 		d.many("denied", &role.Denied),
 		field{key: "rule", read: func() { role.Rule = d.rule(d.next()) }})
-	p.Roles, p.inheritsLines = append(p.Roles, role), append(p.inheritsLines, lines)
+	p.Roles = append(p.Roles, role)
+	p.inheritsLines = append(p.inheritsLines, lines)
 }
 
 func (d *jsonReader) rule(open json.Token) *miner.Rule {
@@ -275,7 +279,8 @@ func (d *jsonReader) exception(open json.Token, p *parsed) {
 		field{key: "deny", read: func() {
 			token := d.next()
 			deny, ok := token.(bool)
-			if e.Deny = deny; !ok {
+			e.Deny = deny
+			if !ok {
 				d.unexpected(token, `"deny"`, "true or false")
 			}
 		}})

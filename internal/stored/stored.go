@@ -72,7 +72,8 @@ func checkVersion(text string) (cause string) {
 	case err != nil || version < 1:
 		return fmt.Sprintf("the version must be a whole number from 1, not %.40s", text)
 	case version > Version:
-		return fmt.Sprintf("the file has format version %d, and this release reads only up to version %d: use a newer release of rolemine", version, Version)
+		return fmt.Sprintf("the file has format version %d, and this release reads only up to version %d: "+
+			"use a newer release of rolemine", version, Version)
 	}
 	return ""
 }
@@ -156,7 +157,8 @@ func (p *parsed) faultyLine() int {
 		seen[e] = true
 		e.Deny = !e.Deny
 		if seen[e] && (line == 0 || e.User < first.User || e.User == first.User && e.Permission < first.Permission) {
-			first, line = e, p.exceptionLines[i]
+			first = e
+			line = p.exceptionLines[i]
 		}
 	}
 	return line

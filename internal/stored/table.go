@@ -42,7 +42,8 @@ func (t *Table) Add(line int, cells []string) error {
 	kind := rowKind(keyword(cell(kindColumn)))
 	used, known := columnsOf[kind]
 	if !known {
-		return errorAt(line, t.places[kindColumn]+1, "unknown kind of row %.40q; the kinds are %s", cell(kindColumn), slices.Sorted(maps.Keys(columnsOf)))
+		return errorAt(line, t.places[kindColumn]+1, "unknown kind of row %.40q; the kinds are %s",
+			cell(kindColumn), slices.Sorted(maps.Keys(columnsOf)))
 	}
 	for place, text := range cells {
 		if c := column(slices.Index(t.places, place)); c != kindColumn && !slices.Contains(used, c) && isFilled(text) {
@@ -55,7 +56,8 @@ func (t *Table) Add(line int, cells []string) error {
 			return errorAt(line, t.places[c]+1, "a row of kind %q needs a cell in column %q", kind, header[c])
 		}
 		var err error
-		if names[c], err = decodeCell(strings.TrimSpace(cell(c))); err != nil {
+		names[c], err = decodeCell(strings.TrimSpace(cell(c)))
+		if err != nil {
 			return errorAt(line, t.places[c]+1, "%v", err)
 		}
 	}
@@ -66,9 +68,11 @@ func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
 func (t *Table) addHeader(line int, cells []string) error {
 	if !IsHeader(cells) {
-		return errorAt(line, 0, "not a stored Config: expected JSON, or CSV with the header %s", strings.Join(header, ","))
+		return errorAt(line, 0, "not a stored Config: expected JSON, or CSV with the header %s",
+			strings.Join(header, ","))
 	}
-	t.places, t.roles = slices.Repeat([]int{-1}, int(columnCount)), map[string]*tableRole{}
+	t.places = slices.Repeat([]int{-1}, int(columnCount))
+	t.roles = map[string]*tableRole{}
 	for place, cell := range cells {
 		// An unknown column is no fault until a row fills it, so that a later
 		// version gets as far as its version row.
@@ -91,7 +95,8 @@ func (t *Table) addFact(line int, kind rowKind, names *[columnCount]string) erro
 		return nil
 	case grantedRow, withheldRow:
 		e := miner.Exception{User: names[userColumn], Permission: names[permissionColumn], Deny: kind == withheldRow}
-		t.parsed.Exceptions, t.parsed.exceptionLines = append(t.parsed.Exceptions, e), append(t.parsed.exceptionLines, line)
+		t.parsed.Exceptions = append(t.parsed.Exceptions, e)
+		t.parsed.exceptionLines = append(t.parsed.exceptionLines, line)
 		return nil
 	}
 	role := t.roles[names[roleColumn]]
@@ -104,7 +109,9 @@ func (t *Table) addFact(line int, kind rowKind, names *[columnCount]string) erro
 		if role.declared {
 			return errorAt(line, 0, "role name %q is repeated from line %d", role.Name, role.line)
 		}
-		role.declared, role.line, t.declared = true, line, append(t.declared, role)
+		role.declared = true
+		role.line = line
+		t.declared = append(t.declared, role)
 	case ruleRow, everyoneRow:
 		if role.Rule == nil {
 			role.Rule = &miner.Rule{}
@@ -112,10 +119,12 @@ func (t *Table) addFact(line int, kind rowKind, names *[columnCount]string) erro
 			return errorAt(line, 0, "role %q has rows of both kinds %q and %q", role.Name, everyoneRow, ruleRow)
 		}
 		if kind == ruleRow {
-			role.Rule.All = append(role.Rule.All, miner.Condition{Attribute: names[attributeColumn], Value: names[valueColumn]})
+			condition := miner.Condition{Attribute: names[attributeColumn], Value: names[valueColumn]}
+			role.Rule.All = append(role.Rule.All, condition)
 		}
 	case inheritsRow:
-		role.Inherits, role.inheritsLines = append(role.Inherits, names[juniorColumn]), append(role.inheritsLines, line)
+		role.Inherits = append(role.Inherits, names[juniorColumn])
+		role.inheritsLines = append(role.inheritsLines, line)
 	case permissionRow:
 		role.Permissions = append(role.Permissions, names[permissionColumn])
 	case memberRow:
@@ -138,11 +147,13 @@ func (t *Table) Config() (*miner.Config, error) {
 		}
 	}
 	if stray != nil {
-		return nil, errorAt(stray.line, t.places[roleColumn]+1, "unknown role %q: it has no row of kind %q", stray.Name, roleRow)
+		return nil, errorAt(stray.line, t.places[roleColumn]+1, "unknown role %q: it has no row of kind %q",
+			stray.Name, roleRow)
 	}
 	p := t.parsed
 	for _, role := range t.declared {
-		p.Roles, p.roleLines = append(p.Roles, role.Role), append(p.roleLines, role.line)
+		p.Roles = append(p.Roles, role.Role)
+		p.roleLines = append(p.roleLines, role.line)
 		p.inheritsLines = append(p.inheritsLines, role.inheritsLines)
 	}
 	return p.wellFormed()

@@ -64,7 +64,8 @@ func (s *suite) staysWithin(megabytes int64, in input) error {
 
 	ctx, cancel := context.WithTimeout(context.Background(), watchFor)
 	c := begin(ctx, s.miner, in)
-	greedy, running := false, true
+	greedy := false
+	running := true
 	for start := time.Now(); running && !greedy && time.Since(start) < s.patience; {
 		select {
 		case <-c.done:

@@ -51,10 +51,13 @@ func (c Company) Generate() (*Data, error) {
 	); err != nil {
 		return nil, err
 	}
-	structure, noise, extras, use := stream(c.Seed, 1), stream(c.Seed, 2), stream(c.Seed, 3), stream(c.Seed, 4)
+	structure := stream(c.Seed, structureStream)
+	noise := stream(c.Seed, noiseStream)
+	extras := stream(c.Seed, extrasStream)
+	use := stream(c.Seed, usageStream)
 	o := newOrganisation(cmp.Or(c.Roles, 100), structure)
 	permissions := deck{size: cmp.Or(c.Permissions, math.MaxInt32)}
-	carried := o.equip(float64(cmp.Or(c.GrantsPerUser, 30)), &permissions, structure)
+	carried := o.dealPermissions(float64(cmp.Or(c.GrantsPerUser, 30)), &permissions, structure)
 	permissions.size = cmp.Or(c.Permissions, permissions.dealt)
 
 	// The names are shuffled so that their order does not betray the roles.
@@ -65,14 +68,20 @@ func (c Company) Generate() (*Data, error) {
 			role[i] = int32(column[p])
 		}
 		rule := o.rule(r)
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: rule.String(), Rule: rule, Permissions: sets.Names(sets.Of(role), l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{
+			Name:        rule.String(),
+			Rule:        rule,
+			Permissions: sets.Names(sets.Of(role), l.permissions),
+		})
 	}
 
-	td, irrelevant := c.emptyTopDown(), irrelevantAttributes(c.ExtraAttributes)
+	td := c.emptyTopDown()
+	irrelevant := irrelevantAttributes(c.ExtraAttributes)
 	var roles, given, held []int32
 	for _, user := range numbered("u", cmp.Or(c.Users, 3000)) {
-		person := o.hire(structure)
-		roles, given = o.rolesOf(roles[:0], person), given[:0]
+		person := o.drawPerson(structure)
+		roles = o.rolesOf(roles[:0], person)
+		given = given[:0]
 		for _, r := range roles {
 			given = append(given, carried[r]...)
 		}

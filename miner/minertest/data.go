@@ -23,6 +23,15 @@ func (d *Data) Clean() (*matrix.UPA, error) {
 	return (&miner.Config{Roles: d.Truth.Roles}).Grants()
 }
 
+// Each purpose has a random sequence of its own, so that asking for noise or attributes
+// leaves the roles as they are. The generated data depends on these numbers.
+const (
+	structureStream = 1 + iota
+	noiseStream
+	extrasStream
+	usageStream
+)
+
 // stream returns one of the independent random sequences of a seed.
 func stream(seed, purpose uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(sets.Mix(seed), sets.Mix(purpose)))
@@ -30,7 +39,8 @@ func stream(seed, purpose uint64) *rand.Rand {
 
 // numbered returns n names that sort in the order of their numbers.
 func numbered(prefix string, n int) []string {
-	names, width := make([]string, n), len(strconv.Itoa(n))
+	names := make([]string, n)
+	width := len(strconv.Itoa(n))
 	for i := range names {
 		names[i] = fmt.Sprintf("%s%0*d", prefix, width, i+1)
 	}
@@ -72,7 +82,11 @@ func (l *ledger) add(user string, roles, given, held []int32) {
 	l.scratch = sets.Union(l.scratch[:0], given, held)
 	for _, p := range l.scratch {
 		if isGiven := sets.Has(given, p); isGiven != sets.Has(held, p) {
-			l.truth.Exceptions = append(l.truth.Exceptions, miner.Exception{User: user, Permission: l.permissions[p], Deny: isGiven})
+			l.truth.Exceptions = append(l.truth.Exceptions, miner.Exception{
+				User:       user,
+				Permission: l.permissions[p],
+				Deny:       isGiven,
+			})
 		}
 	}
 }

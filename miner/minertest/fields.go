@@ -61,7 +61,8 @@ func with[T any](m miner.Miner, name string, value T) (miner.Miner, bool) {
 // embedded pointer is shared with the caller's miner.
 func settable[T any](fields reflect.Value, name string) (*T, bool) {
 	for f := range ownFields(fields.Type(), nil) {
-		if promoted, ok := fields.Type().FieldByName(name); ok && f.Name == name && reflect.DeepEqual(f.Index, promoted.Index) {
+		promoted, ok := fields.Type().FieldByName(name)
+		if ok && f.Name == name && reflect.DeepEqual(f.Index, promoted.Index) {
 			return reflect.TypeAssert[*T](fields.FieldByIndex(f.Index).Addr())
 		}
 	}

@@ -40,15 +40,21 @@ func (h Habits) Generate() (*Data, error) {
 	); err != nil {
 		return nil, err
 	}
-	ideals, volume := cmp.Or(h.IdealRoles, 10), cmp.Or(h.Volume, 1000)
+	ideals := cmp.Or(h.IdealRoles, 10)
+	volume := cmp.Or(h.Volume, 1000)
 	l := ledger{permissions: numbered("p", cmp.Or(h.Permissions, 4*ideals))}
 	if len(l.permissions) < 2*ideals {
-		return nil, fmt.Errorf("minertest: Permissions is %d: %d ideal roles need at least %d", h.Permissions, ideals, 2*ideals)
+		return nil, fmt.Errorf("minertest: Permissions is %d: %d ideal roles need at least %d",
+			h.Permissions, ideals, 2*ideals)
 	}
-	structure, use := stream(h.Seed, 1), stream(h.Seed, 2)
+	structure := stream(h.Seed, structureStream)
+	use := stream(h.Seed, noiseStream)
 	habits := newHabits(ideals, len(l.permissions), structure)
 	for i, name := range numbered("ideal", ideals) {
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: sets.Names(habits[i].permissions, l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{
+			Name:        name,
+			Permissions: sets.Names(habits[i].permissions, l.permissions),
+		})
 	}
 
 	users := numbered("u", cmp.Or(h.Users, 200))
@@ -59,12 +65,17 @@ func (h Habits) Generate() (*Data, error) {
 		for len(parts) == 0 {
 			for i, habit := range habits {
 				if structure.IntN(2) == 0 {
-					parts, held = append(parts, int32(i)), sets.Union(nil, held, habit.permissions)
+					parts = append(parts, int32(i))
+					held = sets.Union(nil, held, habit.permissions)
 				}
 			}
 		}
 		members := slices.Clone(users[r*len(users)/len(names) : (r+1)*len(users)/len(names)])
-		td.Current.Roles = append(td.Current.Roles, miner.Role{Name: name, Permissions: sets.Names(held, l.permissions), Users: members})
+		td.Current.Roles = append(td.Current.Roles, miner.Role{
+			Name:        name,
+			Permissions: sets.Names(held, l.permissions),
+			Users:       members,
+		})
 		for _, user := range members {
 			l.add(user, parts, held, held)
 			td.Usage[user] = make(map[string]float64, len(held))
@@ -92,7 +103,8 @@ func newHabits(n, permissions int, random *rand.Rand) []habit {
 		h.permissions = append(h.permissions, int32(p))
 	}
 	for i := range habits {
-		h, sum := &habits[i], 0.0
+		h := &habits[i]
+		sum := 0.0
 		slices.Sort(h.permissions)
 		for range h.permissions {
 			sum += 0.1 + random.Float64()

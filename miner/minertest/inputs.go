@@ -23,7 +23,15 @@ func builtInInputs() ([]input, error) {
 	if err != nil {
 		return nil, err
 	}
-	company, err := Company{Users: 40, Roles: 10, GrantsPerUser: 10, Strays: 0.2, Gaps: 0.05, WithAttributes: true, WithUsage: true}.Generate()
+	company, err := Company{
+		Users:          40,
+		Roles:          10,
+		GrantsPerUser:  10,
+		Strays:         0.2,
+		Gaps:           0.05,
+		WithAttributes: true,
+		WithUsage:      true,
+	}.Generate()
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +85,9 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 		UserAttributes:       matrix.Attributes{leaver: {"department": {"d0"}}},
 		PermissionAttributes: matrix.Attributes{retired: {"application": {"a0"}}},
 		Usage:                matrix.Usage{leaver: {retired: 1}},
-		Current:              &miner.Config{Roles: []miner.Role{{Name: "former", Permissions: []string{retired}, Users: []string{leaver}}}},
+		Current: &miner.Config{
+			Roles: []miner.Role{{Name: "former", Permissions: []string{retired}, Users: []string{leaver}}},
+		},
 	}
 	permissions := upa.Permissions()
 	for p, permission := range permissions {
@@ -85,7 +95,10 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 	}
 	roleOf := map[string]int{}
 	for u, user := range upa.Users() {
-		td.UserAttributes[user] = map[string][]string{"department": {fmt.Sprint("d", u%2)}, "skill": []string{"s1", "s2"}[:u%3]}
+		td.UserAttributes[user] = map[string][]string{
+			"department": {fmt.Sprint("d", u%2)},
+			"skill":      []string{"s1", "s2"}[:u%3],
+		}
 		td.Usage[user] = map[string]float64{}
 		var held []string
 		for p := range upa.Row(u) {
@@ -95,7 +108,10 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 		key := fmt.Sprintf("%q", held)
 		if roleOf[key] == 0 {
 			roleOf[key] = len(td.Current.Roles)
-			td.Current.Roles = append(td.Current.Roles, miner.Role{Name: fmt.Sprint("job ", roleOf[key]), Permissions: held})
+			td.Current.Roles = append(td.Current.Roles, miner.Role{
+				Name:        fmt.Sprint("job ", roleOf[key]),
+				Permissions: held,
+			})
 		}
 		role := &td.Current.Roles[roleOf[key]]
 		role.Users = append(role.Users, user)
@@ -147,7 +163,12 @@ type nameList struct {
 }
 
 func nameLists(r miner.Role) []nameList {
-	return []nameList{{"Permissions", r.Permissions}, {"Inherits", r.Inherits}, {"Users", r.Users}, {"Denied", r.Denied}}
+	return []nameList{
+		{"Permissions", r.Permissions},
+		{"Inherits", r.Inherits},
+		{"Users", r.Users},
+		{"Denied", r.Denied},
+	}
 }
 
 func cloneValues[M ~map[string]V, V any](m M, clone func(V) V) M {
@@ -169,8 +190,10 @@ func cloneConfig(c *miner.Config) *miner.Config {
 	c = &miner.Config{Roles: slices.Clone(c.Roles), Exceptions: slices.Clone(c.Exceptions)}
 	for i := range c.Roles {
 		r := &c.Roles[i]
-		r.Permissions, r.Inherits = slices.Clone(r.Permissions), slices.Clone(r.Inherits)
-		r.Users, r.Denied = slices.Clone(r.Users), slices.Clone(r.Denied)
+		r.Permissions = slices.Clone(r.Permissions)
+		r.Inherits = slices.Clone(r.Inherits)
+		r.Users = slices.Clone(r.Users)
+		r.Denied = slices.Clone(r.Denied)
 		if r.Rule != nil {
 			r.Rule = &miner.Rule{All: slices.Clone(r.Rule.All)}
 		}

@@ -45,10 +45,16 @@ type organisation struct {
 func newOrganisation(roles int, random *rand.Rand) *organisation {
 	o := &organisation{roleOf: map[selector]int32{}, selectors: []selector{{anyone, anyone}}}
 	root := math.Sqrt(float64(roles))
-	for a, kind := range [deciding]struct {
+	kinds := [deciding]struct {
 		name   string
 		values float64
-	}{department: {"department", root}, project: {"project", float64(roles) / 5}, site: {"site", 0.4 * root}, title: {"title", 0.7 * root}} {
+	}{
+		department: {"department", root},
+		project:    {"project", float64(roles) / 5},
+		site:       {"site", 0.4 * root},
+		title:      {"title", 0.7 * root},
+	}
+	for a, kind := range kinds {
 		o.attributes[a] = attribute{kind.name, numbered(kind.name[:1], max(2, int(math.Round(kind.values))))}
 		for v := range o.attributes[a].values {
 			o.selectors = append(o.selectors, selector{{a, v}, anyone})
@@ -70,16 +76,17 @@ func newOrganisation(roles int, random *rand.Rand) *organisation {
 	return o
 }
 
-// equip deals permissions to the roles, so that the average user gets about
+// dealPermissions deals permissions to the roles, so that the average user gets about
 // the given number.
-func (o *organisation) equip(grantsPerUser float64, permissions *deck, random *rand.Rand) [][]int32 {
+func (o *organisation) dealPermissions(grantsPerUser float64, permissions *deck, random *rand.Rand) [][]int32 {
 	expected := 0.0
 	for _, s := range o.selectors {
 		expected += s.relativeSize() * o.share(s)
 	}
 	carried := make([][]int32, len(o.selectors))
 	for r, s := range o.selectors {
-		size := s.relativeSize() * grantsPerUser / expected * (0.6 + 0.8*random.Float64())
+		const least, spread = 0.6, 0.8 // a role's size varies by 40% either way
+		size := s.relativeSize() * grantsPerUser / expected * (least + spread*random.Float64())
 		for range max(2, int(math.Round(size))) {
 			carried[r] = append(carried[r], permissions.deal(random))
 		}
@@ -88,6 +95,7 @@ func (o *organisation) equip(grantsPerUser float64, permissions *deck, random *r
 	return carried
 }
 
+// relativeSize makes a department explain the most, and a project the next most.
 func (s selector) relativeSize() float64 {
 	switch s[0].attribute {
 	case department:
@@ -120,8 +128,8 @@ func (o *organisation) rule(role int) *miner.Rule {
 	return &rule
 }
 
-// hire draws a person, who has one project on average.
-func (o *organisation) hire(random *rand.Rand) person {
+// drawPerson draws a person, who has one project on average.
+func (o *organisation) drawPerson(random *rand.Rand) person {
 	draw := func(a int) trait { return trait{a, random.IntN(len(o.attributes[a].values))} }
 	p := person{draw(department), draw(site), draw(title)}
 	for range random.IntN(3) {

@@ -64,7 +64,8 @@ func (s *suite) verify(in input, c *miner.Config) error {
 	// A rule has to be exact over the users of the matrix, and only over them.
 	directory := matrix.Attributes{}
 	for _, user := range in.upa.Users() {
-		if directory[user] = nil; in.td != nil {
+		directory[user] = nil
+		if in.td != nil {
 			directory[user] = in.td.UserAttributes[user]
 		}
 	}

@@ -33,7 +33,8 @@ func (p Planted) Generate() (*Data, error) {
 	); err != nil {
 		return nil, err
 	}
-	structure, noise := stream(p.Seed, 1), stream(p.Seed, 2)
+	structure := stream(p.Seed, structureStream)
+	noise := stream(p.Seed, noiseStream)
 	l := ledger{permissions: numbered("p", cmp.Or(p.Permissions, 50))}
 	choose := func(k, n int) []int32 {
 		chosen := make([]int32, k)
@@ -46,7 +47,10 @@ func (p Planted) Generate() (*Data, error) {
 	var carried [][]int32
 	for r, name := range numbered("role", cmp.Or(p.Roles, 8)) {
 		carried = append(carried, choose(max(1, len(l.permissions)/4), len(l.permissions)))
-		l.truth.Roles = append(l.truth.Roles, miner.Role{Name: name, Permissions: sets.Names(carried[r], l.permissions)})
+		l.truth.Roles = append(l.truth.Roles, miner.Role{
+			Name:        name,
+			Permissions: sets.Names(carried[r], l.permissions),
+		})
 	}
 	most := min(cmp.Or(p.MaxRolesPerUser, 2), len(carried))
 	for _, user := range numbered("u", cmp.Or(p.Users, 400)) {

@@ -22,7 +22,8 @@ func (s *suite) exact() error {
 	}
 	in, _, ok := s.richest()
 	if !ok {
-		return fmt.Errorf("it mines nothing of interest (WithInput adds an input that suits it); the last error was: %w", s.outcomes[len(s.outcomes)-1].err)
+		return fmt.Errorf("it mines nothing of interest (WithInput adds an input that suits it); "+
+			"the last error was: %w", s.outcomes[len(s.outcomes)-1].err)
 	}
 	seed, _ := field[uint64](s.miner, "Seed")
 	if reseeded, ok := with(s.miner, "Seed", seed+1); ok {
@@ -34,11 +35,20 @@ func (s *suite) exact() error {
 
 // zeroValueWorks checks the second promise.
 func (s *suite) zeroValueWorks() error {
-	zero, ok := edited(s.miner, func(fields reflect.Value) bool { fields.SetZero(); return true })
+	zero, ok := edited(s.miner, func(fields reflect.Value) bool {
+		fields.SetZero()
+		return true
+	})
 	if !ok {
 		return nil
 	}
-	in := input{name: "a small matrix", upa: smallMatrix(), td: topDownFor(smallMatrix()), complete: true, trivial: true}
+	in := input{
+		name:     "a small matrix",
+		upa:      smallMatrix(),
+		td:       topDownFor(smallMatrix()),
+		complete: true,
+		trivial:  true,
+	}
 	return new(suite).judge(in, mine(context.Background(), zero, in.clone()))
 }
 

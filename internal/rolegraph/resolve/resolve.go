@@ -14,7 +14,13 @@ func Config(c *miner.Config) (*rolegraph.Graph, error) {
 		return nil, errors.New("the Config is nil")
 	}
 	return rolegraph.Of(c.Roles, c.Exceptions, func(r *miner.Role) rolegraph.Source {
-		return rolegraph.Source{Name: r.Name, Permissions: r.Permissions, Inherits: r.Inherits, Users: r.Users, Denied: r.Denied}
+		return rolegraph.Source{
+			Name:        r.Name,
+			Permissions: r.Permissions,
+			Inherits:    r.Inherits,
+			Users:       r.Users,
+			Denied:      r.Denied,
+		}
 	}, func(e miner.Exception) rolegraph.Exception { return rolegraph.Exception(e) })
 }
 

@@ -46,8 +46,10 @@ func Random(rng *rand.Rand, roles int, names []string) *miner.Config {
 		return picked
 	}
 	const population = 14
-	users, permissions := pick(names, population), pick(names, population+roles)
-	roleNames, chained := pick(names, rng.IntN(roles+1)), rng.IntN(2) == 0
+	users := pick(names, population)
+	permissions := pick(names, population+roles)
+	roleNames := pick(names, rng.IntN(roles+1))
+	chained := rng.IntN(2) == 0
 	var c miner.Config
 	for r, name := range roleNames {
 		role := miner.Role{
@@ -71,7 +73,11 @@ func Random(rng *rand.Rand, roles int, names []string) *miner.Config {
 	rng.Shuffle(len(c.Roles), func(i, j int) { c.Roles[i], c.Roles[j] = c.Roles[j], c.Roles[i] })
 	for _, user := range pick(users, rng.IntN(population)) {
 		for _, permission := range pick(permissions, 1+rng.IntN(3)) {
-			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: permission, Deny: rng.IntN(2) == 0})
+			c.Exceptions = append(c.Exceptions, miner.Exception{
+				User:       user,
+				Permission: permission,
+				Deny:       rng.IntN(2) == 0,
+			})
 		}
 	}
 	return &c
@@ -84,7 +90,8 @@ func Names(c *miner.Config) (users, permissions []string) {
 		permissions = append(permissions, role.Permissions...)
 	}
 	for _, e := range c.Exceptions {
-		users, permissions = append(users, e.User), append(permissions, e.Permission)
+		users = append(users, e.User)
+		permissions = append(permissions, e.Permission)
 	}
 	slices.Sort(users)
 	slices.Sort(permissions)
@@ -109,7 +116,8 @@ func Reached(c *miner.Config, role string) []miner.Role {
 		named := func(r miner.Role) bool { return r.Name == names[0] }
 		if !slices.ContainsFunc(reached, named) {
 			r := c.Roles[slices.IndexFunc(c.Roles, named)]
-			reached, names = append(reached, r), append(names, r.Inherits...)
+			reached = append(reached, r)
+			names = append(names, r.Inherits...)
 		}
 	}
 	return reached
