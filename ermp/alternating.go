@@ -108,23 +108,29 @@ func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (best solutio
 	least := figures{math.MaxInt / 2, math.MaxInt / 2, math.MaxInt}
 	for idle := 0; idle < patience && current.errors == 0 && !run.Over(); {
 		run.Report("alternating", len(steps), 0)
-		step, work := Step{Program: Program{Reverse: true}}, thorough(run)
-		work.generous = goal.Objective != flat.Edges
+		step := Step{Program: Program{Reverse: true}}
+		work := thorough(run)
+		work.mostAssignments = goal.Objective != flat.Edges
 		if len(steps)%2 == 0 {
 			current, step.Optimal = assignColumns(work, m, current.roles, flat.Roles)
 		} else {
 			step.Program = Program{Objective: rmp.Objective(goal.Objective), MaxRoles: goal.MaxRoles}
 			current, step.Optimal = assignRows(work, m, current.roles, goal)
 		}
-		step.Roles, step.Edges, step.Errors = len(current.roles), current.edges(), current.errors
-		steps, best = append(steps, step), better(goal.Objective, best, withinBudget(run, m, goal, current))
+		step.Roles = len(current.roles)
+		step.Edges = current.edges()
+		step.Errors = current.errors
+		steps = append(steps, step)
+		best = better(goal.Objective, best, withinBudget(run, m, goal, current))
 
-		switch now := (figures{current.memberships, current.carried, len(current.roles)}); {
+		now := figures{current.memberships, current.carried, len(current.roles)}
+		switch {
 		case len(steps) == 1: // the preprocessing is no iteration
 		case now == least:
 			idle = patience
 		case current.edges() < least.memberships+least.carried || now.roles < least.roles:
-			least, idle = now, 0
+			least = now
+			idle = 0
 		default:
 			idle++
 		}

@@ -6,6 +6,7 @@ import (
 
 	"example.com/rolemine/internal/engine/flat"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 )
 
 // An option is one thing that a line can choose. A row can take a role, which
@@ -13,10 +14,11 @@ import (
 // some rows and denies it to others.
 type option struct {
 	role          int32
-	gives, denies vector
+	gives, denies sets.Bits
 }
 
-// impossible is the cost of a line that cannot be made exact.
+// impossible is the cost of a line that cannot be made exact. It is above any real
+// cost, and far enough below the largest int for sums not to overflow.
 const impossible = 1 << 40
 
 // A choice is the options of one line, and their cost: for Errors the weight of
@@ -25,6 +27,14 @@ type choice struct {
 	options []int32 // read-only
 	cost    int
 }
+
+// The cost of choosing, in steps of about one memory access.
+const (
+	stepsPerLine       = 50 // the allocations
+	stepsPerOption     = 4
+	stepsPerReachWord  = 3
+	stepsPerChangeWord = 4
+)
 
 // A chooser finds the cheapest choice for one line after another, by branch and
 // bound. The line gets what some option gives and none denies.
@@ -36,61 +46,70 @@ type chooser struct {
 	nodes     int  // the most that one line may visit
 	cutShort  bool // some search ended before it had its proof
 
-	target     vector
-	best       choice
-	path, open []int32
-	nodesLeft  int
-	levels     []level
-	all, twice level // what the open options reach, and what two of them do
-	focus      level
+	target    sets.Bits // the cells that the line holds
+	best      choice
+	path      []int32 // the options taken on the way to the present node
+	open      []int32 // the options that the search starts with
+	nodesLeft int
+	levels    []level // depth → what that much of the path gives and denies
+
+	all   level // what the options last passed to reach give and deny
+	twice level // what at least two of them do
+	focus level // the wrong cells that an open option could mend, by giving or by denying
 }
 
 // A level is the cells that some options give, and those that they deny.
-type level struct{ given, denied vector }
+type level struct{ given, denied sets.Bits }
 
 func newChooser(objective flat.Objective, options []option, weights []int) *chooser {
-	c := &chooser{objective: objective, options: options, weights: weights, target: newVector(len(weights), nil)}
-	c.all, c.twice, c.focus = c.newLevel(), c.newLevel(), c.newLevel()
+	c := &chooser{objective: objective, options: options, weights: weights, target: sets.NewBits(len(weights), nil)}
+	c.all = c.newLevel()
+	c.twice = c.newLevel()
+	c.focus = c.newLevel()
 	c.levels = []level{c.newLevel()}
 	return c
 }
 
 func (c *chooser) newLevel() level {
-	return level{newVector(len(c.weights), nil), newVector(len(c.weights), nil)}
+	return level{sets.NewBits(len(c.weights), nil), sets.NewBits(len(c.weights), nil)}
 }
 
 // choose returns the best choice among the roles that are not dropped. It is no
 // worse than what is left of a former one.
 func (c *chooser) choose(cells, former []int32, dropped []bool) choice {
-	c.aim(cells)
+	c.setTarget(cells)
 	former = slices.DeleteFunc(slices.Clone(former), func(o int32) bool { return dropped[c.options[o].role] })
-	c.best = c.tidy(former)
+	c.best = c.prune(former)
 	if c.best.cost == 0 {
 		return c.best
 	}
-	c.open, c.nodesLeft = c.open[:0], c.nodes
+	c.open = c.open[:0]
+	c.nodesLeft = c.nodes
 	for o := range c.options {
 		if !dropped[c.options[o].role] {
 			c.open = append(c.open, int32(o))
 		}
 	}
 	c.dropUseless()
-	if c.branch(c.open); c.best.cost == impossible {
+	c.branch(c.open)
+	if c.best.cost == impossible {
 		return c.best
 	}
-	return c.tidy(c.best.options)
+	return c.prune(c.best.options)
 }
 
-func (c *chooser) aim(cells []int32) {
+// setTarget starts on a line that holds the given cells.
+func (c *chooser) setTarget(cells []int32) {
 	clear(c.target)
-	c.target.addAll(cells)
-	c.budget.Spend(50 + len(cells))
+	c.target.AddAll(cells)
+	c.budget.Spend(stepsPerLine + len(cells))
 }
 
 // reach sets c.all and c.twice for some options.
 func (c *chooser) reach(options []int32) {
-	all, twice := c.all, c.twice
-	for _, v := range [...]vector{all.given, all.denied, twice.given, twice.denied} {
+	all := c.all
+	twice := c.twice
+	for _, v := range [...]sets.Bits{all.given, all.denied, twice.given, twice.denied} {
 		clear(v)
 	}
 	for _, o := range options {
@@ -102,7 +121,7 @@ func (c *chooser) reach(options []int32) {
 			all.denied[i] |= o.denies[i]
 		}
 	}
-	c.budget.Spend((len(options) + 2) * (4 + 3*len(c.target)))
+	c.budget.Spend((len(options) + 2) * (stepsPerOption + stepsPerReachWord*len(c.target)))
 }
 
 // errorsOf returns the weight of the cells that some options get wrong.
@@ -115,8 +134,8 @@ func (c *chooser) errorsOf(options []int32) int {
 	return errors
 }
 
-// tidy drops, in place, the options that do no good, and prices the rest.
-func (c *chooser) tidy(options []int32) choice {
+// prune drops, in place, the options that do no good, and prices the rest.
+func (c *chooser) prune(options []int32) choice {
 	errors := c.errorsOf(options)
 	if errors > 0 && c.objective != flat.Errors {
 		return choice{cost: impossible}
@@ -125,7 +144,8 @@ func (c *chooser) tidy(options []int32) choice {
 		before = len(options)
 		for i := len(options) - 1; i >= 0; i-- {
 			if change := c.changeWithout(&c.options[options[i]]); change <= 0 {
-				options, errors = slices.Delete(options, i, i+1), errors+change
+				options = slices.Delete(options, i, i+1)
+				errors += change
 				c.reach(options)
 			}
 		}
@@ -138,15 +158,18 @@ func (c *chooser) tidy(options []int32) choice {
 func (c *chooser) changeWithout(o *option) int {
 	change := 0
 	for i, want := range c.target {
-		given, denied := c.all.given[i], c.all.denied[i]
+		given := c.all.given[i]
+		denied := c.all.denied[i]
 		before := want ^ given&^denied
-		after := want ^ given&^(o.gives[i]&^c.twice.given[i])&^(denied&^(o.denies[i]&^c.twice.denied[i]))
+		given &^= o.gives[i] &^ c.twice.given[i]
+		denied &^= o.denies[i] &^ c.twice.denied[i]
+		after := want ^ given&^denied
 		if c.objective != flat.Errors && after != 0 {
 			return impossible
 		}
 		change += weigh(c.weights, i, after&^before) - weigh(c.weights, i, before&^after)
 	}
-	c.budget.Spend(4 * len(c.target))
+	c.budget.Spend(stepsPerChangeWord * len(c.target))
 	return change
 }
 
@@ -167,7 +190,7 @@ func (c *chooser) price(options, errors int) int {
 func (c *chooser) dropUseless() {
 	exact := c.objective != flat.Errors
 	if exact {
-		c.open = slices.DeleteFunc(c.open, func(o int32) bool { return c.options[o].denies.meets(c.target) })
+		c.open = slices.DeleteFunc(c.open, func(o int32) bool { return c.options[o].denies.Meets(c.target) })
 	}
 	for before := -1; len(c.open) != before && !c.budget.Spent(); {
 		before = len(c.open)
@@ -178,7 +201,7 @@ func (c *chooser) dropUseless() {
 		}
 		c.open = slices.DeleteFunc(c.open, func(i int32) bool {
 			o := &c.options[i]
-			return exact && o.gives.meets(forbidden) || !o.gives.meets(c.target) && !o.denies.meets(c.all.given)
+			return exact && o.gives.Meets(forbidden) || !o.gives.Meets(c.target) && !o.denies.Meets(c.all.given)
 		})
 	}
 }
@@ -189,7 +212,8 @@ func (c *chooser) branch(open []int32) {
 	if len(c.levels) == depth+1 {
 		c.levels = append(c.levels, c.newLevel())
 	}
-	here, next := c.levels[depth], c.levels[depth+1]
+	here := c.levels[depth]
+	next := c.levels[depth+1]
 	for {
 		wrong, lost := c.survey(here, open)
 		if cost := c.price(depth, wrong); cost < c.best.cost {
@@ -198,17 +222,21 @@ func (c *chooser) branch(open []int32) {
 		if wrong == lost || c.price(depth+1, lost) >= c.best.cost {
 			return
 		}
-		if c.nodesLeft--; c.nodesLeft < 0 || c.budget.Spent() {
+		c.nodesLeft--
+		if c.nodesLeft < 0 || c.budget.Spent() {
 			c.cutShort = true
 			return
 		}
-		last, i := len(open)-1, c.mostHelpful(here, open)
+		last := len(open) - 1
+		i := c.mostHelpful(here, open)
 		open[i], open[last] = open[last], open[i]
 		o := &c.options[open[last]]
 		for i := range c.target {
-			next.given[i], next.denied[i] = here.given[i]|o.gives[i], here.denied[i]|o.denies[i]
+			next.given[i] = here.given[i] | o.gives[i]
+			next.denied[i] = here.denied[i] | o.denies[i]
 		}
-		c.path, open = append(c.path, open[last]), open[:last]
+		c.path = append(c.path, open[last])
+		open = open[:last]
 		c.branch(open)
 		c.path = c.path[:depth]
 	}
@@ -236,10 +264,11 @@ func (c *chooser) mostHelpful(here level, open []int32) int {
 	if c.objective != flat.Errors {
 		c.focusOnOne()
 	}
-	best, most := -1, 0
+	best := -1
+	most := 0
 	for place, o := range open {
 		o := &c.options[o]
-		if !o.gives.meets(c.focus.given) && !o.denies.meets(c.focus.denied) {
+		if !o.gives.Meets(c.focus.given) && !o.denies.Meets(c.focus.denied) {
 			continue
 		}
 		gain := 0
@@ -247,28 +276,35 @@ func (c *chooser) mostHelpful(here level, open []int32) int {
 			before := want ^ here.given[i]&^here.denied[i]
 			after := want ^ (here.given[i]|o.gives[i])&^(here.denied[i]|o.denies[i])
 			gain += weigh(c.weights, i, before&^after) - weigh(c.weights, i, after&^before)
-			c.budget.Spend(4 + bits.OnesCount64(before^after))
+			c.budget.Spend(stepsPerChangeWord + bits.OnesCount64(before^after))
 		}
 		if best < 0 || gain > most {
-			best, most = place, gain
+			best = place
+			most = gain
 		}
 	}
 	return best
 }
 
+// focusOnOne narrows c.focus to one cell.
 func (c *chooser) focusOnOne() {
-	at, cell := -1, uint64(0)
+	at := -1 // its word
+	var cell uint64
 	for i := range c.target {
 		if single := c.focus.given[i]&^c.twice.given[i] | c.focus.denied[i]&^c.twice.denied[i]; single != 0 {
-			at, cell = i, single&-single
+			at = i
+			cell = single & -single
 			break
 		}
 		if some := c.focus.given[i] | c.focus.denied[i]; at < 0 && some != 0 {
-			at, cell = i, some&-some
+			at = i
+			cell = some & -some
 		}
 	}
-	given, denied := c.focus.given[at]&cell, c.focus.denied[at]&cell
+	given := c.focus.given[at] & cell
+	denied := c.focus.denied[at] & cell
 	clear(c.focus.given)
 	clear(c.focus.denied)
-	c.focus.given[at], c.focus.denied[at] = given, denied
+	c.focus.given[at] = given
+	c.focus.denied[at] = denied
 }

@@ -12,13 +12,28 @@ import (
 )
 
 const (
+	// foldingSteps bounds the first folding to a second or two. Only a large input needs it all.
 	foldingSteps = 1e9
 
-	// Each chain of offers gets these steps for each cell and role, up to a limit.
-	offerChains         = 2
+	// offerChains run side by side, one for each core of a small machine.
+	offerChains = 2
+
+	// Each chain of offers gets these steps for each cell and role, which keeps small
+	// inputs quick, up to a limit of some seconds.
 	offerStepsPerChoice = 2e4
 	offerSteps          = 1e9
-	offerNodes          = 20 // for each line
+
+	// offerNodes is the branching that each line may do. More would go to proofs, at
+	// the expense of offers.
+	offerNodes = 20
+
+	// An offer draws on up to one role in so many. A larger one is seldom accepted whole.
+	rolesPerOffer = 8
+
+	// One time in so many, a role is combined with a row and not a role, and one of the
+	// combinations is left out, so that the same ones do not always compete.
+	rowOdds      = 3
+	omissionOdds = 3
 )
 
 // fewerEdges returns exact roles with no more edges than the given ones.
@@ -44,7 +59,8 @@ func foldAll(m *reduced.Matrix, s solution, budget *search.Budget) solution {
 	for before := -1; s.edges() != before && !budget.Spent(); {
 		f := &folder{m: m, roles: slices.Clone(s.roles), budget: budget}
 		f.pass()
-		before, s = s.edges(), newSolution(m, inUse(f.roles), 0)
+		before = s.edges()
+		s = newSolution(m, inUse(f.roles), 0)
 	}
 	return s
 }
@@ -56,25 +72,26 @@ func offerRoles(m *reduced.Matrix, s solution, random *rand.Rand, budget *search
 	for offered := s.roles; !budget.Spent(); {
 		next, _ := assignRows(work, m, offered, flat.Goal{Objective: flat.Edges})
 		next, _ = assignColumns(work, m, next.roles, flat.Edges)
-		if next = foldAll(m, next, budget); next.edges() <= s.edges() {
+		next = foldAll(m, next, budget)
+		if next.edges() <= s.edges() {
 			s = next
 		}
 		offered = slices.Clone(s.roles)
-		for range 1 + random.IntN(1+len(s.roles)/8) {
-			offered = append(offered, relatives(m, s.roles, random)...)
+		for range 1 + random.IntN(1+len(s.roles)/rolesPerOffer) {
+			offered = append(offered, combinations(m, s.roles, random)...)
 		}
 	}
 	return s
 }
 
-// relatives returns roles without members: the union of a role and an
+// combinations returns roles without members: the union of a role and an
 // overlapping role or row, or their common part, and their differences.
-func relatives(m *reduced.Matrix, roles []draft.Role, random *rand.Rand) []draft.Role {
+func combinations(m *reduced.Matrix, roles []draft.Role, random *rand.Rand) []draft.Role {
 	a := roles[random.IntN(len(roles))].Columns
 	holders := m.Columns[a[random.IntN(len(a))]]
 	row := holders[random.IntN(len(holders))]
 	b := m.Rows[row]
-	if random.IntN(3) > 0 {
+	if random.IntN(rowOdds) > 0 {
 		var taken []int
 		for r, role := range roles {
 			if sets.Has(role.Rows, row) || sets.Has(role.Denied, row) {
@@ -84,8 +101,10 @@ func relatives(m *reduced.Matrix, roles []draft.Role, random *rand.Rand) []draft
 		b = roles[taken[random.IntN(len(taken))]].Columns
 	}
 	var offers []draft.Role
-	for _, columns := range [][]int32{sets.Union(nil, a, b), sets.Intersect(nil, a, b), sets.Minus(nil, a, b), sets.Minus(nil, b, a)} {
-		if len(columns) > 0 && random.IntN(3) > 0 && !slices.Equal(columns, a) {
+	for _, columns := range [][]int32{
+		sets.Union(nil, a, b), sets.Intersect(nil, a, b), sets.Minus(nil, a, b), sets.Minus(nil, b, a),
+	} {
+		if len(columns) > 0 && random.IntN(omissionOdds) > 0 && !slices.Equal(columns, a) {
 			offers = append(offers, draft.Role{Columns: columns})
 		}
 	}

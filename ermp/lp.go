@@ -70,7 +70,8 @@ func (f *formulation) print(format string, args ...any) {
 // term adds to the present sum. Some solvers limit the length of a line.
 func (f *formulation) term(factor int, variable string) {
 	const termsPerLine = 8
-	if f.terms++; f.terms%termsPerLine == 0 {
+	f.terms++
+	if f.terms%termsPerLine == 0 {
 		f.print("\n ")
 	}
 	f.print(" %+d %s", factor, variable)
@@ -195,7 +196,8 @@ func (f *formulation) constrainCell(user, permission int, held bool) {
 func (f *formulation) causes(user, permission int) (giving, denying []string) {
 	if !f.Reverse {
 		for _, r := range f.carriers[permission] {
-			giving, denying = append(giving, variable("take", user, r)), append(denying, variable("deny", user, r))
+			giving = append(giving, variable("take", user, r))
+			denying = append(denying, variable("deny", user, r))
 		}
 		return giving, denying
 	}

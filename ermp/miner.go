@@ -54,7 +54,7 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if err != nil {
 			return nil, err
 		}
-		plain, err := flat.Solve(run.Share(0.5), merged, goal)
+		plain, err := flat.Solve(run.Share(plainShare), merged, goal)
 		if err != nil {
 			return nil, err
 		}
@@ -63,7 +63,8 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 			best.errors = countErrors(run, merged, plain.Roles)
 		}
 		if !run.Over() {
-			switch papers, _, err := alternate(run.Share(0.25), merged, goal); {
+			papers, _, err := alternate(run.Share(alternatingShare), merged, goal)
+			switch {
 			case err == nil:
 				best = better(goal.Objective, best, papers)
 			case !errors.Is(err, miner.ErrTooLarge):
@@ -84,7 +85,8 @@ func improve(run *search.Run, m *reduced.Matrix, goal flat.Goal, best solution, 
 		best = fewerEdges(run, m, best)
 	case best.errors > 0:
 		if len(exact) <= maxShrinkage*goal.MaxRoles {
-			if few := shrink(run.Scaled(0.5).Share(0.5), m, exact, goal.MaxRoles); len(few.roles) <= goal.MaxRoles {
+			few := shrink(run.Scaled(exactShare).Share(exactShare), m, exact, goal.MaxRoles)
+			if len(few.roles) <= goal.MaxRoles {
 				return few
 			}
 		}
@@ -93,5 +95,16 @@ func improve(run *search.Run, m *reduced.Matrix, goal flat.Goal, best solution, 
 	return best
 }
 
-// maxShrinkage is by what factor, at most, denials can be hoped to cut the roles.
-const maxShrinkage = 5
+const (
+	// The shares of the time that is left. Everything builds on the plain roles, while
+	// the paper's heuristic is only a floor.
+	plainShare       = 0.5
+	alternatingShare = 0.25
+
+	// exactShare is the time and effort for fitting exact roles into a budget, which is
+	// lost if they do not fit.
+	exactShare = 0.5
+
+	// maxShrinkage is by what factor, at most, denials can be hoped to cut the roles.
+	maxShrinkage = 5
+)

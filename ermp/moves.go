@@ -1,25 +1,36 @@
 package ermp
 
-import "slices"
+import "example.com/rolemine/internal/sets"
 
-// The shares of the kinds of move, and of the ways to recode a column.
+// The shares of the kinds of move. The rest go to reassign, on a random column, which
+// keeps the roles changing where nothing is missing, and so makes room.
 const (
-	reshapeShare, mendShare = 0.04, 0.3
-	swapShare, dropShare    = 0.3, 0.2
+	reshapeShare = 0.04 // small, since it assesses every row
+	mendShare    = 0.3  // more would keep to the few cells that are missing
 )
+
+// The shares of the ways to reassign a column. The rest flip a random role, which
+// mostly adds one, so these two keep the roles from filling up.
+const (
+	swapShare = 0.3 // one carrier for another
+	dropShare = 0.2 // one carrier fewer
+)
+
+// stepsPerMove is the cost of a move's random draws, in memory accesses.
+const stepsPerMove = 60
 
 // move tries one random change of the roles. Something must be missing.
 func (a *annealer) move(temperature float64) {
-	const overhead = 60
-	a.budget.Spend(overhead)
-	slack := int(temperature * a.random.ExpFloat64())
+	a.budget.Spend(stepsPerMove)
+	// The Metropolis rule, drawn first so that a move can give up early.
+	tolerance := int(temperature * a.random.ExpFloat64())
 	switch kind := a.random.Float64(); {
 	case kind < reshapeShare:
-		a.reshape(slack)
+		a.reshape(tolerance)
 	case kind < reshapeShare+mendShare:
-		a.mend(slack)
+		a.mend(tolerance)
 	default:
-		a.recode(int32(a.random.IntN(len(a.codes))), slack)
+		a.reassign(int32(a.random.IntN(len(a.carriers))), tolerance)
 	}
 }
 
@@ -28,7 +39,7 @@ func (a *annealer) oneOf(roles roleSet) int {
 	for range a.random.IntN(roles.len()) {
 		roles &= roles - 1
 	}
-	return (roles&-roles - 1).len()
+	return roles.first()
 }
 
 // bitOf returns a set of one random role, or none if there is none.
@@ -39,92 +50,122 @@ func (a *annealer) bitOf(roles roleSet) roleSet {
 	return 1 << a.oneOf(roles)
 }
 
-// recode changes which roles carry a column.
-func (a *annealer) recode(c int32, slack int) {
-	code := a.codes[c]
+// reassign changes which roles carry a column.
+func (a *annealer) reassign(c int32, tolerance int) {
+	roles := a.carriers[c]
 	switch kind := a.random.Float64(); {
 	case kind < swapShare:
-		code ^= a.bitOf(code) | a.bitOf(a.live&^code)
+		roles ^= a.bitOf(roles) | a.bitOf(a.live&^roles)
 	case kind < swapShare+dropShare:
-		code ^= a.bitOf(code)
+		roles ^= a.bitOf(roles)
 	default:
-		code ^= a.bitOf(a.live)
+		roles ^= a.bitOf(a.live)
 	}
-	a.tryCode(c, code, slack)
+	a.tryCarriers(c, roles, tolerance)
 }
 
+// The ways to mend a missing cell, all equally likely. One that does not apply gives
+// way to the last.
+const (
+	addToTakeable  = iota // put its column into a role that the row can take
+	redrawCarriers        // give its column to random roles
+	unblockCarrier        // help the row to take a role that has its column
+	reassignColumn
+	mendKinds
+)
+
 // mend works on a missing cell.
-func (a *annealer) mend(slack int) {
+func (a *annealer) mend(tolerance int) {
 	row := a.faulty[a.random.IntN(len(a.faulty))]
-	s, needed := a.states[row], a.rows[row].needed
+	takeable := a.states[row].takeable
+	needed := a.rows[row].needed
 	at := a.random.IntN(len(needed))
-	for a.codes[needed[at]]&s.takeable != 0 {
+	for a.carriers[needed[at]]&takeable != 0 {
 		at = (at + 1) % len(needed)
 		a.budget.Spend(1)
 	}
 	c := needed[at]
-	switch kind := a.random.IntN(4); {
-	case kind == 0 && s.takeable != 0:
-		a.tryCode(c, a.codes[c]|a.bitOf(s.takeable), slack)
-	case kind == 1:
-		var code roleSet
+	switch kind := a.random.IntN(mendKinds); {
+	case kind == addToTakeable && takeable != 0:
+		a.tryCarriers(c, a.carriers[c]|a.bitOf(takeable), tolerance)
+	case kind == redrawCarriers:
+		var roles roleSet
 		for range 1 + a.random.IntN(max(1, a.live.len()/2)) {
-			code |= a.bitOf(a.live)
+			roles |= a.bitOf(a.live)
 		}
-		a.tryCode(c, code, slack)
-	case kind == 2 && a.codes[c] != 0:
-		a.unblock(row, a.oneOf(a.codes[c]), slack)
+		a.tryCarriers(c, roles, tolerance)
+	case kind == unblockCarrier && a.carriers[c] != 0:
+		a.unblock(row, a.oneOf(a.carriers[c]), tolerance)
 	default:
-		a.recode(c, slack)
+		a.reassign(c, tolerance)
 	}
 }
 
 // unblock works on a column that keeps a row from taking a role: it takes the
 // column out of the role, or puts it into one that the row can be denied.
-func (a *annealer) unblock(row int32, r, slack int) {
+func (a *annealer) unblock(row int32, r, tolerance int) {
 	touched := a.states[row].touched
-	a.budget.Spend(len(a.codes))
-	for i, start := 0, a.random.IntN(len(a.codes)); i < len(a.codes); i++ {
-		c := int32((start + i) % len(a.codes))
-		code := a.codes[c]
-		if code>>r&1 == 0 || code&^touched != 0 {
-			continue
-		}
-		if _, held := slices.BinarySearch(a.rows[row].held, c); held {
+	a.budget.Spend(len(a.carriers))
+	start := a.random.IntN(len(a.carriers))
+	for i := range a.carriers {
+		c := int32((start + i) % len(a.carriers))
+		roles := a.carriers[c]
+		if roles>>r&1 == 0 || roles&^touched != 0 || sets.Has(a.rows[row].held, c) {
 			continue
 		}
 		if a.random.IntN(2) == 0 {
-			a.tryCode(c, code&^(1<<r), slack)
+			a.tryCarriers(c, roles&^(1<<r), tolerance)
 		} else {
-			a.tryCode(c, code|a.bitOf(a.live&^touched), slack)
+			a.tryCarriers(c, roles|a.bitOf(a.live&^touched), tolerance)
 		}
 		return
 	}
 }
 
-// reshape intersects a role with a row or another role, unites them, or
-// subtracts the one from the other.
-func (a *annealer) reshape(slack int) {
-	other := a.draft
+// What reshape combines a role with, all equally likely.
+const (
+	otherRole      = iota
+	allowedColumns // what a row holds or can be denied
+	heldColumns
+	operandKinds
+)
+
+// How reshape combines them, all equally likely.
+const (
+	intersect = iota
+	unite
+	subtract
+	operatorKinds
+)
+
+// reshape combines a role with another, or with a row, which is a faulty one half
+// the time.
+func (a *annealer) reshape(tolerance int) {
+	columns := a.proposed
 	row := int32(a.random.IntN(len(a.rows)))
 	if a.random.IntN(2) == 0 {
 		row = a.faulty[a.random.IntN(len(a.faulty))]
 	}
-	switch a.random.IntN(3) {
-	case 0:
-		copy(other, a.role(a.oneOf(a.live)))
-	case 1:
+	switch a.random.IntN(operandKinds) {
+	case otherRole:
+		copy(columns, a.role(a.oneOf(a.live)))
+	case allowedColumns:
 		a.assess(row)
-		copy(other, a.allowed)
-	default:
-		clear(other)
-		for _, c := range a.rows[row].held {
-			other[c/64] |= 1 << (c % 64)
+		copy(columns, a.allowed)
+	case heldColumns:
+		clear(columns)
+		columns.AddAll(a.rows[row].held)
+	}
+	r := a.oneOf(a.live)
+	switch a.random.IntN(operatorKinds) {
+	case intersect:
+		columns.Intersect(a.role(r))
+	case unite:
+		columns.Unite(a.role(r))
+	case subtract:
+		for i, word := range a.role(r) {
+			columns[i] = word &^ columns[i]
 		}
 	}
-	r, kind := a.oneOf(a.live), a.random.IntN(3)
-	for i, word := range a.role(r) {
-		other[i] = [...]uint64{word & other[i], word | other[i], word &^ other[i]}[kind]
-	}
-	a.tryRole(r, other, slack)
+	a.tryRole(r, columns, tolerance)
 }

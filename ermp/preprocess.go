@@ -1,18 +1,18 @@
 package ermp
 
 import (
-	"container/heap"
 	"fmt"
-	"slices"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/concepts"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
-// maxCandidates is the most that Alternating lists for its start.
+// maxCandidates is the most that Alternating lists for its start. They are all held
+// in memory, and can be as many as the pairs of rows.
 const maxCandidates = 100_000
 
 // greedyTiles returns the paper's start: again and again the candidate of
@@ -20,67 +20,58 @@ const maxCandidates = 100_000
 // run is over first, each row that is left gets a role of its own.
 func greedyTiles(run *search.Run, m *reduced.Matrix) ([]draft.Role, error) {
 	if lines := len(m.Rows) + len(m.Columns); lines > maxLines {
-		return nil, fmt.Errorf("%w: there are %d distinct users and permissions, and the exact steps accept %d; use ermp.Miner",
+		return nil, fmt.Errorf(
+			"%w: there are %d distinct users and permissions, and the exact steps accept %d; use ermp.Miner",
 			miner.ErrTooLarge, lines, maxLines)
 	}
 	candidates, complete := concepts.Pairwise(run, m, maxCandidates)
 	if !complete && !run.Over() {
-		return nil, fmt.Errorf("%w: FastMiner's candidates exceed the limit of %d; use ermp.Miner", miner.ErrTooLarge, maxCandidates)
+		return nil, fmt.Errorf("%w: FastMiner's candidates exceed the limit of %d; use ermp.Miner",
+			miner.ErrTooLarge, maxCandidates)
 	}
-	queue := make(tiles, len(candidates))
+	var queue sets.Greedy
 	for i, c := range candidates {
-		queue[i] = tile{c.Columns, c.Support * m.Width(c.Columns)}
+		queue.Offer(int32(i), float64(c.Support*m.Width(c.Columns)))
 	}
-	heap.Init(&queue)
-	uncovered, weights := make([]vector, len(m.Rows)), sizes(m.Permissions)
+	uncovered := make([]sets.Bits, len(m.Rows))
 	for row, columns := range m.Rows {
-		uncovered[row] = newVector(len(m.Columns), columns)
+		uncovered[row] = sets.NewBits(len(m.Columns), columns)
 	}
-	var roles []draft.Role
-	for len(queue) > 0 && !run.Over() {
-		top := &queue[0]
-		rows, columns, gain := m.Holders(top.columns), newVector(len(m.Columns), top.columns), 0
-		for _, row := range rows {
+	var (
+		holders []int32   // of the candidate that was weighed last
+		columns sets.Bits // of the same
+		roles   []draft.Role
+	)
+	weights := sizes(m.Permissions)
+	newGrants := func(candidate int32) float64 {
+		if run.Over() {
+			return 0
+		}
+		holders = m.Holders(candidates[candidate].Columns)
+		columns = sets.NewBits(len(m.Columns), candidates[candidate].Columns)
+		grants := 0
+		for _, row := range holders {
 			for i, word := range columns {
-				gain += m.RowWeight(row) * weigh(weights, i, word&uncovered[row][i])
+				grants += m.RowWeight(row) * weigh(weights, i, word&uncovered[row][i])
 			}
 		}
-		if gain == top.gain { // gains only fall, so no other is better
-			roles, gain = append(roles, draft.Role{Columns: top.columns, Rows: rows}), 0
-			for _, row := range rows {
-				uncovered[row].remove(columns)
-			}
+		return float64(grants)
+	}
+	for {
+		best, ok := queue.Best(newGrants)
+		if !ok {
+			break
 		}
-		if top.gain = gain; gain == 0 {
-			heap.Pop(&queue)
-		} else {
-			heap.Fix(&queue, 0)
+		queue.Drop()
+		roles = append(roles, draft.Role{Columns: candidates[best].Columns, Rows: holders})
+		for _, row := range holders {
+			uncovered[row].Subtract(columns)
 		}
 	}
 	for row, left := range uncovered {
-		if slices.Max(left) != 0 {
+		if left.Count() > 0 {
 			roles = append(roles, draft.Role{Columns: m.Rows[row], Rows: []int32{int32(row)}})
 		}
 	}
 	return roles, nil
-}
-
-// A tile is a candidate with the grants that it covered anew when last asked.
-type tile struct {
-	columns []int32
-	gain    int
-}
-
-// tiles is a heap with the largest gain on top.
-type tiles []tile
-
-func (t tiles) Len() int           { return len(t) }
-func (t tiles) Less(i, j int) bool { return t[i].gain > t[j].gain }
-func (t tiles) Swap(i, j int)      { t[i], t[j] = t[j], t[i] }
-func (t *tiles) Push(x any)        { *t = append(*t, x.(tile)) }
-
-func (t *tiles) Pop() any {
-	last := (*t)[len(*t)-1]
-	*t = (*t)[:len(*t)-1]
-	return last
 }

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"
@@ -68,14 +68,20 @@ func (p Program) formulate(upa *matrix.UPA, c *miner.Config) (*formulation, erro
 	case c == nil:
 		return nil, errors.New("the Config is nil")
 	}
-	users, permissions := upa.Users(), upa.Permissions()
+	users := upa.Users()
+	permissions := upa.Permissions()
 	f := &formulation{
-		Program: p, upa: upa, widths: make([]int, len(c.Roles)),
-		takenBy: make([][]int, len(users)), deniedTo: make([][]int, len(users)), carriers: make([][]int, len(permissions)),
+		Program:  p,
+		upa:      upa,
+		widths:   make([]int, len(c.Roles)),
+		takenBy:  make([][]int, len(users)),
+		deniedTo: make([][]int, len(users)),
+		carriers: make([][]int, len(permissions)),
 	}
 	for r, role := range c.Roles {
 		if len(role.Inherits) > 0 {
-			return nil, fmt.Errorf("role %q inherits from %q: the programs need flat roles", role.Name, role.Inherits[0])
+			return nil, fmt.Errorf("role %q inherits from %q: the programs need flat roles",
+				role.Name, role.Inherits[0])
 		}
 		err := errors.Join(
 			enter(f.carriers, r, role.Permissions, permissions, "permission"),
@@ -96,8 +102,8 @@ func (p Program) formulate(upa *matrix.UPA, c *miner.Config) (*formulation, erro
 // enter adds a role, once, to the list of each of the names.
 func enter(lists [][]int, role int, names, known []string, kind string) error {
 	for _, name := range names {
-		i, found := slices.BinarySearch(known, name)
-		if !found {
+		i := sets.Place(known, name)
+		if i < 0 {
 			return fmt.Errorf("%s %q is not in the UPA", kind, name)
 		}
 		if n := len(lists[i]); n == 0 || lists[i][n-1] != role {

@@ -2,12 +2,14 @@ package ermp
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/flat"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -32,7 +34,8 @@ func (s solution) edges() int { return s.memberships + s.carried }
 
 // better returns the better solution for an objective, and a if they are equal.
 func better(objective flat.Objective, a, b solution) solution {
-	first, second := cmp.Compare(len(b.roles), len(a.roles)), cmp.Compare(b.edges(), a.edges())
+	first := cmp.Compare(len(b.roles), len(a.roles))
+	second := cmp.Compare(b.edges(), a.edges())
 	if objective == flat.Edges {
 		first, second = second, first
 	}
@@ -45,14 +48,15 @@ func better(objective flat.Objective, a, b solution) solution {
 // countErrors returns the exceptions that roles without denials leave. The
 // count is wrong if the context ends.
 func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
-	errors, given := 0, sets.NewMarks(len(m.Columns))
+	errors := 0
+	given := sets.NewMarks(len(m.Columns))
+	cancel := poll.New(run.Context())
 	for row, taken := range rolesOfRows(run, m, roles) {
-		if row%rowsPerPoll == 0 && run.Err() != nil {
-			break
-		}
 		wrong := 0
+		steps := len(m.Rows[row])
 		given.Clear()
 		for _, role := range taken {
+			steps += len(roles[role].Columns)
 			for _, c := range roles[role].Columns {
 				if given.Add(c) {
 					wrong += m.ColumnWeight(c)
@@ -67,6 +71,9 @@ func countErrors(run *search.Run, m *reduced.Matrix, roles []draft.Role) int {
 			}
 		}
 		errors += wrong * m.RowWeight(int32(row))
+		if cancel.Stop(steps) {
+			break
+		}
 	}
 	return errors
 }
@@ -89,12 +96,20 @@ func rolesOfRows(run *search.Run, m *reduced.Matrix, roles []draft.Role) [][]int
 	return taken
 }
 
-// rowsPerPoll is how often a pass over all rows asks whether the run is over.
-const rowsPerPoll = 1024
-
 // inUse drops, in place, the roles that do nothing.
 func inUse(roles []draft.Role) []draft.Role {
-	return slices.DeleteFunc(roles, func(r draft.Role) bool { return len(r.Columns) == 0 || len(r.Rows)+len(r.Denied) == 0 })
+	return slices.DeleteFunc(roles, func(r draft.Role) bool {
+		return len(r.Columns) == 0 || len(r.Rows)+len(r.Denied) == 0
+	})
+}
+
+// weigh returns the weight of the members in word i of a [sets.Bits].
+func weigh(weights []int, i int, word uint64) int {
+	sum := 0
+	for ; word != 0; word &= word - 1 {
+		sum += weights[i*64+bits.TrailingZeros64(word)]
+	}
+	return sum
 }
 
 // sizes returns the length of each class.

@@ -13,23 +13,43 @@ import (
 
 // A group is some roles with the cells that they are responsible for.
 type group struct {
-	roles  []draft.Role
-	duties []duty // by ascending row
+	roles   []draft.Role
+	demands []demand // by ascending row
 }
 
 const (
+	// shrinkPasses share the work equally. Groups merge only between passes, so
+	// fewer leave more of them apart, and more give each too little time to settle.
 	shrinkPasses = 8
 
 	// All passes together get these steps for each cell and pair of roles, which
-	// keeps small inputs quick, up to a limit.
+	// keeps small inputs quick, up to a limit of some seconds.
 	shrinkStepsPerChoice = 1e4
 	shrinkSteps          = 8e9
+
+	// loneGroupTries is the searches of a group that has no others beside it, so that
+	// a second core has work.
+	loneGroupTries = 2
 
 	// A window is searched only if its budget pays for assessing all its rows
 	// this often, and if doing so once does not delay cancellation.
 	leastLoads   = 100
 	maxLoadSteps = 3e7
+
+	// stepsPerRowAndRole is the least that one role adds to assessing a row.
+	stepsPerRowAndRole = stepsPerLiveRole + 1
 )
+
+// An attempt is one search for fewer roles for a group.
+type attempt struct {
+	stream search.Stream
+	steps  float64
+	enough int // roles, at which it stops
+
+	// reprices raises the prices of the rows that stay faulty, which drives the search
+	// out of local optima. Neither way is the better on all inputs, so they take turns.
+	reprices bool
+}
 
 // shrink returns as few exact roles as it can find, from plain ones, and stops
 // at a number that is enough. It splits the roles into groups that fit a window,
@@ -38,19 +58,24 @@ func shrink(run *search.Run, m *reduced.Matrix, plain []draft.Role, enough int) 
 	enough = max(enough, bits.Len(uint(len(m.Columns)))) // no two columns can be in the same roles
 	k := float64(len(plain))
 	steps := run.Effort() * min(shrinkSteps, shrinkStepsPerChoice*float64(m.Cells())*k*k) / shrinkPasses
-	groups, roles := split(run, m, plain), plain
+	groups := split(run, m, plain)
+	roles := plain
 	for pass := 0; pass < shrinkPasses && len(roles) > enough && !run.Over(); pass++ {
 		run.Report("trading roles for denials", pass, shrinkPasses)
 		groups = merge(groups)
 		tries := 1
 		if len(groups) == 1 {
-			tries = 2 // for two cores
+			tries = loneGroupTries
 		}
 		found := make([][]draft.Role, tries*len(groups))
 		search.Each(len(found), func(task int) {
 			g := groups[task/tries]
-			number := uint64(pass*len(plain)*2 + task)
-			found[task] = g.shrink(run, m, number, steps/float64(len(found)), enough-(len(roles)-len(g.roles)), (pass+task)%2 == 0)
+			found[task] = g.shrink(run, m, attempt{
+				stream:   search.ERMPWindows.Task(pass*len(plain)*loneGroupTries + task),
+				steps:    steps / float64(len(found)),
+				enough:   max(1, enough-(len(roles)-len(g.roles))),
+				reprices: (pass+task)%2 == 0,
+			})
 		})
 		for task, fewer := range found {
 			if g := &groups[task/tries]; len(fewer) < len(g.roles) {
@@ -75,8 +100,9 @@ func split(run *search.Run, m *reduced.Matrix, plain []draft.Role) []group {
 		groups = append(groups, group{roles: roles})
 	}
 	given := sets.NewMarks(len(m.Columns))
+	over := run.Poll()
 	for row, taken := range rolesOfRows(run, m, plain) {
-		if row%rowsPerPoll == 0 && run.Over() {
+		if over.Stop(len(taken) * len(m.Rows[row])) {
 			break
 		}
 		given.Clear()
@@ -87,9 +113,12 @@ func split(run *search.Run, m *reduced.Matrix, plain []draft.Role) []group {
 					columns = append(columns, c)
 				}
 			}
-			if at := int(role) / windowRoles; len(columns) > 0 && (i+1 == len(taken) || int(taken[i+1])/windowRoles != at) {
+			at := int(role) / windowRoles
+			endsGroup := i+1 == len(taken) || int(taken[i+1])/windowRoles != at
+			if endsGroup && len(columns) > 0 {
 				slices.Sort(columns)
-				groups[at].duties, columns = append(groups[at].duties, duty{int32(row), columns}), columns[len(columns):]
+				groups[at].demands = append(groups[at].demands, demand{int32(row), columns})
+				columns = columns[len(columns):]
 			}
 		}
 	}
@@ -105,82 +134,105 @@ func merge(groups []group) []group {
 			merged = append(merged, g)
 			continue
 		}
-		merged[last] = group{slices.Concat(merged[last].roles, g.roles), joinDuties(merged[last].duties, g.duties)}
+		merged[last].roles = slices.Concat(merged[last].roles, g.roles)
+		merged[last].demands = joinDemands(merged[last].demands, g.demands)
 	}
 	return merged
 }
 
-func joinDuties(a, b []duty) []duty {
-	joined := make([]duty, 0, len(a)+len(b))
+func joinDemands(a, b []demand) []demand {
+	joined := make([]demand, 0, len(a)+len(b))
 	for len(a) > 0 && len(b) > 0 {
 		switch {
 		case a[0].row < b[0].row:
-			joined, a = append(joined, a[0]), a[1:]
+			joined = append(joined, a[0])
+			a = a[1:]
 		case a[0].row > b[0].row:
-			joined, b = append(joined, b[0]), b[1:]
+			joined = append(joined, b[0])
+			b = b[1:]
 		default:
-			joined, a, b = append(joined, duty{a[0].row, sets.Union(nil, a[0].columns, b[0].columns)}), a[1:], b[1:]
+			joined = append(joined, demand{a[0].row, sets.Union(nil, a[0].columns, b[0].columns)})
+			a = a[1:]
+			b = b[1:]
 		}
 	}
 	return append(append(joined, a...), b...)
 }
 
-// shrink returns fewer roles for the duties of g if it finds any, and otherwise
+// shrink returns fewer roles for the demands of g if it finds any, and otherwise
 // the present ones.
-func (g group) shrink(run *search.Run, m *reduced.Matrix, task uint64, steps float64, enough int, weighted bool) []draft.Role {
-	perRow := float64(len(g.roles) * 4)
-	if run.Over() || float64(len(g.duties))*perRow > min(steps, maxLoadSteps) {
+func (g group) shrink(run *search.Run, m *reduced.Matrix, try attempt) []draft.Role {
+	leastSteps := float64(len(g.demands)) * float64(len(g.roles)*stepsPerRowAndRole)
+	if run.Over() || leastSteps > min(try.steps, maxLoadSteps) {
 		return g.roles
 	}
-	w := newWindow(m, g.duties, run.Over)
-	if w == nil || w.loadSteps(len(g.roles)) > min(steps/leastLoads, maxLoadSteps) {
+	w := newWindow(m, g.demands, run.Poll())
+	if w == nil || w.loadSteps(len(g.roles)) > min(try.steps/leastLoads, maxLoadSteps) {
 		return g.roles
 	}
-	a := newAnnealer(w, w.codes(g.roles), run.Rand(search.ERMPWindows.Task(int(task))), run.Budget(steps))
-	codes := a.shrink(max(1, enough), weighted)
-	if codes == nil || run.Err() != nil {
+	a := newAnnealer(w, w.carriers(g.roles), run.Rand(try.stream), run.Budget(try.steps))
+	carriers := a.shrink(try.enough, try.reprices)
+	if carriers == nil || run.Err() != nil {
 		return g.roles
 	}
-	return w.roles(run, codes)
+	return w.roles(run, carriers)
 }
 
 // loadSteps estimates the work of assessing all rows.
 func (w *window) loadSteps(roles int) float64 {
-	steps := float64(len(w.rows) * roles * (4 + len(w.columns)/64))
+	steps := float64(len(w.rows) * roles * (stepsPerRowAndRole + len(w.columns)/64))
 	for _, p := range w.rows {
-		steps += float64(3 * len(p.held))
+		steps += float64(stepsPerHeldCell * len(p.held))
 	}
 	return steps
 }
 
-// shrink drops a role whenever nothing is missing, and returns the codes of the
-// last time but the first that it was so. A weighted search raises the prices
-// of the rows that stay faulty, which drives it out of local optima.
-func (a *annealer) shrink(enough int, weighted bool) (best []roleSet) {
-	const movesPerColumn = 2 // between changes of price
-	temperature := 0.35
-	if weighted {
-		temperature = 0.25
+const (
+	// The temperature is constant, in missing cells. A move that loses one is accepted
+	// about once in 17 times, and once in 55 where rising prices also drive the search.
+	// A hotter search seldom gets back to a cost of 0, and a colder one sticks.
+	plainTemperature    = 0.35
+	repricedTemperature = 0.25
+
+	// movesPerColumn are made between changes of price, so that the roles can answer one.
+	movesPerColumn = 2
+
+	// priceDecay is the chance that a change of price lowers all prices first. Without
+	// it they would only grow, which is like cooling to nothing.
+	priceDecay = 0.1
+
+	// dropCandidates is the roles that are tried for dropping. Each costs a load.
+	dropCandidates = 8
+)
+
+// shrink drops a role whenever nothing is missing. It returns the carriers of the
+// fewest roles that missed nothing, or nil if those are the ones that it began with.
+func (a *annealer) shrink(enough int, reprices bool) (best []roleSet) {
+	temperature := plainTemperature
+	if reprices {
+		temperature = repricedTemperature
 	}
-	for start := a.live.len(); ; {
+	start := a.live.len()
+	for {
 		if a.cost == 0 {
-			codes, roles := slices.Clone(a.codes), a.used()
+			carriers := slices.Clone(a.carriers)
+			roles := a.used()
 			if roles.len() < start {
-				best = codes
+				best = carriers
 			}
 			if roles.len() <= enough || a.budget.Spent() {
 				return best
 			}
-			a.dropCheapest(codes, roles)
+			a.dropCheapest(carriers, roles)
 			continue
 		}
-		for moves := movesPerColumn * len(a.codes); moves > 0 && a.cost > 0; moves-- {
+		for moves := movesPerColumn * len(a.carriers); moves > 0 && a.cost > 0; moves-- {
 			if a.budget.Spent() {
 				return best
 			}
 			a.move(temperature)
 		}
-		if weighted {
+		if reprices {
 			a.reprice()
 		}
 	}
@@ -188,33 +240,38 @@ func (a *annealer) shrink(enough int, weighted bool) (best []roleSet) {
 
 // used returns the roles that carry something.
 func (a *annealer) used() (roles roleSet) {
-	for _, code := range a.codes {
-		roles |= code
+	for _, carrying := range a.carriers {
+		roles |= carrying
 	}
 	return roles
 }
 
-// dropCheapest loads codes without the role, of a few, that is missed least.
-func (a *annealer) dropCheapest(codes []roleSet, roles roleSet) {
-	const candidates = 8
+// dropCheapest loads the carriers without the role, of a few, that is missed least.
+func (a *annealer) dropCheapest(carriers []roleSet, roles roleSet) {
 	for row := range a.rowPrices {
 		a.rowPrices[row] = 1
 	}
-	cheapest, least := roleSet(0), math.MaxInt
-	for untried, tries := roles, candidates; untried != 0 && tries > 0 && (cheapest == 0 || !a.budget.Spent()); tries-- {
-		role := a.bitOf(untried)
-		if a.load(codes, roles&^role); a.cost < least {
-			cheapest, least = role, a.cost
+	var cheapest roleSet
+	least := math.MaxInt
+	untried := roles
+	for range min(dropCandidates, roles.len()) {
+		if cheapest != 0 && a.budget.Spent() {
+			break
 		}
+		role := a.bitOf(untried)
 		untried &^= role
+		a.load(carriers, roles&^role)
+		if a.cost < least {
+			cheapest = role
+			least = a.cost
+		}
 	}
-	a.load(codes, roles&^cheapest)
+	a.load(carriers, roles&^cheapest)
 }
 
 // reprice makes the faulty rows dearer, and now and then all rows cheaper.
 func (a *annealer) reprice() {
-	const forgetting = 0.1
-	if a.random.Float64() < forgetting {
+	if a.random.Float64() < priceDecay {
 		for row, price := range a.rowPrices {
 			a.rowPrices[row] = max(1, price-1)
 		}

@@ -15,7 +15,7 @@ import (
 const maxLines = 16_000
 
 // At an effort of 1 a step gets this much work, and each line this many nodes
-// beyond those of one descent.
+// beyond those of one descent. More prove more steps optimal, in as much more time.
 const (
 	stepsPerStep = 2e8
 	nodesPerLine = 2000
@@ -27,9 +27,9 @@ type allowance struct {
 	nodes  int // for each line, beyond those of one descent
 	drops  dropping
 
-	// generous breaks the ties of the Roles objective toward the most assignments
+	// mostAssignments breaks the ties of the Roles objective toward the most assignments
 	// instead of the fewest, which leaves the next step more roles to drop.
-	generous bool
+	mostAssignments bool
 }
 
 // A dropping says which roles a step tries to do without.
@@ -52,6 +52,14 @@ func thorough(run *search.Run) allowance {
 // Once it is decided which roles stay, the lines are independent, and dropping
 // a role makes no line cheaper. So the step branches on the roles to drop, and
 // lets the lines that used one choose again.
+//
+// Say that the rows {a, b, c}, {a, b} and {c} each have a role of their own. Without
+// the first role, its row takes the other two. Without the second, its row takes the
+// first and is denied the third. Without two of them some row cannot be served, so
+// two roles are the optimum.
+//
+// At each node, the choices use no dropped role and lineCost and roleCost are their
+// sums. The journal undoes a drop exactly. cheapest is a whole solution of cost least.
 type step struct {
 	*chooser
 	lines       [][]int32
@@ -79,9 +87,15 @@ type revision struct {
 // newStep returns a step whose lines are the rows of m.
 func newStep(goal flat.Goal, m *reduced.Matrix, options []option, prices []int) *step {
 	s := &step{
-		chooser: newChooser(goal.Objective, options, sizes(m.Permissions)),
-		lines:   m.Rows, lineWeights: sizes(m.Users), prices: prices, maxRoles: len(prices),
-		dropped: make([]bool, len(prices)), kept: len(prices), choices: make([]choice, len(m.Rows)), least: math.MaxInt,
+		chooser:     newChooser(goal.Objective, options, sizes(m.Permissions)),
+		lines:       m.Rows,
+		lineWeights: sizes(m.Users),
+		prices:      prices,
+		maxRoles:    len(prices),
+		dropped:     make([]bool, len(prices)),
+		kept:        len(prices),
+		choices:     make([]choice, len(m.Rows)),
+		least:       math.MaxInt,
 	}
 	if goal.Objective == flat.Errors {
 		s.maxRoles = min(s.maxRoles, goal.MaxRoles)
@@ -94,7 +108,9 @@ func newStep(goal flat.Goal, m *reduced.Matrix, options []option, prices []int) 
 
 // solve searches from exact choices. It has a result however early it ends.
 func (s *step) solve(work allowance, start [][]int32) {
-	s.budget, s.nodes, s.drops = work.budget, len(s.options)+work.nodes, work.drops
+	s.budget = work.budget
+	s.nodes = len(s.options) + work.nodes
+	s.drops = work.drops
 	s.cutShort = s.drops != dropAny
 	if s.maxRoles < s.kept { // the first roles are a solution to fall back on
 		for r := s.maxRoles; r < s.kept; r++ {
@@ -110,7 +126,7 @@ func (s *step) solve(work allowance, start [][]int32) {
 		roles[r] = int32(r)
 	}
 	s.visit(roles)
-	if work.generous && s.objective == flat.Roles {
+	if work.mostAssignments && s.objective == flat.Roles {
 		s.chooseMost()
 	}
 }
@@ -124,14 +140,15 @@ func (s *step) chooseMost() {
 		}
 	}
 	for line, cells := range s.lines {
-		s.aim(cells)
+		s.setTarget(cells)
 		s.open = s.open[:0]
 		for o := range s.options {
 			if used[s.options[o].role] {
 				s.open = append(s.open, int32(o))
 			}
 		}
-		if s.dropUseless(); s.budget.Spent() {
+		s.dropUseless()
+		if s.budget.Spent() {
 			return
 		}
 		s.cheapest[line].options = slices.Clone(s.open)
@@ -146,8 +163,10 @@ func (s *step) chooseAll(start [][]int32) {
 	}
 }
 
+// record makes the present choices the cheapest.
 func (s *step) record() {
-	s.cheapest, s.least = slices.Clone(s.choices), s.lineCost+s.roleCost
+	s.cheapest = slices.Clone(s.choices)
+	s.least = s.lineCost + s.roleCost
 	s.budget.Spend(len(s.choices))
 }
 
@@ -166,18 +185,21 @@ func (s *step) visit(candidates []int32) {
 		return
 	}
 	trials, savings := s.try(candidates)
-	rest := make([]int32, len(trials))
+	droppable := make([]int32, len(trials))
 	for i, t := range trials {
-		rest[i] = t.role
+		droppable[i] = t.role
 	}
 	for i, t := range trials {
-		if s.kept-len(trials[i:]) > s.maxRoles || s.drops == dropBest && (i > 0 || t.lineCost-s.prices[t.role] > s.lineCost) {
+		if s.kept-len(trials[i:]) > s.maxRoles {
+			return
+		}
+		if s.drops == dropBest && (i > 0 || t.lineCost-s.prices[t.role] > s.lineCost) {
 			return
 		}
 		if t.lineCost+s.roleCost-savings < s.least && !s.spent() {
 			mark := len(s.journal)
 			if s.drop(t.role) {
-				s.visit(rest[i+1:])
+				s.visit(droppable[i+1:])
 			}
 			s.restore(t.role, mark)
 		}
@@ -194,7 +216,8 @@ func (s *step) try(candidates []int32) (trials []trial, savings int) {
 		}
 		mark := len(s.journal)
 		if s.drop(role) && s.lineCost < s.least {
-			trials, savings = append(trials, trial{role, s.lineCost}), savings+s.prices[role]
+			trials = append(trials, trial{role, s.lineCost})
+			savings += s.prices[role]
 		}
 		s.restore(role, mark)
 	}
@@ -212,7 +235,9 @@ func (s *step) spent() bool {
 
 // drop takes a role away, and reports whether all lines can do without it.
 func (s *step) drop(role int32) bool {
-	s.dropped[role], s.kept, s.roleCost = true, s.kept-1, s.roleCost-s.prices[role]
+	s.dropped[role] = true
+	s.kept--
+	s.roleCost -= s.prices[role]
 	for line, former := range s.choices {
 		s.budget.Spend(2 + len(former.options))
 		if !slices.ContainsFunc(former.options, func(o int32) bool { return s.options[o].role == role }) {
@@ -234,7 +259,9 @@ func (s *step) restore(role int32, mark int) {
 		s.set(r.line, r.former)
 	}
 	s.journal = s.journal[:mark]
-	s.dropped[role], s.kept, s.roleCost = false, s.kept+1, s.roleCost+s.prices[role]
+	s.dropped[role] = false
+	s.kept++
+	s.roleCost += s.prices[role]
 }
 
 func (s *step) set(line int, chosen choice) {

@@ -186,7 +186,7 @@ func TestStepsOutOfBudgetStayValid(t *testing.T) {
 		for effort := 1e-9; effort < 1e-3; effort *= 3 {
 			for objective := range flat.Errors + 1 {
 				work := thorough(f.run.Scaled(effort))
-				work.generous = seed%2 == 0
+				work.mostAssignments = seed%2 == 0
 				ours, optimal := assignRows(work, f.m, f.roles, flat.Goal{Objective: objective, MaxRoles: 2})
 				if got := len(f.config(t, ours.roles).Exceptions); got != ours.errors {
 					t.Fatalf("seed %d, objective %d, effort %g: %d exceptions for %d errors", seed, objective, effort, got, ours.errors)

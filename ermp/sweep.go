@@ -1,8 +1,6 @@
 package ermp
 
 import (
-	"math/bits"
-
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 )
@@ -24,6 +22,13 @@ type class struct {
 	value int // the errors saved by granting them to the line at hand
 }
 
+// The cost of a sweep, in steps of about one memory access.
+const (
+	stepsPerClassifiedLine = 25 // a lookup in a map
+	stepsPerWeighing       = 60 // clearing the gains, and going through them
+	stepsPerWeighedClass   = 3
+)
+
 // A sweeper lets each line of one side choose its signs, given the other side's.
 type sweeper struct {
 	budget  *search.Budget
@@ -32,20 +37,24 @@ type sweeper struct {
 	places  []int32 // line of the other side → its class
 }
 
-// sweep improves the signs of the rows of m, and returns the errors then. They
-// are tied if those rows are really columns. It reports false if the budget ran out.
+// sweep improves the signs of the rows of m, and returns the errors then. If m is
+// transposed, the signs are tied: a column gives and denies through the same roles.
+// It reports false if the budget ran out.
 func (w *sweeper) sweep(m *reduced.Matrix, lines, across []signs, tied bool) (errors int, done bool) {
 	clear(w.classOf)
-	w.classes, w.places = w.classes[:0], w.places[:0]
+	w.classes = w.classes[:0]
+	w.places = w.places[:0]
 	for x, s := range across {
 		place, known := w.classOf[s]
 		if !known {
-			place, w.classOf[s], w.classes = int32(len(w.classes)), int32(len(w.classes)), append(w.classes, class{signs: s})
+			place = int32(len(w.classes))
+			w.classOf[s] = place
+			w.classes = append(w.classes, class{signs: s})
 		}
 		w.classes[place].size += m.ColumnWeight(int32(x))
 		w.places = append(w.places, place)
 	}
-	w.budget.Spend(25 * len(across))
+	w.budget.Spend(stepsPerClassifiedLine * len(across))
 	for line, cells := range m.Rows {
 		if w.budget.Spent() {
 			return 0, false
@@ -84,7 +93,8 @@ func (w *sweeper) improve(s signs, tied bool) (signs, int) {
 		if tied {
 			start = carrying(start.give)
 		}
-		if other, more := w.descend(start, forced, tied); more > saved {
+		other, more := w.descend(start, forced, tied)
+		if more > saved {
 			s, saved = w.descend(other, 0, tied)
 		}
 	}
@@ -97,10 +107,12 @@ func (w *sweeper) descend(s signs, forced roleSet, tied bool) (signs, int) {
 	for {
 		var giving, denying [windowRoles]int // the gain of flipping each sign
 		saved, candidates := w.weighFlips(s, &giving, &denying)
-		best, bestRank := s, 0
+		best := s
+		bestRank := 0 // by gain, and of equal gains first the change that drops a sign
 		offer := func(gain int, drops roleSet, changed signs) {
 			if rank := 2*gain + min(1, drops.len()); rank > bestRank {
-				best, bestRank = changed, rank
+				best = changed
+				bestRank = rank
 			}
 		}
 		for r := range ((candidates | s.give | s.deny) &^ forced).all() {
@@ -123,17 +135,20 @@ func (w *sweeper) descend(s signs, forced roleSet, tied bool) (signs, int) {
 
 // weighFlips returns what the signs save, and the roles for which it noted a gain.
 func (w *sweeper) weighFlips(s signs, giving, denying *[windowRoles]int) (saved int, candidates roleSet) {
-	steps := 60
+	steps := stepsPerWeighing
 	spread := func(gains *[windowRoles]int, roles roleSet, gain int) {
-		for candidates |= roles; roles != 0; roles &= roles - 1 {
-			gains[bits.TrailingZeros64(uint64(roles))&63] += gain
+		candidates |= roles
+		for ; roles != 0; roles &= roles - 1 {
+			gains[roles.first()&(windowRoles-1)] += gain // the mask spares a bounds check
 			steps++
 		}
 	}
 	for _, c := range w.classes {
-		switch given, denied := s.give&c.give, s.deny&c.deny; {
+		given := s.give & c.give
+		denied := s.deny & c.deny
+		switch {
 		case denied != 0:
-			if given != 0 && denied&(denied-1) == 0 {
+			if given != 0 && denied.atMostOne() {
 				spread(denying, denied, c.value)
 			}
 		case given == 0:
@@ -141,11 +156,11 @@ func (w *sweeper) weighFlips(s signs, giving, denying *[windowRoles]int) (saved 
 		default:
 			saved += c.value
 			spread(denying, c.deny, -c.value)
-			if given&(given-1) == 0 {
+			if given.atMostOne() {
 				spread(giving, given, -c.value)
 			}
 		}
 	}
-	w.budget.Spend(steps + 3*len(w.classes))
+	w.budget.Spend(steps + stepsPerWeighedClass*len(w.classes))
 	return saved, candidates
 }

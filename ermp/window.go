@@ -8,6 +8,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -20,15 +21,20 @@ type roleSet uint64
 
 func (s roleSet) len() int { return bits.OnesCount64(uint64(s)) }
 
+func (s roleSet) atMostOne() bool { return s&(s-1) == 0 }
+
+// first returns the lowest role of a set that is not empty.
+func (s roleSet) first() int { return bits.TrailingZeros64(uint64(s)) }
+
 func (s roleSet) all() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; s != 0 && yield(bits.TrailingZeros64(uint64(s))); s &= s - 1 {
+		for ; s != 0 && yield(s.first()); s &= s - 1 {
 		}
 	}
 }
 
-// A duty is the cells of one row that some roles are to give.
-type duty struct {
+// A demand is the cells of one row that some roles are to give.
+type demand struct {
 	row     int32
 	columns []int32 // ascending
 }
@@ -44,17 +50,18 @@ type window struct {
 	rows    []pattern
 }
 
+// A pattern is the rows of the matrix that look alike within a window.
 type pattern struct {
 	held, needed []int32 // needed is a part of held
 	rows         []int32 // of the matrix
 }
 
-// newWindow returns the window over the columns of the duties, or nil if stop
-// says so.
-func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
+// newWindow returns the window over the columns of the demands, or nil if the
+// poll stops it.
+func newWindow(m *reduced.Matrix, demands []demand, over *poll.Poll) *window {
 	w := &window{}
 	local := make([]int32, len(m.Columns)) // one more than the place
-	for _, d := range duties {
+	for _, d := range demands {
 		for _, c := range d.columns {
 			local[c] = 1
 		}
@@ -70,8 +77,8 @@ func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
 		key   []int32 // the held columns, then the needed ones, shifted past them
 		held  [][]int32
 	)
-	for i, d := range duties {
-		if i%1024 == 0 && stop() {
+	for _, d := range demands {
+		if over.Stop(len(m.Rows[d.row])) {
 			return nil
 		}
 		key = key[:0]
@@ -90,7 +97,8 @@ func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
 			for j := range p.needed {
 				p.needed[j] -= int32(len(w.columns))
 			}
-			w.rows, held = append(w.rows, p), append(held, p.held)
+			w.rows = append(w.rows, p)
+			held = append(held, p.held)
 		}
 		w.rows[id].rows = append(w.rows[id].rows, d.row)
 	}
@@ -98,37 +106,39 @@ func newWindow(m *reduced.Matrix, duties []duty, stop func() bool) *window {
 	return w
 }
 
-// codes returns, for each column of the window, the roles that carry it.
-func (w *window) codes(roles []draft.Role) []roleSet {
-	codes := make([]roleSet, len(w.columns))
+// carriers returns, for each column of the window, the roles that carry it.
+func (w *window) carriers(roles []draft.Role) []roleSet {
+	carriers := make([]roleSet, len(w.columns))
 	for r, role := range roles {
 		for _, c := range role.Columns {
 			if place, found := slices.BinarySearch(w.columns, c); found {
-				codes[place] |= 1 << r
+				carriers[place] |= 1 << r
 			}
 		}
 	}
-	return codes
+	return carriers
 }
 
-// roles turns codes into roles of the matrix. Each row takes and is denied few
+// roles turns the carriers into roles of the matrix. Each row takes and is denied few
 // of them, and gets every needed column that it can.
-func (w *window) roles(run *search.Run, codes []roleSet) []draft.Role {
-	a := newAnnealer(w, codes, nil, run.Budget(0))
+func (w *window) roles(run *search.Run, carriers []roleSet) []draft.Role {
+	a := newAnnealer(w, carriers, nil, run.Budget(0))
 	roles := make([]draft.Role, windowRoles)
-	for c, code := range codes {
-		for r := range code.all() {
+	for c, carrying := range carriers {
+		for r := range carrying.all() {
 			roles[r].Columns = append(roles[r].Columns, w.columns[c])
 		}
 	}
-	picker, offers := sets.NewPicker(len(codes)), make([][]int32, windowRoles)
+	picker := sets.NewPicker(len(carriers))
+	offers := make([][]int32, windowRoles)
 	pick := func(columns []int32, among roleSet) (picked roleSet) {
 		var candidates []int32
 		for r := range among.all() {
-			candidates, offers[r] = append(candidates, int32(r)), offers[r][:0]
+			candidates = append(candidates, int32(r))
+			offers[r] = offers[r][:0]
 		}
 		for _, c := range columns {
-			for r := range (codes[c] & among).all() {
+			for r := range (carriers[c] & among).all() {
 				offers[r] = append(offers[r], c)
 			}
 		}
