@@ -67,6 +67,7 @@ func Named(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Ro
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
+	recordOrigins(ctx, roles, names)
 	order := places(len(roles))
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(f.compare(a, b), cmp.Compare(names[a], names[b])) })
 	var c miner.Config
