@@ -46,7 +46,7 @@ func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
 type directory struct {
 	*input
 	keyColumn  int
-	compound   compound // has parts if several columns name a permission
+	compound   compound // has pieces if several columns name a permission
 	keys       *register
 	attributes []attribute
 	values     map[string]string    // by spelling, so that each is stored once
@@ -61,20 +61,24 @@ type attribute struct {
 
 func newDirectory(in *input) (*directory, error) {
 	keyed := func(row *table.Row, below []table.Row) bool {
-		return row.Filled() > 1 && (in.headed(row, userPurpose, -1) >= 0 || in.headed(row, permissionPurpose, -1) >= 0) &&
-			(count(row.Cells, isKnown) > 1 || !recurs(row, below))
+		hasKey := in.headed(row, userPurpose, -1) >= 0 || in.headed(row, permissionPurpose, -1) >= 0
+		return row.Filled() > 1 && hasKey && (count(row.Cells, isKnown) > 1 || !recurs(row, below))
 	}
 	// A title such as "Exported by,HR" is narrower than the table below it.
 	sure := func(row *table.Row, below []table.Row) bool {
-		return keyed(row, below) && count(row.Cells, isKnown) > 1 && (len(below) == 0 || below[0].Filled() <= row.Filled())
+		asWide := len(below) == 0 || below[0].Filled() <= row.Filled()
+		return asWide && count(row.Cells, isKnown) > 1 && keyed(row, below)
 	}
 	if err := in.findHeader(sure, keyed); err != nil {
 		return nil, err
 	}
-	if in.header.Line == 0 {
+	if !in.hasHeader() {
 		at := max(slices.IndexFunc(in.sample, func(row table.Row) bool { return row.Filled() > 1 }), 0)
 		in.sample = in.sample[at:]
-		return nil, in.fail(in.topLine(), -1, "UserColumn", "cannot tell which column holds the user among %s: attributes need a header, so name the column in Options.UserColumn, or set Options.HeaderLine", in.columnList())
+		return nil, in.fail(in.topLine(), wholeLine, "UserColumn",
+			"cannot tell which column holds the user among %s: "+
+				"attributes need a header, so name the column in Options.UserColumn, or set Options.HeaderLine",
+			in.columnList())
 	}
 	d := &directory{input: in, values: map[string]string{}, folded: map[[2]string]string{}, result: matrix.Attributes{}}
 	if err := d.findKey(); err != nil {
@@ -86,7 +90,7 @@ func newDirectory(in *input) (*directory, error) {
 		s.lenient = true
 		if header != "" {
 			d.attributes = append(d.attributes, attribute{strings.Clone(clean(header)), s})
-		} else if filled, _ := in.tally(c, isKnown); filled > 0 {
+		} else if in.some(c, isFilled) {
 			in.guess("", "column %d has no header, and is not read", c+1)
 		}
 	}
@@ -97,7 +101,7 @@ func newDirectory(in *input) (*directory, error) {
 // one of permissions comes first.
 func (d *directory) findKey() error {
 	d.keys = newRegister("user")
-	named, err := d.named(userPurpose)
+	named, err := d.named(userPurpose, subjectPart)
 	if named != nil {
 		d.keyColumn = named[0]
 	}
@@ -106,36 +110,57 @@ func (d *directory) findKey() error {
 	}
 	users, permissions := d.candidates(userWords), d.candidates(permissionWords)
 	switch {
-	case len(permissions) > 0 && (len(users) == 0 || permissions[0] < slices.Min(users) && d.word(userWords, users[0]).tier > 1):
-		p := *permissionPurpose
-		p.option, d.keys.noun = "UserColumn", p.noun
-		first := slices.Min(permissions)
-		if first != d.firstFilled() && len(d.sample) > 0 && !scopeWords.has(d.header.Cell(d.firstFilled())) {
-			break
-		}
-		// "Group" after "Permission" is an attribute of it.
-		if d.word(permissionWords, first).tier == 0 {
-			permissions = []int{first}
-		}
-		if d.keyColumn, err = d.choose(&p, permissions); err == nil {
-			d.qualifyKey()
-		}
-		return err
-	case len(users) > 0:
-		d.keyColumn, err = d.choose(userPurpose, users)
-		return err
+	case !describesPermissions(d.input, users, permissions):
+		d.keyColumn, err = d.choose(userPurpose, subjectPart, users)
+	case d.opensTable(slices.Min(permissions)):
+		err = d.choosePermissionKey(permissions)
+	default:
+		d.keyColumn = -1
 	}
-	return d.fail(d.header.Line, -1, "UserColumn", "cannot tell which column holds the user among %s: name it in Options.UserColumn", d.columnList())
+	if err == nil && d.keyColumn < 0 {
+		return d.fail(d.header.Line, wholeLine, "UserColumn",
+			"cannot tell which column holds the user among %s: name it in Options.UserColumn", d.columnList())
+	}
+	return err
+}
+
+func describesPermissions(in *input, users, permissions []int) bool {
+	if len(permissions) == 0 || len(users) == 0 {
+		return len(permissions) > 0
+	}
+	return permissions[0] < slices.Min(users) && in.word(userWords, users[0]).tier >= addressTier
+}
+
+// opensTable reports whether the column comes first, or the first is its scope.
+// After an unknown column, a "Role" is likelier an attribute of that.
+func (d *directory) opensTable(column int) bool {
+	return column == d.firstFilled() || len(d.sample) == 0 || scopeWords.has(d.header.Cell(d.firstFilled()))
+}
+
+func (d *directory) choosePermissionKey(candidates []int) (err error) {
+	p := *permissionPurpose
+	p.option = "UserColumn"
+	d.keys.noun = p.noun
+	// "Group" after "Permission" is an attribute of it.
+	if first := slices.Min(candidates); d.word(permissionWords, first).tier == sureTier {
+		candidates = []int{first}
+	}
+	d.keyColumn, err = d.choose(&p, subjectPart, candidates)
+	if err == nil {
+		d.qualifyKey()
+	}
+	return err
 }
 
 // qualifyKey names permissions as Grants does, if an application comes before
 // the entitlement or the entitlement alone is not enough.
 func (d *directory) qualifyKey() {
-	if slices.ContainsFunc(d.candidates(scopeWords), func(c int) bool { return c < d.keyColumn || !d.determines(d.keyColumn, c) }) {
-		hidden := slices.Clone(d.hidden)
+	isNeeded := func(c int) bool { return c < d.keyColumn || !d.determines(d.keyColumn, c) }
+	if slices.ContainsFunc(d.candidates(scopeWords), isNeeded) {
+		parts := slices.Clone(d.parts)
 		d.compound.main = d.keyColumn
 		d.compound.qualify(d.input, true)
-		d.hidden = hidden // the other parts are attributes too
+		d.parts = parts // the other pieces are attributes too
 	}
 }
 
@@ -151,7 +176,7 @@ func (d *directory) read(row *table.Row) error {
 	if cell == "" {
 		return d.fail(row.Line, d.keyColumn, "", "the row has attributes and no %s", d.keys.noun)
 	}
-	if len(d.compound.parts) > 1 {
+	if len(d.compound.pieces) > 1 {
 		cell = string(d.compound.join(row, cell))
 	}
 	id, err := d.keys.number(d.input, row.Line, d.keyColumn, cell)
@@ -175,7 +200,8 @@ func (d *directory) read(row *table.Row) error {
 			value, ok := d.values[spelling]
 			if !ok {
 				if cause := notAValue(spelling); cause != "" {
-					return d.fail(row.Line, a.column, "IgnoreColumns", "%s, or add the column to Options.IgnoreColumns", cause)
+					return d.fail(row.Line, a.column, "IgnoreColumns",
+						"%s, or add the column to Options.IgnoreColumns", cause)
 				}
 				spelling = strings.Clone(spelling)
 				value = clean(spelling)
@@ -201,6 +227,8 @@ func (d *directory) noteCase(attribute, value string) {
 	if first, seen := d.folded[key]; !seen {
 		d.folded[key] = value
 	} else if first != value {
-		d.guess("", "%s and %s in column %s differ only in case, and are read as two values", quote(first), quote(value), quote(attribute))
+		d.guess("",
+			"%s and %s in column %s differ only in case, and are read as two values",
+			quote(first), quote(value), quote(attribute))
 	}
 }

@@ -3,11 +3,25 @@ package load
 import (
 	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"example.com/rolemine/load/internal/table"
 )
 
-// A purpose is something that a column can hold.
+// A part is what a column is to its table.
+type part int
+
+const (
+	undecided   part = iota
+	ignored          // by Options.IgnoreColumns
+	subjectPart      // it holds the users, or whatever else the rows are about
+	objectPart       // it holds the permissions, or a piece of their names
+	countPart
+	validityPart // it says whether or when a row is in force
+)
+
+// A purpose is something that a column is sought for.
 type purpose struct {
 	noun   string
 	option string
@@ -23,66 +37,117 @@ func one(name string) []string {
 }
 
 var (
-	userPurpose       = &purpose{"user", "UserColumn", userWords, func(o *Options) []string { return one(o.UserColumn) }}
-	permissionPurpose = &purpose{"permission", "PermissionColumns", permissionWords, func(o *Options) []string { return o.PermissionColumns }}
-	rolePurpose       = &purpose{"role", "RoleColumn", roleWords, func(o *Options) []string { return one(o.RoleColumn) }}
-	juniorPurpose     = &purpose{"inherited role", "JuniorColumn", juniorWords, func(o *Options) []string { return one(o.JuniorColumn) }}
-	countPurpose      = &purpose{"count", "CountColumn", countWords, func(o *Options) []string { return one(o.CountColumn) }}
-	heldPurpose       = &purpose{"yes or no of a row", "HeldColumn", heldWords, func(o *Options) []string { return one(o.HeldColumn) }}
-	fromPurpose       = &purpose{"first valid day", "FromColumn", fromWords, func(o *Options) []string { return one(o.FromColumn) }}
-	untilPurpose      = &purpose{"last valid day", "UntilColumn", untilWords, func(o *Options) []string { return one(o.UntilColumn) }}
+	userPurpose = &purpose{"user", "UserColumn", userWords,
+		func(o *Options) []string { return one(o.UserColumn) }}
+	permissionPurpose = &purpose{"permission", "PermissionColumns", permissionWords,
+		func(o *Options) []string { return o.PermissionColumns }}
+	rolePurpose = &purpose{"role", "RoleColumn", roleWords,
+		func(o *Options) []string { return one(o.RoleColumn) }}
+	juniorPurpose = &purpose{"inherited role", "JuniorColumn", juniorWords,
+		func(o *Options) []string { return one(o.JuniorColumn) }}
+	countPurpose = &purpose{"count", "CountColumn", countWords,
+		func(o *Options) []string { return one(o.CountColumn) }}
+	heldPurpose = &purpose{"yes or no of a row", "HeldColumn", heldWords,
+		func(o *Options) []string { return one(o.HeldColumn) }}
+	fromPurpose = &purpose{"first valid day", "FromColumn", fromWords,
+		func(o *Options) []string { return one(o.FromColumn) }}
+	untilPurpose = &purpose{"last valid day", "UntilColumn", untilWords,
+		func(o *Options) []string { return one(o.UntilColumn) }}
 )
+
+// listColumns makes each column undecided, or ignored if the options say so.
+func (in *input) listColumns() {
+	width := len(in.header.Cells)
+	if !in.hasHeader() {
+		for _, row := range in.sample {
+			width = max(width, len(row.Cells))
+		}
+	}
+	in.parts = make([]part, width)
+	for _, name := range in.IgnoreColumns {
+		for _, c := range in.columnsCalled(name) {
+			in.parts[c] = ignored
+		}
+	}
+}
+
+// isFree reports whether a column has no part yet.
+func (in *input) isFree(column int) bool {
+	return column >= len(in.parts) || in.parts[column] == undecided
+}
+
+// columnsCalled returns the columns that an option's name for a column means.
+func (in *input) columnsCalled(name string) []int {
+	var columns []int
+	for c := range in.parts {
+		if names(name, &in.header, c) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+// names reports whether an option's name for a column means column c.
+func names(name string, header *table.Row, c int) bool {
+	if digits, ok := strings.CutPrefix(name, "#"); ok {
+		if place, err := strconv.Atoi(digits); err == nil {
+			return place == c+1
+		}
+	}
+	cell := header.Cell(c)
+	return cell != "" && (name == cell || key(name) != "" && key(name) == key(cell))
+}
 
 // headed returns the first column of a row, other than but, whose cell would
 // head the purpose, or -1.
 func (in *input) headed(row *table.Row, p *purpose, but int) int {
 	given := p.given(&in.Options)
+	byName := len(given) > 0 && !strings.HasPrefix(given[0], "#")
 	for c, cell := range row.Cells {
-		if c != but && (len(given) > 0 && given[0][:min(len(given[0]), 1)] != "#" && names(given[0], row, c) || p.words.has(cell)) {
+		if c != but && (p.words.has(cell) || byName && names(given[0], row, c)) {
 			return c
 		}
 	}
 	return -1
 }
 
-// named takes the columns that the options name for the purpose.
-func (in *input) named(p *purpose) ([]int, error) {
+// named gives a part to the columns that the options name for the purpose.
+func (in *input) named(p *purpose, as part) ([]int, error) {
 	var found []int
 	for _, name := range p.given(&in.Options) {
 		if name == None {
 			continue
 		}
-		var matches []int
-		for c := range in.hidden {
-			if names(name, &in.header, c) {
-				matches = append(matches, c)
-			}
-		}
+		matches := in.columnsCalled(name)
 		switch {
-		case len(matches) == 0 && in.name != "" && (p == heldPurpose || p == fromPurpose || p == untilPurpose):
+		case len(matches) == 0 && in.name != "" && as == validityPart:
 			continue // it may be in another of the tables
 		case len(matches) == 0:
-			return nil, in.fail(in.topLine(), -1, p.option, "Options.%s names %s, but the columns are %s", p.option, quote(name), in.columnList())
+			return nil, in.fail(in.topLine(), wholeLine, p.option,
+				"Options.%s names %s, but the columns are %s", p.option, quote(name), in.columnList())
 		case len(matches) > 1:
-			return nil, in.fail(in.topLine(), -1, p.option, `several columns are called %s: give Options.%s a place, such as "#%d"`, quote(name), p.option, matches[0]+1)
-		case in.hidden[matches[0]]:
-			return nil, in.fail(in.topLine(), matches[0], p.option, "Options.%s names a column that another option names too", p.option)
+			return nil, in.fail(in.topLine(), wholeLine, p.option,
+				`several columns are called %s: give Options.%s a place, such as "#%d"`,
+				quote(name), p.option, matches[0]+1)
+		case !in.isFree(matches[0]):
+			return nil, in.fail(in.topLine(), matches[0], p.option,
+				"Options.%s names a column that another option names too", p.option)
 		}
-		in.hidden[matches[0]] = true
+		in.parts[matches[0]] = as
 		found = append(found, matches[0])
 	}
 	return found, nil
 }
 
 func (in *input) topLine() int {
-	if in.header.Line == 0 && len(in.sample) > 0 {
+	if !in.hasHeader() && len(in.sample) > 0 {
 		return in.sample[0].Line
 	}
 	return in.header.Line
 }
 
 func (in *input) columnList() string {
-	if in.header.Line == 0 && len(in.sample) > 0 {
+	if !in.hasHeader() && len(in.sample) > 0 {
 		return quoteAll(in.sample[0].Cells)
 	}
 	return quoteAll(in.header.Cells)
@@ -93,7 +158,7 @@ func (in *input) columnList() string {
 func (in *input) candidates(v vocabulary) []int {
 	var found []int
 	for c, cell := range in.header.Cells {
-		if !in.hidden[c] && v.has(cell) {
+		if in.isFree(c) && v.has(cell) {
 			found = append(found, c)
 		}
 	}
@@ -105,19 +170,21 @@ func (in *input) word(v vocabulary, column int) word { return v[key(in.header.Ce
 
 // choose takes the likeliest of the candidates, or returns -1 if there is none.
 // Two that are as likely must be two names for the same thing.
-func (in *input) choose(p *purpose, candidates []int) (int, error) {
+func (in *input) choose(p *purpose, as part, candidates []int) (int, error) {
 	if len(candidates) == 0 {
 		return -1, nil
 	}
 	best := candidates[0]
 	for _, rival := range candidates[1:] {
 		a, b := in.word(p.words, best), in.word(p.words, rival)
-		if a.tier == b.tier && (a == b || p != userPurpose && a.stem != b.stem || !in.determines(best, rival)) {
-			return 0, in.fail(in.header.Line, -1, p.option, "both %s and %s could hold the %s: set Options.%s",
+		// A user has many kinds of name. Anything else has only such as "Group ID" and "Group name".
+		synonyms := a != b && (p == userPurpose || a.stem == b.stem)
+		if a.tier == b.tier && (!synonyms || !in.determines(best, rival)) {
+			return 0, in.fail(in.header.Line, wholeLine, p.option, "both %s and %s could hold the %s: set Options.%s",
 				quote(in.label(best)), quote(in.label(rival)), p.noun, p.option)
 		}
 	}
-	in.hidden[best] = true
+	in.parts[best] = as
 	in.guess(p.option, "column %s holds the %s", quote(in.label(best)), p.noun)
 	return best, nil
 }
@@ -136,11 +203,11 @@ func (in *input) determines(a, b int) bool {
 }
 
 // optional returns the column that is named or else known for the purpose, or -1.
-func (in *input) optional(p *purpose, fits func(column int) bool) (int, error) {
+func (in *input) optional(p *purpose, as part, fits func(column int) bool) (int, error) {
 	if len(p.given(&in.Options)) == 0 {
-		return in.choose(p, slices.DeleteFunc(in.candidates(p.words), func(c int) bool { return !fits(c) }))
+		return in.choose(p, as, slices.DeleteFunc(in.candidates(p.words), func(c int) bool { return !fits(c) }))
 	}
-	found, err := in.named(p)
+	found, err := in.named(p, as)
 	if len(found) == 0 {
 		return -1, err
 	}
@@ -150,14 +217,26 @@ func (in *input) optional(p *purpose, fits func(column int) bool) (int, error) {
 // tally counts the filled cells of a column in the sample, and those of a kind.
 func (in *input) tally(column int, is func(string) bool) (filled, matching int) {
 	for _, row := range in.sample {
-		if cell := row.Cell(column); cell != "" {
-			if filled++; is(cell) {
-				matching++
-			}
+		cell := row.Cell(column)
+		if cell == "" {
+			continue
+		}
+		filled++
+		if is(cell) {
+			matching++
 		}
 	}
 	return filled, matching
 }
+
+// some reports whether a cell of the column in the sample, filled or not, is of a kind.
+func (in *input) some(column int, is func(string) bool) bool {
+	return slices.ContainsFunc(in.sample, func(row table.Row) bool { return is(row.Cell(column)) })
+}
+
+func isBlank(cell string) bool { return cell == "" }
+
+func isFilled(cell string) bool { return cell != "" }
 
 // mostly reports whether the column has cells, and half are of a kind.
 func (in *input) mostly(column int, is func(string) bool) bool {
@@ -165,11 +244,11 @@ func (in *input) mostly(column int, is func(string) bool) bool {
 	return filled > 0 && 2*matching >= filled
 }
 
-// free returns the columns that have no purpose yet.
+// free returns the columns that have no part yet.
 func (in *input) free() []int {
 	var columns []int
-	for c, hidden := range in.hidden {
-		if !hidden {
+	for c := range in.parts {
+		if in.isFree(c) {
 			columns = append(columns, c)
 		}
 	}
@@ -187,9 +266,18 @@ func (in *input) labels(columns []int) string {
 // firstFilled returns the first free column with a cell in the sample, or -1.
 func (in *input) firstFilled() int {
 	for _, c := range in.free() {
-		if slices.ContainsFunc(in.sample, func(row table.Row) bool { return row.Cell(c) != "" }) {
+		if in.some(c, isFilled) {
 			return c
 		}
 	}
 	return -1
+}
+
+// takeFirstFilled gives a part to the column that firstFilled returns.
+func (in *input) takeFirstFilled(as part) int {
+	c := in.firstFilled()
+	if c >= 0 {
+		in.parts[c] = as
+	}
+	return c
 }

@@ -41,7 +41,9 @@ func Conflicts(r io.Reader, o *Options) ([][]string, error) {
 		in.guess("", "the rows are RMPlib conflicts: a name, a severity class, then permissions")
 	} else if len(in.sample) > 0 && in.HeaderLine == 0 {
 		if first := in.sample[0]; slices.ContainsFunc(first.Cells, conflictHeader.MatchString) {
-			return nil, in.fail(first.Line, -1, "HeaderLine", "%s may be a header or permissions: set Options.HeaderLine to this line or to NoHeader", quoteAll(first.Cells))
+			return nil, in.fail(first.Line, wholeLine, "HeaderLine",
+				"%s may be a header or permissions: set Options.HeaderLine to this line or to NoHeader",
+				quoteAll(first.Cells))
 		}
 	}
 	var conflicts [][]string
@@ -53,13 +55,14 @@ func Conflicts(r io.Reader, o *Options) ([][]string, error) {
 			in.skip(row.Line, "", "the weight of a severity class")
 			return nil
 		case rmplib && !isLabelled(row):
-			return in.fail(row.Line, -1, "", "expected a conflict such as SoD1 SC2 p3 p4, not %s", quoteAll(row.Cells))
+			return in.fail(row.Line, wholeLine, "",
+				"expected a conflict such as SoD1 SC2 p3 p4, not %s", quoteAll(row.Cells))
 		case rmplib:
 			first = 2
 		}
 		var set []string
 		for c := first; c < len(row.Cells); c++ {
-			if row.Cells[c] != "" && (c >= len(in.hidden) || !in.hidden[c]) {
+			if row.Cells[c] != "" && in.isFree(c) {
 				id, err := permissions.number(in, row.Line, c, row.Cells[c])
 				if err != nil {
 					return err
@@ -68,7 +71,7 @@ func Conflicts(r io.Reader, o *Options) ([][]string, error) {
 			}
 		}
 		if set == nil {
-			return in.fail(row.Line, -1, "", "the conflict has no permission")
+			return in.fail(row.Line, wholeLine, "", "the conflict has no permission")
 		}
 		conflicts = append(conflicts, sortedSet(set))
 		return nil
@@ -79,4 +82,5 @@ func Conflicts(r io.Reader, o *Options) ([][]string, error) {
 	return conflicts, nil
 }
 
-var conflictHeader = regexp.MustCompile(`(?i)^(conflict|permission|entitlement|privilege|first|second)s?([ _]?[12ab])?$`)
+var conflictHeader = regexp.MustCompile(
+	`(?i)^(conflict|permission|entitlement|privilege|first|second)s?([ _]?[12ab])?$`)

@@ -11,8 +11,14 @@ import (
 
 // numberForms match a number by its decimal mark, with or without thousands.
 var numberForms = map[rune]*regexp.Regexp{
-	'.': regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((,\d\d)*(,\d{3})+|([ '’\x{A0}\x{202F}]\d{3})+)|\d*)(\.\d*)?([eE][-+]?\d+)?$`),
-	',': regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((\.\d{3})+|([ '’\x{A0}\x{202F}]\d{3})+)|\d*)(,\d*)?([eE][-+]?\d+)?$`),
+	'.': numberForm(`(,\d\d)*(,\d{3})+`, `\.`),
+	',': numberForm(`(\.\d{3})+`, `,`),
+}
+
+func numberForm(thousands, decimal string) *regexp.Regexp {
+	const spaced = `([ '’\x{A0}\x{202F}]\d{3})+`
+	whole := `([1-9]\d{0,2}(` + thousands + `|` + spaced + `)|\d*)`
+	return regexp.MustCompile(`^[-+]?` + whole + `(` + decimal + `\d*)?([eE][-+]?\d+)?$`)
 }
 
 // parseNumber reads a number with the given decimal mark.
@@ -48,13 +54,15 @@ func (in *input) findDecimal(columns ...int) {
 			if cell := row.Cell(c); strings.ContainsAny(cell, ".,") {
 				_, point := parseNumber(cell, '.')
 				_, comma := parseNumber(cell, ',')
-				points, commas = points || point && !comma, commas || comma && !point
+				points = points || point && !comma
+				commas = commas || comma && !point
 			}
 		}
 	}
 	// A workbook gives its numbers with a point, whatever the language of its author.
-	if points != commas || in.separator == 0 && !commas {
-		if in.Decimal = '.'; commas {
+	if points != commas || in.isWorkbook() && !commas {
+		in.Decimal = '.'
+		if commas {
 			in.Decimal = ','
 		}
 		in.guess("Decimal", "the decimal mark is %q", in.Decimal)
@@ -78,7 +86,8 @@ func (in *input) times(row *table.Row, column int) (float64, error) {
 		other, comma := parseNumber(cell, ',')
 		// Where commas separate cells, a point is a decimal mark.
 		if ok && comma && n != other && (in.separator != ',' || strings.Contains(cell, ",")) {
-			return 0, in.fail(row.Line, column, "Decimal", "%s may be %v or %v: set Options.Decimal", quote(cell), min(n, other), max(n, other))
+			return 0, in.fail(row.Line, column, "Decimal",
+				"%s may be %v or %v: set Options.Decimal", quote(cell), min(n, other), max(n, other))
 		}
 		if !ok {
 			n, ok = other, comma
@@ -86,7 +95,8 @@ func (in *input) times(row *table.Row, column int) (float64, error) {
 	}
 	switch {
 	case !ok:
-		return 0, in.fail(row.Line, column, "Decimal", "the count %s is not a number: correct it, or set Options.Decimal or Options.CountColumn", quote(cell))
+		return 0, in.fail(row.Line, column, "Decimal",
+			"the count %s is not a number: correct it, or set Options.Decimal or Options.CountColumn", quote(cell))
 	case n < 0:
 		return 0, in.fail(row.Line, column, "", "the count %s is negative", quote(cell))
 	}

@@ -41,7 +41,9 @@ type links struct {
 
 func (l *links) add(user, permission int32) {
 	if len(l.last) == cap(l.last) {
-		l.full, l.last = append(l.full, l.last), make([][2]int32, 0, min(2*cap(l.last)+64, 1<<16))
+		const smallest, largest = 64, 1 << 16 // of a block; the last one is partly wasted
+		l.full = append(l.full, l.last)
+		l.last = make([][2]int32, 0, min(2*cap(l.last)+smallest, largest))
 	}
 	l.last = append(l.last, [2]int32{user, permission})
 }

@@ -19,17 +19,19 @@ type long struct {
 	ids []int32
 }
 
-func (rd *reading) newLong(parts []int) (*long, error) {
-	l := &long{reading: rd, compound: compound{parts: parts}, count: -1}
+func (rd *reading) newLong(pieces []int) (*long, error) {
+	l := &long{reading: rd, compound: compound{pieces: pieces}, count: -1}
 	var err error
 	if rd.counted {
-		if l.count, err = rd.optional(countPurpose, func(c int) bool { return rd.word(countWords, c).tier == 0 || rd.mostly(c, isNumber) }); err != nil {
+		fits := func(c int) bool { return rd.word(countWords, c).tier == sureTier || rd.mostly(c, isNumber) }
+		l.count, err = rd.optional(countPurpose, countPart, fits)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if parts != nil {
-		l.main = parts[len(parts)-1]
-	} else if err := l.findParts(); err != nil {
+	if pieces != nil {
+		l.main = pieces[len(pieces)-1]
+	} else if err := l.findPieces(); err != nil {
 		return nil, err
 	}
 	l.splitter = rd.newSplitter(l.main, rd.word(rd.object.words, l.main).plural)
@@ -44,27 +46,29 @@ func (rd *reading) newLong(parts []int) (*long, error) {
 	} else {
 		l.validity, err = rd.newValidity()
 	}
-	if unused := slices.DeleteFunc(rd.free(), func(c int) bool { return rd.header.Cell(c) == "" }); len(unused) > 0 {
+	unused := slices.DeleteFunc(rd.free(), func(c int) bool { return rd.header.Cell(c) == "" })
+	if len(unused) > 0 {
 		rd.guess(rd.object.option, "these columns are not read: %s", rd.labels(unused))
 	}
 	return l, err
 }
 
-func (l *long) findParts() (err error) {
-	if l.header.Line == 0 {
-		if l.main = l.firstFilled(); l.main >= 0 {
-			l.hidden[l.main] = true
-		}
-	} else if l.main, err = l.choose(l.object, l.candidates(l.object.words)); err != nil {
+func (l *long) findPieces() (err error) {
+	if !l.hasHeader() {
+		l.main = l.takeFirstFilled(objectPart)
+	} else {
+		l.main, err = l.choose(l.object, objectPart, l.candidates(l.object.words))
+	}
+	if err != nil {
 		return err
 	}
 	if l.main < 0 {
 		return l.unknownColumns()
 	}
-	l.parts = []int{l.main}
+	l.pieces = []int{l.main}
 	if l.object == permissionPurpose {
 		// In a log, "Action" is what was done with a permission, and no part of its name.
-		l.qualify(l.input, !l.counted || l.word(permissionWords, l.main).tier > 1)
+		l.qualify(l.input, !l.counted || l.word(permissionWords, l.main).tier > roleTier)
 	}
 	return nil
 }
@@ -75,8 +79,10 @@ func (l *long) checkCount() error {
 		if l.count >= 0 || l.CountColumn != "" || isKnown(l.header.Cell(c)) || !l.mostly(c, isNumber) {
 			continue
 		}
-		if l.header.Line > 0 {
-			return l.fail(l.header.Line, c, "CountColumn", "these numbers may be counts: set Options.CountColumn to this column, or to None if each row is one use")
+		if l.hasHeader() {
+			return l.fail(l.header.Line, c, "CountColumn",
+				"these numbers may be counts: set Options.CountColumn to this column, or to None if each row is one "+
+					"use")
 		}
 		l.count = c
 		l.guess("CountColumn", "column %d holds the count", c+1)
@@ -90,26 +96,21 @@ func (l *long) checkCount() error {
 }
 
 func (l *long) expect(rows []table.Row) {
-	if l.subjects.expect(rows, l.subjectColumn); len(l.parts) == 1 {
+	l.subjects.expect(rows, l.subjectColumn)
+	if len(l.pieces) == 1 {
 		l.objects.expect(rows, l.main)
 	}
 }
 
 func (l *long) read(row *table.Row) error {
 	if len(row.Cells) != len(l.header.Cells) {
-		if err := l.checkWidth(row); err != nil {
+		if err := l.checkUneven(row); err != nil {
 			return err
-		}
-		if len(row.Cells) == 1 && l.header.Filled() > 1 && l.separator != 0 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
-			return l.fail(row.Line, -1, "Separator", "%s is not separated by %s, as the header is: correct the line, or set Options.Separator", quote(row.Cells[0]), table.SeparatorName(l.separator))
-		}
-		if len(row.Cells) == 1 && l.subjectColumn == 0 && l.header.Line > 0 && l.separator != 0 {
-			l.guess("", "line %d has one cell, which is taken for a %s with no %s", row.Line, l.subject.noun, l.object.noun)
 		}
 	}
 	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
 	if !known {
-		if l.header.Line > 0 && isTotal(row) {
+		if l.hasHeader() && isTotal(row) {
 			l.skip(row.Line, "", "a row of totals")
 			return nil
 		}
@@ -141,7 +142,8 @@ func (l *long) read(row *table.Row) error {
 	case l.members != nil:
 		return l.linkMembers(row, objects, times)
 	default:
-		if subject, err = l.subjectOf(row); err != nil {
+		subject, err = l.subjectOf(row)
+		if err != nil {
 			return err
 		}
 	}
@@ -149,10 +151,30 @@ func (l *long) read(row *table.Row) error {
 	return nil
 }
 
+// checkUneven looks at a row with more or fewer cells than the header.
+func (l *long) checkUneven(row *table.Row) error {
+	if len(row.Cells) > 1 || !l.hasHeader() || l.isWorkbook() {
+		return l.checkWidth(row)
+	}
+	if l.header.Filled() > 1 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
+		return l.fail(row.Line, wholeLine, "Separator",
+			"%s is not separated by %s, as the header is: correct the line, or set Options.Separator",
+			quote(row.Cells[0]), table.SeparatorName(l.separator))
+	}
+	if l.subjectColumn == 0 {
+		l.guess("", "line %d has one cell, which is taken for a %s with no %s", row.Line, l.subject.noun, l.object.noun)
+	}
+	return nil
+}
+
 // checkNotHeader refuses the header of a joined export with other columns.
 func (l *long) checkNotHeader(row *table.Row) error {
-	if l.header.Line > 0 && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) && l.HeaderLine == 0 && l.isSureHeader(row, nil) {
-		return l.fail(row.Line, -1, "HeaderLine", "%s looks like a second header, unlike the first: read the two tables apart, or set Options.HeaderLine if this line is data", quoteAll(row.Cells))
+	guessed := l.hasHeader() && l.HeaderLine == 0
+	if guessed && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) && l.isSureHeader(row, nil) {
+		return l.fail(row.Line, wholeLine, "HeaderLine",
+			"%s looks like a second header, unlike the first: "+
+				"read the two tables apart, or set Options.HeaderLine if this line is data",
+			quoteAll(row.Cells))
 	}
 	return nil
 }
@@ -183,7 +205,7 @@ func (l *long) objectsOf(row *table.Row) ([]int32, error) {
 	l.ids = l.ids[:0]
 	cell := row.Cell(l.main)
 	if cell == "" {
-		if slices.ContainsFunc(l.parts, func(c int) bool { return row.Cell(c) != "" }) {
+		if slices.ContainsFunc(l.pieces, func(c int) bool { return row.Cell(c) != "" }) {
 			l.skip(row.Line, "PermissionColumns", "a permission whose "+quote(l.label(l.main))+" is empty")
 		}
 		return nil, nil
@@ -199,10 +221,11 @@ func (l *long) objectsOf(row *table.Row) ([]int32, error) {
 			if cause := notAValue(value); cause != "" {
 				return nil, l.fail(row.Line, l.main, "", "%s", cause)
 			}
-			if len(l.parts) > 1 {
+			if len(l.pieces) > 1 {
 				value = string(l.join(row, value))
 			}
-			if id, err = l.objects.number(l.input, row.Line, l.main, value); err != nil {
+			id, err = l.objects.number(l.input, row.Line, l.main, value)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -213,7 +236,7 @@ func (l *long) objectsOf(row *table.Row) ([]int32, error) {
 
 // known looks up the object with this value in the main column.
 func (l *long) known(row *table.Row, value string) (int32, bool) {
-	if len(l.parts) == 1 {
+	if len(l.pieces) == 1 {
 		return l.objects.known(value)
 	}
 	return l.objects.spelling.get(string(l.join(row, value)))

@@ -81,13 +81,16 @@ func (r *register) number(in *input, line, column int, cell string) (int32, erro
 	first, ok := r.firsts[folded]
 	if !ok {
 		first = mention{int32(len(r.names)), line, in.name}
-		r.firsts[folded], r.names = first, append(r.names, name)
+		r.firsts[folded] = first
+		r.names = append(r.names, name)
 	} else if other := r.names[first.id]; other != name {
 		where := fmt.Sprint("line ", first.line)
 		if first.table != in.name {
 			where += " of the " + first.table + " table"
 		}
-		return 0, in.fail(line, column, "Case", "the %ss %s on %s and %s on line %d differ only in case: set Options.Case to FoldCase if they are one, or to KeepCase if they are two",
+		return 0, in.fail(line, column, "Case",
+			"the %ss %s on %s and %s on line %d differ only in case: "+
+				"set Options.Case to FoldCase if they are one, or to KeepCase if they are two",
 			r.noun, quote(other), where, quote(name), line)
 	}
 	r.spelling.put(cell, first.id)
@@ -117,7 +120,8 @@ func fold(name string) string {
 }
 
 var (
-	typeName  = regexp.MustCompile(`^(System\.(Object|String|Byte)\[\]|System\.Collections\.[\w.]+(` + "`" + `.*)?|Microsoft\.[\w.]+(Collection|MultiValuedProperty.*|\[\]))$`)
+	typeName = regexp.MustCompile(`^(System\.(Object|String|Byte)\[\]|System\.Collections\.[\w.]+(\x60.*)?|` +
+		`Microsoft\.[\w.]+(Collection|MultiValuedProperty.*|\[\]))$`)
 	cellError = regexp.MustCompile(`^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)$`)
 	rounded   = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
 )
@@ -132,14 +136,16 @@ func notAName(text string) string {
 	case first == '#' && cellError.MatchString(text):
 		return quote(text) + " is a spreadsheet's error, not a name"
 	case strings.Contains(text, "E+") && rounded.MatchString(text):
-		return quote(text) + " is a number that a spreadsheet has rounded, so names may have merged: export the column as text"
+		return quote(text) + " is a number that a spreadsheet has rounded, so names may have merged: " +
+			"export the column as text"
 	}
 	return ""
 }
 
 func notAValue(text string) string {
 	if (strings.HasPrefix(text, "System.") || strings.HasPrefix(text, "Microsoft.")) && typeName.MatchString(text) {
-		return fmt.Sprintf(`the column holds a .NET type name, %s, not groups or other values: join the values when exporting, as in {$_.MemberOf -join ';'}`, quote(text))
+		return fmt.Sprintf("the column holds a .NET type name, %s, not groups or other values: "+
+			"join the values when exporting, as in {$_.MemberOf -join ';'}", quote(text))
 	}
 	return ""
 }

@@ -165,7 +165,8 @@ func (o *Options) resolved() (Options, error) {
 		name, want string
 		wrong      bool
 	}{
-		{"Separator", "a tab or a printable ASCII character other than a quote", r.Separator != 0 && !table.CanSeparate(r.Separator)},
+		{"Separator", "a tab or a printable ASCII character other than a quote",
+			r.Separator != 0 && !table.CanSeparate(r.Separator)},
 		{"HeaderLine", "a line, 0 or NoHeader", r.HeaderLine < NoHeader},
 		{"Layout", "GuessLayout, Long, Wide or Lists", r.Layout < GuessLayout || r.Layout > Lists},
 		{"Case", "RefuseMixedCase, FoldCase or KeepCase", r.Case < RefuseMixedCase || r.Case > KeepCase},

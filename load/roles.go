@@ -34,21 +34,24 @@ func Roles(members, permissions, inherits io.Reader, o *Options) (*miner.Config,
 		return &all[id]
 	}
 	relations := []relation{
-		{table: "members", subject: userPurpose, object: rolePurpose, subjects: users, objects: roles, link: func(user, r int32, _ float64) {
-			if r >= 0 {
-				role(r).Users = append(role(r).Users, users.names[user])
-			}
-		}},
-		{table: "permissions", subject: rolePurpose, object: permissionPurpose, subjects: roles, objects: rights, link: func(r, right int32, _ float64) {
-			if right >= 0 {
-				role(r).Permissions = append(role(r).Permissions, rights.names[right])
-			}
-		}},
-		{table: "inherits", subject: rolePurpose, object: juniorPurpose, subjects: roles, objects: roles, link: func(r, junior int32, _ float64) {
-			if junior >= 0 {
-				role(r).Inherits = append(role(r).Inherits, roles.names[junior])
-			}
-		}},
+		{table: "members", subject: userPurpose, object: rolePurpose, subjects: users, objects: roles,
+			link: func(user, r int32, _ float64) {
+				if r >= 0 {
+					role(r).Users = append(role(r).Users, users.names[user])
+				}
+			}},
+		{table: "permissions", subject: rolePurpose, object: permissionPurpose, subjects: roles, objects: rights,
+			link: func(r, right int32, _ float64) {
+				if right >= 0 {
+					role(r).Permissions = append(role(r).Permissions, rights.names[right])
+				}
+			}},
+		{table: "inherits", subject: rolePurpose, object: juniorPurpose, subjects: roles, objects: roles,
+			link: func(r, junior int32, _ float64) {
+				if junior >= 0 {
+					role(r).Inherits = append(role(r).Inherits, roles.names[junior])
+				}
+			}},
 	}
 	if inherits == nil {
 		relations = relations[:2]
@@ -60,7 +63,9 @@ func Roles(members, permissions, inherits io.Reader, o *Options) (*miner.Config,
 	}
 	for id := range roles.names {
 		r := role(int32(id))
-		r.Users, r.Permissions, r.Inherits = sortedSet(r.Users), sortedSet(r.Permissions), sortedSet(r.Inherits)
+		r.Users = sortedSet(r.Users)
+		r.Permissions = sortedSet(r.Permissions)
+		r.Inherits = sortedSet(r.Inherits)
 	}
 	slices.SortFunc(all, func(a, b miner.Role) int { return strings.Compare(a.Name, b.Name) })
 	c := &miner.Config{Roles: all}

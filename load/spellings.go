@@ -46,7 +46,8 @@ func (s *spellings) get(text string) (int32, bool) {
 
 // put adds text that get does not find.
 func (s *spellings) put(text string, id int32) {
-	if s.used++; 2*s.used > len(s.slots) {
+	s.used++
+	if 2*s.used > len(s.slots) {
 		old := s.slots
 		s.slots = make([]uint64, 2*len(old))
 		for _, slot := range old {

@@ -23,15 +23,18 @@ func Usage(r io.Reader, o *Options) (matrix.Usage, error) {
 		overflow error
 	)
 	users, permissions := newRegister("user"), newRegister("permission")
-	rel := relation{subject: userPurpose, object: permissionPurpose, subjects: users, objects: permissions, counted: true}
+	rel := relation{subject: userPurpose, object: permissionPurpose, subjects: users, objects: permissions}
+	rel.counted = true
 	rel.link = func(user, permission int32, times float64) {
 		for len(uses) <= int(user) {
 			uses = append(uses, map[string]float64{})
 		}
 		if permission >= 0 {
 			name := permissions.names[permission]
-			if uses[user][name] += times; times > 1 && math.IsInf(uses[user][name], 0) {
-				overflow = &Error{Cause: fmt.Sprintf("the counts of %s for %s are too large to add up", quote(users.names[user]), quote(name))}
+			uses[user][name] += times
+			if times > 1 && math.IsInf(uses[user][name], 0) {
+				overflow = &Error{Cause: fmt.Sprintf("the counts of %s for %s are too large to add up",
+					quote(users.names[user]), quote(name))}
 			}
 		}
 	}

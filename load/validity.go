@@ -1,9 +1,7 @@
 package load
 
 import (
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -28,7 +26,8 @@ type dateOrder struct{ dayFirst, monthFirst bool }
 func (in *input) newValidity() (*validity, error) {
 	v := &validity{in: in, verdicts: [2]map[string]bool{{}, {}}}
 	var err error
-	if v.held, err = in.optional(heldPurpose, func(c int) bool { return in.mostly(c, in.isMark) }); err != nil {
+	v.held, err = in.optional(heldPurpose, validityPart, func(c int) bool { return in.mostly(c, in.isMark) })
+	if err != nil {
 		return nil, err
 	}
 	if in.HeldColumn == "" {
@@ -37,13 +36,16 @@ func (in *input) newValidity() (*validity, error) {
 	// "From" and "To" could be anything, so their cells must be dates.
 	dated := func(words vocabulary) func(int) bool {
 		return func(c int) bool {
-			return in.word(words, c).tier == 0 || in.mostly(c, func(cell string) bool { return isOpen(cell) || v.readings(cell) != nil })
+			return in.word(words, c).tier == sureTier ||
+				in.mostly(c, func(cell string) bool { return isOpen(cell) || v.readings(cell) != nil })
 		}
 	}
-	if v.from, err = in.optional(fromPurpose, dated(fromWords)); err != nil {
+	v.from, err = in.optional(fromPurpose, validityPart, dated(fromWords))
+	if err != nil {
 		return nil, err
 	}
-	if v.until, err = in.optional(untilPurpose, dated(untilWords)); err != nil {
+	v.until, err = in.optional(untilPurpose, validityPart, dated(untilWords))
+	if err != nil {
 		return nil, err
 	}
 	if v.from < 0 && v.until < 0 {
@@ -52,7 +54,8 @@ func (in *input) newValidity() (*validity, error) {
 		}
 		return v, nil
 	}
-	if v.day = in.Day; v.day.IsZero() {
+	v.day = in.Day
+	if v.day.IsZero() {
 		v.day = time.Now()
 		in.guess("Day", "validity is judged on %s, which is today", v.day.Format(time.DateOnly))
 	}
@@ -68,21 +71,27 @@ func (in *input) newValidity() (*validity, error) {
 	return v, nil
 }
 
-var withdrawn = strings.Fields(`deny denied revoke revoked removed deleted expired rejected inactive pending requested false no`)
+var withdrawn = strings.Fields(`deny denied revoke revoked removed deleted expired rejected inactive pending
+	requested false no`)
 
 // inForce reports whether the row counts, and tells of it if not.
 func (v *validity) inForce(row *table.Row) (bool, error) {
 	in := v.in
 	for _, c := range v.statuses {
-		if cell := row.Cell(c); slices.ContainsFunc(withdrawn, func(word string) bool { return strings.EqualFold(word, cell) }) {
-			return false, in.fail(row.Line, c, "HeldColumn", "%s may mean that the row is not in force: set Options.HeldColumn to this column to skip such rows, or to None to keep them", quote(cell))
+		cell := row.Cell(c)
+		if slices.ContainsFunc(withdrawn, func(word string) bool { return strings.EqualFold(word, cell) }) {
+			return false, in.fail(row.Line, c, "HeldColumn",
+				"%s may mean that the row is not in force: "+
+					"set Options.HeldColumn to this column to skip such rows, or to None to keep them",
+				quote(cell))
 		}
 	}
 	if v.held >= 0 {
 		cell := strings.ToLower(row.Cell(v.held))
 		yes, err := in.held(row, v.held)
 		if err != nil {
-			if yes = cell == "active" || cell == "approved" || cell == "enabled"; !yes && !slices.Contains(withdrawn, cell) {
+			yes = cell == "active" || cell == "approved" || cell == "enabled"
+			if !yes && !slices.Contains(withdrawn, cell) {
 				return false, err
 			}
 		}
@@ -99,7 +108,8 @@ func (v *validity) inForce(row *table.Row) (bool, error) {
 		valid, ok := v.verdicts[side][cell]
 		if !ok {
 			var err error
-			if valid, err = v.judge(row.Line, c, cell, side == 1); err != nil {
+			valid, err = v.judge(row.Line, c, cell, side == 1)
+			if err != nil {
 				return false, err
 			}
 			if len(v.verdicts[side]) < 1<<16 {
@@ -122,79 +132,16 @@ func (v *validity) judge(line, column int, cell string, isEnd bool) (bool, error
 	}
 	days := v.readings(cell)
 	if days == nil {
-		return false, v.in.fail(line, column, "DateLayout", "%s is not a date: set Options.DateLayout, or add the column to Options.IgnoreColumns", quote(cell))
+		return false, v.in.fail(line, column, "DateLayout",
+			"%s is not a date: set Options.DateLayout, or add the column to Options.IgnoreColumns", quote(cell))
 	}
 	valid := func(day time.Time) bool { return day.Equal(v.day) || day.After(v.day) == isEnd }
 	for _, other := range days[1:] {
 		if valid(other) != valid(days[0]) {
-			return false, v.in.fail(line, column, "DateLayout", "%s may be %s or %s: set Options.DateLayout", quote(cell), days[0].Format(time.DateOnly), other.Format(time.DateOnly))
+			return false, v.in.fail(line, column, "DateLayout",
+				"%s may be %s or %s: set Options.DateLayout",
+				quote(cell), days[0].Format(time.DateOnly), other.Format(time.DateOnly))
 		}
 	}
 	return valid(days[0]), nil
-}
-
-// isOpen reports whether the cell stands for no date, as SAP's zeros do.
-func isOpen(cell string) bool {
-	return strings.Trim(cell, "0-./: ") == "" || slices.Contains([]string{"never", "none", "null", "n/a", "unlimited", "permanent", "infinity"}, strings.ToLower(cell))
-}
-
-var (
-	timeOfDay   = regexp.MustCompile(`(T|,? +)\d\d?:\d\d.*$`)
-	numericDate = regexp.MustCompile(`^(\d\d?)([-./]) ?(\d\d?)[-./] ?(\d{4}|\d\d)\b`)
-	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d([T ].*)?$`)
-	serialDate  = regexp.MustCompile(`^([2-7]\d{4}|2958465)([.,]\d+)?$`) // as a spreadsheet counts days
-	dateLayouts = []string{"2006-1-2", "20060102", "2006/1/2", "2006.1.2", "20060102150405", "20060102150405Z", "2-Jan-2006", "2-Jan-06",
-		"2 Jan 2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "Monday, January 2, 2006"}
-)
-
-// readings returns the days that a cell may stand for.
-func (v *validity) readings(cell string) []time.Time {
-	layouts := []string{v.in.DateLayout}
-	if v.in.DateLayout == "" {
-		layouts, cell = dateLayouts, timeOfDay.ReplaceAllString(cell, "")
-	}
-	for _, layout := range layouts {
-		if day, err := time.Parse(layout, cell); err == nil {
-			return []time.Time{midnight(day)}
-		}
-	}
-	if serial := serialDate.FindStringSubmatch(cell); serial != nil && v.in.DateLayout == "" {
-		return []time.Time{time.Date(1899, 12, 30+atoi(serial[1]), 0, 0, 0, 0, time.UTC)}
-	}
-	parts := numericDate.FindStringSubmatch(cell)
-	if v.in.DateLayout != "" || parts == nil || parts[0] != cell {
-		return nil
-	}
-	a, b, years := atoi(parts[1]), atoi(parts[3]), []int{atoi(parts[4])}
-	if len(parts[4]) == 2 {
-		if years[0] += 2000; years[0] >= 2069 {
-			years = append(years, years[0]-100)
-		}
-	}
-	var days []time.Time
-	for _, year := range years {
-		add := func(month, day int) {
-			if t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC); t.Day() == day && int(t.Month()) == month {
-				days = append(days, t)
-			}
-		}
-		if v.order.dayFirst || !v.order.monthFirst {
-			add(b, a)
-		}
-		// With dots, the day comes first everywhere.
-		if v.order.monthFirst || !v.order.dayFirst && parts[2] != "." {
-			add(a, b)
-		}
-	}
-	return days
-}
-
-func midnight(t time.Time) time.Time {
-	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
-}
-
-// atoi reads digits that a pattern has matched.
-func atoi(digits string) int {
-	n, _ := strconv.Atoi(digits)
-	return n
 }

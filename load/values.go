@@ -44,7 +44,9 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 		if s.lenient {
 			return append(s.values[:0], cell), nil
 		}
-		return nil, s.in.fail(line, s.column, "ValueSeparator", "%s %s: set Options.ValueSeparator to what stands between values, or to None if it is one", quote(cell), what)
+		return nil, s.in.fail(line, s.column, "ValueSeparator",
+			"%s %s: set Options.ValueSeparator to what stands between values, or to None if it is one",
+			quote(cell), what)
 	}
 	var list []string
 	isDN := strings.Contains(cell, "=") && distinguished.MatchString(cell)
@@ -54,8 +56,9 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 			s.add(value)
 		}
 	case cell[0] == '{' && (strings.HasSuffix(cell, "...}") || strings.HasSuffix(cell, "…}")):
-		return nil, s.in.fail(line, s.column, "", "PowerShell has cut the list %s short: join the values when exporting", quote(cell))
-	case !isDN && !s.plural && strings.Contains(cell, ";"), !isDN && s.plural && !s.joined && strings.ContainsAny(cell, ",|") && !strings.ContainsAny(cell, ";\n"):
+		return nil, s.in.fail(line, s.column, "",
+			"PowerShell has cut the list %s short: join the values when exporting", quote(cell))
+	case !isDN && s.isDoubtful(cell):
 		return ask("may be one name or several")
 	case !isDN && !s.plural && s.lenient:
 		s.add(cell)
@@ -69,9 +72,18 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 	}
 	if len(s.values) > 1 && !s.reported {
 		s.reported = true
-		s.in.guess("ValueSeparator", "cells of column %s hold several values, as on line %d", quote(s.in.label(s.column)), line)
+		s.in.guess("ValueSeparator",
+			"cells of column %s hold several values, as on line %d", quote(s.in.label(s.column)), line)
 	}
 	return s.values, nil
+}
+
+// isDoubtful reports whether the cell has a separator that its column gives no reason to trust.
+func (s *splitter) isDoubtful(cell string) bool {
+	if !s.plural {
+		return strings.Contains(cell, ";")
+	}
+	return !s.joined && strings.ContainsAny(cell, ",|") && !strings.ContainsAny(cell, ";\n")
 }
 
 func isRunTogether(dn string) bool {
@@ -99,51 +111,8 @@ func (s *splitter) cut(cell, separator string) []string {
 }
 
 func (s *splitter) add(value string) {
-	if value = table.Trim(value); value != "" {
+	value = table.Trim(value)
+	if value != "" {
 		s.values = append(s.values, value)
 	}
-}
-
-var usualMarks = func() map[string]bool {
-	marks := map[string]bool{}
-	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ✅ √ ● • ja j wahr oui vrai sí si sim verdadero granted allow allowed`) {
-		marks[mark] = true
-	}
-	for mark := range strings.FieldsSeq(`0 0.0 0,0 0.00 0,00 n no f false - – — ☐ nein falsch non faux não nee falso denied deny revoked`) {
-		marks[mark] = false
-	}
-	return marks
-}()
-
-// mark reads a cell that is not empty as yes or no.
-func (in *input) mark(cell string) (yes, ok bool) {
-	same := func(mark string) bool { return strings.EqualFold(mark, cell) }
-	switch {
-	case slices.ContainsFunc(in.Yes, same):
-		return true, true
-	case slices.ContainsFunc(in.No, same):
-		return false, true
-	case cell == "0", cell == "1", cell == "X":
-		return cell != "0", true
-	}
-	yes, ok = usualMarks[strings.ToLower(cell)]
-	return yes, ok
-}
-
-func (in *input) isMark(cell string) bool {
-	_, ok := in.mark(cell)
-	return ok
-}
-
-// held reads a cell as yes or no. An empty one is no.
-func (in *input) held(row *table.Row, column int) (bool, error) {
-	cell := row.Cell(column)
-	if cell == "" {
-		return false, nil
-	}
-	yes, ok := in.mark(cell)
-	if !ok {
-		return false, in.fail(row.Line, column, "Yes", "%s is neither yes nor no: add it to Options.Yes or Options.No, or the column to Options.IgnoreColumns", quote(cell))
-	}
-	return yes, nil
 }

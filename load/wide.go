@@ -11,7 +11,6 @@ import (
 // where they meet.
 type wide struct {
 	*reading
-	turned  bool // objects are down and subjects across
 	columns []int
 	ids     []int32 // of the names that head the columns; nil before the first row
 	sums    []float64
@@ -41,103 +40,146 @@ var applications = newVocabulary(`office manager phone owner supervisor time sit
 
 // headsGrid reports whether the row is names above marks, whatever its corner.
 func (rd *reading) headsGrid(row *table.Row, below []table.Row) bool {
-	below = below[:min(len(below), 20)]
+	const enough = 20 // rows to show marks; every possible title costs a pass over them
+	below = below[:min(len(below), enough)]
 	left := len(row.Cells)
 	for _, other := range below {
-		left = min(left, slices.IndexFunc(other.Cells, func(cell string) bool { return cell != "" }))
+		left = min(left, other.FirstFilled())
 	}
 	if left+1 >= len(row.Cells) {
 		return false
 	}
+	filled, marks := rd.countGrid(row, below, left+1)
+	if marks == 0 {
+		return false
+	}
 	corner, heads := row.Cells[left], row.Cells[left+1:]
-	filled, marks := 0, 0
-	for _, other := range below {
-		if isTotal(&other) {
+	names := count(heads, func(cell string) bool {
+		return cell != "" && !rd.isGridCell(cell) && (corner == "" || !isNumber(cell))
+	})
+	if corner == "" || isKnown(corner) {
+		return names > 0 && 2*marks >= filled
+	}
+	// Without a known corner, it could be the first of some lists.
+	return names > 1 && marks == filled && rd.separator != table.Blanks && !slices.ContainsFunc(heads, rd.isGridCell)
+}
+
+// countGrid counts the cells below a header from a column on, and the marks
+// among them. It leaves out totals and details, and counts nothing if a cell has
+// no header.
+func (rd *reading) countGrid(header *table.Row, below []table.Row, from int) (filled, marks int) {
+	for _, row := range below {
+		if isTotal(&row) {
 			continue
 		}
-		for c := left + 1; c < len(other.Cells); c++ {
-			if cell := other.Cells[c]; cell != "" && (rd.isGridCell(cell) || !isKnown(row.Cell(c))) {
-				if row.Cell(c) == "" {
-					return false
-				}
-				if filled++; rd.isGridCell(cell) {
-					marks++
-				}
+		for c := from; c < len(row.Cells); c++ {
+			switch cell := row.Cells[c]; {
+			case cell == "":
+			case header.Cell(c) == "":
+				return 0, 0
+			case rd.isGridCell(cell):
+				filled++
+				marks++
+			case !isKnown(header.Cell(c)):
+				filled++
 			}
 		}
 	}
-	names := count(heads, func(cell string) bool { return cell != "" && !rd.isGridCell(cell) && (corner == "" || !isNumber(cell)) })
-	if corner == "" || isKnown(corner) {
-		return names > 0 && marks > 0 && 2*marks >= filled
-	}
-	// Without a known corner, it could be the first of some lists.
-	return names > 1 && marks > 0 && marks == filled && rd.separator != table.Blanks && !slices.ContainsFunc(heads, rd.isGridCell)
+	return filled, marks
 }
 
 func (rd *reading) newWide() (*wide, error) {
-	w := &wide{reading: rd}
-	if rd.header.Line == 0 {
-		return nil, rd.fail(rd.topLine(), -1, "HeaderLine", "a wide sheet needs a header: set Options.HeaderLine")
+	if !rd.hasHeader() {
+		return nil, rd.fail(rd.topLine(), wholeLine, "HeaderLine",
+			"a wide sheet needs a header: set Options.HeaderLine")
 	}
+	w := &wide{reading: rd}
 	if rd.subjectColumn < 0 {
-		if rd.subjectColumn = rd.firstFilled(); rd.subjectColumn < 0 {
-			return nil, rd.unknownColumns()
-		}
-		if rd.isTicked(rd.subjectColumn) {
-			return nil, rd.fail(rd.header.Line, rd.subjectColumn, rd.subject.option,
-				"the column holds marks, not %ss: name the column of the %ss in Options.%s", rd.subject.noun, rd.subject.noun, rd.subject.option)
-		}
-		rd.hidden[rd.subjectColumn] = true
-		if w.turned = rd.object.words.has(rd.header.Cells[rd.subjectColumn]); w.turned {
-			turned := *rd.relation
-			turned.subject, turned.subjects, turned.object, turned.objects = rd.object, rd.objects, rd.subject, rd.subjects
-			turned.link = func(down, across int32, times float64) {
-				if across >= 0 {
-					rd.link(across, down, times)
-				}
-			}
-			w.reading = &reading{input: rd.input, relation: &turned, subjectColumn: rd.subjectColumn}
+		if err := w.takeCorner(); err != nil {
+			return nil, err
 		}
 	}
 	var details []int
-	for _, c := range rd.free() {
-		header := rd.header.Cells[c]
-		filled, marks := rd.tally(c, rd.isGridCell)
+	for _, c := range w.free() {
 		switch {
-		case header == "":
-			if c > rd.subjectColumn {
+		case w.header.Cells[c] == "":
+			if c > w.subjectColumn {
 				w.unnamed = append(w.unnamed, c)
 			}
-		case rd.describes(header), isKnown(header) && filled > 0 && marks == 0, isKnown(header) && c < rd.subjectColumn && !rd.isTicked(c):
+		case w.isDetail(c):
 			details = append(details, c)
 		default:
 			w.columns = append(w.columns, c)
 		}
 	}
-	rd.guess("Layout", "the table is wide: %ss down, %ss across", w.subject.noun, w.object.noun)
+	w.guess("Layout", "the table is wide: %ss down, %ss across", w.subject.noun, w.object.noun)
 	if details != nil {
-		rd.guess("", "these columns describe a %s, and are not read: %s", w.subject.noun, rd.labels(details))
+		w.guess("", "these columns describe a %s, and are not read: %s", w.subject.noun, w.labels(details))
 	}
-	if rd.counted {
-		rd.findDecimal(w.columns...)
+	if w.counted {
+		w.findDecimal(w.columns...)
 	}
 	return w, nil
+}
+
+// takeCorner takes the first column for what runs down the sheet.
+func (w *wide) takeCorner() error {
+	c := w.takeFirstFilled(subjectPart)
+	w.subjectColumn = c
+	switch {
+	case c < 0:
+		return w.unknownColumns()
+	case w.isTicked(c):
+		return w.fail(w.header.Line, c, w.subject.option,
+			"the column holds marks, not %[1]ss: name the column of the %[1]ss in Options.%s",
+			w.subject.noun, w.subject.option)
+	case w.object.words.has(w.header.Cells[c]):
+		w.reading = &reading{input: w.input, relation: w.turned(), subjectColumn: c}
+	}
+	return nil
+}
+
+// turned returns the relation of a sheet with objects down and subjects across.
+func (rel *relation) turned() *relation {
+	turned := *rel
+	turned.subject, turned.object = rel.object, rel.subject
+	turned.subjects, turned.objects = rel.objects, rel.subjects
+	turned.link = func(down, across int32, times float64) {
+		if across >= 0 {
+			rel.link(across, down, times)
+		}
+	}
+	return &turned
+}
+
+// isDetail reports whether a column describes the row, and is no part of the grid.
+func (w *wide) isDetail(column int) bool {
+	header := w.header.Cells[column]
+	if w.describes(header) {
+		return true
+	}
+	filled, marks := w.tally(column, w.isGridCell)
+	return isKnown(header) && (filled > 0 && marks == 0 || column < w.subjectColumn && !w.isTicked(column))
 }
 
 // readHeader numbers the names across. Two columns of one name could be two
 // things, such as View in two applications.
 func (w *wide) readHeader() error {
 	seen := map[int32]int{}
-	w.ids, w.sums = make([]int32, len(w.columns)), make([]float64, len(w.columns))
+	w.ids = make([]int32, len(w.columns))
+	w.sums = make([]float64, len(w.columns))
 	for i, c := range w.columns {
 		id, err := w.objects.number(w.input, w.header.Line, c, w.header.Cells[c])
 		if err != nil {
 			return err
 		}
 		if other, ok := seen[id]; ok {
-			return w.fail(w.header.Line, c, "IgnoreColumns", `columns %d and %d have the same name: rename one, or add "#%d" to Options.IgnoreColumns`, other+1, c+1, c+1)
+			return w.fail(w.header.Line, c, "IgnoreColumns",
+				`columns %d and %d have the same name: rename one, or add "#%d" to Options.IgnoreColumns`,
+				other+1, c+1, c+1)
 		}
-		w.ids[i], seen[id] = id, c
+		w.ids[i] = id
+		seen[id] = c
 	}
 	return nil
 }
@@ -157,7 +199,9 @@ func (w *wide) read(row *table.Row) error {
 	}
 	for _, c := range w.unnamed {
 		if row.Cell(c) != "" {
-			return w.fail(row.Line, c, "IgnoreColumns", `%s is in a column without a name: give it one, or add "#%d" to Options.IgnoreColumns`, quote(row.Cell(c)), c+1)
+			return w.fail(row.Line, c, "IgnoreColumns",
+				`%s is in a column without a name: give it one, or add "#%d" to Options.IgnoreColumns`,
+				quote(row.Cell(c)), c+1)
 		}
 	}
 	subject, err := w.subjectOf(row)
@@ -170,7 +214,8 @@ func (w *wide) read(row *table.Row) error {
 		if err != nil {
 			return err
 		}
-		if w.sums[i] += times; times > 0 || w.counted && row.Cell(c) != "" {
+		w.sums[i] += times
+		if times > 0 || w.counted && row.Cell(c) != "" {
 			w.link(subject, w.ids[i], times)
 		}
 	}
@@ -212,7 +257,8 @@ func (w *wide) isTotal(row *table.Row) bool {
 // addsUp reports whether the row holds the sums of the rows so far.
 func (w *wide) addsUp(row *table.Row) bool {
 	for i, c := range w.columns {
-		if cell := row.Cell(c); cell != strconv.FormatFloat(w.sums[i], 'f', -1, 64) && (cell != "" || w.sums[i] != 0) {
+		cell := row.Cell(c)
+		if cell != strconv.FormatFloat(w.sums[i], 'f', -1, 64) && (cell != "" || w.sums[i] != 0) {
 			return false
 		}
 	}

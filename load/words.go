@@ -10,7 +10,8 @@ import (
 // key reduces a header to its letters and digits, in lower case and without
 // accents, so that "User ID", "user_id" and "userId" are one.
 func key(header string) string {
-	if len(header) > 200 {
+	const longest = 200 // of a header; more is prose, and slow to normalise
+	if len(header) > longest {
 		return header
 	}
 	return strings.Map(func(r rune) rune {
@@ -28,6 +29,13 @@ type word struct {
 	stem   string // "group" for "Group name" and "Group ID"
 	plural bool
 }
+
+// The tiers that the readers tell apart.
+const (
+	sureTier    = 0 // of any vocabulary: the header needs no support from the cells
+	roleTier    = 1 // of permissionWords: later ones are only pieces of a permission
+	addressTier = 2 // of userWords: from here on, a header could mean other things too
+)
 
 // A vocabulary maps the keys of headers to words.
 type vocabulary map[string]word
@@ -50,7 +58,7 @@ func newVocabulary(tiers ...string) vocabulary {
 			if !inflects {
 				continue
 			}
-			for _, suffix := range []string{"id", "name", "login", "number", "no", "nr", "num", "code", "key", "identifier", "dn", "value", "displayname"} {
+			for suffix := range strings.FieldsSeq(suffixes) {
 				// People share names, so "Employee name" is a last resort.
 				if !strings.HasSuffix(suffix, "name") || !strings.Contains(" "+people+" ", " "+stem+"+ ") {
 					add(stem+suffix, word{tier: tier, stem: stem})
@@ -71,26 +79,34 @@ func (v vocabulary) has(header string) bool {
 
 // In these lists, a * marks a plural.
 const (
+	suffixes = `id name login number no nr num code key identifier dn value displayname`
+
 	people = `employee+ emp+ person+ personnel+ staff+ worker+ mitarbeiter+ personal+`
 
 	accounts = `user+ samaccountname samaccount sam login+ logon+ uid uname bname userlogonname useraccount+
-		userprincipalname upn principal+ account+ identity+ member+ membersamaccountname memberupn memberuserprincipalname
-		grantee+ assignee+ subject+ actor+ usr+ netid signinname benutzer+ benutzerkennung anmeldename nutzer+ konto utilisateur+
-		identifiant usuario+ utente gebruiker gebruikersnaam användare użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
+		userprincipalname upn principal+ account+ identity+ member+ membersamaccountname memberupn
+		memberuserprincipalname grantee+ assignee+ subject+ actor+ usr+ netid signinname benutzer+ benutzerkennung
+		anmeldename nutzer+ konto utilisateur+ identifiant usuario+ utente gebruiker gebruikersnaam användare
+		użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
 	staff     = people + ` pernr personalnummer matricule`
-	addresses = `mail email emailaddress mailaddress emailid useremail usermail useremailaddress workemail primaryemail
-		primarysmtpaddress memberemail employeeemail emailadresse courriel correo`
-	labels = `id name displayname fullname employeename personname staffname workername distinguishedname dn cn nom nombre`
+	addresses = `mail email emailaddress mailaddress emailid useremail usermail useremailaddress workemail
+		primaryemail primarysmtpaddress memberemail employeeemail emailadresse courriel correo`
+	labels = `id name displayname fullname employeename personname staffname workername distinguishedname dn cn nom
+		nombre`
 
-	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+ authority
-		permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+ berechtigung+ berechtigungen*
-		recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso privilegio+ право 権限 权限 권한 `
+	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+
+		authority permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+
+		berechtigung+ berechtigungen* recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso
+		privilegio+ право 権限 权限 권한 `
 	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail
 		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 `
-	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo роль ロール 角色 `
-	sets  = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access license+ licence+ `
+	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo
+		роль ロール 角色 `
+	sets = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access
+		license+ licence+ `
 
-	systems   = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación aplicação `
+	systems = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación
+		aplicação `
 	resources = `resource+ repository repositoryname repo+ database+ schema+ table+ object folder+ share+ path scope+ `
 	actions   = `action+ operation+ verb+ `
 	levels    = `accesslevel permissionlevel accesstype accessmode `
@@ -101,8 +117,9 @@ var (
 	addressWords    = newVocabulary(addresses)
 	permissionWords = newVocabulary(rights+groups, roles+sets, levels+actions, resources, systems, `team+`)
 	roleWords       = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
-	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+ juniorrole+ includes*
-		includedrole+ contains* extends* implies* impliedrole+ childagr singlerole+ subrole+ grantedrole+ memberof*`)
+	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+
+		juniorrole+ includes* includedrole+ contains* extends* implies* impliedrole+ childagr singlerole+ subrole+
+		grantedrole+ memberof*`)
 
 	// A permission is named with the system and the resource that it is of, and
 	// the level or the action that it allows.
@@ -110,30 +127,40 @@ var (
 	levelWords  = newVocabulary(levels)
 	actionWords = newVocabulary(actions)
 
-	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits accesses
-		accesscount numberofuses numberofaccesses events eventcount executions executioncount calls invocations requests logins
-		logincount anzahl häufigkeit nutzung nutzungen`, `n total number weight`)
-	fromWords = newVocabulary(`validfrom fromdat fromdate effectivefrom validitystart begda gültigab gültigvon notbefore`,
+	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits
+		accesses accesscount numberofuses numberofaccesses events eventcount executions executioncount calls
+		invocations requests logins logincount anzahl häufigkeit nutzung nutzungen`,
+		`n total number weight`)
+	fromWords = newVocabulary(`validfrom fromdat fromdate effectivefrom validitystart begda gültigab gültigvon
+		notbefore`,
 		`from start startdate begindate effectivedate starts von`)
-	untilWords = newVocabulary(`validto validuntil validthrough todat todate effectiveto effectiveuntil validityend endda gültigbis
-		notafter expires expireson expiresat expiry expirydate expiration expirationdate`, `to until end enddate ends bis`)
+	untilWords = newVocabulary(`validto validuntil validthrough todat todate effectiveto effectiveuntil validityend
+		endda gültigbis notafter expires expireson expiresat expiry expirydate expiration expirationdate`,
+		`to until end enddate ends bis`)
 	heldWords   = newVocabulary(`granted isgranted allowed hasaccess held assigned permitted`)
-	statusWords = newVocabulary(`effect status state decision accesscontroltype assignmentstatus grantstatus active isactive`)
+	statusWords = newVocabulary(`effect status state decision accesscontroltype assignmentstatus grantstatus active
+		isactive`)
 
 	// detailWords head the columns that describe a row, and are no part of it.
-	detailWords = newVocabulary(`department+ dept+ division+ unit businessunit orgunit ou org organization organisation company
-		title jobtitle job+ position+ function manager+ supervisor location+ site+ office city country region costcenter+ costcentre+
-		firstname lastname givenname surname description comment+ note+ remark+ type usertype employeetype enabled disabled
-		date time timestamp datetime eventtime when day month year created lastlogin lastlogon lastused hiredate grantedon grantedby
-		owner phone no nr row index eventid sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle`)
-	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers summe gesamt gesamtergebnis
-		totalgénéral totalgeneral totale totaal итого 合計 合计`)
+	detailWords = newVocabulary(`department+ dept+ division+ unit businessunit orgunit ou org organization
+		organisation company title jobtitle job+ position+ function manager+ supervisor location+ site+ office city
+		country region costcenter+ costcentre+ firstname lastname givenname surname description comment+ note+
+		remark+ type usertype employeetype enabled disabled date time timestamp datetime eventtime when day month
+		year created lastlogin lastlogon lastused hiredate grantedon grantedby owner phone no nr row index eventid
+		sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle`)
+	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers summe gesamt
+		gesamtergebnis totalgénéral totalgeneral totale totaal итого 合計 合计`)
 )
+
+var vocabularies = []vocabulary{
+	userWords, permissionWords, roleWords, juniorWords, countWords,
+	fromWords, untilWords, heldWords, statusWords, detailWords,
+}
 
 // isKnown reports whether the cell is a usual name of a column.
 func isKnown(cell string) bool {
 	k := key(cell)
-	for _, v := range []vocabulary{userWords, permissionWords, roleWords, juniorWords, countWords, fromWords, untilWords, heldWords, statusWords, detailWords} {
+	for _, v := range vocabularies {
 		if _, ok := v[k]; ok {
 			return true
 		}
@@ -151,5 +178,5 @@ func namesRights(cell string) bool {
 // isCommonHeader reports whether the cell is likelier a header than a name.
 func isCommonHeader(cell string) bool {
 	w, ok := permissionWords[key(cell)]
-	return ok && w.tier == 0 || roleWords[key(cell)].stem == "role"
+	return ok && w.tier == sureTier || roleWords[key(cell)].stem == "role"
 }

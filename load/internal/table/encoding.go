@@ -40,7 +40,8 @@ func (in *Input) decode(start []byte) error {
 	case !marked:
 		return nil
 	}
-	if in.decoded = true; enc != nil && enc != unicode.UTF8 {
+	in.decoded = true
+	if enc != nil && enc != unicode.UTF8 {
 		in.content = bufio.NewReader(&sticky{r: &faithful{r: enc.NewDecoder().Reader(in.content)}})
 	}
 	return nil
@@ -80,8 +81,10 @@ func (f *faithful) Read(p []byte) (int, error) {
 	for i, b := range p[:n] {
 		switch b {
 		case replacement[f.matched]:
-			if f.matched++; f.matched == len(replacement) {
-				return i, errorAt(0, "Encoding", "the text is cut short or is not valid in its encoding: set Options.Encoding if it has another")
+			f.matched++
+			if f.matched == len(replacement) {
+				return i, errorAt(0, "Encoding",
+					"the text is cut short or is not valid in its encoding: set Options.Encoding if it has another")
 			}
 		default:
 			f.matched = 0
@@ -107,7 +110,8 @@ func (c *charset) convert(number int, line string) (string, error) {
 		case b >= utf8.RuneSelf:
 			ascii = false
 		case b < ' ' && b != '\t' && b != '\f' && b != '\v':
-			return "", errorAt(number, "Encoding", "byte %#02x is not text: the file is binary, or needs Options.Encoding", b)
+			return "", errorAt(number, "Encoding",
+				"byte %#02x is not text: the file is binary, or needs Options.Encoding", b)
 		}
 	}
 	if ascii {
@@ -116,7 +120,8 @@ func (c *charset) convert(number int, line string) (string, error) {
 	valid := utf8.ValidString(line)
 	switch {
 	case c.declared && !valid:
-		return "", errorAt(number, "Encoding", "the text is not valid UTF-8, as it was declared to be: set Options.Encoding")
+		return "", errorAt(number, "Encoding",
+			"the text is not valid UTF-8, as it was declared to be: set Options.Encoding")
 	case c.declared:
 	case c.decidedAt == 0:
 		c.decidedAt, c.legacy = number, !valid
@@ -124,12 +129,15 @@ func (c *charset) convert(number int, line string) (string, error) {
 			c.guessed("Encoding", "the text is not UTF-8, so it is read as Windows-1252")
 		}
 	case valid == c.legacy:
-		return "", errorAt(number, "Encoding", "only one of this line and line %d is UTF-8: save the file in one encoding, or set Options.Encoding", c.decidedAt)
+		return "", errorAt(number, "Encoding",
+			"only one of this line and line %d is UTF-8: save the file in one encoding, or set Options.Encoding",
+			c.decidedAt)
 	}
 	if c.legacy {
 		line, _ = charmap.Windows1252.NewDecoder().String(line) // it replaces, and never fails
 		if strings.ContainsRune(line, utf8.RuneError) {
-			return "", errorAt(number, "Encoding", "the text is neither UTF-8 nor Windows-1252: the file is binary, or needs Options.Encoding")
+			return "", errorAt(number, "Encoding",
+				"the text is neither UTF-8 nor Windows-1252: the file is binary, or needs Options.Encoding")
 		}
 	}
 	return strings.TrimPrefix(line, byteOrderMark), nil

@@ -3,10 +3,14 @@ package table
 import (
 	"errors"
 	"io"
+	"math"
 	"strings"
 )
 
-const blockSize = 64 << 10
+const (
+	blockSize    = 64 << 10 // fits the processor's cache, and makes the cost of a read small
+	maxIdleReads = 100      // in a row that return nothing, as in package bufio
+)
 
 // lines splits text at LF, CRLF or CR. It makes one string of each block that
 // it reads, so that lines and cells cost no allocation.
@@ -24,10 +28,19 @@ type lines struct {
 	err    error // what follows rest
 }
 
+func (in *Input) lines() *lines {
+	s := in.settings
+	return &lines{r: in.content, limit: s.MaxLineBytes, charset: charset{declared: in.decoded, guessed: s.Guessed}}
+}
+
+// replay yields lines that were read before.
+func replay(seen []string) *lines { return &lines{ahead: seen, limit: math.MaxInt64, err: io.EOF} }
+
 func (l *lines) next() (string, error) {
 	if len(l.ahead) > 0 {
 		line := l.ahead[0]
-		l.ahead, l.number = l.ahead[1:], l.number+1
+		l.ahead = l.ahead[1:]
+		l.number++
 		return line, nil
 	}
 	end, size := l.lineEnd()
@@ -41,19 +54,23 @@ func (l *lines) next() (string, error) {
 			return "", readError(l.number+1, l.err)
 		}
 		// DOS ended a file with Ctrl-Z.
-		if line = strings.TrimSuffix(line, "\x1a"); line == "" {
+		line = strings.TrimSuffix(line, "\x1a")
+		if line == "" {
 			return "", io.EOF
 		}
 	}
-	l.rest, l.number = l.rest[end+size:], l.number+1
+	l.rest = l.rest[end+size:]
+	l.number++
 	if !l.plain {
 		var err error
-		if line, err = l.charset.convert(l.number, line); err != nil {
+		line, err = l.charset.convert(l.number, line)
+		if err != nil {
 			return "", err
 		}
 	}
 	if int64(end) > l.limit {
-		return "", errorAt(l.number, "MaxLineBytes", "the line has more than %d bytes: raise Options.MaxLineBytes to read it", l.limit)
+		return "", errorAt(l.number, "MaxLineBytes",
+			"the line has more than %d bytes: raise Options.MaxLineBytes to read it", l.limit)
 	}
 	return line, nil
 }
@@ -62,7 +79,8 @@ func (l *lines) next() (string, error) {
 func (l *lines) lineEnd() (end, size int) {
 	s := l.rest
 	if !l.hasCR {
-		if end = strings.IndexByte(s, '\n'); end < 0 {
+		end = strings.IndexByte(s, '\n')
+		if end < 0 {
 			return len(s), 0
 		}
 		return end, 1
@@ -88,14 +106,17 @@ func (l *lines) fill() {
 	for idle := 0; n < size && l.err == nil; {
 		var read int
 		read, l.err = l.r.Read(l.buffer[n:size])
-		if n += read; read > 0 {
+		n += read
+		idle++
+		if read > 0 {
 			idle = 0
-		} else if idle++; idle > 100 {
+		} else if idle > maxIdleReads {
 			l.err = io.ErrNoProgress
 		}
 	}
 	l.rest = string(l.buffer[:n])
-	l.plain, l.hasCR = isPlain(l.buffer[:n]), strings.IndexByte(l.rest, '\r') >= 0
+	l.plain = isPlain(l.buffer[:n])
+	l.hasCR = strings.IndexByte(l.rest, '\r') >= 0
 }
 
 var unusual = func() (set [256]byte) {
@@ -129,11 +150,13 @@ func (l *lines) peek() ([]string, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if seen = append(seen, line); line != "" && line[0] != '#' {
+		seen = append(seen, line)
+		if line != "" && line[0] != '#' {
 			rows++
 		}
 		size += len(line)
 	}
-	l.ahead, l.number = seen, 0
+	l.ahead = seen
+	l.number = 0
 	return seen, nil
 }

@@ -58,7 +58,8 @@ func (r *Reader) All() iter.Seq[*Row] {
 			return
 		}
 		for ready = r.readBatch(nil); ; ready, coming = coming, ready {
-			if r.report(); len(ready) == 0 {
+			r.report()
+			if len(ready) == 0 {
 				return
 			}
 			parsing.Go(func() { coming = r.readBatch(coming) })
@@ -71,7 +72,7 @@ func (r *Reader) All() iter.Seq[*Row] {
 }
 
 func yieldAll(rows []Row, ahead func([]Row), yield func(*Row) bool) bool {
-	const lookAhead = 64
+	const lookAhead = 64 // rows whose memory is fetched together; more would leave the cache
 	for few := range slices.Chunk(rows, lookAhead) {
 		if ahead != nil {
 			ahead(few)
@@ -87,11 +88,13 @@ func yieldAll(rows []Row, ahead func([]Row), yield func(*Row) bool) bool {
 
 // readBatch reads the next rows into the memory of an earlier batch.
 func (r *Reader) readBatch(rows []Row) []Row {
+	// A batch is large enough to repay a goroutine, and small enough for the cache.
 	const manyCells, manyBytes = 1 << 15, 1 << 20
 	rows = rows[:0]
 	for before, size := r.cells, 0; r.cells-before < manyCells && size < manyBytes; {
 		n := len(rows)
-		if rows = slices.Grow(rows, 1)[:n+1]; !r.advance(&rows[n]) {
+		rows = slices.Grow(rows, 1)[:n+1]
+		if !r.advance(&rows[n]) {
 			return rows[:n]
 		}
 		for _, cell := range rows[n].Cells {
@@ -105,11 +108,14 @@ func (r *Reader) readBatch(rows []Row) []Row {
 func (r *Reader) advance(row *Row) bool {
 	for r.err == nil {
 		row.Cells = row.Cells[:0]
-		if r.err = r.source.read(row); r.err != nil {
+		r.err = r.source.read(row)
+		if r.err != nil {
 			break
 		}
-		if r.cells += int64(max(len(row.Cells), 1)); r.cells > r.maxCells {
-			r.err = errorAt(row.Line, "MaxCells", "the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
+		r.cells += int64(max(len(row.Cells), 1))
+		if r.cells > r.maxCells {
+			r.err = errorAt(row.Line, "MaxCells",
+				"the table has more than %d cells: raise Options.MaxCells to read it", r.maxCells)
 			break
 		}
 		for _, cell := range row.Cells {

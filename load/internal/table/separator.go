@@ -1,7 +1,7 @@
 package table
 
 import (
-	"io"
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -14,7 +14,7 @@ const Delimiters = "\t,;|"
 func (in *Input) text() (*text, error) {
 	s := in.settings
 	t := &text{
-		lines:     &lines{r: in.content, limit: s.MaxLineBytes, charset: charset{declared: in.decoded, guessed: s.Guessed}},
+		lines:     in.lines(),
 		separator: byte(s.Separator),
 		comment:   s.Comment,
 	}
@@ -22,12 +22,11 @@ func (in *Input) text() (*text, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i, line := range first[:min(len(first), 3)] {
-		line = strings.TrimPrefix(line, `"`)
-		if len(line) > 4 && strings.EqualFold(line[:4], "sep=") && strings.Trim(line[5:], `" `+Delimiters) == "" && CanSeparate(rune(line[4])) {
-			if t.declared = i + 1; t.separator == 0 {
-				t.separator = line[4]
-			}
+	const within = 3 // lines; a #TYPE line or a title may come first
+	for i, line := range first[:min(len(first), within)] {
+		if separator, ok := declaredSeparator(line); ok {
+			t.declared = i + 1
+			t.separator = cmp.Or(t.separator, separator)
 		}
 	}
 	if t.separator == 0 {
@@ -35,6 +34,18 @@ func (in *Input) text() (*text, error) {
 		s.Guessed("Separator", "cells are separated by "+SeparatorName(rune(t.separator)))
 	}
 	return t, nil
+}
+
+// declaredSeparator reads a line such as "sep=;", which a spreadsheet may have
+// quoted and padded with empty cells.
+func declaredSeparator(line string) (byte, bool) {
+	const prefix = "sep="
+	line = strings.TrimPrefix(line, `"`)
+	if len(line) <= len(prefix) || !strings.EqualFold(line[:len(prefix)], prefix) {
+		return 0, false
+	}
+	separator, rest := line[len(prefix)], line[len(prefix)+1:]
+	return separator, CanSeparate(rune(separator)) && strings.Trim(rest, `" `+Delimiters) == ""
 }
 
 // CanSeparate reports whether r may be a separator.
@@ -59,40 +70,64 @@ func SeparatorName(r rune) string {
 // the one that splits most rows. If none splits half of them, it is Blanks.
 func guessSeparator(first []string, s Settings) byte {
 	best, bestScore := byte(Blanks), 0.0
-	for _, separator := range []byte(Delimiters + string(Blanks)) {
-		if !slices.ContainsFunc(first, func(line string) bool { return strings.IndexByte(line, separator) >= 0 }) {
-			continue
+	for _, separator := range []byte(Delimiters) {
+		if t := try(first, separator, s); t.isPlausible() && t.score() > bestScore {
+			best, bestScore = separator, t.score()
 		}
-		trial := sampled(&text{lines: &lines{ahead: first, limit: math.MaxInt64, err: io.EOF}, separator: separator, comment: s.Comment}, math.MaxInt64)
-		rows := slices.DeleteFunc(trial.Sample, func(r Row) bool { return r.Comment && r.Cells[0] != s.Comment })
-		known, header := 0, 0
-		for i, row := range rows[:min(len(rows), minSampleRows)] {
-			if n := countKnown(row.Cells, s.Known); n > known && len(row.Cells) > 1 {
-				known, header = n, i
-			}
-		}
-		if known < 2 && separator != Blanks && areWords(rows, separator) {
-			continue
-		}
-		score := shareSplit(rows) + float64(known)
-		if separator == Blanks {
-			// Blanks split any prose, so they win only with a header all their own.
-			if known < 2 || known < len(rows[header].Cells) || bestScore > 1 || header > 0 {
-				continue
-			}
-		}
-		if (shareSplit(rows[header:]) >= 0.5 || known >= 2) && score > bestScore {
-			best, bestScore = separator, score
-		}
+	}
+	// Blanks split any prose, so they win only with a header all their own, and
+	// only where no delimiter reveals the name of a column.
+	if bestScore <= 1 && try(first, Blanks, s).opensWithOnlyNames() {
+		return Blanks
 	}
 	return best
 }
 
-// countKnown counts up to two names of columns.
+// A trial is the first lines as one separator splits them.
+type trial struct {
+	separator byte
+	rows      []Row
+	header    int // the first row with the most names of columns
+	known     int // how many it has, up to enoughKnown
+}
+
+// enoughKnown names of columns make a header: one may be chance.
+const enoughKnown = 2
+
+// try returns a trial with no rows if no line has the separator.
+func try(first []string, separator byte, s Settings) trial {
+	t := trial{separator: separator}
+	if !slices.ContainsFunc(first, func(line string) bool { return strings.IndexByte(line, separator) >= 0 }) {
+		return t
+	}
+	source := &text{lines: replay(first), separator: separator, comment: s.Comment}
+	isComment := func(r Row) bool { return r.Comment && r.Cells[0] != s.Comment }
+	t.rows = slices.DeleteFunc(sampled(source, math.MaxInt64).Sample, isComment)
+	for i, row := range t.rows[:min(len(t.rows), minSampleRows)] {
+		if n := countKnown(row.Cells, s.Known); n > t.known && len(row.Cells) > 1 {
+			t.known, t.header = n, i
+		}
+	}
+	return t
+}
+
+// score counts one for each name of a column, and at most one for the rows that are split.
+func (t trial) score() float64 { return float64(t.known) + shareSplit(t.rows) }
+
+func (t trial) isPlausible() bool {
+	return t.known >= enoughKnown || shareSplit(t.rows[t.header:]) >= 0.5 && !areWords(t.rows, t.separator)
+}
+
+func (t trial) opensWithOnlyNames() bool {
+	return t.known >= enoughKnown && t.header == 0 && t.known >= len(t.rows[0].Cells)
+}
+
+// countKnown counts names of columns, up to enoughKnown.
 func countKnown(cells []string, known func(string) bool) int {
+	const tried = 50 // a wide sheet has its known columns first
 	n := 0
-	for _, cell := range cells[:min(len(cells), 50)] {
-		if n < 2 && known(cell) {
+	for _, cell := range cells[:min(len(cells), tried)] {
+		if n < enoughKnown && known(cell) {
 			n++
 		}
 	}
@@ -136,6 +171,7 @@ func areWords(rows []Row, separator byte) bool {
 		}
 	}
 	return separator == '\t' && slices.ContainsFunc(spaced, func(line []string) bool {
-		return strings.ContainsAny(line[0], "0123456789") || !slices.ContainsFunc(line[1:], func(word string) bool { return !words[word] })
+		isNew := func(word string) bool { return !words[word] }
+		return strings.ContainsAny(line[0], "0123456789") || !slices.ContainsFunc(line[1:], isNew)
 	})
 }

@@ -1,6 +1,19 @@
 // Package table turns a file into a stream of rows of text. It undoes gzip,
 // opens .xlsx workbooks, and works out the encoding and the separator of text.
 // What the rows mean is for package load to say.
+//
+// Take the bytes "Review\r\nuser;group\r\n\r\nann;\"a;b\"". [Open] finds no gzip, no
+// workbook and no byte-order mark. [Input.Rows] tries each separator on the first
+// lines, and takes the semicolon, which reveals two names of columns. The
+// [Reader] then yields line 1 as "Review", line 2 as "user", "group" and line 4 as
+// "ann", "a;b".
+//
+// Whatever the input, these hold:
+//
+//   - Rows come in the order of their lines, and each has a cell that is not empty.
+//   - Cells are trimmed, and valid UTF-8.
+//   - The sample is the first rows that [Reader.All] yields.
+//   - Input that is damaged or past a limit ends in an [*Error], never in fewer rows.
 package table
 
 import (
@@ -10,6 +23,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -81,13 +95,20 @@ func (r *Row) Filled() int {
 	return n
 }
 
+// FirstFilled returns the place of the first cell that is not empty, or -1.
+func (r *Row) FirstFilled() int {
+	return slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" })
+}
+
 // Trim drops the space around text, invisible kinds included.
 func Trim(text string) string {
-	if n := len(text); n == 0 || text[0]-'!' < 0x5f && text[n-1]-'!' < 0x5f {
+	if n := len(text); n == 0 || isVisibleASCII(text[0]) && isVisibleASCII(text[n-1]) {
 		return text
 	}
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' })
 }
+
+func isVisibleASCII(b byte) bool { return '!' <= b && b <= '~' }
 
 // An Input is a file whose container has been opened.
 type Input struct {
@@ -106,7 +127,8 @@ func Open(r io.Reader, s Settings) (*Input, error) {
 	start, err := in.readFrom(&capped{r: r, limit: s.MaxBytes})
 	if err == nil && bytes.HasPrefix(start, []byte("\x1f\x8b")) {
 		var inflated io.Reader
-		if inflated, err = gzip.NewReader(in.content); err == nil {
+		inflated, err = gzip.NewReader(in.content)
+		if err == nil {
 			start, err = in.readFrom(&capped{r: inflated, limit: s.MaxBytes})
 		}
 	}
@@ -118,7 +140,8 @@ func Open(r io.Reader, s Settings) (*Input, error) {
 	case in.workbook:
 		return in, nil
 	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
-		return nil, errorAt(1, "", "the file is an .xls or an encrypted workbook: save it as .xlsx without a password, or as CSV")
+		return nil, errorAt(1, "",
+			"the file is an .xls or an encrypted workbook: save it as .xlsx without a password, or as CSV")
 	case s.Sheet != "":
 		return nil, errorAt(0, "Sheet", "Options.Sheet is %q, but the file is not a workbook", s.Sheet)
 	}
@@ -189,14 +212,16 @@ type capped struct {
 
 func (c *capped) Read(p []byte) (int, error) {
 	n, err := c.r.Read(p)
-	if c.read += int64(n); c.read > c.limit {
+	c.read += int64(n)
+	if c.read > c.limit {
 		return 0, tooLarge(c.limit)
 	}
 	return n, err
 }
 
 func tooLarge(limit int64) *Error {
-	return errorAt(0, "MaxBytes", "the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", limit)
+	return errorAt(0, "MaxBytes",
+		"the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", limit)
 }
 
 // sticky repeats its first error, which bufio.Reader.Peek would otherwise use up.

@@ -21,7 +21,8 @@ func (t *text) read(row *Row) error {
 	if err != nil {
 		return err
 	}
-	if row.Line = t.lines.number; row.Line == t.declared {
+	row.Line = t.lines.number
+	if row.Line == t.declared {
 		return nil
 	}
 	row.Comment = line != "" && t.comment != "" && (line[0] == t.comment[0] || line[0] <= ' ') &&
@@ -33,7 +34,8 @@ func (t *text) read(row *Row) error {
 	for i := range len(line) {
 		switch line[i] {
 		case t.separator:
-			cells, start = append(cells, Trim(line[start:i])), i+1
+			cells = append(cells, Trim(line[start:i]))
+			start = i + 1
 		case '"':
 			if !row.Comment {
 				row.Cells = cells
@@ -56,18 +58,21 @@ func (t *text) padding() string {
 // split adds the cells of a line that may have quotes or runs of blanks.
 func (t *text) split(row *Row, line string) error {
 	for {
-		if line = t.skipPadding(line); line == "" && t.separator == Blanks {
+		line = t.skipPadding(line)
+		if line == "" && t.separator == Blanks {
 			return nil
 		}
 		var cell string
 		if strings.HasPrefix(line, `"`) && !row.Comment {
 			var err error
-			if cell, line, err = t.quoted(row, line[1:]); err != nil {
+			cell, line, err = t.quoted(row, line[1:])
+			if err != nil {
 				return err
 			}
 			end := t.cellEnd(line)
 			if stray := Trim(line[:end]); stray != "" {
-				e := errorAt(t.lines.number, "Separator", "%.20q follows a closing quote: write a quote inside a cell twice, or set Options.Separator", stray)
+				e := errorAt(t.lines.number, "Separator",
+					"%.20q follows a closing quote: write a quote inside a cell twice, or set Options.Separator", stray)
 				e.Line, e.Cell = row.Line, len(row.Cells)+1
 				return e
 			}
@@ -76,7 +81,8 @@ func (t *text) split(row *Row, line string) error {
 			end := t.cellEnd(line)
 			cell, line = line[:end], line[end:]
 		}
-		if row.Cells = append(row.Cells, Trim(cell)); line == "" {
+		row.Cells = append(row.Cells, Trim(cell))
+		if line == "" {
 			return nil
 		}
 		line = line[1:]
@@ -124,9 +130,11 @@ func (t *text) quoted(row *Row, line string) (cell, rest string, err error) {
 		}
 		joined.WriteByte('\n')
 		if int64(joined.Len()) > t.lines.limit {
-			return fail("MaxLineBytes", "a quote is not closed within %d bytes: close it, or raise Options.MaxLineBytes", t.lines.limit)
+			return fail("MaxLineBytes",
+				"a quote is not closed within %d bytes: close it, or raise Options.MaxLineBytes", t.lines.limit)
 		}
-		if line, err = t.lines.next(); errors.Is(err, io.EOF) {
+		line, err = t.lines.next()
+		if errors.Is(err, io.EOF) {
 			return fail("", "a quote is never closed")
 		} else if err != nil {
 			return "", "", err

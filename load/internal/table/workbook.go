@@ -53,10 +53,12 @@ func (in *Input) sheet() (r *Reader, err error) {
 	case len(readers) == 0 && s.Sheet != "":
 		return nil, errorAt(0, "Sheet", "Options.Sheet is %q, but the sheets are %q", s.Sheet, book.GetSheetList())
 	case len(readers) == 0:
-		return nil, errorAt(1, "Sheet", "the visible sheets of the workbook are empty: Options.Sheet can name a hidden one")
+		return nil, errorAt(1, "Sheet",
+			"the visible sheets of the workbook are empty: Options.Sheet can name a hidden one")
 	case len(readers) > 1:
 		suits := func(r *Reader) bool { return s.Suits(r.Sample) }
-		if chosen = slices.IndexFunc(readers, suits); chosen < 0 || slices.ContainsFunc(readers[chosen+1:], suits) {
+		chosen = slices.IndexFunc(readers, suits)
+		if chosen < 0 || slices.ContainsFunc(readers[chosen+1:], suits) {
 			return nil, errorAt(0, "Sheet", "cannot tell which of the sheets %q to read: set Options.Sheet", names)
 		}
 	}
@@ -87,7 +89,8 @@ func (in *Input) openWorkbook() (*excelize.File, error) {
 		isBook = isBook || strings.HasSuffix(part.Name, "workbook.xml")
 	}
 	if !isBook {
-		return nil, errorAt(1, "", "the file is a zip archive but not an .xlsx workbook: unpack it, or save it as .xlsx or CSV")
+		return nil, errorAt(1, "",
+			"the file is a zip archive but not an .xlsx workbook: unpack it, or save it as .xlsx or CSV")
 	}
 	var check inspection
 	for _, part := range archive.File {
@@ -116,7 +119,8 @@ type inspection struct {
 
 func (c *inspection) read(part *zip.File) error {
 	name := strings.ToLower(part.Name)
-	if !strings.HasSuffix(name, ".xml") || !strings.Contains(name, "worksheets/") && !strings.Contains(name, "sharedstrings") {
+	hasCells := strings.Contains(name, "worksheets/") || strings.Contains(name, "sharedstrings")
+	if !hasCells || !strings.HasSuffix(name, ".xml") {
 		return nil
 	}
 	r, err := part.Open()
@@ -176,7 +180,8 @@ func (s *sheet) read(row *Row) (err error) {
 		}
 		return io.EOF
 	}
-	if s.number++; s.number > excelize.TotalRows {
+	s.number++
+	if s.number > excelize.TotalRows {
 		return damaged(excelize.ErrMaxRows)
 	}
 	cells, err := s.rows.Columns()

@@ -1,0 +1,160 @@
+package load
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/load/internal/table"
+)
+
+// each visits the rows of data.
+func (in *input) each(visit func(*table.Row) error) error {
+	for row := range in.rows.All() {
+		if row.Line == in.header.Line {
+			continue
+		}
+		if !in.isPlainlyData(row) {
+			why, err := in.whySkipped(row)
+			if err != nil {
+				return err
+			}
+			if why != "" {
+				in.skip(row.Line, "", why)
+				continue
+			}
+		}
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+	return in.located(in.rows.Err())
+}
+
+// isPlainlyData spares nearly every row the questions of whySkipped.
+func (in *input) isPlainlyData(row *table.Row) bool {
+	if row.Comment || row.Line < in.header.Line || len(row.Cells) < 2 {
+		return false
+	}
+	first, corner := row.Cells[0], in.header.Cell(0)
+	switch {
+	case first == "", row.Cells[1] == "": // it may be a remark
+		return false
+	case first[0] == '-', first[0] == '=': // it may be a ruled line
+		return false
+	case in.separator == table.Blanks && corner != "": // a remark would be split like a row
+		return false
+	}
+	return len(first) != len(corner) || !strings.EqualFold(first, corner)
+}
+
+var (
+	rowCount = regexp.MustCompile(`(?i)^\(?[\d,.]+ (rows?|records?|entries|row\(s\))( \w+)?\)?\.?$`)
+	footer   = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|` +
+		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
+)
+
+// whySkipped returns what a row other than the header is, if it is not data.
+func (in *input) whySkipped(row *table.Row) (string, error) {
+	switch {
+	case in.mayBeCommentOrData(row):
+		return "", in.fail(row.Line, 0, "Comment",
+			`%s may be a name or begin a comment: set Options.Comment to "#" or to None`, quote(row.Cells[0]))
+	case row.Comment, isTypeLine(row):
+		return "a comment", nil
+	case row.Line < in.header.Line:
+		return "a title above the header", nil
+	case in.repeatsHeader(row):
+		return "a repeated header", nil
+	case isRuled(row):
+		return "a ruled line", nil
+	case in.isRemark(row):
+		return "a remark, not a row", nil
+	case in.repeatsTitle(row):
+		return "a repeated title", nil
+	}
+	return "", nil
+}
+
+// isTypeLine reports whether the row is the one that PowerShell puts first.
+func isTypeLine(row *table.Row) bool { return strings.HasPrefix(row.Cells[0], "#TYPE ") }
+
+// mayBeCommentOrData reports whether a line below the header begins with #, yet
+// looks like a row.
+func (in *input) mayBeCommentOrData(row *table.Row) bool {
+	if !row.Comment || in.Comment != "" || !in.hasHeader() || row.Line < in.header.Line {
+		return false
+	}
+	first := row.Cells[0]
+	return in.separator != table.Blanks && row.Filled() > 1 && len(first) > 1 && first[1] != ' ' && !isTypeLine(row)
+}
+
+func (in *input) repeatsHeader(row *table.Row) bool {
+	for i := range max(len(row.Cells), len(in.header.Cells)) {
+		if !strings.EqualFold(row.Cell(i), in.header.Cell(i)) {
+			return false
+		}
+	}
+	return true
+}
+
+// isRuled reports whether the row is a line of dashes, or the fence of a block of code.
+func isRuled(row *table.Row) bool {
+	first := row.Cells[0]
+	isRule := func(cell string) bool { return strings.Trim(cell, "-=+ ") == "" }
+	return first == "```" || len(first) > 1 && first[0] == first[1] && all(row.Cells, isRule)
+}
+
+// isLone reports whether the row has one cell, where the header has several.
+func (in *input) isLone(row *table.Row) bool { return row.Filled() == 1 && in.header.Filled() > 1 }
+
+// isRemark reports whether the row is what a report prints below its table.
+func (in *input) isRemark(row *table.Row) bool {
+	if in.separator == table.Blanks && in.hasHeader() && rowCount.MatchString(strings.Join(row.Cells, " ")) {
+		return true
+	}
+	return in.isLone(row) && (footer.MatchString(row.Cells[0]) || rowCount.MatchString(row.Cells[0]))
+}
+
+func (in *input) repeatsTitle(row *table.Row) bool {
+	same := func(title table.Row) bool { return title.Cells[0] == row.Cells[0] }
+	return in.isLone(row) && row.Cells[0] != "" && slices.ContainsFunc(in.titles, same)
+}
+
+var sum = regexp.MustCompile(`^([-\d.,\s%]*|=.*)$`)
+
+// isTotal reports whether the row is a word such as "Total" and then only sums.
+func isTotal(row *table.Row) bool {
+	at := row.FirstFilled()
+	return totalWords.has(row.Cells[at]) && all(row.Cells[at+1:], sum.MatchString)
+}
+
+// checkWidth refuses a row that has more cells than the header.
+func (in *input) checkWidth(row *table.Row) error {
+	if !in.hasHeader() {
+		return nil
+	}
+	for c := len(in.header.Cells); c < len(row.Cells); c++ {
+		if row.Cells[c] != "" {
+			return in.fail(row.Line, c, "Separator", "%s is beyond the %s of the header: "+
+				"put quotes around a cell that holds the separator, or set Options.Separator or Options.Layout",
+				quote(row.Cells[c]), phrase.Count(len(in.header.Cells), "column"))
+		}
+	}
+	return nil
+}
+
+func count[T any](items []T, is func(T) bool) int {
+	n := 0
+	for _, item := range items {
+		if is(item) {
+			n++
+		}
+	}
+	return n
+}
+
+func all[T any](items []T, is func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !is(item) })
+}
