@@ -35,7 +35,8 @@ func (f *fitted) apply(ctx context.Context, td *miner.TopDown, c change) (*miner
 	}
 	members := sets.Invert(assigned, len(f.roles)+len(c.added))
 	roles := append(f.survivors(c, members, len(td.UserAttributes) > 0), f.newRoles(c, members[len(f.roles):])...)
-	config, err := draft.Config(ctx, f.m, td, roles)
+	// Every role has its name, so the attributes need not be indexed to make one up.
+	config, err := draft.Config(ctx, f.m, &miner.TopDown{Current: td.Current}, roles)
 	if err != nil {
 		return nil, err
 	}

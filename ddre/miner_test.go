@@ -25,7 +25,7 @@ import (
 
 func TestPromises(t *testing.T) {
 	for _, m := range []ddre.Miner{{}, {Alpha: 0.9, NoMerge: true}, {Alpha: 1}} {
-		minertest.Run(t, m, minertest.NoDenials())
+		minertest.Run(t, m, minertest.NoDenials(), minertest.NoWidening())
 	}
 }
 
@@ -112,24 +112,28 @@ func TestRandomRolesStayExact(t *testing.T) {
 }
 
 func TestRuleStaysOnlyWhileItSelectsTheMembers(t *testing.T) {
-	in := func(site string) map[string][]string { return map[string][]string{"site": {site}} }
 	oslo := &miner.Rule{All: []miner.Condition{{Attribute: "site", Value: "Oslo"}}}
 	for name, test := range map[string]struct {
-		rule      *miner.Rule
-		holders   string
-		directory matrix.Attributes
-		stays     bool
+		rule                    *miner.Rule
+		holders, inOslo, inRome string
+		stays                   bool
 	}{
-		"nothing changed":    {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Rome")}, true},
-		"a member moved":     {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Rome")}, false},
-		"all members moved":  {oslo, "ann bob", matrix.Attributes{"ann": in("Rome"), "bob": in("Rome")}, false},
-		"two changed places": {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Rome"), "cy": in("Oslo")}, false},
-		"a joiner waits":     {oslo, "ann bob", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Oslo")}, false},
-		"a joiner is in":     {oslo, "ann bob cy", matrix.Attributes{"ann": in("Oslo"), "bob": in("Oslo"), "cy": in("Oslo")}, true},
-		"everyone":           {&miner.Rule{}, "ann bob", matrix.Attributes{"ann": in("Oslo")}, true},
-		"not everyone":       {&miner.Rule{}, "ann bob", matrix.Attributes{"cy": in("Oslo")}, false},
-		"no directory":       {oslo, "ann bob", nil, true},
+		"nothing changed":    {oslo, "ann bob", "ann bob", "cy", true},
+		"a member moved":     {oslo, "ann bob", "ann", "bob", false},
+		"all members moved":  {oslo, "ann bob", "", "ann bob", false},
+		"two changed places": {oslo, "ann bob", "ann cy", "bob", false},
+		"a joiner waits":     {oslo, "ann bob", "ann bob cy", "", false},
+		"a joiner is in":     {oslo, "ann bob cy", "ann bob cy", "", true},
+		"everyone":           {&miner.Rule{}, "ann bob", "ann", "", true},
+		"not everyone":       {&miner.Rule{}, "ann bob", "cy", "", false},
+		"no directory":       {oslo, "ann bob", "", "", true},
 	} {
+		directory := matrix.Attributes{}
+		for site, users := range map[string]string{"Oslo": test.inOslo, "Rome": test.inRome} {
+			for _, user := range names(users) {
+				directory[user] = map[string][]string{"site": {site}}
+			}
+		}
 		var grants matrix.Builder
 		for _, user := range names(test.holders) {
 			grants.Add(user, "door")
@@ -138,12 +142,12 @@ func TestRuleStaysOnlyWhileItSelectsTheMembers(t *testing.T) {
 		c := mine(t, ddre.Miner{Alpha: 1}, grants.Build(), &miner.TopDown{
 			Current:        &miner.Config{Roles: []miner.Role{role}},
 			Usage:          matrix.Usage{"ann": {"door": 1}},
-			UserAttributes: test.directory,
+			UserAttributes: directory,
 		})
 		if got := c.Roles[0]; got.Name != "office" || (got.Rule != nil) != test.stays {
 			t.Errorf("%s: got %+v", name, got)
 		}
-		if err := c.VerifyRules(test.directory); err != nil && test.directory != nil {
+		if err := c.VerifyRules(directory); err != nil && len(directory) > 0 {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

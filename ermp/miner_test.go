@@ -23,8 +23,8 @@ var objectives = []rmp.Objective{rmp.FewestRoles, rmp.FewestEdges, rmp.FewestErr
 
 func TestPromises(t *testing.T) {
 	for _, objective := range objectives {
-		minertest.Run(t, ermp.Miner{Objective: objective, MaxRoles: 3, Effort: 0.002})
-		minertest.Run(t, ermp.Alternating{Objective: objective, MaxRoles: 3, Effort: 0.002})
+		minertest.Run(t, ermp.Miner{Objective: objective, MaxRoles: 3, Effort: 0.002}, minertest.NoWidening())
+		minertest.Run(t, ermp.Alternating{Objective: objective, MaxRoles: 3, Effort: 0.002}, minertest.NoWidening())
 	}
 }
 
