@@ -53,11 +53,12 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	j := &job{Miner: m, upa: upa, td: cmp.Or(td, new(miner.TopDown))}
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
-	c, err := search.Do(ctx, "partition.Miner", upa, options, j.mine)
-	if err == nil && j.timedOut.Load() {
-		miner.Report(ctx, miner.Progress{Stage: "done", Done: 1, Total: 1, TimedOut: true})
-	}
-	return c, err
+	// The run knows only its own time limit, and not that of Inner.
+	relay := miner.WithProgress(ctx, func(p miner.Progress) {
+		p.TimedOut = p.TimedOut || p.Stage == "done" && j.timedOut.Load()
+		miner.Report(ctx, p)
+	})
+	return search.Do(relay, "partition.Miner", upa, options, j.mine)
 }
 
 // A job is one call of Mine.

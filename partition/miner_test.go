@@ -113,3 +113,57 @@ func TestTheErrorOfInnerNamesThePart(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// splitAndWhole returns the office's attributes, and some by which no split helps.
+func splitAndWhole() map[string]*miner.TopDown {
+	_, split := office()
+	_, whole := office()
+	for _, person := range whole.UserAttributes {
+		delete(person, "department")
+		delete(person, "site")
+	}
+	return map[string]*miner.TopDown{"split": split, "whole": whole}
+}
+
+func TestDoneComesOnceWhenInnerTimesOut(t *testing.T) {
+	upa, _ := office()
+	for name, td := range splitAndWhole() {
+		var done []miner.Progress
+		ctx := miner.WithProgress(t.Context(), func(p miner.Progress) {
+			if p.Stage == "done" {
+				done = append(done, p)
+			}
+		})
+		if _, err := (partition.Miner{Inner: fca.Miner{TimeLimit: 1}}).Mine(ctx, upa, td); err != nil {
+			t.Fatal(err)
+		}
+		if len(done) != 1 || !done[0].TimedOut {
+			t.Errorf("%s: got %+v, want one report that says TimedOut", name, done)
+		}
+	}
+}
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	upa, _ := office()
+	check := func(ctx context.Context, what string, inner miner.Miner, td *miner.TopDown) {
+		defer func() {
+			if got := fmt.Sprint(recover()); !strings.Contains(got, "broken") {
+				t.Errorf("%s: recovered %s", what, got)
+			}
+		}()
+		_, _ = partition.Miner{Inner: inner}.Mine(ctx, upa, td)
+	}
+	for name, td := range splitAndWhole() {
+		check(t.Context(), name+", Inner", minerFunc(func(*matrix.UPA) (*miner.Config, error) { panic("broken") }), td)
+		for _, stage := range []string{"ranking attributes", "mining parts", "done"} {
+			ctx := miner.WithProgress(t.Context(), func(p miner.Progress) {
+				if p.Stage == stage && (p.Done > 0 || p.Total == 0) {
+					panic("broken")
+				}
+			})
+			if name == "split" || stage != "mining parts" {
+				check(ctx, name+", "+stage, rmp.Miner{}, td)
+			}
+		}
+	}
+}
