@@ -33,8 +33,10 @@ type partRole struct {
 	part         int32
 	juniors      []*partRole
 	depth        int
-	carried      int32 // equal for roles that carry the same
-	hasWholePart bool  // every user of the part is a member, directly or through a senior
+	carried      int32        // equal for roles that carry the same
+	isEmpty      bool         // it carries nothing
+	hasWholePart bool         // every user of the part is a member, directly or through a senior
+	origin       draft.Origin // of its name
 	joined       *joinedRole
 }
 
@@ -134,7 +136,9 @@ func (p *part) roles(place int32, family *carriedSets) []*partRole {
 	roles := make([]*partRole, len(p.graph.Roles))
 	for r, carried := range p.graph.Carried() {
 		roles[r] = &partRole{Role: &p.config.Roles[r], part: place, depth: depths[r]}
+		roles[r].isEmpty = len(carried) == 0
 		roles[r].carried, _ = family.Adopt(sets.Map(carried, numbers))
+		roles[r].origin = p.origins.Of(roles[r].Name)
 		roles[r].hasWholePart = len(members[r]) > 1 && len(members[r]) == len(p.users)+len(p.idle)
 	}
 	for r, role := range p.graph.Roles {
@@ -305,6 +309,10 @@ func (n *joiner) drafts(ctx context.Context, roles []*joinedRole) []draft.Role {
 			d.Juniors = append(d.Juniors, junior.joined.place)
 		}
 		for _, source := range role.sources {
+			d.Kept = d.Kept || source.origin == draft.Kept && source.Name == d.Name
+			if source.isEmpty {
+				d.Idle = append(d.Idle, n.idleAmong(source.Users)...)
+			}
 			d.Rows = append(d.Rows, rowsOf(source.Users)...)
 			d.Denied = append(d.Denied, rowsOf(source.Denied)...)
 		}
@@ -316,19 +324,23 @@ func (n *joiner) drafts(ctx context.Context, roles []*joinedRole) []draft.Role {
 	return drafts
 }
 
+// idleAmong returns the users who hold nothing.
+func (n *joiner) idleAmong(users []string) []string {
+	holdsSomething := func(user string) bool { return sets.Has(n.all.users, sets.Place(n.users, user)) }
+	return slices.DeleteFunc(slices.Clone(users), holdsSomething)
+}
+
 // name returns the name that Inner gave, or "" where a new one must be made: if the
-// parts disagree, or if the name may be true within its part only. That is so for a
-// role that is named after its rule, and for one that all of its part have.
+// parts disagree, or if it was made up from what is true within one part only.
 func (n *joiner) name(role *joinedRole) string {
-	if i := slices.IndexFunc(role.sources, func(r *partRole) bool { return n.known[r.Name] }); i >= 0 {
+	isEstablished := func(r *partRole) bool { return n.known[r.Name] || r.origin == draft.Kept }
+	if i := slices.IndexFunc(role.sources, isEstablished); i >= 0 {
 		return role.sources[i].Name
 	}
 	first := role.sources[0]
-	switch {
-	case n.inEveryPart(role.sources):
+	isLocal := first.origin == draft.MadeUp && (first.Rule != nil || first.hasWholePart)
+	if n.inEveryPart(role.sources) || haveOneName(role.sources) && !isLocal {
 		return first.Name
-	case !haveOneName(role.sources), first.hasWholePart, first.Name == first.Rule.String():
-		return ""
 	}
-	return first.Name
+	return ""
 }

@@ -11,7 +11,9 @@ import (
 	"time"
 
 	"example.com/rolemine/fca"
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/current"
+	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -27,7 +29,8 @@ import (
 // A rule gains the condition that defines its part, unless every part has the
 // same rule for the same permissions. Where no conjunction selects just the
 // role's members, as in the part of those who have no value, the role becomes an
-// ordinary one. Role names are made unique. It denies only if Inner does.
+// ordinary one. Role names are made unique, and no role carries more under its
+// current name, whatever Inner does. It denies only if Inner does.
 //
 // The time is that of Rank, and of Inner on each part.
 type Miner struct {
@@ -73,11 +76,9 @@ type job struct {
 
 func (j *job) mine(run *search.Run) (*miner.Config, error) {
 	var err error
-	if j.td.Current != nil {
-		j.current, err = current.Resolve(j.td.Current)
-		if err != nil {
-			return nil, err
-		}
+	j.current, err = current.Resolve(j.td.Current)
+	if err != nil {
+		return nil, err
 	}
 	j.organisation, err = newOrganisation(run.Context(), j.upa, j.td)
 	if err != nil {
@@ -86,17 +87,40 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 	const rankingShare = 0.3 // of a time limit; a split is of no use without time to mine its parts
 	split, helps := j.choose(run.Share(rankingShare))
 	if !helps {
-		c, err := j.minePart(run, j.upa, j.td, 1, func(p miner.Progress) { run.Report(p.Stage, p.Done, p.Total) })
-		if c == nil && err == nil {
-			return j.join(run.Context(), nil)
-		}
-		return c, err
+		return j.mineWhole(run)
 	}
 	parts := j.parts(run.Context(), split)
 	if err := j.mineAll(run, parts); err != nil {
 		return nil, err
 	}
 	return j.join(run.Context(), parts)
+}
+
+// mineWhole returns what Inner makes of the whole matrix.
+func (j *job) mineWhole(run *search.Run) (*miner.Config, error) {
+	whole := &part{scope: j.all, grants: j.upa.Len()}
+	listen := func(p miner.Progress) { run.Report(p.Stage, p.Done, p.Total) }
+	if err := j.minePart(run, whole, j.upa, j.td, listen); err != nil {
+		return nil, err
+	}
+	if whole.config == nil || j.widens(whole) {
+		return j.join(run.Context(), []*part{whole})
+	}
+	return whole.config, nil
+}
+
+// widens reports whether Inner let a role carry more under its current name, other
+// than by its Limits.Keep.
+func (j *job) widens(p *part) bool {
+	if j.current == nil {
+		return false
+	}
+	for r, gained := range rolegraph.Widened(j.current.Graph, p.graph) {
+		if len(gained) > 0 && p.origins.Of(p.graph.Roles[r].Name) != draft.Kept {
+			return true
+		}
+	}
+	return false
 }
 
 // choose returns the best division that helps, if one is found in time.
@@ -134,11 +158,7 @@ func (j *job) mineAll(run *search.Run, parts []*part) error {
 		if j.Inner == nil {
 			share = run.Share(min(1, float64(search.Workers())*float64(p.grants)/float64(left)))
 		}
-		upa := j.matrixOf(run.Context(), p)
-		p.config, errs[i] = j.minePart(share, upa, j.topDownOf(p), float64(p.grants)/float64(j.upa.Len()), nil)
-		if errs[i] == nil && p.config != nil {
-			p.graph, errs[i] = resolve.Config(p.config)
-		}
+		errs[i] = j.minePart(share, p, j.matrixOf(run.Context(), p), j.topDownOf(p), nil)
 		if errs[i] != nil {
 			errs[i] = fmt.Errorf("in the part %s: %w", describe(p.path), errs[i])
 			if !errors.Is(errs[i], miner.ErrNeedsTopDown) {
@@ -158,14 +178,13 @@ func (j *job) mineAll(run *search.Run, parts []*part) error {
 	return run.Err()
 }
 
-// minePart mines the given share of all grants. It returns no Config and no
-// error if the time ran out before Inner had one. listen may be nil.
-func (j *job) minePart(
-	run *search.Run, upa *matrix.UPA, td *miner.TopDown, share float64, listen func(miner.Progress),
-) (*miner.Config, error) {
+// minePart fills in the roles of a part, unless the time runs out before Inner has
+// any. listen may be nil.
+func (j *job) minePart(run *search.Run, p *part, upa *matrix.UPA, td *miner.TopDown, listen func(miner.Progress)) error {
 	ctx := run.Context()
 	inner := j.Inner
 	if inner == nil {
+		share := float64(max(1, p.grants)) / float64(max(1, j.upa.Len()))
 		// The default work of fca.Miner grows about as the root of the grants.
 		inner = fca.Miner{Seed: j.Seed, Effort: run.Effort() * math.Sqrt(share), TimeLimit: run.Options().TimeLimit}
 	} else {
@@ -173,19 +192,27 @@ func (j *job) minePart(
 		ctx, cancel = run.Bounded()
 		defer cancel()
 	}
-	c, err := inner.Mine(miner.WithProgress(ctx, func(p miner.Progress) {
-		if p.TimedOut {
+	ctx, p.origins = draft.WithOrigins(ctx)
+	ctx = miner.WithProgress(ctx, func(progress miner.Progress) {
+		if progress.TimedOut {
 			j.timedOut.Store(true)
 		}
-		if listen != nil && p.Stage != "done" {
-			listen(p)
+		if listen != nil && progress.Stage != "done" {
+			listen(progress)
 		}
-	}), upa, td)
+	})
+	c, err := inner.Mine(ctx, upa, td)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded) && run.Over():
-		return nil, run.Err()
-	case err == nil && c == nil:
-		return nil, fmt.Errorf("Inner, a %T, returned neither a Config nor an error", inner)
+		return run.Err()
+	case err != nil:
+		return err
+	case c == nil:
+		return fmt.Errorf("Inner, a %T, returned neither a Config nor an error", inner)
 	}
-	return c, err
+	p.config = c
+	if len(p.path) > 0 || j.current != nil { // otherwise nothing reads the graph
+		p.graph, err = resolve.Config(c)
+	}
+	return err
 }

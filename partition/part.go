@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
@@ -14,11 +15,13 @@ import (
 // A part is a scope that is mined alone.
 type part struct {
 	scope
-	grants int
-	idle   []int32 // users who hold nothing in it, and whom no rule may select
+	grants  int
+	isFirst bool    // it speaks for the current members who hold nothing, and so are in no part
+	idle    []int32 // users who hold nothing in it, and whom no rule may select
 
-	config *miner.Config // nil if it was not mined
-	graph  *rolegraph.Graph
+	config  *miner.Config // nil if it was not mined
+	graph   *rolegraph.Graph
+	origins *draft.Origins
 }
 
 func (p *part) group() Group { return p.path[0] }
@@ -31,7 +34,7 @@ const maxIdlePerGrant = 16
 func (j *job) parts(ctx context.Context, d division) []*part {
 	var parts []*part
 	for _, s := range j.all.narrow(ctx, d) {
-		parts = append(parts, &part{scope: s, grants: s.rows.Grants()})
+		parts = append(parts, &part{scope: s, grants: s.rows.Grants(), isFirst: len(parts) == 0})
 	}
 	if ctx.Err() != nil || j.Inner == nil || len(j.td.UserAttributes) == 0 {
 		return parts
@@ -91,10 +94,7 @@ func (j *job) currentOf(p *part) *miner.Config {
 		members = map[int32][]string{}
 		denied  = map[int32][]string{}
 	)
-	for _, u := range sets.Places(g.UserNames, sets.Names(p.users, j.users)) {
-		if u < 0 {
-			continue
-		}
+	for _, u := range j.currentUsers(p) {
 		user := g.UserNames[u]
 		for _, r := range g.Users[u].Roles {
 			used = append(used, r)
@@ -127,12 +127,29 @@ func (j *job) currentOf(p *part) *miner.Config {
 				role.Inherits = append(role.Inherits, g.Roles[junior].Name)
 			}
 		}
-		stays[r] = !p.group().OfPermissions || len(role.Permissions)+len(role.Inherits) > 0
+		wasEmpty := len(g.Roles[r].Own)+len(g.Roles[r].Juniors) == 0
+		stays[r] = !p.group().OfPermissions || len(role.Permissions)+len(role.Inherits) > 0 || wasEmpty
 		if stays[r] {
 			c.Roles = append(c.Roles, role)
 		}
 	}
 	return &c
+}
+
+// currentUsers returns the users of the current roles who belong to a part.
+func (j *job) currentUsers(p *part) []int32 {
+	g := j.current.Graph
+	users, _ := sets.Number(g.UserNames, sets.Names(p.users, j.users))
+	if !p.isFirst {
+		return users
+	}
+	walker := g.Walker()
+	for u, user := range sets.Places(j.users, g.UserNames) {
+		if !sets.Has(j.all.users, user) && len(walker.Held(nil, int32(u))) == 0 {
+			users = append(users, int32(u))
+		}
+	}
+	return sets.Of(users)
 }
 
 // permissionFilter returns a function that names those of a set of the current
