@@ -69,7 +69,9 @@ func TestChainVisitsThePosterior(t *testing.T) {
 		held         map[string][]string
 	}{
 		{"all distinct", 1, 1, map[string][]string{"1": {"a", "b"}, "2": {"a"}, "3": {"c"}, "4": {"b", "c"}}},
-		{"equal users and permissions", 2.5, 0.4, map[string][]string{"1": {"a", "b", "c"}, "2": {"a", "b", "c"}, "3": {"d"}, "4": {"c", "d"}}},
+		{"equal users and permissions", 2.5, 0.4, map[string][]string{
+			"1": {"a", "b", "c"}, "2": {"a", "b", "c"}, "3": {"d"}, "4": {"c", "d"},
+		}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			upa := matrix.FromMap(test.held)
@@ -102,7 +104,8 @@ func TestChainVisitsThePosterior(t *testing.T) {
 					t.Errorf("%s has %v visits, want about %.0f", state, visits[state], want)
 				}
 			}
-			if got, want := c.best.logPosterior-c.current.logPosterior, math.Log(mode/exact[key(c.current)]); math.Abs(got-want) > 1e-9 {
+			got, want := c.best.logPosterior-c.current.logPosterior, math.Log(mode/exact[key(c.current)])
+			if math.Abs(got-want) > 1e-9 {
 				t.Errorf("the best state is ahead of the last by %v, want %v", got, want)
 			}
 			if best := bestState(run, p, holdout.Whole(m)); exact[key(best)] < mode*(1-1e-9) {

@@ -20,9 +20,12 @@ func TestConfidenceIsCalibrated(t *testing.T) {
 func TestModel(t *testing.T) {
 	type fitted = noisetest.Fitted[ddm.Suspect, ddm.Membership]
 	m := ddm.Miner{Effort: 0.1}
-	noisetest.Model(t, m, minertest.Planted{Users: 200, Permissions: 40, Roles: 4, MaxRolesPerUser: 1, Noise: 0.45}, func(d *minertest.Data) fitted {
+	planted := minertest.Planted{Users: 200, Permissions: 40, Roles: 4, MaxRolesPerUser: 1, Noise: 0.45}
+	noisetest.Model(t, m, planted, func(d *minertest.Data) fitted {
 		f := fit(t, m, d)
-		return fitted{Config: f.Config, Noise: f.Noise, Suspects: f.Suspects, Confidence: f.Confidence, LikelyRoles: f.LikelyRoles}
+		return fitted{
+			Config: f.Config, Noise: f.Noise, Suspects: f.Suspects, Confidence: f.Confidence, LikelyRoles: f.LikelyRoles,
+		}
 	})
 	var zero ddm.Model
 	if _, err := zero.Confidence("ann", "a"); err == nil || zero.LikelyRoles("a") != nil {

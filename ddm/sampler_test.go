@@ -72,7 +72,8 @@ func (s *sampler) checkCounts(part *holdout.Part, across partition) error {
 			}
 		}
 		if c.size != want.size || !slices.Equal(c.ones, want.ones) {
-			return fmt.Errorf("cluster %d has size %d and ones %v, want %d and %v", k, c.size, c.ones, want.size, want.ones)
+			return fmt.Errorf("cluster %d has size %d and ones %v, want %d and %v",
+				k, c.size, c.ones, want.size, want.ones)
 		}
 		for i, cached := range c.zerosScore {
 			if cached != 0 && cached != s.zerosScore(want, i+1) {

@@ -30,7 +30,9 @@ func randomLattice(t *testing.T, random *rand.Rand, size int) (*reduced.Matrix, 
 		t.Fatal(err)
 	}
 	price := func() float64 { return float64(random.IntN(5)) }
-	return m, all, cost.Weights{Role: price(), User: price(), Permission: price(), Hierarchy: price(), Direct: 3 + price()}
+	return m, all, cost.Weights{
+		Role: price(), User: price(), Permission: price(), Hierarchy: price(), Direct: 3 + price(),
+	}
 }
 
 // below returns the vertices to which v has a path.

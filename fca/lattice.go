@@ -129,7 +129,8 @@ func conceptsOf(run *search.Run, m *reduced.Matrix, maxConcepts int) ([]concepts
 	if err := run.Err(); err != nil {
 		return nil, err
 	}
-	return nil, fmt.Errorf("%w: the lattice is past the cap of %d concepts, in their number or their size; use fca.Miner",
+	return nil, fmt.Errorf(
+		"%w: the lattice is past the cap of %d concepts, in their number or their size; use fca.Miner",
 		miner.ErrTooLarge, maxConcepts)
 }
 

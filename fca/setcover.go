@@ -35,7 +35,9 @@ type coverSolver struct {
 }
 
 func newCoverSolver(intents []smallSet, columns int, budget *search.Budget) *coverSolver {
-	s := &coverSolver{intents: intents, having: make([]smallSet, columns), order: make([]int32, columns), budget: budget}
+	s := &coverSolver{
+		intents: intents, having: make([]smallSet, columns), order: make([]int32, columns), budget: budget,
+	}
 	counts := make([]int, columns)
 	for concept, intent := range intents {
 		for c := range intent.all() {

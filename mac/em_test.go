@@ -111,7 +111,8 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 					return energyByDefinition(f, epsilon, r)
 				}, l.absent, central))
 				links[i] = l
-				check("the curvature in β", second, fd.Derivative(curve.at, l.absent, &fd.Settings{Formula: fd.Central2nd}))
+				curvature := fd.Derivative(curve.at, l.absent, &fd.Settings{Formula: fd.Central2nd})
+				check("the curvature in β", second, curvature)
 				for least, beta := curve.at(curve.minimum()), 0.02; beta < 1; beta += 0.02 {
 					if curve.at(beta) < least-1e-3 {
 						t.Errorf("β = %v is better than the %v that Newton's method finds", beta, curve.minimum())
@@ -226,7 +227,10 @@ func TestBusinessCostIsTheSlopeOfTheEquation(t *testing.T) {
 			}
 		}
 		for row, former := range slices.Clone(z) {
-			slope := fd.Derivative(func(x float64) float64 { z[row] = x; return business() }, former, &fd.Settings{Formula: fd.Central})
+			slope := fd.Derivative(func(x float64) float64 {
+				z[row] = x
+				return business()
+			}, former, &fd.Settings{Formula: fd.Central})
 			z[row] = former
 			c.load(f.part.Rows[row], nil, f.group(row))
 			got, want := c.price(role)-f.prices[role], f.lambda*f.part.Permissions*slope/f.part.Weights[row]
