@@ -168,3 +168,14 @@ func TestContradictionsNameBothSides(t *testing.T) {
 		}
 	}
 }
+
+func TestMaxRolesPerUserHoldsForSomeoneWhoHoldsNothing(t *testing.T) {
+	upa := matrix.FromMap(map[string][]string{"ann": {"read"}, "bob": nil})
+	current := &miner.Config{Roles: []miner.Role{{Name: "guests", Users: []string{"bob"}}, {Name: "interns", Users: []string{"bob"}}}}
+	m := fca.Miner{Limits: miner.Limits{MaxRolesPerUser: 1}, ChangeCost: 3}
+	config, plan := remine(t, m, upa, current)
+	checkLimits(t, config, upa, m.Limits)
+	if len(plan.Unassign) != 1 {
+		t.Errorf("bob should leave just one role, but the plan is\n%v", plan)
+	}
+}

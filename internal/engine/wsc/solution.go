@@ -95,6 +95,7 @@ func (m *model) withoutSearch() *solution {
 // drafts returns the roles of a solution with their own columns and names.
 func (m *model) drafts(s *solution) []draft.Role {
 	roles := make([]draft.Role, len(s.roles))
+	idle := current.NewIdleRoles(m.MaxRolesPerUser)
 	for i, role := range s.roles {
 		if role.kept != none {
 			kept := &m.keep[role.kept]
@@ -114,8 +115,8 @@ func (m *model) drafts(s *solution) []draft.Role {
 			if m.Change >= m.Permission {
 				r.Columns = sets.Union(nil, r.Columns, sets.Intersect(nil, was.Own, role.set))
 			}
-			if len(role.set) == 0 && !was.Closed && m.Change >= m.User {
-				r.Idle = was.Idle
+			if m.Change >= m.User {
+				r.Idle = idle.Keep(was, role.set)
 			}
 		}
 		roles[i] = r
