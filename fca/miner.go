@@ -37,7 +37,10 @@ import (
 //	WSC + ChangeCost × (elements added + elements removed)
 //
 // where an element is a role, an assignment, a role's permission, an inheritance
-// or a direct grant. A role that survives keeps its name, even if it is altered.
+// or a direct grant. A role that survives keeps its name, and may lose permissions
+// or inherit them in another way. It never carries more: a wider role is a new one,
+// with a new name, and all its members count as changes.
+//
 // The UPA is the truth: where the current roles disagree with it, they change,
 // whatever that costs. Their rules and denials are not carried over.
 type Miner struct {

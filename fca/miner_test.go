@@ -20,7 +20,7 @@ func TestMinerKeepsThePromises(t *testing.T) {
 		"no direct": {Weights: metrics.Weights{Direct: math.Inf(1)}, ChangeCost: math.Inf(1)},
 		"limits":    {Limits: miner.Limits{MaxRoles: 5, MaxRolesPerUser: 2, MaxDepth: 2, MinUsersPerRole: 2, MaxPermissionsPerRole: 6}},
 	} {
-		t.Run(name, func(t *testing.T) { minertest.Run(t, m, minertest.NoDenials()) })
+		t.Run(name, func(t *testing.T) { minertest.Run(t, m, minertest.NoDenials(), minertest.NoWidening()) })
 	}
 }
 

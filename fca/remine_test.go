@@ -85,6 +85,29 @@ func TestRealTeamsGetSimpler(t *testing.T) {
 	if wsc := metrics.WSC(config, metrics.Weights{}); wsc >= withoutEmptyTeams || len(plan.Access) > 0 {
 		t.Errorf("WSC %v with %d changes of access, want under %d with none", wsc, len(plan.Access), withoutEmptyTeams)
 	}
+	if len(plan.Widened) > 0 {
+		t.Errorf("%d teams carry more under their names", len(plan.Widened))
+	}
+}
+
+func TestRolesOfTheSameMembersMergeOnlyUnderANewName(t *testing.T) {
+	members := []string{"ann", "bob", "cyd", "dee"}
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "docs-readers", Permissions: []string{"docs:read"}, Users: members},
+		{Name: "prod-admins", Permissions: []string{"prod:admin"}, Users: members},
+	}}
+	upa, err := current.Grants()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Merging saves 5 elements and changes 19.
+	if config, plan := remine(t, fca.Miner{}, upa, current); !cmp.Equal(config, current) {
+		t.Errorf("at the default price of change the plan is\n%v", plan)
+	}
+	config, plan := remine(t, fca.Miner{ChangeCost: 0.1}, upa, current)
+	if len(config.Roles) != 1 || len(plan.Removed) != 2 {
+		t.Errorf("at a low price of change the plan is\n%v", plan)
+	}
 }
 
 func TestRealTeamsStayAtAnInfinitePrice(t *testing.T) {

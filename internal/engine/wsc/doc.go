@@ -53,7 +53,8 @@
 //     count those that use it.
 //   - A node's cost is that of its cover, and the state's cost is their sum.
 //   - Every limit holds. A role that nothing uses is kept, or dearer to remove than to leave.
-//   - A current role has at most one successor, which bears its name.
+//   - A current role has at most one successor, which bears its name and carries no
+//     column that it did not.
 //
 // The result depends on the seed and the effort, but not on the number of cores.
 package wsc

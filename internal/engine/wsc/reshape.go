@@ -50,6 +50,9 @@ func (w *worker) reshape(id int32) move {
 	if who == w.role(id).identity && slices.Equal(set, n.set) {
 		return move{}
 	}
+	if who.origin != none && !w.current.Roles[who.origin].Allows(set) {
+		who.origin = none // a wider role is a new one, and pays for every element
+	}
 	return move{drop: id, set: set, who: who}
 }
 

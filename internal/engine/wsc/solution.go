@@ -99,8 +99,10 @@ func (m *model) drafts(s *solution) []draft.Role {
 	for i, role := range s.roles {
 		if role.kept != none {
 			kept := &m.keep[role.kept]
-			roles[i] = draft.Role{Name: kept.Name, Columns: kept.Own, Juniors: kept.Juniors, Foreign: kept.Foreign}
-			roles[i].Rows = role.rows
+			roles[i] = draft.Role{
+				Name: kept.Name, Kept: true,
+				Columns: kept.Own, Juniors: kept.Juniors, Foreign: kept.Foreign, Rows: role.rows,
+			}
 			continue
 		}
 		r := draft.Role{Columns: slices.Clone(role.set), Juniors: role.juniors, Rows: role.rows}

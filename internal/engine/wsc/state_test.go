@@ -117,6 +117,9 @@ func checkInvariants(t *testing.T, s *state) {
 		if r.origin != none && s.successors[r.origin] != id {
 			t.Fatalf("current role %d has two successors", r.origin)
 		}
+		if r.origin != none && r.kept == none && !sets.Subset(s.nodes[id].set, s.current.Roles[r.origin].Carried) {
+			t.Fatalf("current role %d has grown to %v", r.origin, s.nodes[id].set)
+		}
 	}
 }
 
