@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -199,5 +200,30 @@ func BenchmarkMinerTurnover(b *testing.B) {
 			after := measure.Mine(b, fca.Miner{}, turnover(upa, 0.01, 0), &miner.TopDown{Current: before})
 			b.ReportMetric(100*survivors(before, after), "%-surviving")
 		})
+	}
+}
+
+func TestCurrentRolesOutlastATimeLimit(t *testing.T) {
+	data := dataset.Generate(t, minertest.Company{Users: 300, Roles: 30})
+	current := verifiedConfig(t, fca.Hierarchical{Weights: metrics.Weights{Direct: math.Inf(1)}}, coinFlips(1, 12))
+	for _, c := range []*miner.Config{data.Truth, current} {
+		upa, err := c.Grants()
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range []fca.Miner{
+			{},
+			{ChangeCost: metrics.Free, Weights: metrics.Weights{Direct: 100}},
+			{Weights: metrics.Weights{Direct: math.Inf(1)}, Limits: miner.Limits{MaxRoles: len(c.Roles)}},
+		} {
+			if len(c.Exceptions) > 0 && m.Limits.MaxRoles > 0 {
+				continue
+			}
+			m.TimeLimit = time.Nanosecond
+			config, _ := remine(t, m, upa, c)
+			if got, was := metrics.WSC(config, m.Weights), metrics.WSC(c, m.Weights); got > was {
+				t.Errorf("%+v: WSC %v, but the current roles have %v", m, got, was)
+			}
+		}
 	}
 }

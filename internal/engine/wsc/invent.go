@@ -15,7 +15,7 @@ const restoreRate = 8
 
 // invent proposes a new role, cut from one node.
 func (w *worker) invent() move {
-	if w.current != nil && w.oneIn(restoreRate) {
+	if w.remines() && w.oneIn(restoreRate) {
 		return w.restore()
 	}
 	id, uncovered := w.nodeToCut()

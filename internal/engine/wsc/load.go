@@ -21,14 +21,12 @@ func (m *model) load(run *search.Run, roles []listedRole) *state {
 		s.successors = slices.Repeat([]int32{none}, len(m.current.Roles))
 	}
 	holders := m.findHolders(run, roles)
-	members := make([][]int32, len(roles))
 	for i, role := range roles {
 		id := s.newRole(role.set, role.identity, len(role.set) == 0 || len(holders[i]) == 0)
 		s.role(id).rows = holders[i]
-		members[i] = role.rows
 	}
 	inside := sets.Invert(holders, len(m.rows))
-	assigned := sets.Invert(members, len(m.rows))
+	assigned := m.assignments(roles)
 	s.eachNode(run, 0, len(m.rows), func(w *worker, row int32) {
 		w.listInside(row, inside[row])
 		w.coverFrom(row, assigned[row])
@@ -125,12 +123,8 @@ func (w *worker) listInside(id int32, places []int32) {
 	var given, own []int32
 	if w.isRow(id) {
 		n.set = w.rows[id]
-		if w.given != nil {
-			given = w.given[id]
-		}
-		if w.current != nil {
-			own = w.current.Direct[id]
-		}
+		given = w.givenTo(id)
+		own = w.directNow(id)
 	} else {
 		own = w.ownNow(w.role(id).origin)
 	}

@@ -31,8 +31,7 @@ type model struct {
 	frozen       bool // Change stands for infinity
 	privateRoles bool // see rates.privateRole
 
-	current *current.Roles // nil when starting afresh
-	named   *current.Roles // whose names are passed on, even when starting afresh; or nil
+	current *current.Roles // or nil; at a Change of 0 the search does not start from them
 
 	rows    [][]int32 // row → the columns that a role may carry
 	weights []int32   // row → its users
@@ -55,14 +54,11 @@ func newModel(p Problem) (*model, error) {
 		m.topLevel = 1
 	}
 	var err error
-	if m.named, err = p.placeCurrent(); err != nil {
+	if m.current, err = p.placeCurrent(); err != nil {
 		return nil, err
 	}
 	if m.keep, err = p.placeKept(); err != nil {
 		return nil, err
-	}
-	if p.Change > 0 {
-		m.current = m.named
 	}
 	m.setPrices(p)
 
@@ -91,7 +87,7 @@ func (m *model) setPrices(p Problem) {
 	}
 	weights := p.Prices
 	weights.Condition = 0 // this search makes no rules
-	if m.current == nil {
+	if m.current == nil || p.Change == 0 {
 		m.Prices = cost.Scale(weights, 0, grants)
 	} else {
 		m.Prices = cost.Scale(weights, p.Change, grants)
@@ -100,6 +96,9 @@ func (m *model) setPrices(p Problem) {
 	}
 	m.privateRoles = m.allowsAnyRole() && (m.noDirect || !m.frozen) && p.forbiddenWeight() == ""
 }
+
+// remines reports whether the search starts from the current roles.
+func (m *model) remines() bool { return m.current != nil && m.Change > 0 }
 
 // allowsAnyRole reports whether a row can always have one more role, of any of
 // its columns.
@@ -145,6 +144,35 @@ func (m *model) trim(set []int32, rng *rand.Rand) []int32 {
 		}
 	}
 	return set
+}
+
+// mayCarry reports whether the limits allow a role of the set.
+func (m *model) mayCarry(set []int32) bool {
+	if len(m.Barred)+len(m.Conflicts) > 0 && slices.ContainsFunc(set, func(c int32) bool { return m.Forbids(set, c) }) {
+		return false
+	}
+	return m.MaxPermissionsPerRole == limits.None || m.width(set) <= m.MaxPermissionsPerRole
+}
+
+// givenTo returns the columns that a row gets from elsewhere.
+func (m *model) givenTo(row int32) []int32 {
+	if m.given == nil {
+		return nil
+	}
+	return m.given[row]
+}
+
+// assignedNow reports whether a row has a current role, which may be none.
+func (m *model) assignedNow(row, origin int32) bool {
+	return origin != none && sets.Has(m.current.Assigned[row], origin)
+}
+
+// directNow returns the columns that a row is granted directly in the current roles.
+func (m *model) directNow(row int32) []int32 {
+	if m.current == nil {
+		return nil
+	}
+	return m.current.Direct[row]
 }
 
 // inheritsNow reports whether one current role inherits another. Either may be none.

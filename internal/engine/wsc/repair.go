@@ -15,14 +15,9 @@ import (
 func (m *model) repaired(s *solution) start {
 	return func(run *search.Run, _ *rand.Rand) []listedRole {
 		roles := slices.Clone(s.roles)
-		members := make([][]int32, len(s.roles))
-		for i := range roles {
-			members[i] = roles[i].rows
-			roles[i].rows = nil
-		}
 		var added sets.Index
 		watch := run.Poll()
-		for row, parts := range sets.Invert(members, len(m.rows)) {
+		for row, parts := range m.takeMembers(roles) {
 			if watch.Stop(len(m.rows[row]) * (1 + len(parts))) {
 				return s.roles
 			}
@@ -59,10 +54,7 @@ func (m *model) complete(row int, roles []listedRole, parts []int32) (kept []int
 
 // remainder returns the columns that a row gets neither from the parts nor from elsewhere.
 func (m *model) remainder(row int, roles []listedRole, parts []int32) []int32 {
-	left := slices.Clone(m.rows[row])
-	if m.given != nil {
-		left = sets.Minus(left[:0], left, m.given[row])
-	}
+	left := sets.Minus(nil, m.rows[row], m.givenTo(int32(row)))
 	for _, r := range parts {
 		left = sets.Minus(left[:0], left, roles[r].set)
 	}

@@ -1,7 +1,6 @@
 package wsc
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -61,12 +60,7 @@ func (s *state) save() *solution {
 		c.tally()
 		if c.ofUncovered(c.load) < c.permission*c.load {
 			w.list = c.uncovered.Select(w.list[:0], s.rows[row])
-			i, isNew := private.Add(w.list)
-			if isNew {
-				saved.roles = append(saved.roles, listedRole{identity: s.newIdentity(1), set: private.Sets[i]})
-			}
-			role := &saved.roles[len(ids)+int(i)]
-			role.rows = append(role.rows, row)
+			s.addPrivate(saved, &private, row, w.list)
 		} else if c.uncovered.Count() > 0 {
 			saved.directRow = row
 		}
@@ -74,22 +68,15 @@ func (s *state) save() *solution {
 	return saved
 }
 
-// withoutSearch returns the kept roles, and direct grants or a role for each row.
-func (m *model) withoutSearch() *solution {
-	s := &solution{roles: m.admit(nil, nil), cost: math.Inf(1), directRow: none}
-	for row, set := range m.rows {
-		if m.given != nil {
-			set = sets.Minus(nil, set, m.given[row])
-		}
-		switch {
-		case len(set) == 0:
-		case m.noDirect && m.privateRoles:
-			s.roles = append(s.roles, listedRole{identity: m.newIdentity(1), set: set, rows: []int32{int32(row)}})
-		default:
-			s.directRow = int32(row)
-		}
+// addPrivate gives a row a role of just the columns. The index has the earlier such
+// roles, which are the last of the solution.
+func (m *model) addPrivate(s *solution, private *sets.Index, row int32, columns []int32) {
+	i, isNew := private.Add(columns)
+	if isNew {
+		s.roles = append(s.roles, listedRole{identity: m.newIdentity(1), set: private.Sets[i]})
 	}
-	return s
+	role := &s.roles[len(s.roles)-len(private.Sets)+int(i)]
+	role.rows = append(role.rows, row)
 }
 
 // drafts returns the roles of a solution with their own columns and names.
@@ -123,19 +110,19 @@ func (m *model) drafts(s *solution) []draft.Role {
 		}
 		roles[i] = r
 	}
-	if m.named != nil {
-		passOnNames(m.named, s, roles)
+	if m.current != nil {
+		passOnNames(m.current, s, roles)
 	}
 	return roles
 }
 
 // passOnNames names the drafts of a solution after the current roles that they equal.
-func passOnNames(named *current.Roles, s *solution, roles []draft.Role) {
+func passOnNames(placed *current.Roles, s *solution, roles []draft.Role) {
 	mined := make([]current.Mined, len(roles))
 	for i := range roles {
 		mined[i] = current.Mined{Name: roles[i].Name, Carried: s.roles[i].set}
 	}
-	named.PassOnNames(mined)
+	placed.PassOnNames(mined)
 	for i := range roles {
 		roles[i].Name = mined[i].Name
 	}

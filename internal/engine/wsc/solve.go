@@ -136,5 +136,11 @@ func rank(all []*solution) []*solution {
 	return all
 }
 
-// cheapest returns the first solution of the least cost. Not all may be nil.
-func cheapest(all ...*solution) *solution { return rank(all)[0] }
+// cheapest returns the first solution of the least cost, or nil if all are nil.
+func cheapest(all ...*solution) *solution {
+	ranked := rank(all)
+	if len(ranked) == 0 {
+		return nil
+	}
+	return ranked[0]
+}

@@ -33,13 +33,13 @@ const (
 // starts returns the starts that suit a problem.
 func (m *model) starts(run *search.Run, p Problem) []start {
 	var all []start
-	if m.current != nil {
+	if m.remines() {
 		all = append(all, m.from(m.listCurrent()))
 	}
 	for _, roles := range p.Starts {
 		all = append(all, m.from(listDrafts(roles)))
 	}
-	hasCurrent := m.current != nil && len(m.current.Roles) > 0
+	hasCurrent := m.remines() && len(m.current.Roles) > 0
 	if hasCurrent && !m.needsRepair() || m.frozen && !m.noDirect {
 		return all
 	}
@@ -149,6 +149,17 @@ func (m *model) sample(rng *rand.Rand) *model {
 // admit puts the kept roles before a start, and cuts its roles down to what a
 // role may carry.
 func (m *model) admit(start []listedRole, rng *rand.Rand) []listedRole {
+	all := m.besideKept(start)
+	for i := len(m.keep); i < len(all); i++ {
+		all[i].set = m.trim(slices.Clone(m.Permitted(all[i].set)), rng)
+		all[i].level = min(all[i].level, m.topLevel)
+	}
+	return all
+}
+
+// besideKept puts the kept roles before a start. Each takes the place of the current
+// role of its name.
+func (m *model) besideKept(start []listedRole) []listedRole {
 	all := make([]listedRole, len(m.keep))
 	keptAs := map[string]int32{}
 	for i, role := range m.keep {
@@ -166,8 +177,6 @@ func (m *model) admit(start []listedRole, rng *rand.Rand) []listedRole {
 				continue
 			}
 		}
-		role.set = m.trim(slices.Clone(m.Permitted(role.set)), rng)
-		role.level = min(role.level, m.topLevel)
 		places[i] = int32(len(all))
 		all = append(all, role)
 	}

@@ -2,8 +2,6 @@ package wsc
 
 import (
 	"slices"
-
-	"example.com/rolemine/internal/sets"
 )
 
 const (
@@ -80,7 +78,7 @@ func (s *state) entryFor(container, id, origin int32) entry {
 	case origin == none:
 		return entry{role: id}
 	case s.isRow(container):
-		return entry{role: id, isCurrent: sets.Has(s.current.Assigned[container], origin)}
+		return entry{role: id, isCurrent: s.assignedNow(container, origin)}
 	}
 	return entry{role: id, isCurrent: s.inheritsNow(s.role(container).origin, origin)}
 }

@@ -27,8 +27,9 @@ type Problem struct {
 }
 
 // Minimize returns the cheapest roles that it finds, the kept ones first. The
-// result is valid however early the time runs out. Where it finds none of finite
-// cost, it returns an ErrInfeasible.
+// result is valid however early the time runs out, and costs no more than no roles
+// or than Current, if that is exact and within the limits. Where it finds none of
+// finite cost, it returns an ErrInfeasible.
 func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 	if err := limits.Check(p.Limits); err != nil {
 		return nil, err
@@ -47,9 +48,10 @@ func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 	if err := run.Err(); err != nil {
 		return nil, err
 	}
-	if best == nil {
-		best = m.withoutSearch()
+	if m.current != nil && p.forbiddenWeight() == "" {
+		best = cheapest(best, m.unchanged())
 	}
+	best = cheapest(best, m.withoutRoles())
 	if m.noDirect && best.directRow != none {
 		return nil, p.infeasible(run, best.directRow)
 	}
