@@ -227,3 +227,14 @@ func TestCurrentRolesOutlastATimeLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestPermissionsThatNobodyHoldsHaveTheirPrice(t *testing.T) {
+	upa := matrix.FromMap(map[string][]string{"ann": {"read"}})
+	current := &miner.Config{Roles: []miner.Role{{Name: "retired", Permissions: []string{"fax", "telex"}}}}
+	for price, roles := range map[float64]int{1: 1, 30: 0} {
+		m := fca.Miner{Weights: metrics.Weights{Permission: price}, ChangeCost: 3}
+		if config, _ := remine(t, m, upa, current); len(config.Roles) != roles {
+			t.Errorf("at %v a permission, %d roles stay, want %d", price, len(config.Roles), roles)
+		}
+	}
+}

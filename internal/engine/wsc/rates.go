@@ -74,7 +74,8 @@ func (m *model) setRoleRates(r *rates, origin int32) {
 		maxParts:    limits.None,
 	}
 	if origin != none {
-		r.base = m.Role - m.Change
+		foreign := len(m.current.Roles[origin].Foreign) // they are in no column
+		r.base = m.Role - m.Change + float64(foreign)*(m.Permission-m.Change)
 		r.rebate = min(1, 2*m.Change/r.permission)
 	}
 }
