@@ -1,6 +1,7 @@
 package attribute
 
 import (
+	"math"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
@@ -114,7 +115,7 @@ func (s *state) drafts() []draft.Role {
 
 // vacantRule returns the rule if it selects nobody, and otherwise nil.
 func (s *state) vacantRule(rule *miner.Rule) *miner.Rule {
-	if rule == nil || s.prices.Condition >= forbidding {
+	if rule == nil || math.IsInf(s.weights.Condition, 1) {
 		return nil
 	}
 	if conditions, met := s.Number(rule); met && s.Count(conditions) > 0 {

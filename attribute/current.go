@@ -1,6 +1,7 @@
 package attribute
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bits-and-blooms/bitset"
@@ -144,7 +145,7 @@ func (p *instance) withTolerated(run *search.Run) *matrix.UPA {
 func (s *state) restoreRules() {
 	selected := make([][]int32, len(s.roles))
 	within := func(after, before tally) bool {
-		mayAddExceptions := s.prices.Direct < forbidding
+		mayAddExceptions := !math.IsInf(s.weights.Direct, 1)
 		return after.violations <= before.violations && (mayAddExceptions || after.exceptions <= before.exceptions)
 	}
 	for r, role := range s.roles {
@@ -152,7 +153,7 @@ func (s *state) restoreRules() {
 			continue
 		}
 		was := &s.baseline.roles[role.origin]
-		if !was.ruled || len(was.conditions) > 0 && s.prices.Condition >= forbidding {
+		if !was.ruled || len(was.conditions) > 0 && math.IsInf(s.weights.Condition, 1) {
 			continue
 		}
 		users := s.Select(was.conditions)

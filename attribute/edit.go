@@ -188,7 +188,7 @@ func (s *state) prune(r int32) {
 		s.removePermissions(r)
 	}
 	role := s.roles[r]
-	leastWorth := s.worth(r) * (1 - s.prices.change/s.prices.Direct) // if its grants were all direct before
+	leastWorth := s.worth(r) * (1 - s.prices.Change/s.prices.Direct) // if its grants were all direct before
 	if leastWorth > s.prices.of(role.tally)+s.prices.Hierarchy*float64(len(role.seniors)) {
 		return
 	}

@@ -77,6 +77,44 @@ func TestMinerIsNeverWorseThanGreedy(t *testing.T) {
 	}
 }
 
+func TestLargeWeightLeavesTheOthersInForce(t *testing.T) {
+	data := company(t, minertest.Company{Seed: 1, Users: 400})
+	costAt := func(direct float64) float64 {
+		w := metrics.Weights{User: metrics.Free, Condition: 30, Direct: direct}
+		return wsca(mine(t, attribute.Miner{Weights: w, Effort: 0.1}, data), data, w)
+	}
+	forbidden := costAt(math.Inf(1))
+	for _, direct := range []float64{1e8, 1e12} {
+		got := costAt(direct)
+		if got > 1.02*forbidden {
+			t.Errorf("the WSCA is %v at Direct %v, but %v with no direct grant allowed", got, direct, forbidden)
+		}
+	}
+}
+
+func TestWideWeightsAreNeverWorseThanGreedyOrNoRoles(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 6))
+		pick := func() float64 { return []float64{0, 0, 0.01, 30, 1e4, 1e7, metrics.Free}[rng.IntN(7)] }
+		w := metrics.Weights{Role: pick(), User: pick(), Permission: pick(), Hierarchy: pick(), Direct: pick(), Condition: pick()}
+		data := untidy(rng, 30)
+		got := wsca(mine(t, attribute.Miner{Weights: w, Effort: 0.02}, data), data, w)
+		greedy := wsca(mine(t, attribute.Greedy{Weights: w}, data), data, w)
+		none := wsca(noRoles(data), data, w)
+		if got > min(greedy, none)*(1+1e-12) {
+			t.Errorf("seed %d, %+v: Miner has %v, Greedy %v, and no roles %v", seed, w, got, greedy, none)
+		}
+	}
+}
+
+func noRoles(d *minertest.Data) *miner.Config {
+	var c miner.Config
+	for g := range d.UPA.All() {
+		c.Exceptions = append(c.Exceptions, miner.Exception{User: g.User, Permission: g.Permission})
+	}
+	return &c
+}
+
 // bestFlatRules tries every set of rules over the conditions, and for each
 // permission every way to give it by those rules.
 func bestFlatRules(d *minertest.Data, conditions []miner.Condition) float64 {

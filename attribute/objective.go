@@ -29,38 +29,23 @@ func (t tally) plus(sign int, other tally) tally {
 	}
 }
 
-// prices are finite and positive, unlike the weights that they stand for, and
-// the dearest one that is allowed is 1. Only change may be zero.
-type prices struct {
-	cost.Weights
-	change float64
-}
+// prices are what the search charges for a tally.
+type prices struct{ cost.Prices }
 
 const (
-	negligible = 1e-7  // the price of a free element, so that none is needless
-	forbidding = 1e9   // the price of a forbidden one
-	rounding   = 1e-12 // a saving that is none
+	// directSurcharge lets a role win a tie with direct grants, since it has a meaning.
+	// It is far below the price of a free element.
+	directSurcharge = 1e-8
+
+	// rounding is a saving that is none. It is below the surcharge, and above the error
+	// of a sum of ordinary prices.
+	rounding = 1e-10
 )
 
-func newPrices(w cost.Weights, change float64) prices {
-	p := prices{Weights: w}
-	all := []*float64{&p.Role, &p.User, &p.Permission, &p.Hierarchy, &p.Direct, &p.Condition}
-	unit := 0.0
-	for _, price := range all {
-		if !math.IsInf(*price, 1) {
-			unit = max(unit, *price)
-		}
-	}
-	if unit == 0 {
-		unit = 1
-	}
-	for _, price := range all {
-		*price = min(max(*price/unit, negligible), forbidding)
-	}
-	// A role wins a tie with direct grants, since it has a meaning.
-	p.Direct += negligible / 100
-	p.change = min(change/unit, forbidding/1e4)
-	return p
+func (p *instance) newPrices() prices {
+	scaled := cost.Scale(p.weights, p.change, p.grants)
+	scaled.Direct += directSurcharge
+	return prices{scaled}
 }
 
 // of prices a tally, or the difference of two.
@@ -71,7 +56,7 @@ func (p *prices) of(t tally) float64 {
 	}
 	return p.Role*float64(t.roles) + p.Permission*float64(t.permissions) +
 		p.Hierarchy*float64(t.inheritances) + p.Condition*float64(t.conditions) +
-		p.Direct*float64(t.exceptions) + p.User*t.membership + p.change*float64(t.changes)
+		p.Direct*float64(t.exceptions) + p.User*t.membership + p.Change*float64(t.changes)
 }
 
 // better reports whether a is cheaper than b and breaks no more limits.

@@ -104,7 +104,7 @@ type undo struct {
 func newState(p *instance, budget *search.Budget) *state {
 	s := &state{
 		instance:  p,
-		prices:    newPrices(p.weights, p.change),
+		prices:    p.newPrices(),
 		budget:    budget,
 		splitter:  p.splitter(),
 		assigned:  make([][]int32, len(p.held)),

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner/minertest"
@@ -34,7 +35,7 @@ func TestRunningTotalIsTheWSCA(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		exact := prices{Weights: p.weights}
+		exact := prices{cost.Prices{Weights: p.weights}}
 		if got, want := exact.of(c.total), metrics.WSCA(config, data.UPA, data.TopDown.UserAttributes, m.Weights); math.Abs(got-want) > 1e-6 {
 			t.Errorf("seed %d: the search counts %v, but the WSCA is %v", seed, got, want)
 		}
