@@ -96,8 +96,11 @@ func (s *state) drafts() []draft.Role {
 		idle, _ := slices.BinarySearch(role.members, int32(len(s.matrix.Rows)))
 		carried[i] = role.carried
 		roles[i] = draft.Role{
-			Name: role.name, Columns: role.own, Foreign: role.foreign,
+			Kept: role.kept, Columns: role.own, Foreign: role.foreign,
 			Rows: role.members[:idle], Idle: sets.Names(role.members[idle:], s.names),
+		}
+		if role.keepsName {
+			roles[i].Name = role.name
 		}
 		for _, j := range role.juniors {
 			at, _ := slices.BinarySearch(live, j)
@@ -105,7 +108,7 @@ func (s *state) drafts() []draft.Role {
 		}
 		if role.ruled {
 			roles[i].Rule = s.Rule(role.conditions)
-		} else if role.origin >= 0 && len(role.members) == 0 {
+		} else if role.continues() >= 0 && len(role.members) == 0 {
 			roles[i].Rule = s.vacantRule(s.baseline.placed.Roles[role.origin].Rule)
 		}
 	}

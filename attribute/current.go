@@ -69,12 +69,36 @@ func (b *baseline) directChange(cell int) int {
 	return 1
 }
 
+// mayKeepName reports whether a role may bear its name in the given shape. A kept
+// role always does.
+func (s *state) mayKeepName(r *role, next *shape) bool {
+	switch {
+	case !next.live:
+		return false
+	case r.kept:
+		return true
+	case r.origin < 0 || !s.baseline.placed.Roles[r.origin].Allows(next.carried):
+		return false
+	}
+	return !next.ruled || s.nameFits(r, next.conditions)
+}
+
+// nameFits reports whether the name of a role may go with a rule.
+func (s *state) nameFits(r *role, conditions []int32) bool {
+	if r.origin >= 0 {
+		if was := &s.baseline.roles[r.origin]; was.ruled && slices.Equal(was.conditions, conditions) {
+			return true
+		}
+	}
+	return s.checkRule(r.name, s.Rule(conditions))
+}
+
 // moved counts the changes to who has a role. Those who come and go by a rule
 // that stays are no change, and a new rule counts once and for each condition.
-func (b *baseline) moved(origin int32, now *shape) int {
+func (s *state) moved(r *role, now *shape) int {
 	was := &shape{}
-	if origin >= 0 {
-		was = &b.roles[origin]
+	if r.origin >= 0 && now.keepsName {
+		was = &s.baseline.roles[r.origin]
 	}
 	switch {
 	case !now.ruled && was.ruled:
@@ -92,13 +116,13 @@ func (b *baseline) moved(origin int32, now *shape) int {
 // changes counts what a live role adds to the changes.
 func (s *state) changes(r *role) int {
 	n := r.moved + 1 + len(r.own) + len(r.juniors)
-	if r.origin < 0 {
+	if r.continues() < 0 {
 		return n
 	}
 	was := &s.baseline.placed.Roles[r.origin]
 	n -= 2 + 2*sets.Common(r.own, was.Own)
 	for _, j := range r.juniors {
-		if sets.Has(was.Juniors, s.roles[j].origin) {
+		if sets.Has(was.Juniors, s.roles[j].continues()) {
 			n -= 2
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -125,6 +126,45 @@ func TestNothingChangesAtAnInfinitePrice(t *testing.T) {
 			if diff := cmp.Diff(before, mine(t, m, from(before, data)), cmpopts.SortSlices(func(a, b miner.Role) bool { return a.Name < b.Name })); diff != "" {
 				t.Fatalf("seed %d:\n%s", seed, diff)
 			}
+		}
+	}
+}
+
+func TestWideningIsPricedAsANewRole(t *testing.T) {
+	users := []string{"u0", "u1", "u2", "u3"}
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "docs-readers", Permissions: []string{"docs:read"}, Users: users},
+		{Name: "prod-admins", Permissions: []string{"prod:admin"}, Users: users},
+	}}
+	data := from(current, staff(append(alike(4, "u", "docs:read prod:admin"), "other d=1 x")...))
+	for price, want := range map[float64][]string{
+		// To merge them saves 6, and takes 7 changes if a name may be widened, but 19 otherwise.
+		0:   {"docs-readers: docs:read", "prod-admins: prod:admin"},
+		0.1: {"docs:read +1: docs:read prod:admin"},
+	} {
+		config := mine(t, attribute.Miner{ChangeCost: price, Weights: metrics.Weights{Direct: 1.5}}, data)
+		if diff := cmp.Diff(want, outline(config)); diff != "" {
+			t.Errorf("ChangeCost %v (-want +got):\n%s", price, diff)
+		}
+	}
+}
+
+func TestNamesNeverContradictRules(t *testing.T) {
+	data := company(t, minertest.Company{Seed: 1, Users: 600, Roles: 30})
+	joined := from(data.Truth, data)
+	joined.UPA = data.UPA.WithUsers("joiner")
+	joined.TopDown.UserAttributes["joiner"] = data.TopDown.UserAttributes[data.UPA.Users()[0]]
+	for _, role := range mine(t, attribute.Miner{Effort: 0.1}, joined).Roles {
+		if role.Rule != nil && !strings.HasPrefix(role.Name, role.Rule.String()) {
+			t.Errorf("role %q has the rule %v", role.Name, role.Rule)
+		}
+	}
+
+	keep := miner.Limits{Keep: []miner.Role{{Name: "everyone", Permissions: []string{"p", "q"}}}}
+	config := mine(t, attribute.Miner{Limits: keep}, staff(append(alike(9, "u", "d=a p q"), "other d=b x")...))
+	for _, role := range config.Roles {
+		if role.Name == "everyone" && role.Rule != nil {
+			t.Errorf("the kept role everyone has the rule %v", role.Rule)
 		}
 	}
 }

@@ -20,9 +20,10 @@ type instance struct {
 	change    float64      // likewise, and 0 with no current roles
 	limits    miner.Limits
 	tolerance tolerance
-	current   *current.Config // nil with no current roles
-	baseline  *baseline       // likewise
-	firstCell []int           // user → the place of their first grant among all grants
+	current   *current.Config                          // nil with no current roles
+	baseline  *baseline                                // likewise
+	checkRule func(name string, rule *miner.Rule) bool // whether a name may go with a rule
+	firstCell []int                                    // user → the place of their first grant among all grants
 }
 
 func (p *instance) index() {

@@ -86,6 +86,9 @@ func (s *state) findRule(r int32) {
 			conditions = shorter
 		}
 	}
+	if role.kept && !s.nameFits(&role, conditions) {
+		return // it cannot take another name
+	}
 	if users := s.selected(conditions); general(len(conditions), len(users)) {
 		s.try(func() {
 			mark := len(s.overlapped)

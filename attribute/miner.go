@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
@@ -52,9 +53,12 @@ type Miner struct {
 	//
 	// 0 means 0.5. [metrics.Free] starts afresh, and math.Inf(1) only fits in
 	// joiners and leavers. Anyone who is not in the matrix has left. At any price,
-	// roles that survive keep their names. A role whose rule now selects someone
-	// who lacks one of its permissions loses either the permission or the rule,
-	// and at an infinite price the rule.
+	// roles that survive keep their names. One that would carry more than it did,
+	// or whose name spells another rule than it would get, is a new role, with a
+	// new name and at the price of one.
+	//
+	// A role whose rule now selects someone who lacks one of its permissions loses
+	// either the permission or the rule, and at an infinite price the rule.
 	ChangeCost float64
 
 	// Tolerance lets a rule carry a permission that up to this share of its
@@ -125,6 +129,7 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 		return p, err
 	}
 	p.index()
+	p.checkRule = draft.RuleCheck(td)
 	if p.current != nil {
 		p.baseline = newBaseline(p, td.Current)
 	}

@@ -23,9 +23,9 @@ import (
 )
 
 func TestPromises(t *testing.T) {
-	minertest.Run(t, attribute.Greedy{}, minertest.NoDenials())
-	minertest.Run(t, attribute.Miner{}, minertest.NoDenials())
-	minertest.Run(t, attribute.Miner{Tolerance: 0.2, Limits: miner.Limits{MaxRolesPerUser: 2, MaxDepth: 2}})
+	minertest.Run(t, attribute.Greedy{}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, attribute.Miner{}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, attribute.Miner{Tolerance: 0.2, Limits: miner.Limits{MaxRolesPerUser: 2, MaxDepth: 2}}, minertest.NoWidening())
 }
 
 func TestCompanyRulesAreFound(t *testing.T) {

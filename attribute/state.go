@@ -35,6 +35,8 @@ import (
 //     a shorter way to write that: an edit of one role never changes what another carries.
 //   - assigned, carriers, seniors, cells, uncovered, sole and total are what a count
 //     from the shapes of the roles would give.
+//   - A role counts as the current role that it grew from only while it carries no more
+//     than that did, and has no rule that contradicts the name.
 //   - No move breaks the limits on what a role carries or on depth. Breaches of the
 //     other limits are counted in total, and try accepts no more of them.
 type state struct {
@@ -78,12 +80,14 @@ type shape struct {
 
 	bound int // the users whom the least upper bound of ordinary members selects
 	moved int // its changes from the current roles that concern members
+
+	keepsName bool // it may bear the name that it came with; otherwise it is priced as a new role
 }
 
 type role struct {
 	shape
 	name    string
-	origin  int32    // the current role that it continues, or -1
+	origin  int32    // the current role that it grew from, or -1
 	foreign []string // own permissions that nobody holds
 	kept    bool     // by Limits.Keep
 	closed  bool     // it carries a permission that nobody holds, so it takes no member
@@ -95,6 +99,14 @@ type role struct {
 
 // fixed reports whether what the role carries must stay.
 func (r *role) fixed() bool { return r.kept || r.closed }
+
+// continues returns the current role whose name it bears, or -1.
+func (r *role) continues() int32 {
+	if !r.keepsName {
+		return -1
+	}
+	return r.origin
+}
 
 type undo struct {
 	role int32
@@ -151,9 +163,13 @@ func (s *state) tryIf(accept func(after, before tally) bool, edits func()) bool 
 func (s *state) reshape(r int32, next shape) {
 	was := s.roles[r].shape
 	sameRule := next.ruled == was.ruled && same(next.conditions, was.conditions)
-	if next.live != was.live || !sameRule || !same(next.members, was.members) {
+	sameMembers := next.live == was.live && sameRule && same(next.members, was.members)
+	next.keepsName = s.mayKeepName(&s.roles[r], &next)
+	if !sameMembers || next.keepsName != was.keepsName {
+		next.moved = s.moved(&s.roles[r], &next)
+	}
+	if !sameMembers {
 		next.bound = 0
-		next.moved = s.baseline.moved(s.roles[r].origin, &next)
 		if !next.ruled && len(next.members) > 0 {
 			shared := s.Shared(next.members)
 			next.bound = s.Count(shared)
@@ -230,6 +246,11 @@ func (s *state) apply(r int32, next shape) {
 	for _, j := range linked {
 		s.roles[j].seniors = append(s.roles[j].seniors, r)
 		s.retally(j)
+	}
+	if next.keepsName != was.keepsName {
+		for _, senior := range role.seniors { // they inherit another role by name
+			s.retally(senior)
+		}
 	}
 	s.retally(r)
 	s.budget.Spend(editSteps + visitSteps*(len(left)+len(joined)+len(was.carried)+len(next.carried)))
