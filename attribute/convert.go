@@ -50,7 +50,8 @@ func (s *state) load(run *search.Run, m *reduced.Matrix, roles []draft.Role) {
 		}
 		sh.juniors = sets.Of(sh.juniors)
 		sh.carried = sets.Of(sh.carried)
-		idle, _ := s.numberUsers(given.Idle)
+		idle, absent := s.numberUsers(given.Idle)
+		sh.absent = absent
 		sh.members = sets.Union(nil, sets.Map(unmerged(given.Rows, m.Users), users), idle)
 		if given.Rule != nil {
 			sh.conditions, sh.ruled = s.Number(given.Rule)
@@ -97,7 +98,7 @@ func (s *state) drafts() []draft.Role {
 		carried[i] = role.carried
 		roles[i] = draft.Role{
 			Kept: role.kept, Columns: role.own, Foreign: role.foreign,
-			Rows: role.members[:idle], Idle: sets.Names(role.members[idle:], s.names),
+			Rows: role.members[:idle], Idle: append(sets.Names(role.members[idle:], s.names), role.absent...),
 		}
 		if role.keepsName {
 			roles[i].Name = role.name
@@ -108,7 +109,7 @@ func (s *state) drafts() []draft.Role {
 		}
 		if role.ruled {
 			roles[i].Rule = s.Rule(role.conditions)
-		} else if role.continues() >= 0 && len(role.members) == 0 {
+		} else if role.continues() >= 0 && role.size() == 0 {
 			roles[i].Rule = s.vacantRule(s.baseline.placed.Roles[role.origin].Rule)
 		}
 	}

@@ -21,7 +21,7 @@ import (
 // current roles. An element that they have thus counts -1, and a new one +1.
 type baseline struct {
 	placed *current.Roles
-	config *miner.Config  // without the members who are not in the matrix
+	config *miner.Config
 	roles  []shape        // the members and rule of each; an ordinary one if no user meets its rule
 	names  []string       // sorted, as the roles are
 	direct *bitset.BitSet // by place of the grant
@@ -30,7 +30,7 @@ type baseline struct {
 func newBaseline(p *instance, config *miner.Config) *baseline {
 	b := &baseline{
 		placed: p.current.On(p.matrix),
-		config: &miner.Config{Roles: slices.Clone(p.current.Source), Exceptions: config.Exceptions},
+		config: config,
 		direct: bitset.New(uint(p.grants)),
 	}
 	for u, granted := range b.placed.Direct {
@@ -40,10 +40,9 @@ func newBaseline(p *instance, config *miner.Config) *baseline {
 			}
 		}
 	}
-	for r, role := range b.placed.Roles {
+	for _, role := range b.placed.Roles {
 		idle, _ := p.numberUsers(role.Idle)
 		was := shape{members: slices.Concat(role.Rows, idle)}
-		b.config.Roles[r].Users = sets.Names(was.members, p.names)
 		if role.Rule != nil {
 			was.conditions, was.ruled = p.Number(role.Rule)
 		}
@@ -102,9 +101,9 @@ func (s *state) moved(r *role, now *shape) int {
 	}
 	switch {
 	case !now.ruled && was.ruled:
-		return len(now.members)
+		return now.size()
 	case !now.ruled:
-		return len(now.members) - 2*sets.Common(now.members, was.members)
+		return len(now.members) - 2*sets.Common(now.members, was.members) - len(now.absent)
 	case was.ruled && slices.Equal(now.conditions, was.conditions):
 		return -1 - len(now.conditions)
 	case was.ruled:

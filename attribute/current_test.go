@@ -168,3 +168,18 @@ func TestNamesNeverContradictRules(t *testing.T) {
 		}
 	}
 }
+
+func TestMemberWithNoAccessHasNotLeft(t *testing.T) {
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "empty", Users: []string{"absent", "ann", "idle", "leaver"}},
+		{Name: "full", Permissions: []string{"p"}, Users: []string{"ann", "leaver"}},
+	}}
+	config := mine(t, attribute.Miner{ChangeCost: math.Inf(1)}, from(current, staff("ann d=1 p", "idle d=1")))
+	want := &miner.Config{Roles: []miner.Role{
+		{Name: "full", Permissions: []string{"p"}, Users: []string{"ann"}},
+		{Name: "empty", Users: []string{"absent", "ann", "idle"}},
+	}}
+	if diff := cmp.Diff(want, config); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}

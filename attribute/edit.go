@@ -90,7 +90,7 @@ func (s *state) drop(r int32) {
 func (s *state) dropUnused(roles []int32) {
 	for _, r := range roles {
 		role := &s.roles[r]
-		if role.live && !role.fixed() && len(role.seniors) == 0 && len(role.members) < max(1, s.MinUsersPerRole) {
+		if role.live && !role.fixed() && len(role.seniors) == 0 && role.size() < max(1, s.MinUsersPerRole) {
 			s.drop(r)
 		}
 	}

@@ -52,10 +52,12 @@ type Miner struct {
 	// come and go by a rule that stays are no change.
 	//
 	// 0 means 0.5. [metrics.Free] starts afresh, and math.Inf(1) only fits in
-	// joiners and leavers. Anyone who is not in the matrix has left. At any price,
-	// roles that survive keep their names. One that would carry more than it did,
-	// or whose name spells another rule than it would get, is a new role, with a
-	// new name and at the price of one.
+	// joiners and leavers. Anyone who had access and is not in the matrix has
+	// left; someone who had none may stay in an ordinary role that is empty.
+	//
+	// At any price, roles that survive keep their names. One that would carry more
+	// than it did, or whose name spells another rule than it would get, is a new role,
+	// with a new name and at the price of one.
 	//
 	// A role whose rule now selects someone who lacks one of its permissions loses
 	// either the permission or the rule, and at an infinite price the rule.

@@ -75,6 +75,7 @@ type shape struct {
 	live, ruled  bool
 	conditions   []int32 // of its rule
 	members      []int32
+	absent       []string // further members, who hold nothing and are not in the matrix
 	carried      []int32
 	own, juniors []int32
 
@@ -83,6 +84,9 @@ type shape struct {
 
 	keepsName bool // it may bear the name that it came with; otherwise it is priced as a new role
 }
+
+// size returns the number of direct members.
+func (sh *shape) size() int { return len(sh.members) + len(sh.absent) }
 
 type role struct {
 	shape
@@ -163,14 +167,20 @@ func (s *state) tryIf(accept func(after, before tally) bool, edits func()) bool 
 func (s *state) reshape(r int32, next shape) {
 	was := s.roles[r].shape
 	sameRule := next.ruled == was.ruled && same(next.conditions, was.conditions)
-	sameMembers := next.live == was.live && sameRule && same(next.members, was.members)
 	next.keepsName = s.mayKeepName(&s.roles[r], &next)
+	if next.ruled || len(next.carried) > 0 || !next.keepsName {
+		next.absent = nil
+	}
+	sameMembers := next.live == was.live && sameRule && same(next.members, was.members) &&
+		len(next.absent) == len(was.absent)
 	if !sameMembers || next.keepsName != was.keepsName {
 		next.moved = s.moved(&s.roles[r], &next)
 	}
 	if !sameMembers {
 		next.bound = 0
-		if !next.ruled && len(next.members) > 0 {
+		if len(next.absent) > 0 {
+			next.bound = len(s.held) + len(next.absent) // nothing is known of them
+		} else if !next.ruled && len(next.members) > 0 {
 			shared := s.Shared(next.members)
 			next.bound = s.Count(shared)
 			s.budget.Spend(s.CountSteps(shared) + visitSteps*len(next.members))
@@ -344,11 +354,11 @@ func (s *state) retally(r int32) {
 			permissions:  len(role.own) + len(role.foreign),
 			inheritances: len(role.juniors),
 			conditions:   len(role.conditions),
-			membership:   math.Sqrt(float64(len(role.members)) * float64(role.bound)),
+			membership:   math.Sqrt(float64(role.size()) * float64(role.bound)),
 			changes:      s.changes(role),
 		}
 		// A senior's members count as its junior's, and it has enough of them.
-		if !role.kept && len(role.members) < s.MinUsersPerRole && len(role.seniors) == 0 {
+		if !role.kept && role.size() < s.MinUsersPerRole && len(role.seniors) == 0 {
 			t.violations = 1
 		}
 	}
