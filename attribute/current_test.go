@@ -183,3 +183,16 @@ func TestMemberWithNoAccessHasNotLeft(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
+
+func TestStaleRolesAreNoReasonToFail(t *testing.T) {
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "a", Users: []string{"idle"}},
+		{Name: "b", Users: []string{"idle"}},
+		{Name: "c", Permissions: []string{"gone"}, Users: []string{"ann"}},
+	}}
+	m := attribute.Miner{Limits: miner.Limits{MaxRolesPerUser: 1}, ChangeCost: 3}
+	config := mine(t, m, from(current, staff("ann d=1 p", "idle d=2")))
+	if diff := cmp.Diff([]miner.Exception{{User: "ann", Permission: "p"}}, config.Exceptions); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}

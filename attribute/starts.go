@@ -1,6 +1,7 @@
 package attribute
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -49,29 +50,30 @@ type multistart struct {
 	*instance
 	run *search.Run
 
-	found  bool
-	total  tally
-	roles  []draft.Role
+	best   *outcome // nil before the first start
 	pool   rulePool
 	starts int
 }
 
+// An outcome is where a start has led.
+type outcome struct {
+	total tally
+	roles []draft.Role
+}
+
+func (s *state) outcome() *outcome { return &outcome{s.total, s.drafts()} }
+
 // solve returns the cheapest roles that any start leads to.
 func (p *instance) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner.Config, error) {
 	c := &multistart{instance: p, run: run}
-	var err error
-	if p.change > 0 {
-		err = c.fromCurrent()
-	} else {
-		err = c.afresh()
-	}
+	err := c.search()
 	switch {
 	case run.Err() != nil:
 		return nil, run.Err()
-	case c.total.exceptions > max(manyExceptions, p.grants/4) && len(limits.Names(p.limits)) == 0 && run.Over():
+	case c.isUnfinished():
 		return p.withoutRules(lastResort, td)
 	case c.feasible():
-		return draft.Config(run.Context(), p.matrix, td, c.roles)
+		return draft.Config(run.Context(), p.matrix, td, c.best.roles)
 	case err != nil:
 		return nil, err
 	}
@@ -79,12 +81,39 @@ func (p *instance) solve(run, lastResort *search.Run, td *miner.TopDown) (*miner
 		miner.ErrInfeasible)
 }
 
+// search tries the starts that the price of change calls for, and no roles at all. Its
+// error explains why a start found nothing, and matters only if none did.
+func (c *multistart) search() error {
+	var err error
+	if c.change > 0 {
+		err = c.fromCurrent()
+	}
+	if c.run.Err() == nil && !c.feasible() {
+		err = cmp.Or(err, c.afresh())
+	}
+	if c.run.Err() == nil {
+		s := c.newState()
+		s.loadKept(c.run)
+		c.compare(s)
+	}
+	return err
+}
+
+// isUnfinished reports whether the time ran out on a large input while most of the
+// work was still to do, and nothing speaks against ordinary roles in its place.
+func (c *multistart) isUnfinished() bool {
+	return c.best.total.exceptions > max(manyExceptions, c.grants/4) && len(limits.Names(c.limits)) == 0 && c.run.Over()
+}
+
 // feasible reports whether the best so far is within the limits, at a finite cost.
 func (c *multistart) feasible() bool {
-	w, t := c.weights, c.total
-	return c.found && t.violations == 0 && !math.IsInf(cost.Of(w.Role, t.roles)+cost.Of(w.Permission, t.permissions)+
-		cost.Of(w.Hierarchy, t.inheritances)+cost.Of(w.Condition, t.conditions)+cost.Of(w.Direct, t.exceptions)+
-		cost.Of(w.User, int(math.Round(t.membership))), 1)
+	if c.best == nil {
+		return false
+	}
+	w, t := c.weights, c.best.total
+	total := cost.Of(w.Role, t.roles) + cost.Of(w.Permission, t.permissions) + cost.Of(w.Hierarchy, t.inheritances) +
+		cost.Of(w.Condition, t.conditions) + cost.Of(w.Direct, t.exceptions) + cost.Of(w.User, int(math.Round(t.membership)))
+	return t.violations == 0 && !math.IsInf(total, 1)
 }
 
 func (c *multistart) newState() *state {
@@ -109,8 +138,8 @@ func (c *multistart) improveAndCompare(s *state) {
 		farBehind = 1.5 // times the best cost; local search seldom saves a third
 		trial     = 0.2 // of the steps, in which a search makes most of its savings
 	)
-	leads := func() bool { return !c.feasible() || s.prices.better(s.total, c.total) }
-	if !leads() && (c.change > 0 || s.prices.of(s.total) < farBehind*s.prices.of(c.total)) {
+	leads := func() bool { return !c.feasible() || s.prices.better(s.total, c.best.total) }
+	if !leads() && (c.change > 0 || s.prices.of(s.total) < farBehind*s.prices.of(c.best.total)) {
 		s.budget = c.run.Share(timeOnSearch).Budget(trial * c.steps())
 		s.improve(c.run)
 	}
@@ -123,12 +152,14 @@ func (c *multistart) improveAndCompare(s *state) {
 
 // compare keeps the state if it is the best so far.
 func (c *multistart) compare(s *state) {
-	isBest := !c.found || s.total.violations < c.total.violations || s.prices.better(s.total, c.total)
-	if isBest && c.run.Err() == nil {
-		c.found = true
-		c.total = s.total
-		c.roles = s.drafts()
+	if c.run.Err() == nil && c.isBest(s.total) {
+		c.best = s.outcome()
 	}
+}
+
+func (c *multistart) isBest(t tally) bool {
+	prices := c.newPrices()
+	return c.best == nil || t.violations < c.best.total.violations || prices.better(t, c.best.total)
 }
 
 // afresh starts from the rules that pay, from the result of Greedy, and, if the limits

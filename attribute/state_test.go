@@ -31,12 +31,12 @@ func TestRunningTotalIsTheWSCA(t *testing.T) {
 		if err := c.afresh(); err != nil {
 			t.Fatal(err)
 		}
-		config, err := draft.Config(t.Context(), p.matrix, nil, c.roles)
+		config, err := draft.Config(t.Context(), p.matrix, nil, c.best.roles)
 		if err != nil {
 			t.Fatal(err)
 		}
 		exact := prices{cost.Prices{Weights: p.weights}}
-		if got, want := exact.of(c.total), metrics.WSCA(config, data.UPA, data.TopDown.UserAttributes, m.Weights); math.Abs(got-want) > 1e-6 {
+		if got, want := exact.of(c.best.total), metrics.WSCA(config, data.UPA, data.TopDown.UserAttributes, m.Weights); math.Abs(got-want) > 1e-6 {
 			t.Errorf("seed %d: the search counts %v, but the WSCA is %v", seed, got, want)
 		}
 	}
