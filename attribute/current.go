@@ -9,6 +9,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -135,7 +136,7 @@ func (p *instance) withTolerated(run *search.Run) *matrix.UPA {
 	gaps := false
 	for r, role := range p.baseline.roles {
 		carried := p.baseline.placed.Roles[r].Carried
-		if !role.ruled || run.Over() {
+		if !role.ruled || run.Err() != nil {
 			continue
 		}
 		users := p.Select(role.conditions)
@@ -152,7 +153,7 @@ func (p *instance) withTolerated(run *search.Run) *matrix.UPA {
 	if !gaps {
 		return p.upa
 	}
-	stop := run.Poll()
+	stop := poll.New(run.Context())
 	for u, held := range p.held {
 		if stop.Stop(lookupSteps * len(held)) {
 			return p.upa

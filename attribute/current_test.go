@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -194,5 +195,18 @@ func TestStaleRolesAreNoReasonToFail(t *testing.T) {
 	config := mine(t, m, from(current, staff("ann d=1 p", "idle d=2")))
 	if diff := cmp.Diff([]miner.Exception{{User: "ann", Permission: "p"}}, config.Exceptions); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func TestNoTimeIsNoWorseThanTheCurrentRoles(t *testing.T) {
+	data := company(t, minertest.Company{Users: 200, Roles: 20})
+	want := wsca(data.Truth, data, metrics.Weights{})
+	for _, m := range []attribute.Miner{
+		{}, {ChangeCost: metrics.Free}, {ChangeCost: math.Inf(1)}, {Tolerance: 0.1}, {Weights: metrics.Weights{Direct: math.Inf(1)}},
+	} {
+		m.TimeLimit = time.Nanosecond
+		if got := wsca(mine(t, m, from(data.Truth, data)), data, m.Weights); got > want {
+			t.Errorf("%+v: the WSCA is %v, but the current roles have %v", m, got, want)
+		}
 	}
 }

@@ -31,7 +31,9 @@ import (
 // permissions over from others, an ordinary role is split along an attribute or
 // becomes a rule, roles inherit what they share, a role is dropped and its grants
 // are covered anew. With no Limits and no current roles it also starts from
-// Greedy's result, so it is never worse unless TimeLimit cuts it short.
+// Greedy's result, so it is never worse unless TimeLimit cuts it short. Nor is it
+// worse than current roles that are exact and within the limits, however short the
+// time: with current roles, the input is indexed even after TimeLimit has run out.
 //
 // Listing rules takes a pass over each pair of conditions that a user meets. The
 // rest of the time, and the memory, grow with the grants.
@@ -123,6 +125,7 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 	}
 	if p.current != nil {
 		p.change = change
+		run = run.Untimed() // only the index can tell which current rules still hold
 	}
 	ctx, cancel := run.Bounded()
 	defer cancel()

@@ -91,6 +91,12 @@ func (c *multistart) search() error {
 	if c.run.Err() == nil && !c.feasible() {
 		err = cmp.Or(err, c.afresh())
 	}
+	if c.run.Err() == nil && c.change == 0 && c.current != nil {
+		// Change is free, but the result must be no worse for it.
+		if s, err := c.annealed(c.current, math.Inf(1)); err == nil {
+			c.improveAndCompare(s)
+		}
+	}
 	if c.run.Err() == nil {
 		s := c.newState()
 		s.loadKept(c.run)
@@ -102,7 +108,8 @@ func (c *multistart) search() error {
 // isUnfinished reports whether the time ran out on a large input while most of the
 // work was still to do, and nothing speaks against ordinary roles in its place.
 func (c *multistart) isUnfinished() bool {
-	return c.best.total.exceptions > max(manyExceptions, c.grants/4) && len(limits.Names(c.limits)) == 0 && c.run.Over()
+	return c.best.total.exceptions > max(manyExceptions, c.grants/4) &&
+		c.current == nil && len(limits.Names(c.limits)) == 0 && c.run.Over()
 }
 
 // feasible reports whether the best so far is within the limits, at a finite cost.
@@ -211,10 +218,14 @@ func (c *multistart) fromCurrent() error {
 			return nil
 		}
 	}
+	fitted := s.outcome() // complete is guided by other prices, and may end above it
 	if err := c.complete(s); err != nil {
 		return err
 	}
 	c.improveAndCompare(s)
+	if c.isBest(fitted.total) {
+		c.best = fitted
+	}
 	if c.run.Over() || !slices.ContainsFunc(c.baseline.roles, func(r shape) bool { return !r.ruled }) {
 		return nil
 	}
@@ -255,14 +266,14 @@ func (c *multistart) annealed(inForce *current.Config, change float64) (*state, 
 	return s, c.run.Err()
 }
 
-// withoutRules returns the ordinary roles that can be had with no time left.
+// withoutRules returns the ordinary roles that can be had with no time left, and
+// no current roles.
 func (p *instance) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	m, err := problem.Reduce(run.Context(), p.upa, p.limits, p.current, nil, nil)
+	m, err := problem.Reduce(run.Context(), p.upa, p.limits, nil, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	whole := wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: td.Current, Change: p.change}
-	roles, err := wsc.Minimize(run, whole)
+	roles, err := wsc.Minimize(run, wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits})
 	if err != nil {
 		return nil, err
 	}
