@@ -1,7 +1,6 @@
 package attribute
 
 import (
-	"math"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
@@ -97,7 +96,7 @@ func (s *state) drafts() []draft.Role {
 		idle, _ := slices.BinarySearch(role.members, int32(len(s.matrix.Rows)))
 		carried[i] = role.carried
 		roles[i] = draft.Role{
-			Kept: role.kept, Columns: role.own, Foreign: role.foreign,
+			Kept: role.kept, Rule: role.vacant, Columns: role.own, Foreign: role.foreign,
 			Rows: role.members[:idle], Idle: append(sets.Names(role.members[idle:], s.names), role.absent...),
 		}
 		if role.keepsName {
@@ -109,21 +108,8 @@ func (s *state) drafts() []draft.Role {
 		}
 		if role.ruled {
 			roles[i].Rule = s.Rule(role.conditions)
-		} else if role.continues() >= 0 && role.size() == 0 {
-			roles[i].Rule = s.vacantRule(s.baseline.placed.Roles[role.origin].Rule)
 		}
 	}
 	s.baseline.passOnNames(roles, carried)
 	return roles
-}
-
-// vacantRule returns the rule if it selects nobody, and otherwise nil.
-func (s *state) vacantRule(rule *miner.Rule) *miner.Rule {
-	if rule == nil || math.IsInf(s.weights.Condition, 1) {
-		return nil
-	}
-	if conditions, met := s.Number(rule); met && s.Count(conditions) > 0 {
-		return nil
-	}
-	return rule
 }

@@ -101,6 +101,8 @@ func (s *state) moved(r *role, now *shape) int {
 		was = &s.baseline.roles[r.origin]
 	}
 	switch {
+	case now.vacant != nil:
+		return -1 - now.ruleLength()
 	case !now.ruled && was.ruled:
 		return now.size()
 	case !now.ruled:
@@ -173,11 +175,12 @@ func (s *state) restoreRules() {
 		return after.violations <= before.violations && (mayAddExceptions || after.exceptions <= before.exceptions)
 	}
 	for r, role := range s.roles {
-		if role.origin < 0 || role.closed {
+		if role.origin < 0 {
 			continue
 		}
+		s.setVacant(int32(r), s.vacantRule(s.baseline.placed.Roles[role.origin].Rule))
 		was := &s.baseline.roles[role.origin]
-		if !was.ruled || len(was.conditions) > 0 && math.IsInf(s.weights.Condition, 1) {
+		if !was.ruled || role.closed || len(was.conditions) > 0 && math.IsInf(s.weights.Condition, 1) {
 			continue
 		}
 		users := s.Select(was.conditions)
@@ -191,6 +194,26 @@ func (s *state) restoreRules() {
 		if len(users) > 0 {
 			s.tryIf(within, func() { s.setRule(int32(r), s.baseline.roles[s.roles[r].origin].conditions, users) })
 		}
+	}
+}
+
+// vacantRule returns the rule if it selects nobody and is allowed, and otherwise nil.
+func (s *state) vacantRule(rule *miner.Rule) *miner.Rule {
+	if rule == nil || math.IsInf(s.weights.Condition, 1) {
+		return nil
+	}
+	if conditions, met := s.Number(rule); met && s.Count(conditions) > 0 {
+		return nil
+	}
+	return rule
+}
+
+// setVacant gives a role a rule that selects nobody, or takes it away. It has no
+// effect on a role with members.
+func (s *state) setVacant(r int32, rule *miner.Rule) {
+	if next := s.roles[r].shape; next.vacant != rule {
+		next.vacant = rule
+		s.reshape(r, next)
 	}
 }
 

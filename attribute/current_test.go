@@ -210,3 +210,14 @@ func TestNoTimeIsNoWorseThanTheCurrentRoles(t *testing.T) {
 		}
 	}
 }
+
+func TestRuleThatSelectsNobodyIsPriced(t *testing.T) {
+	legal := &miner.Rule{All: []miner.Condition{{Attribute: "dept", Value: "legal"}}}
+	data := from(&miner.Config{Roles: []miner.Role{{Name: "Lawyer", Rule: legal, Permissions: []string{"contracts"}}}}, staff("ann dept=sales crm"))
+	for condition, want := range map[float64]*miner.Rule{1: legal, 100: nil} {
+		config := mine(t, attribute.Miner{ChangeCost: 3, Weights: metrics.Weights{Condition: condition}}, data)
+		if len(config.Roles) != 1 || !cmp.Equal(config.Roles[0].Rule, want) {
+			t.Errorf("Condition %v: got %+v, want one role with the rule %v", condition, config.Roles, want)
+		}
+	}
+}

@@ -181,6 +181,9 @@ func (s *state) prune(r int32) {
 	if !s.roles[r].live {
 		return
 	}
+	if s.roles[r].vacant != nil {
+		s.try(func() { s.setVacant(r, nil) })
+	}
 	if !s.roles[r].ruled {
 		s.removeMembers(r)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/miner"
 )
 
 // A state is a configuration with its exact cost, which edits keep up to date.
@@ -73,7 +74,8 @@ type coverage struct {
 // in place. The zero shape is a role that does not exist.
 type shape struct {
 	live, ruled  bool
-	conditions   []int32 // of its rule
+	conditions   []int32     // of its rule
+	vacant       *miner.Rule // a current rule that selects nobody; the role is not ruled, and has no member
 	members      []int32
 	absent       []string // further members, who hold nothing and are not in the matrix
 	carried      []int32
@@ -87,6 +89,14 @@ type shape struct {
 
 // size returns the number of direct members.
 func (sh *shape) size() int { return len(sh.members) + len(sh.absent) }
+
+// ruleLength returns the number of conditions that it is charged for.
+func (sh *shape) ruleLength() int {
+	if sh.vacant != nil {
+		return len(sh.vacant.All)
+	}
+	return len(sh.conditions)
+}
 
 type role struct {
 	shape
@@ -166,11 +176,14 @@ func (s *state) tryIf(accept func(after, before tally) bool, edits func()) bool 
 // reshape replaces the shape of a role, and leaves its seniors to the caller.
 func (s *state) reshape(r int32, next shape) {
 	was := s.roles[r].shape
-	sameRule := next.ruled == was.ruled && same(next.conditions, was.conditions)
 	next.keepsName = s.mayKeepName(&s.roles[r], &next)
 	if next.ruled || len(next.carried) > 0 || !next.keepsName {
 		next.absent = nil
 	}
+	if next.ruled || next.size() > 0 || !next.keepsName {
+		next.vacant = nil
+	}
+	sameRule := next.ruled == was.ruled && next.vacant == was.vacant && same(next.conditions, was.conditions)
 	sameMembers := next.live == was.live && sameRule && same(next.members, was.members) &&
 		len(next.absent) == len(was.absent)
 	if !sameMembers || next.keepsName != was.keepsName {
@@ -353,7 +366,7 @@ func (s *state) retally(r int32) {
 			roles:        1,
 			permissions:  len(role.own) + len(role.foreign),
 			inheritances: len(role.juniors),
-			conditions:   len(role.conditions),
+			conditions:   role.ruleLength(),
 			membership:   math.Sqrt(float64(role.size()) * float64(role.bound)),
 			changes:      s.changes(role),
 		}
