@@ -3,6 +3,8 @@ package attribute_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"example.com/rolemine/attribute"
@@ -118,4 +120,40 @@ func BenchmarkNearestRules(b *testing.B) {
 		}
 	})
 	b.ReportMetric(100*float64(found)/float64(len(config.Roles)), "%-rules-found")
+}
+
+// BenchmarkNearestRulesOfManyValues finds the nearest rules for 20 roles that no rule
+// fits, where one attribute has very many values for each user. It has no time budget.
+// Each of its two series grows tenfold at a step: in users, and in values for each user.
+func BenchmarkNearestRulesOfManyValues(b *testing.B) {
+	for _, size := range []struct{ users, values, distinct int }{
+		{200, 30, 300}, {2000, 30, 300}, {20000, 30, 300}, {200, 300, 3000}, {200, 3000, 30000},
+	} {
+		b.Run(fmt.Sprintf("%d-users/%d-of-%d-values", size.users, size.values, size.distinct), func(b *testing.B) {
+			config, data := manyValues(size.users, size.values, size.distinct)
+			measure.Loop(b, func() {
+				if _, err := attribute.NearestRules(b.Context(), config, data.UPA, data.TopDown.UserAttributes); err != nil {
+					b.Fatal(err)
+				}
+			})
+		})
+	}
+}
+
+// manyValues deals users into 20 roles, and gives each some values at random.
+func manyValues(users, values, distinct int) (*miner.Config, *minertest.Data) {
+	rng := rand.New(rand.NewPCG(1, 7))
+	config := &miner.Config{Roles: make([]miner.Role, 20)}
+	var lines []string
+	for u := range users {
+		role := &config.Roles[u%len(config.Roles)]
+		role.Name = fmt.Sprint("role", u%len(config.Roles))
+		role.Users = append(role.Users, fmt.Sprint("u", u))
+		words := []string{fmt.Sprint("u", u)}
+		for range values {
+			words = append(words, fmt.Sprint("group=", rng.IntN(distinct)))
+		}
+		lines = append(lines, strings.Join(words, " "))
+	}
+	return config, staff(lines...)
 }

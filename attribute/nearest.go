@@ -64,7 +64,7 @@ func NearestRules(
 		m := matcher{people: p, graph: g, carried: g.Carried(), names: names, place: place}
 		matches := slices.Grow([]Match(nil), len(chosen))[:len(chosen)]
 		search.EachWith(len(chosen), func() func(int) {
-			s := &ruleSearch{people: p, run: run}
+			s := &ruleSearch{people: p, run: run, useful: make([][]int32, len(names))}
 			return func(i int) { matches[i] = m.match(s, chosen[i]) }
 		})
 		return matches, nil
@@ -136,7 +136,8 @@ func (m *matcher) dependsOn(person, r int32) bool {
 	})
 }
 
-// nearestSteps bounds the search for one role at about a tenth of a second.
+// nearestSteps bounds the search for one role at about a tenth of a second. Without
+// it, the time would grow with the square of the values of a user, or faster.
 const nearestSteps = 10_000_000
 
 // A ruleSearch finds the rule of highest F1 score for one group after another.
@@ -144,6 +145,7 @@ type ruleSearch struct {
 	*people
 	run       *search.Run
 	splitters []*splitter // by the number of conditions so far
+	useful    [][]int32   // member → the conditions that they meet and that may be part of a better rule
 
 	members int
 	steps   int
@@ -158,18 +160,50 @@ func (s *ruleSearch) nearest(members []int32) []int32 {
 	s.steps = 0
 	s.best = nil
 	s.score = s.f1(len(members), len(s.Met))
+	for _, u := range members {
+		s.useful[u] = append(s.useful[u][:0], s.usableMet[u]...)
+	}
 	for length := 1; ; length++ {
 		if len(s.splitters) < length {
-			s.splitters = append(s.splitters, s.splitter())
+			s.splitters = append(s.splitters, &splitter{met: s.useful, meeting: make([][]int32, len(s.Conditions))})
 		}
 		if !s.extend(nil, members, len(s.Met), length) {
 			return s.best
 		}
+		s.dropUseless(members)
 	}
 }
 
+// dropUseless forgets the conditions that cannot be part of a better rule: those that too
+// few members meet, and those that only members meet, which do best alone. Where users
+// have many values, these are nearly all.
+func (s *ruleSearch) dropUseless(members []int32) {
+	meeting := s.splitters[0].meeting
+	isUseless := func(c int32) bool { return !s.mayWin(len(meeting[c])) || len(meeting[c]) == len(s.Meeting[c]) }
+	for _, u := range members {
+		s.useful[u] = slices.DeleteFunc(s.useful[u], isUseless)
+	}
+}
+
+// mayWin reports whether a rule that selects so many members could be better than the
+// best, if further conditions shut out everyone else.
+func (s *ruleSearch) mayWin(members int) bool { return s.f1(members, members) > s.score }
+
 func (s *ruleSearch) f1(both, selected int) float64 {
 	return 2 * float64(both) / float64(s.members+selected)
+}
+
+// mostMembersFirst returns the conditions of a split that may win, in the low halves of
+// sorted keys. Those sort several times as fast as with a comparison function.
+func (s *ruleSearch) mostMembersFirst(split *splitter) []int64 {
+	keys := make([]int64, 0, len(split.conditions))
+	for _, c := range split.conditions {
+		if both := len(split.meeting[c]); s.mayWin(both) {
+			keys = append(keys, int64(-both)<<32|int64(c))
+		}
+	}
+	slices.Sort(keys)
+	return keys
 }
 
 // extend scores the rules of the given length that begin with conditions, and
@@ -180,13 +214,11 @@ func (s *ruleSearch) extend(conditions, members []int32, selected, length int) (
 	if len(conditions) > 0 {
 		from = conditions[len(conditions)-1] + 1
 	}
-	s.steps += split.split(members, from)
-	mostMembersFirst := func(a, b int32) int { return len(split.meeting[b]) - len(split.meeting[a]) }
-	slices.SortStableFunc(split.conditions, mostMembersFirst)
-	for _, c := range split.conditions {
-		// No further condition can do better than to shut out all the others.
+	s.steps += split.splitUnordered(members, from)
+	for _, key := range s.mostMembersFirst(split) {
+		c := int32(key)
 		both := len(split.meeting[c])
-		if s.f1(both, both) <= s.score || length > 1 && s.steps > nearestSteps || s.run.Over() {
+		if !s.mayWin(both) || length > 1 && s.steps > nearestSteps || s.run.Over() {
 			break
 		}
 		longer := append(slices.Clip(conditions), c)

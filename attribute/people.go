@@ -63,33 +63,38 @@ func general(conditions, members int) bool { return members >= max(conditions, 1
 
 // A splitter sorts a group of users by the conditions that they meet.
 type splitter struct {
-	*people
+	met        [][]int32 // user → the conditions to consider
 	meeting    [][]int32 // condition → the users of the group who meet it
-	conditions []int32   // those that somebody meets, ascending
+	conditions []int32   // those that somebody meets
 }
 
 func (p *people) splitter() *splitter {
-	return &splitter{people: p, meeting: make([][]int32, len(p.Conditions))}
+	return &splitter{met: p.usableMet, meeting: make([][]int32, len(p.Conditions))}
 }
 
-// split considers the usable conditions from the given one on, and returns the
-// steps that it took.
+// split considers the conditions from the given one on, and leaves them in ascending
+// order. It returns the steps that it took.
 func (s *splitter) split(users []int32, from int32) (steps int) {
+	steps = s.splitUnordered(users, from)
+	slices.Sort(s.conditions)
+	return steps
+}
+
+func (s *splitter) splitUnordered(users []int32, from int32) (steps int) {
 	for _, c := range s.conditions {
 		s.meeting[c] = s.meeting[c][:0]
 	}
 	s.conditions = s.conditions[:0]
 	for _, u := range users {
-		usableMet := s.usableMet[u]
-		for i := len(usableMet) - 1; i >= 0 && usableMet[i] >= from; i-- {
-			c := usableMet[i]
+		met := s.met[u]
+		for i := len(met) - 1; i >= 0 && met[i] >= from; i-- {
+			c := met[i]
 			if len(s.meeting[c]) == 0 {
 				s.conditions = append(s.conditions, c)
 			}
 			s.meeting[c] = append(s.meeting[c], u)
 		}
-		steps += 1 + len(usableMet)
+		steps += 1 + len(met)
 	}
-	slices.Sort(s.conditions)
 	return steps
 }
