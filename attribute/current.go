@@ -191,8 +191,28 @@ func (s *state) restoreRules() {
 		}
 	}
 	for r, users := range selected {
-		if len(users) > 0 {
-			s.tryIf(within, func() { s.setRule(int32(r), s.baseline.roles[s.roles[r].origin].conditions, users) })
+		if len(users) > 0 && s.roles[r].live {
+			conditions := s.baseline.roles[s.roles[r].origin].conditions
+			s.tryIf(within, func() {
+				if len(conditions) == 0 {
+					s.removeAbsent()
+				}
+				s.setRule(int32(r), conditions, users)
+			})
+		}
+	}
+}
+
+// removeAbsent removes the members who are not in the matrix, and the roles that are
+// too small without them.
+func (s *state) removeAbsent() {
+	for r := 0; r < len(s.roles) && s.total.absent > 0; r++ {
+		if next := s.roles[r].shape; len(next.absent) > 0 {
+			next.absent = nil
+			s.reshape(int32(r), next)
+			if next.size() < s.MinUsersPerRole {
+				s.dropUnused([]int32{int32(r)})
+			}
 		}
 	}
 }

@@ -221,3 +221,15 @@ func TestRuleThatSelectsNobodyIsPriced(t *testing.T) {
 		}
 	}
 }
+
+func TestRuleForEveryoneLeavesNoMemberWithoutAccess(t *testing.T) {
+	current := &miner.Config{Roles: []miner.Role{
+		{Name: "empty", Users: []string{"absent", "ann"}},
+		{Name: "everyone", Rule: &miner.Rule{}, Permissions: []string{"p"}, Users: []string{"ann"}},
+	}}
+	config := mine(t, attribute.Miner{ChangeCost: math.Inf(1)}, from(current, staff("ann d=1 p")))
+	want := &miner.Config{Roles: []miner.Role{current.Roles[1], {Name: "empty", Users: []string{"ann"}}}}
+	if diff := cmp.Diff(want, config); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}

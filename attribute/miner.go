@@ -55,7 +55,8 @@ type Miner struct {
 	//
 	// 0 means 0.5. [metrics.Free] starts afresh, and math.Inf(1) only fits in
 	// joiners and leavers. Anyone who had access and is not in the matrix has
-	// left; someone who had none may stay in an ordinary role that is empty.
+	// left; someone who had none may stay in an ordinary role that is empty,
+	// unless a rule gives access to everyone.
 	//
 	// At any price, roles that survive keep their names. One that would carry more
 	// than it did, or whose name spells another rule than it would get, is a new role,

@@ -13,6 +13,9 @@ type tally struct {
 	membership float64 // Σ √(|members|·|users of their least upper bound|) over ordinary roles
 	changes    int     // elements that differ from the current roles
 	violations int     // breaches of the limits, which no price makes up for
+
+	absent     int // members who are not in the matrix
+	emptyRules int // roles of the rule that selects everyone
 }
 
 // plus returns t + sign·other.
@@ -26,6 +29,8 @@ func (t tally) plus(sign int, other tally) tally {
 		membership:   t.membership + float64(sign)*other.membership,
 		changes:      t.changes + sign*other.changes,
 		violations:   t.violations + sign*other.violations,
+		absent:       t.absent + sign*other.absent,
+		emptyRules:   t.emptyRules + sign*other.emptyRules,
 	}
 }
 

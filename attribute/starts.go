@@ -118,8 +118,9 @@ func (c *multistart) feasible() bool {
 		return false
 	}
 	w, t := c.weights, c.best.total
-	total := cost.Of(w.Role, t.roles) + cost.Of(w.Permission, t.permissions) + cost.Of(w.Hierarchy, t.inheritances) +
-		cost.Of(w.Condition, t.conditions) + cost.Of(w.Direct, t.exceptions) + cost.Of(w.User, int(math.Round(t.membership)))
+	total := cost.Of(w.Role, t.roles) + cost.Of(w.Permission, t.permissions) +
+		cost.Of(w.Hierarchy, t.inheritances) + cost.Of(w.Condition, t.conditions) +
+		cost.Of(w.Direct, t.exceptions) + cost.Of(w.User, int(math.Round(t.membership)))
 	return t.violations == 0 && !math.IsInf(total, 1)
 }
 
