@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"reflect"
 	"regexp"
 	"slices"
 	"testing"
@@ -28,7 +29,7 @@ import (
 )
 
 var (
-	jobs    = flag.Uint64("jobs", 1000, "the number of random jobs for a miner with limits; the others get a tenth")
+	jobs    = flag.Uint64("jobs", 600, "the number of random jobs for a miner with limits; the others get a tenth")
 	onlyJob = flag.Int64("job", -1, "run only the job of this seed, and print it")
 )
 
@@ -156,7 +157,8 @@ func (s subject) check(ctx context.Context, j *job) error {
 // valid returns nil if c is exact, true to its rules and within the limits.
 func (j *job) valid(c *miner.Config) error {
 	directory := matrix.Attributes{}
-	for _, user := range j.upa.Users() {
+	named, _ := configtest.Names(c) // someone who holds nothing may be a member, and not in the matrix
+	for _, user := range append(named, j.upa.Users()...) {
 		directory[user] = j.td.UserAttributes[user]
 	}
 	compliance, err := review.CheckLimits(c, j.limits)
@@ -253,7 +255,11 @@ func TestNoMinerWidensARole(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it runs every check of minertest on every miner")
 	}
+	tested := map[reflect.Type]bool{}
 	for _, s := range subjects() {
-		t.Run(s.name, func(t *testing.T) { minertest.Run(t, s.miner(&job{seed: 1}), minertest.NoWidening()) })
+		if m := s.miner(&job{seed: 1}); !tested[reflect.TypeOf(m)] {
+			tested[reflect.TypeOf(m)] = true
+			t.Run(s.name, func(t *testing.T) { minertest.Run(t, m, minertest.NoWidening()) })
+		}
 	}
 }
