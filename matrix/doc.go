@@ -10,6 +10,6 @@
 // folding letter case are the business of whoever supplies them; package load
 // does that for files.
 //
-// [Attributes] and [Usage] are plain maps. Miners receive them through
-// [example.com/rolemine/miner.TopDown].
+// [Attributes], [Usage], [History], [LastUse] and [Implications] are plain maps
+// and lists. Miners receive them through [example.com/rolemine/miner.TopDown].
 package matrix

@@ -20,7 +20,8 @@ import (
 // no role that denies them carries it. An exception overrides the roles.
 //
 // Empty roles and needless exceptions are legal. A cycle, an unknown or
-// repeated role name, and opposite exceptions on one grant are malformed.
+// repeated role name, a repeated ID, and opposite exceptions on one grant are
+// malformed.
 type Config struct {
 	Roles      []Role      `json:"roles,omitempty"`
 	Exceptions []Exception `json:"exceptions,omitempty"`
@@ -34,6 +35,10 @@ type Role struct {
 	Users       []string `json:"users,omitempty"`       // direct members; listed also where Rule defines them
 	Denied      []string `json:"denied,omitempty"`      // users assigned negatively
 	Rule        *Rule    `json:"rule,omitempty"`        // nil for an ordinary role
+
+	// No miner invents an ID or Labels, and a role that keeps its name keeps them.
+	ID     string            `json:"id,omitempty"`     // the caller's own key; unique where set
+	Labels map[string]string `json:"labels,omitempty"` // owner, description and the like
 }
 
 // An Exception overrides the roles for one user and one permission.

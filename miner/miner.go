@@ -22,7 +22,10 @@ type TopDown struct {
 	UserAttributes       matrix.Attributes
 	PermissionAttributes matrix.Attributes
 	Usage                matrix.Usage
-	Current              *Config // the roles in force today
+	Current              *Config        // the roles in force today
+	History              matrix.History // when permissions were granted and revoked
+	LastUse              matrix.LastUse
+	Implies              matrix.Implications // which permissions include weaker ones
 }
 
 // Errors for [errors.Is]. The error that wraps one gives the details.

@@ -16,6 +16,12 @@ import (
 // users of the mined matrix; [Config.VerifyRules] checks it against others.
 type Rule struct {
 	All []Condition `json:"all,omitempty"`
+
+	// Except and Also record the people on whom the conditions and the role are
+	// known to differ. [Rule.Admits] and [Config.VerifyRules] take both into
+	// account, and [Rule.Selects] and [Rule.String] neither.
+	Except []string `json:"except,omitempty"` // people whom All selects, but who are not members
+	Also   []string `json:"also,omitempty"`   // members whom All does not select
 }
 
 // A Condition holds for a user who has Value among their values of Attribute.
@@ -30,6 +36,12 @@ func (r *Rule) Selects(attributes map[string][]string) bool {
 	return r != nil && !slices.ContainsFunc(r.All, func(c Condition) bool {
 		return !slices.Contains(attributes[c.Attribute], c.Value)
 	})
+}
+
+// Admits reports whether the rule calls for the user to be a member: they are in
+// Also, or it selects them and they are not in Except.
+func (r *Rule) Admits(user string, attributes map[string][]string) bool {
+	return r != nil && (slices.Contains(r.Also, user) || r.Selects(attributes) && !slices.Contains(r.Except, user))
 }
 
 // String gives the rule for people to read, as in "department=Sales & site=Oslo".

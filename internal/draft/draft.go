@@ -15,6 +15,7 @@ package draft
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"example.com/rolemine/internal/problem/reduced"
@@ -26,11 +27,11 @@ import (
 // A Role is a role over the rows and columns of a reduced matrix. Its lists
 // may be in any order, but have no repeats.
 type Role struct {
-	Columns []int32 // its own
-	Juniors []int32 // places in the list of roles, which form no cycle
-	Rows    []int32 // direct members
-	Denied  []int32 // rows assigned negatively
-	Rule    *miner.Rule
+	Columns []int32     // its own
+	Juniors []int32     // places in the list of roles, which form no cycle
+	Rows    []int32     // direct members
+	Denied  []int32     // rows assigned negatively
+	Rule    *miner.Rule // passed on whole, with Except and Also
 
 	// Name is used as it is, unless an earlier role has it too. A name is made up
 	// if there is none, if the current role of that name carries less, or if it
@@ -39,6 +40,11 @@ type Role struct {
 
 	// Kept marks a role of Limits.Keep. It bears its Name whatever it carries.
 	Kept bool
+
+	// ID and Labels go with Name, and are dropped if that is refused. Where they are
+	// not set, the role gets those of the current role whose name it bears.
+	ID     string
+	Labels map[string]string
 
 	// Foreign lists own permissions that are not in the matrix. The role must
 	// have no member then, directly or through a senior.
@@ -50,8 +56,8 @@ type Role struct {
 }
 
 // Config returns the roles by name, with an exception for each cell in which
-// they differ from m. td, which may be nil, only decides the names. The only
-// error is the context's.
+// they differ from m. td, which may be nil, only decides the names, IDs and labels.
+// The only error is the context's.
 func Config(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) (*miner.Config, error) {
 	c, _, err := Named(ctx, m, td, roles)
 	return c, err
@@ -79,6 +85,7 @@ func Named(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Ro
 			c.Roles[i] = roles[r].byName(m, names[r], names)
 		}
 	})
+	identify(c.Roles, td)
 	c.Exceptions = f.exceptions(ctx, m)
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
@@ -98,7 +105,43 @@ func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role
 	if r.Rule != nil {
 		role.Rule = canonical(r.Rule)
 	}
+	if r.Name == "" || r.Name == name {
+		role.ID = r.ID
+		role.Labels = maps.Clone(r.Labels)
+	}
 	return role
+}
+
+// identify gives each role the ID and Labels of the current role of its name, unless it
+// has its own. An ID stays with the first role that has it.
+func identify(roles []miner.Role, td *miner.TopDown) {
+	current := map[string]*miner.Role{}
+	if td != nil && td.Current != nil {
+		for i, role := range td.Current.Roles {
+			current[role.Name] = &td.Current.Roles[i]
+		}
+	}
+	taken := map[string]bool{}
+	claim := func(id string) string {
+		if taken[id] {
+			return ""
+		}
+		taken[id] = true
+		return id
+	}
+	for i := range roles {
+		roles[i].ID = claim(roles[i].ID)
+	}
+	for i := range roles {
+		role := &roles[i]
+		was := current[role.Name]
+		if was != nil && role.ID == "" {
+			role.ID = claim(was.ID)
+		}
+		if was != nil && role.Labels == nil {
+			role.Labels = maps.Clone(was.Labels)
+		}
+	}
 }
 
 // permissions returns the names of the role's own permissions, sorted.
@@ -106,9 +149,13 @@ func (r *Role) permissions(m *reduced.Matrix) []string {
 	return with(sets.Names(expand(r.Columns, m.Permissions), m.PermissionNames), r.Foreign)
 }
 
-// canonical returns a copy of a rule with its conditions in order.
+// canonical returns a copy of a rule with its lists in order.
 func canonical(rule *miner.Rule) *miner.Rule {
-	return &miner.Rule{All: slices.SortedFunc(slices.Values(rule.All), compareConditions)}
+	return &miner.Rule{
+		All:    slices.SortedFunc(slices.Values(rule.All), compareConditions),
+		Except: with(nil, rule.Except),
+		Also:   with(nil, rule.Also),
+	}
 }
 
 func compareConditions(a, b miner.Condition) int {

@@ -18,7 +18,7 @@ const span = 1024
 
 // facts is what a list of roles amounts to on a matrix.
 type facts struct {
-	carried [][]int32 // role → columns, in no order
+	columns [][]int32 // role → columns, in no order
 	width   []int     // role → permissions carried
 	members []int     // role → users, direct or through a senior
 	seniors [][]int32
@@ -28,7 +28,7 @@ type facts struct {
 func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 	n := len(roles)
 	f := &facts{
-		carried: make([][]int32, n),
+		columns: make([][]int32, n),
 		width:   make([]int, n),
 		members: make([]int, n),
 		wrong:   make([][]int32, len(m.Rows)),
@@ -44,12 +44,12 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 		assigned[r] = role.Rows
 		denied[r] = role.Denied
 		juniors[r] = role.Juniors
-		f.carried[r] = role.Columns
+		f.columns[r] = role.Columns
 		if len(role.Juniors) > 0 {
 			w.columns.Clear()
-			f.carried[r] = w.unseen(nil, []int32{int32(r)})
+			f.columns[r] = w.unseen(nil, []int32{int32(r)})
 		}
-		f.width[r] = m.Width(f.carried[r]) + len(role.Foreign)
+		f.width[r] = m.Width(f.columns[r]) + len(role.Foreign)
 	}
 	f.seniors = sets.Invert(juniors, n)
 	assigned = sets.Invert(assigned, len(m.Rows))
@@ -81,6 +81,9 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 	}
 	return f
 }
+
+// carried returns the columns that a role carries, in no order.
+func (f *facts) carried(r int32) []int32 { return f.columns[r] }
 
 // order lists the roles by the access that they explain, most first.
 func (f *facts) order() []int32 {

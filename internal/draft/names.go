@@ -75,7 +75,7 @@ func (n *namer) someMembers(r int32) []int32 {
 func (n *namer) what(r int32) string {
 	columns := n.roles[r].Columns
 	if len(columns) == 0 {
-		columns = n.facts.carried[r]
+		columns = n.facts.carried(r)
 	}
 	if len(columns) == 0 {
 		return "no access"
