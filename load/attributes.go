@@ -22,10 +22,11 @@ import (
 //
 // The error is an [*Error].
 func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
-	d, err := readTable(r, o, "", newDirectory)
-	if err == nil {
-		err = d.each(d.read)
-	}
+	var d *directory
+	err := readTable(r, o, "", func(in *input) (read func() error, err error) {
+		d, err = newDirectory(in)
+		return func() error { return d.each(d.read) }, err
+	})
 	if err != nil {
 		return nil, err
 	}

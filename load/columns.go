@@ -9,18 +9,6 @@ import (
 	"example.com/rolemine/load/internal/table"
 )
 
-// A part is what a column is to its table.
-type part int
-
-const (
-	undecided   part = iota
-	ignored          // by Options.IgnoreColumns
-	subjectPart      // it holds the users, or whatever else the rows are about
-	objectPart       // it holds the permissions, or a piece of their names
-	countPart
-	validityPart // it says whether or when a row is in force
-)
-
 // A purpose is something that a column is sought for.
 type purpose struct {
 	noun   string
@@ -229,6 +217,11 @@ func (in *input) tally(column int, is func(string) bool) (filled, matching int) 
 	return filled, matching
 }
 
+// only reports whether the column has cells in the sample, and all are of a kind.
+func (in *input) only(column int, is func(string) bool) bool {
+	return in.some(column, isFilled) && !in.some(column, func(cell string) bool { return cell != "" && !is(cell) })
+}
+
 // some reports whether a cell of the column in the sample, filled or not, is of a kind.
 func (in *input) some(column int, is func(string) bool) bool {
 	return slices.ContainsFunc(in.sample, func(row table.Row) bool { return is(row.Cell(column)) })
@@ -275,9 +268,21 @@ func (in *input) firstFilled() int {
 
 // takeFirstFilled gives a part to the column that firstFilled returns.
 func (in *input) takeFirstFilled(as part) int {
-	c := in.firstFilled()
-	if c >= 0 {
-		in.parts[c] = as
+	return in.takeFirst(as, func(c int) bool { return in.some(c, isFilled) })
+}
+
+// freeWhere returns the free columns that pass a test.
+func (in *input) freeWhere(test func(column int) bool) []int {
+	return slices.DeleteFunc(in.free(), func(c int) bool { return !test(c) })
+}
+
+// takeFirst gives a part to the first free column that passes a test, or returns -1.
+func (in *input) takeFirst(as part, test func(column int) bool) int {
+	for _, c := range in.free() {
+		if test(c) {
+			in.parts[c] = as
+			return c
+		}
 	}
-	return c
+	return -1
 }

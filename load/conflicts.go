@@ -23,13 +23,21 @@ var (
 //
 // The error is an [*Error].
 func Conflicts(r io.Reader, o *Options) ([][]string, error) {
-	in, err := readTable(r, o, "", func(in *input) (*input, error) {
+	var conflicts [][]string
+	err := readTable(r, o, "", func(in *input) (func() error, error) {
+		read := func() (err error) {
+			conflicts, err = in.readConflicts()
+			return err
+		}
 		never := func(*table.Row, []table.Row) bool { return false }
-		return in, in.findHeader(never, never)
+		in.arrangement = Lists
+		in.objectNoun = "permission"
+		return read, in.findHeader(never, never)
 	})
-	if err != nil {
-		return nil, err
-	}
+	return conflicts, err
+}
+
+func (in *input) readConflicts() ([][]string, error) {
 	isClass := func(row *table.Row) bool {
 		return row.Filled() == 2 && severity.MatchString(row.Cells[0]) && isNumber(row.Cells[1])
 	}
@@ -48,7 +56,7 @@ func Conflicts(r io.Reader, o *Options) ([][]string, error) {
 	}
 	var conflicts [][]string
 	permissions := newRegister("permission")
-	err = in.each(func(row *table.Row) error {
+	err := in.each(func(row *table.Row) error {
 		first := 0
 		switch {
 		case rmplib && isClass(row):

@@ -23,11 +23,17 @@ type input struct {
 	name      string // for Note.Table and Error.Table
 	rows      *table.Reader
 	separator rune
+	from1904  bool     // the workbook counts days from then
+	warned    []string // the formats of warnOnce
 
 	sample []table.Row // the first rows below the header, without comments and totals
 	header table.Row   // Line is 0 if there is none
 	titles []table.Row // the rows above the header
 	parts  []part      // by column
+
+	// For Options.Inspect:
+	arrangement             Layout
+	subjectNoun, objectNoun string
 }
 
 func (in *input) hasHeader() bool { return in.header.Line > 0 }
@@ -77,29 +83,34 @@ func (in *input) start(file *table.Input) error {
 	return nil
 }
 
-// readTable opens a table, and has understand work out its header and columns.
-func readTable[T any](r io.Reader, o *Options, name string, understand func(*input) (T, error)) (T, error) {
-	var none T
+// readTable opens a table. It has understand work out the header and the
+// columns, and return the function that reads the rows.
+func readTable(r io.Reader, o *Options, name string, understand func(*input) (read func() error, err error)) error {
 	in, err := newInput(o, name)
 	if err != nil {
-		return none, err
+		return err
 	}
 	file, err := in.open(r, func(sample []table.Row) bool {
-		trial := input{Options: in.Options, sample: sample}
+		trial := input{Options: in.Options, name: name, sample: sample}
 		trial.Notify = nil
 		_, err := understand(&trial)
-		return err == nil && (trial.header.Line > 0 || in.HeaderLine == NoHeader)
+		return err == nil && (trial.hasHeader() || in.HeaderLine == NoHeader)
 	})
 	if err != nil {
-		return none, err
+		return err
 	}
 	if foreign.Match(file.Start()) {
-		return none, in.fail(1, wholeLine, "", "the input is JSON, XML or LDIF, not a table: export it as CSV")
+		return in.fail(1, wholeLine, "", "the input is JSON, XML or LDIF, not a table: export it as CSV")
 	}
 	if err := in.start(file); err != nil {
-		return none, err
+		return err
 	}
-	return understand(in)
+	defer in.inspect()
+	read, err := understand(in)
+	if err != nil {
+		return err
+	}
+	return read()
 }
 
 // foreign matches the start of JSON, XML, HTML, LDIF and PDF.

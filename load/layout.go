@@ -11,6 +11,8 @@ import (
 // chooseLayout returns the layout that the options give or the sample shows.
 func (rd *reading) chooseLayout(objectsNamed bool) (kind Layout, err error) {
 	switch {
+	case rd.log != nil:
+		return Long, nil
 	case rd.Layout != GuessLayout:
 		return rd.Layout, nil
 	case objectsNamed:
@@ -107,7 +109,7 @@ func (rd *reading) layoutWithoutHeader() (Layout, error) {
 	if len(rd.sample) == 0 {
 		return 0, rd.fail(1, wholeLine, "", "the input is empty")
 	}
-	if rd.counted && rd.evenWidth() == 3 && rd.mostly(2, isNumber) && !rd.mostly(1, isNumber) {
+	if rd.counted() && rd.evenWidth() == 3 && rd.mostly(2, isNumber) && !rd.mostly(1, isNumber) {
 		return Long, nil
 	}
 	if row := rd.unlikeAList(); row != nil {
@@ -143,7 +145,7 @@ func (rd *reading) unlikeAList() *table.Row {
 		subjects[row.Cell(rd.subjectColumn)] = true
 	}
 	// Lists of one length are believed only of plain text in which no subject has two.
-	if rd.evenWidth() > 2 && (!rd.plainText() || rd.counted || len(subjects) < len(rd.sample)) {
+	if rd.evenWidth() > 2 && (!rd.plainText() || rd.counted() || len(subjects) < len(rd.sample)) {
 		return &rd.sample[0]
 	}
 	return nil

@@ -22,7 +22,7 @@ type long struct {
 func (rd *reading) newLong(pieces []int) (*long, error) {
 	l := &long{reading: rd, compound: compound{pieces: pieces}, count: -1}
 	var err error
-	if rd.counted {
+	if rd.counted() {
 		fits := func(c int) bool { return rd.word(countWords, c).tier == sureTier || rd.mostly(c, isNumber) }
 		l.count, err = rd.optional(countPurpose, countPart, fits)
 		if err != nil {
@@ -41,9 +41,9 @@ func (rd *reading) newLong(pieces []int) (*long, error) {
 	if rd.rows != nil {
 		rd.rows.Ahead = l.expect
 	}
-	if rd.counted {
+	if rd.counted() {
 		err = l.checkCount()
-	} else {
+	} else if rd.kind == ofState {
 		l.validity, err = rd.newValidity()
 	}
 	unused := slices.DeleteFunc(rd.free(), func(c int) bool { return rd.header.Cell(c) == "" })
@@ -68,7 +68,7 @@ func (l *long) findPieces() (err error) {
 	l.pieces = []int{l.main}
 	if l.object == permissionPurpose {
 		// In a log, "Action" is what was done with a permission, and no part of its name.
-		l.qualify(l.input, !l.counted || l.word(permissionWords, l.main).tier > roleTier)
+		l.qualify(l.input, l.kind == ofState || l.kind == ofChanges || l.word(permissionWords, l.main).tier > roleTier)
 	}
 	return nil
 }
@@ -121,6 +121,11 @@ func (l *long) read(row *table.Row) error {
 	times := 1.0
 	if l.validity != nil {
 		if ok, err := l.validity.inForce(row); !ok {
+			return err
+		}
+	}
+	if l.log != nil {
+		if err := l.log.read(row); err != nil {
 			return err
 		}
 	}

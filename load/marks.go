@@ -20,15 +20,19 @@ var usualMarks = func() map[string]bool {
 	return marks
 }()
 
+// givenMark reads a cell as yes or no if the options say which it is.
+func (in *input) givenMark(cell string) (yes, ok bool) {
+	same := func(mark string) bool { return strings.EqualFold(mark, cell) }
+	yes = slices.ContainsFunc(in.Yes, same)
+	return yes, yes || slices.ContainsFunc(in.No, same)
+}
+
 // mark reads a cell that is not empty as yes or no.
 func (in *input) mark(cell string) (yes, ok bool) {
-	same := func(mark string) bool { return strings.EqualFold(mark, cell) }
-	switch {
-	case slices.ContainsFunc(in.Yes, same):
-		return true, true
-	case slices.ContainsFunc(in.No, same):
-		return false, true
-	case cell == "0", cell == "1", cell == "X":
+	if yes, ok := in.givenMark(cell); ok {
+		return yes, true
+	}
+	if cell == "0" || cell == "1" || cell == "X" { // the commonest, for speed
 		return cell != "0", true
 	}
 	yes, ok = usualMarks[strings.ToLower(cell)]

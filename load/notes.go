@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +19,22 @@ const wholeLine = -1
 func (in *input) guess(option, format string, args ...any) {
 	if in.Notify != nil {
 		in.Notify(Note{Table: in.name, Text: fmt.Sprintf(format, args...), Option: option})
+	}
+}
+
+// warn tells of a reading that is probably right, but should be checked. The
+// line may be 0.
+func (in *input) warn(line int, option, format string, args ...any) {
+	if in.Notify != nil {
+		in.Notify(Note{Table: in.name, Line: line, Warning: true, Text: fmt.Sprintf(format, args...), Option: option})
+	}
+}
+
+// warnOnce is warn for what may recur on many lines: it tells of the first.
+func (in *input) warnOnce(line int, option, format string, args ...any) {
+	if !slices.Contains(in.warned, format) {
+		in.warned = append(in.warned, format)
+		in.warn(line, option, format, args...)
 	}
 }
 

@@ -38,32 +38,53 @@ type Options struct {
 	// PermissionColumns together name a permission, as application and
 	// entitlement do. Their cells are joined by colons.
 	PermissionColumns []string
+	// FurtherColumns hold more permissions, or roles, each independent of the
+	// others, as "Licenses" does beside "Groups".
+	FurtherColumns []string
 	// RoleColumn holds the roles in each table of Roles, and JuniorColumn the
 	// roles that those inherit.
 	RoleColumn, JuniorColumn string
 	// CountColumn holds the times that a permission was used. With None, each row
 	// is one use.
 	CountColumn string
-	// HeldColumn says, as yes or no, whether a row is in force. It may be None.
+	// TimeColumn holds the time of an event, or of the last use.
+	TimeColumn string
+	// ChangeColumn tells grants from revocations in a History. With None, each
+	// row is a grant.
+	ChangeColumn string
+	// HeldColumn says, as yes or no, whether a row is in force, or in a log
+	// whether it succeeded. It may be None.
 	HeldColumn string
 	// FromColumn and UntilColumn hold the first and the last day on which a row
 	// is in force. Either may be None.
 	FromColumn, UntilColumn string
 	// IgnoreColumns are read as if they were not there.
 	IgnoreColumns []string
+	// FillDown names the columns in which a blank cell or a ditto mark means "as
+	// above". With just None, a blank cell always means nothing.
+	FillDown []string
 
 	// ValueSeparator stands between several values in one cell, as a line break
 	// does. With None, every cell is one value.
 	ValueSeparator string
-	// Yes and No are marks for a wide sheet or HeldColumn, in any case. They are
-	// added to the usual ones, and override them.
+	// Yes and No are marks for a wide sheet, HeldColumn or ChangeColumn, in any
+	// case. They are added to the usual ones, and override them.
 	Yes, No []string
 	// Case says what to make of names that differ only in letter case.
 	Case Case
+	// Verbatim takes names as they are spelled, also those that look like a word
+	// for nothing ("NULL"), like damage ("m?ller", "1E+11") or like another name
+	// with other spaces.
+	Verbatim bool
+	// Nesting says what to make of a group that is a member of another.
+	Nesting Nesting
 	// Day is the day on which validity dates are judged. Zero means today.
 	Day time.Time
-	// DateLayout is the layout of validity dates, as for [time.Parse].
+	// DateLayout is the layout of dates and times, as for [time.Parse].
 	DateLayout string
+	// LookBack is how long before the latest date of a log its events still
+	// count, for History, LastUse and Usage. Zero means all of it.
+	LookBack time.Duration
 	// Decimal is the decimal mark of counts: '.' or ','.
 	Decimal rune
 
@@ -77,6 +98,9 @@ type Options struct {
 	// Notify hears of each guess, and of each skipped line that is not blank. It
 	// is called on the caller's goroutine, before the reader returns.
 	Notify func(Note)
+	// Inspect hears once for each table how it was read, also if an error follows.
+	// It is called as Notify is.
+	Inspect func(Reading)
 }
 
 const (
@@ -97,6 +121,21 @@ const (
 	Lists              // a user and then any number of permissions in each row
 )
 
+// String returns "long", "wide" or "lists", and "guess" for any other value.
+func (l Layout) String() string {
+	return cmp.Or(map[Layout]string{Long: "long", Wide: "wide", Lists: "lists"}[l], "guess")
+}
+
+// A Nesting is a treatment of groups that are members of other groups.
+type Nesting int
+
+// The treatments of nested groups. They hold for Grants and the members of Roles.
+const (
+	RefuseNesting Nesting = iota // a member that is plainly a group is an error
+	ExpandNesting                // its members get what it holds, through any depth or cycle, and it is no user
+	KeepNesting                  // every member is a user
+)
+
 // A Case is a treatment of names that differ only in letter case. They are one
 // account in Active Directory, and two on Unix.
 type Case int
@@ -113,6 +152,7 @@ type Note struct {
 	Table   string // for Roles: "members", "permissions" or "inherits"
 	Line    int    // from 1, or 0 for the whole input
 	Skipped bool   // the line was left out; otherwise this is a guess
+	Warning bool   // the result may be wrong, so a person should check; otherwise the note is routine
 	Text    string
 	Option  string // the field of Options that overrides it, if any
 }
@@ -170,6 +210,9 @@ func (o *Options) resolved() (Options, error) {
 		{"HeaderLine", "a line, 0 or NoHeader", r.HeaderLine < NoHeader},
 		{"Layout", "GuessLayout, Long, Wide or Lists", r.Layout < GuessLayout || r.Layout > Lists},
 		{"Case", "RefuseMixedCase, FoldCase or KeepCase", r.Case < RefuseMixedCase || r.Case > KeepCase},
+		{"Nesting", "RefuseNesting, ExpandNesting or KeepNesting",
+			r.Nesting < RefuseNesting || r.Nesting > KeepNesting},
+		{"LookBack", "0 or more", r.LookBack < 0},
 		{"Decimal", "'.' or ','", r.Decimal != 0 && r.Decimal != '.' && r.Decimal != ','},
 		{"MaxBytes", "0 or more", r.MaxBytes < 0},
 		{"MaxLineBytes", "0 or more", r.MaxLineBytes < 0},

@@ -13,10 +13,31 @@ type relation struct {
 	table             string // for Note.Table and Error.Table
 	subject, object   *purpose
 	subjects, objects *register
-	counted           bool // each link has a count, and no validity
+	kind              kind
+	log               *eventLog // nil unless the times of rows are read
 
 	// link hears of each link. An object of -1 only says that the subject exists.
 	link func(subject, object int32, times float64)
+}
+
+// A kind is what the rows of a relation say.
+type kind int
+
+const (
+	ofState    kind = iota // that a link is in force
+	ofUses                 // how often it was used
+	ofLastUses             // when it was used
+	ofChanges              // when it was made or ended
+)
+
+func (rel *relation) counted() bool { return rel.kind == ofUses }
+
+// newAccess returns a relation between users and permissions.
+func newAccess(k kind) *relation {
+	return &relation{
+		kind: k, subject: userPurpose, object: permissionPurpose,
+		subjects: newRegister("user"), objects: newRegister("permission"),
+	}
 }
 
 // A layout reads the links in a row.
@@ -31,14 +52,11 @@ type reading struct {
 }
 
 func (rel *relation) read(r io.Reader, o *Options) error {
-	rd, err := readTable(r, o, rel.table, func(in *input) (*reading, error) {
+	return readTable(r, o, rel.table, func(in *input) (func() error, error) {
+		in.subjectNoun, in.objectNoun = rel.subject.noun, rel.object.noun
 		rd := &reading{input: in, relation: rel}
-		return rd, rd.understand()
+		return func() error { return rd.each(rd.layout.read) }, rd.understand()
 	})
-	if err != nil {
-		return err
-	}
-	return rd.each(rd.layout.read)
 }
 
 func (rd *reading) wanted() string { return "the " + rd.subject.noun + " and the " + rd.object.noun }
@@ -75,21 +93,27 @@ func (rd *reading) understand() error {
 	if err != nil {
 		return err
 	}
+	if rd.kind == ofLastUses || rd.kind == ofChanges || rd.counted() && rd.LookBack > 0 {
+		rd.log, err = rd.newEventLog()
+		if err != nil {
+			return err
+		}
+	}
 	if subjects != nil {
 		rd.subjectColumn = subjects[0]
 	} else if err := rd.findSubject(); err != nil {
 		return err
 	}
-	kind, err := rd.chooseLayout(objects != nil)
+	rd.arrangement, err = rd.chooseLayout(objects != nil)
 	if err != nil {
 		return err
 	}
 	switch {
-	case kind == Wide:
+	case rd.arrangement == Wide:
 		rd.layout, err = rd.newWide()
 	case rd.subjectColumn < 0:
 		return rd.unknownColumns()
-	case kind == Lists:
+	case rd.arrangement == Lists:
 		rd.layout = &lists{rd}
 	default:
 		rd.layout, err = rd.newLong(objects)
@@ -154,6 +178,10 @@ func (rd *reading) subjectCandidates() []int {
 		onlyMarks := filled == marks && len(rd.sample) > 0
 		return onlyMarks && (hasChoice && c > first || addressWords.has(rd.header.Cell(c)))
 	})
+	if rd.kind == ofChanges && len(candidates) > 1 { // the actor made the change
+		isActor := func(c int) bool { return rd.word(userWords, c).stem == "actor" }
+		candidates = slices.DeleteFunc(candidates, isActor)
+	}
 	// In "team,group", the group is the only column left for the object.
 	if objects := rd.candidates(rd.object.words); len(candidates) > 1 && len(objects) == 1 {
 		candidates = slices.DeleteFunc(candidates, func(c int) bool { return c == objects[0] })

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/rolemine/load/internal/dates"
 	"example.com/rolemine/load/internal/table"
 )
 
@@ -15,12 +16,9 @@ type validity struct {
 	statuses    []int
 	from, until int
 	day         time.Time
-	order       dateOrder
+	shown       [2]bool            // by order of day and month: some date of the sample needs it
 	verdicts    [2]map[string]bool // by cell, for from and until
 }
-
-// dateOrder says how a table writes 03/04/2026, as far as its other dates show.
-type dateOrder struct{ dayFirst, monthFirst bool }
 
 // newValidity returns nil if every row is in force.
 func (in *input) newValidity() (*validity, error) {
@@ -37,7 +35,7 @@ func (in *input) newValidity() (*validity, error) {
 	dated := func(words vocabulary) func(int) bool {
 		return func(c int) bool {
 			return in.word(words, c).tier == sureTier ||
-				in.mostly(c, func(cell string) bool { return isOpen(cell) || v.readings(cell) != nil })
+				in.holdsDates(c)
 		}
 	}
 	v.from, err = in.optional(fromPurpose, validityPart, dated(fromWords))
@@ -59,12 +57,11 @@ func (in *input) newValidity() (*validity, error) {
 		v.day = time.Now()
 		in.guess("Day", "validity is judged on %s, which is today", v.day.Format(time.DateOnly))
 	}
-	v.day = midnight(v.day)
+	v.day = dates.Day(v.day)
 	for _, row := range in.sample {
 		for _, c := range []int{v.from, v.until} {
-			if parts := numericDate.FindStringSubmatch(row.Cell(c)); parts != nil {
-				v.order.dayFirst = v.order.dayFirst || atoi(parts[1]) > 12
-				v.order.monthFirst = v.order.monthFirst || atoi(parts[3]) > 12
+			if order := dates.Shows(in.dateParser().Parse(row.Cell(c))); order != dates.AnyOrder {
+				v.shown[order] = true
 			}
 		}
 	}
@@ -127,7 +124,7 @@ func (v *validity) inForce(row *table.Row) (bool, error) {
 // judge compares a date with the day. A date that can be read in two ways is a
 // fault only where that changes the answer.
 func (v *validity) judge(line, column int, cell string, isEnd bool) (bool, error) {
-	if isOpen(cell) {
+	if dates.IsOpen(cell) {
 		return true, nil
 	}
 	days := v.readings(cell)
@@ -144,4 +141,15 @@ func (v *validity) judge(line, column int, cell string, isEnd bool) (bool, error
 		}
 	}
 	return valid(days[0]), nil
+}
+
+// readings returns the days that a cell may stand for, given the other dates.
+func (v *validity) readings(cell string) []time.Time {
+	var days []time.Time
+	for _, r := range v.in.dateParser().Parse(cell) {
+		if r.Order == dates.AnyOrder || v.shown[r.Order] || !v.shown[1-r.Order] && !r.Rare {
+			days = append(days, dates.Day(r.Time))
+		}
+	}
+	return days
 }

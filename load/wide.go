@@ -18,7 +18,7 @@ type wide struct {
 }
 
 func (rd *reading) isGridCell(cell string) bool {
-	return rd.isMark(cell) || rd.counted && isNumber(cell)
+	return rd.isMark(cell) || rd.counted() && isNumber(cell)
 }
 
 // isTicked reports whether a column has a header, and more than one mark and
@@ -32,7 +32,7 @@ func (rd *reading) isTicked(column int) bool {
 // the row even if it holds what looks like marks.
 func (rd *reading) describes(header string) bool {
 	return header == "#" || totalWords.has(header) || detailWords.has(header) && !applications.has(header) ||
-		statusWords.has(header) || heldWords.has(header) || rd.counted && countWords.has(header)
+		statusWords.has(header) || heldWords.has(header) || rd.counted() && countWords.has(header)
 }
 
 // applications are details that are as likely to be the name of a permission.
@@ -116,7 +116,7 @@ func (rd *reading) newWide() (*wide, error) {
 	if details != nil {
 		w.guess("", "these columns describe a %s, and are not read: %s", w.subject.noun, w.labels(details))
 	}
-	if w.counted {
+	if w.counted() {
 		w.findDecimal(w.columns...)
 	}
 	return w, nil
@@ -215,7 +215,7 @@ func (w *wide) read(row *table.Row) error {
 			return err
 		}
 		w.sums[i] += times
-		if times > 0 || w.counted && row.Cell(c) != "" {
+		if times > 0 || w.counted() && row.Cell(c) != "" {
 			w.link(subject, w.ids[i], times)
 		}
 	}
@@ -223,7 +223,7 @@ func (w *wide) read(row *table.Row) error {
 }
 
 func (w *wide) amount(row *table.Row, column int) (float64, error) {
-	if cell := row.Cell(column); w.counted && cell != "" && cell != "-" {
+	if cell := row.Cell(column); w.counted() && cell != "" && cell != "-" {
 		return w.times(row, column)
 	}
 	if yes, err := w.held(row, column); !yes {
@@ -249,9 +249,9 @@ func (w *wide) isTotal(row *table.Row) bool {
 		}
 	}
 	if totalWords.has(label) || label == "" && isTotal(row) {
-		return w.counted || bits == 0 || others > 0 || w.addsUp(row)
+		return w.counted() || bits == 0 || others > 0 || w.addsUp(row)
 	}
-	return (label == "" || others > 0 && !w.counted) && w.addsUp(row)
+	return (label == "" || others > 0 && !w.counted()) && w.addsUp(row)
 }
 
 // addsUp reports whether the row holds the sums of the rows so far.

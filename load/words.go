@@ -7,11 +7,13 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+// longestHeader is in bytes. More is prose, and slow to normalise.
+const longestHeader = 200
+
 // key reduces a header to its letters and digits, in lower case and without
 // accents, so that "User ID", "user_id" and "userId" are one.
 func key(header string) string {
-	const longest = 200 // of a header; more is prose, and slow to normalise
-	if len(header) > longest {
+	if len(header) > longestHeader {
 		return header
 	}
 	return strings.Map(func(r rune) rune {
@@ -85,9 +87,9 @@ const (
 
 	accounts = `user+ samaccountname samaccount sam login+ logon+ uid uname bname userlogonname useraccount+
 		userprincipalname upn principal+ account+ identity+ member+ membersamaccountname memberupn
-		memberuserprincipalname grantee+ assignee+ subject+ actor+ usr+ netid signinname benutzer+ benutzerkennung
-		anmeldename nutzer+ konto utilisateur+ identifiant usuario+ utente gebruiker gebruikersnaam användare
-		użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
+		memberuserprincipalname grantee+ targetuser+ targetaccount+ affecteduser+ assignee+ subject+ actor+ usr+
+		netid signinname benutzer+ benutzerkennung anmeldename nutzer+ konto utilisateur+ identifiant usuario+
+		utente gebruiker gebruikersnaam användare użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
 	staff     = people + ` pernr personalnummer matricule`
 	addresses = `mail email emailaddress mailaddress emailid useremail usermail useremailaddress workemail
 		primaryemail primarysmtpaddress memberemail employeeemail emailadresse courriel correo`
@@ -140,6 +142,13 @@ var (
 	heldWords   = newVocabulary(`granted isgranted allowed hasaccess held assigned permitted`)
 	statusWords = newVocabulary(`effect status state decision accesscontroltype assignmentstatus grantstatus active
 		isactive`)
+
+	timeWords = newVocabulary(`time timestamp datetime date when at ts day eventtime eventdate eventtimestamp
+		timecreated timegenerated activitydatetime activitydate creationtime published occurredat changedat
+		changedon changedate dateutc timeutc datum uhrzeit zeit zeitpunkt udate utime fecha`)
+	changeWords = newVocabulary(`change changetype changekind änderung`,
+		`event eventtype eventname activity activitydisplayname operation operationname op action type kind eventid
+		eventcode status state granted aktion vorgang`)
 
 	// detailWords head the columns that describe a row, and are no part of it.
 	detailWords = newVocabulary(`department+ dept+ division+ unit businessunit orgunit ou org organization

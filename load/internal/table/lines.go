@@ -160,3 +160,20 @@ func (l *lines) peek() ([]string, error) {
 	l.number = 0
 	return seen, nil
 }
+
+// EachLine visits the lines of a text in UTF-8, without their ends and numbered
+// from 1, until visit returns an error. A line shares memory with many others,
+// so clone what is kept.
+func (in *Input) EachLine(visit func(number int, line string) error) error {
+	for source := in.lines(); ; {
+		line, err := source.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := visit(source.number, line); err != nil {
+			return err
+		}
+	}
+}
