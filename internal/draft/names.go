@@ -1,11 +1,13 @@
 package draft
 
 import (
+	"cmp"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 
 	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -15,38 +17,79 @@ type namer struct {
 	roles              []Role
 	facts              *facts
 	users, permissions *traits
+	carriers           []int32                   // column → the roles that have it as their own
+	segments           func() map[string]float64 // how many permissions have each part of a name
 }
 
 func newNamer(m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *namer {
-	return &namer{
+	n := &namer{
 		m:           m,
 		roles:       roles,
 		facts:       f,
 		users:       newTraits(td.UserAttributes, m.UserNames),
 		permissions: newTraits(td.PermissionAttributes, m.PermissionNames),
+		carriers:    make([]int32, len(m.Columns)),
+		segments:    sync.OnceValue(func() map[string]float64 { return countSegments(m.PermissionNames, populationSize) }),
 	}
-}
-
-// name says who has the role, where attributes tell, and what it gives.
-func (n *namer) name(r int32) string {
-	role := &n.roles[r]
-	if role.Rule != nil {
-		return canonical(role.Rule).String()
-	}
-	what := n.what(r)
-	if members := n.facts.members[r]; members > 1 && members == len(n.m.UserNames) {
-		return everyone + ": " + what
-	}
-	if n.users != nil {
-		if who := n.users.shared(n.someMembers(r), n.facts.members[r], 2); who != "" {
-			return who + ": " + what
+	for _, role := range roles {
+		for _, c := range role.Columns {
+			n.carriers[c]++
 		}
 	}
-	return what
+	return n
+}
+
+// name words the role's rule. Without one it says who has the role, where attributes
+// tell, and what it gives.
+func (n *namer) name(r int32) string {
+	if rule := n.roles[r].Rule; rule != nil {
+		return RuleName(rule)
+	}
+	who := ""
+	switch members := n.facts.members[r]; {
+	case members > 1 && members == len(n.m.UserNames):
+		who = everyone
+	case n.users != nil:
+		const mostTraits = 2 // as in "Sales Manager"; a third makes a name too long to scan
+		who = n.users.shared(n.someMembers(r), members, mostTraits)
+	}
+	if who == "" {
+		return n.what(r, who)
+	}
+	return who + ": " + n.what(r, who)
+}
+
+// alternatives returns longer forms of a name that is taken, the plainest first. Each
+// adds something that sets the role apart: a permission or, at last, a member.
+func (n *namer) alternatives(r int32, name string) []string {
+	// Beyond so many tries the roles have too much in common for words to help.
+	const permissionsTried, membersTried = 6, 2
+	var longer []string
+	if n.roles[r].Rule != nil {
+		name += ": " + n.what(r, name)
+		longer = append(longer, name)
+	}
+	said := strings.Fields(strings.ReplaceAll(name, ",", " "))
+	telling := slices.DeleteFunc(n.telling(r), func(permission string) bool {
+		return slices.Contains(said, label(permission))
+	})
+	telling = telling[:min(len(telling), permissionsTried)]
+	for i, permission := range telling {
+		longer = append(longer, name+" with "+label(permission))
+		if i > 0 {
+			longer = append(longer, name+" with "+label(telling[0])+" and "+label(permission))
+		}
+	}
+	members := n.someMembers(r)
+	for _, user := range sets.Names(members[:min(len(members), membersTried)], n.m.UserNames) {
+		longer = append(longer, name+", as held by "+label(user))
+	}
+	return longer
 }
 
 // someMembers returns an even sample of the role's members, direct or not.
 func (n *namer) someMembers(r int32) []int32 {
+	const mostSeniors = 256 // without a bound, naming a long chain would take quadratic time
 	var sample []int32
 	stride := 1 + n.facts.members[r]/sampleSize
 	seen := 0
@@ -61,7 +104,7 @@ func (n *namer) someMembers(r int32) []int32 {
 			seen += len(users)
 		}
 		for _, s := range n.facts.seniors[roles[i]] {
-			if !visited[s] {
+			if !visited[s] && len(roles) < mostSeniors {
 				roles = append(roles, s)
 				visited[s] = true
 			}
@@ -70,88 +113,58 @@ func (n *namer) someMembers(r int32) []int32 {
 	return sample
 }
 
-// what describes a role's own permissions, or those that it carries if it has
-// none of its own.
-func (n *namer) what(r int32) string {
-	columns := n.roles[r].Columns
-	if len(columns) == 0 {
-		columns = n.facts.carried(r)
+// columns returns a role's own columns, or those that it carries if it has none.
+func (n *namer) columns(r int32) []int32 {
+	if own := n.roles[r].Columns; len(own) > 0 {
+		return own
 	}
-	if len(columns) == 0 {
+	return n.facts.carried(r)
+}
+
+// telling returns the first of the role's permissions in the order of how much they
+// tell of it: those that the fewest other roles have, and then the fewest users.
+func (n *namer) telling(r int32) []string {
+	columns := slices.SortedFunc(slices.Values(n.columns(r)), func(a, b int32) int {
+		return cmp.Or(
+			cmp.Compare(n.carriers[a], n.carriers[b]),
+			cmp.Compare(len(n.m.Columns[a]), len(n.m.Columns[b])),
+			cmp.Compare(a, b))
+	})
+	var names []string
+	for _, c := range columns[:min(len(columns), sampleSize)] {
+		permissions := n.m.Permissions[c]
+		names = append(names, sets.Names(permissions[:min(len(permissions), sampleSize)], n.m.PermissionNames)...)
+	}
+	return names[:min(len(names), sampleSize)]
+}
+
+// what describes a role's permissions, without only repeating who has it.
+func (n *namer) what(r int32, who string) string {
+	permissions := expand(n.columns(r), n.m.Permissions)
+	if len(permissions) == 0 {
 		return "no access"
 	}
-	// The permission with the fewest holders is the most telling.
-	telling := slices.MinFunc(columns, func(a, b int32) int {
-		if d := len(n.m.Columns[a]) - len(n.m.Columns[b]); d != 0 {
-			return d
-		}
-		return int(a - b)
-	})
-	lead := label(n.m.PermissionNames[n.m.Permissions[telling][0]])
-	count := n.m.Width(columns)
-	if count == 1 {
-		return lead
-	}
-	first := n.m.Permissions[telling][0]
-	last := int32(0)
-	var sample []int32
-	for _, c := range columns {
-		permissions := n.m.Permissions[c]
-		first = min(first, permissions[0])
-		last = max(last, permissions[len(permissions)-1])
-		if n.permissions != nil {
-			sample = append(sample, permissions...)
-		}
-	}
 	// Names are sorted, so what the first and the last share, all do.
-	if stem := commonStem(n.m.PermissionNames[first], n.m.PermissionNames[last]); stem != "" {
-		return label(stem)
+	first := n.m.PermissionNames[permissions[0]]
+	last := n.m.PermissionNames[permissions[len(permissions)-1]]
+	if len(permissions) == 1 {
+		return label(first)
 	}
+	sample := evenly(permissions, sampleSize)
+	names := sets.Names(sample, n.m.PermissionNames)
+	stem := commonStem(first, last)
+	if stem == commonStem(n.m.PermissionNames[0], n.m.PermissionNames[len(n.m.PermissionNames)-1]) &&
+		len(permissions) < len(n.m.PermissionNames) {
+		stem = "" // every permission has it
+	}
+	trait := ""
 	if n.permissions != nil {
-		slices.Sort(sample)
-		if trait := n.permissions.shared(evenly(sample, sampleSize), count, 1); trait != "" {
-			return trait
+		trait = n.permissions.shared(sample, len(permissions), 1)
+	}
+	for _, word := range []string{stem, trait, sharedSegment(names, len(permissions), n.segments())} {
+		if word != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(word)) {
+			return label(word)
 		}
 	}
-	return lead + " +" + strconv.Itoa(count-1)
-}
-
-// commonStem returns the longest common prefix that ends before a separator,
-// as "crm/leads" is for "crm/leads:read" and "crm/leads:write".
-func commonStem(a, b string) string {
-	n := 0
-	for n < len(a) && n < len(b) && a[n] == b[n] {
-		n++
-	}
-	const separators = ":/.\\|_- "
-	stem := strings.TrimRight(a[:strings.LastIndexAny(a[:n], separators)+1], separators)
-	if len(stem) < 2 || strings.Contains(stem, "=") {
-		return ""
-	}
-	return stem
-}
-
-// label fits a user's text into a name: one line of modest length. Of a
-// distinguished name it keeps the common name.
-func label(text string) string {
-	if len(text) > 3 && strings.EqualFold(text[:3], "CN=") {
-		text = text[3:]
-		for i := 0; i < len(text); i++ {
-			switch text[i] {
-			case '\\':
-				i++
-			case ',':
-				text = text[:i]
-			}
-		}
-	}
-	const longest = 48
-	letters := []rune(strings.Join(strings.Fields(text), " "))
-	if len(letters) > longest {
-		letters = append(letters[:longest-1], '…')
-	}
-	if len(letters) == 0 {
-		return "unnamed"
-	}
-	return string(letters)
+	return listed(n.telling(r), len(permissions))
 }

@@ -34,13 +34,13 @@ func (c *ruleNames) fits(name string, rule *miner.Rule) bool {
 // contradicts reports whether a name reads as a rule, but not as the given one.
 func (c *ruleNames) contradicts(name string, rule *miner.Rule) bool {
 	own := canonical(rule).String()
-	if name == own || withoutNumber(name) == own {
+	if name == own || withoutNumber(name) == own || isNamedFor(name, rule) {
 		return false
 	}
-	name = withoutNumber(name)
-	if name == everyone || strings.HasPrefix(name, everyone+": ") {
-		return len(rule.All) > 0
+	if was := c.current[name]; isNamedFor(name, &miner.Rule{}) || was != nil && isNamedFor(name, was) {
+		return true
 	}
+	name = withoutNumber(name)
 	spelled := strings.Split(name, " & ")
 	for _, term := range spelled {
 		attribute, _, isCondition := strings.Cut(term, "=")
@@ -52,8 +52,12 @@ func (c *ruleNames) contradicts(name string, rule *miner.Rule) bool {
 	return !slices.Equal(spelled, terms(rule))
 }
 
-// everyone is how the empty rule reads.
-const everyone = "everyone"
+// isNamedFor reports whether a name is the made-up one of a rule, or a longer form of it.
+func isNamedFor(name string, rule *miner.Rule) bool {
+	name = strings.ToLower(withoutNumber(name))
+	worded := strings.ToLower(RuleName(rule))
+	return name == worded || strings.HasPrefix(name, worded+": ")
+}
 
 // terms returns the conditions of a rule as they read in a name, sorted.
 func terms(rule *miner.Rule) []string {

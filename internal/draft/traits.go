@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -86,10 +85,8 @@ func (t *traits) shared(sample []int32, size, limit int) string {
 
 // word is the value, with its attribute where it would mean nothing alone.
 func word(trait miner.Condition) string {
-	isNumber := strings.Trim(trait.Value, "0123456789") == ""
-	isFlag := slices.Contains([]string{"yes", "no", "true", "false"}, strings.ToLower(trait.Value))
-	if isNumber || isFlag || utf8.RuneCountInString(trait.Value) < 2 {
-		return label(trait.Attribute + " " + trait.Value)
+	if !isWord(trait.Value) {
+		return spell(trait)
 	}
 	return label(trait.Value)
 }

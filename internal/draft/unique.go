@@ -2,6 +2,7 @@ package draft
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,7 +12,8 @@ import (
 )
 
 // nameRoles returns a unique name for each role. Kept names come first, then the other
-// given ones, and then the roles that explain more get the plainer name.
+// given ones, and then the roles that explain more get the plainer name. Only where
+// nothing else sets a role apart does it get a number.
 func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) []string {
 	g := newGuard(m, td, roles)
 	wanted := make([]string, len(roles))
@@ -43,7 +45,14 @@ func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles 
 			continue
 		}
 		name := wanted[r]
-		for taken[name] || g.widens(r, name) {
+		isFree := func(name string) bool { return !taken[name] && !g.widens(r, name) }
+		if !isFree(name) {
+			longer := n.alternatives(r, name)
+			if i := slices.IndexFunc(longer, isFree); i >= 0 {
+				name = longer[i]
+			}
+		}
+		for !isFree(name) {
 			repeats[wanted[r]]++
 			name = wanted[r] + " (" + strconv.Itoa(1+repeats[wanted[r]]) + ")"
 		}

@@ -1,0 +1,81 @@
+package draft
+
+import (
+	"strings"
+	"testing"
+
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+func TestRuleNames(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                                        "Everyone",
+		"site=Lisbon":                             "Site Lisbon",
+		"department=Sales":                        "Sales department",
+		"team=Red Team":                           "Red Team",
+		"title=Manager,department=Sales":          "Sales managers",
+		"isManager=true,department=IT":            "IT managers",
+		"jobTitle=HR Analyst":                     "HR analysts",
+		"employment=Contractor,site=Oslo":         "Contractors, site Oslo",
+		"department=Sales,title=Senior":           "Sales department, title Senior",
+		"department=d07,title=t2":                 "Department d07, title t2",
+		"on_call=no":                              "Not on call",
+		"status=Active":                           "Status Active",
+		"manager=Baker":                           "Manager Baker",
+		"cost_centre=4711,department=Buchhaltung": "Buchhaltung department, cost centre 4711",
+	} {
+		var rule miner.Rule
+		for term := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' }) {
+			attribute, value, _ := strings.Cut(term, "=")
+			rule.All = append(rule.All, miner.Condition{Attribute: attribute, Value: value})
+		}
+		if got := RuleName(&rule); got != want {
+			t.Errorf("%s: got %q, want %q", text, got, want)
+		}
+	}
+}
+
+// Each case lists the permissions of some roles, which have one member each.
+func TestOrdinaryNamesSayWhatSetsARoleApart(t *testing.T) {
+	for _, want := range []map[string]string{
+		{"crm/leads:read crm/leads:write": "crm/leads", "mail": "mail"},
+		{"drive:launch chat:launch tracker:launch": "launch", "git:push build:run": "build and git"},
+		{"crm:read crm:edit crm:call": "crm", "crm:read crm:export": "crm with crm:export", "mail": "mail"},
+		{"11 12 13 14": "Permissions 11, 12 and more", "a b c": "a, b and c"},
+		{"CN=Pay,DC=x CN=Ledger,DC=x": "Ledger and Pay"},
+	} {
+		grants := map[string][]string{}
+		for permissions := range want {
+			grants[permissions] = strings.Fields(permissions)
+		}
+		m, err := reduced.New(t.Context(), matrix.FromMap(grants))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var roles []Role
+		for row, columns := range m.Rows {
+			roles = append(roles, Role{Columns: columns, Rows: []int32{int32(row)}})
+		}
+		c, err := Config(t.Context(), m, nil, roles)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, role := range c.Roles {
+			if role.Name != want[role.Users[0]] {
+				t.Errorf("%s: got %q, want %q", role.Users[0], role.Name, want[role.Users[0]])
+			}
+		}
+	}
+}
+
+func TestANameMadeForOneRuleFitsNoOther(t *testing.T) {
+	site := func(value string) *miner.Rule {
+		return &miner.Rule{All: []miner.Condition{{Attribute: "site", Value: value}}}
+	}
+	fits := RuleCheck(&miner.TopDown{Current: &miner.Config{Roles: []miner.Role{{Name: "Site Oslo", Rule: site("Oslo")}}}})
+	if !fits("Site Oslo", site("Oslo")) || fits("Site Oslo", site("Rome")) || fits("Everyone", site("Rome")) {
+		t.Error("a made-up name goes with its own rule, and with no other")
+	}
+}
