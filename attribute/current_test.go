@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"example.com/rolemine/attribute"
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/matrix"
@@ -141,7 +142,7 @@ func TestWideningIsPricedAsANewRole(t *testing.T) {
 	for price, want := range map[float64][]string{
 		// To merge them saves 6, and takes 7 changes if a name may be widened, but 19 otherwise.
 		0:   {"docs-readers: docs:read", "prod-admins: prod:admin"},
-		0.1: {"docs:read +1: docs:read prod:admin"},
+		0.1: {"docs and prod: docs:read prod:admin"},
 	} {
 		config := mine(t, attribute.Miner{ChangeCost: price, Weights: metrics.Weights{Direct: 1.5}}, data)
 		if diff := cmp.Diff(want, outline(config)); diff != "" {
@@ -156,7 +157,7 @@ func TestNamesNeverContradictRules(t *testing.T) {
 	joined.UPA = data.UPA.WithUsers("joiner")
 	joined.TopDown.UserAttributes["joiner"] = data.TopDown.UserAttributes[data.UPA.Users()[0]]
 	for _, role := range mine(t, attribute.Miner{Effort: 0.1}, joined).Roles {
-		if role.Rule != nil && !strings.HasPrefix(role.Name, role.Rule.String()) {
+		if role.Rule != nil && role.Name != role.Rule.String() && !strings.HasPrefix(role.Name, draft.RuleName(role.Rule)) {
 			t.Errorf("role %q has the rule %v", role.Name, role.Rule)
 		}
 	}

@@ -41,9 +41,9 @@ func ExampleMiner() {
 	}
 	fmt.Println(len(config.Exceptions), "direct grants")
 	// Output:
-	// everyone [mail]
-	// department=Support [tickets wiki]
-	// department=Sales [crm]
+	// Everyone [mail]
+	// Support department [tickets wiki]
+	// Sales department [crm]
 	// 4 direct grants
 }
 
@@ -59,9 +59,9 @@ func ExampleMiner_tolerance() {
 	}
 	fmt.Printf("%+v\n", config.Exceptions)
 	// Output:
-	// department=Sales [crm quotes]
-	// everyone [mail]
-	// department=Support [tickets wiki]
+	// Sales department [crm quotes]
+	// Everyone [mail]
+	// Support department [tickets wiki]
 	// [{User:dan Permission:quotes Deny:true}]
 }
 
@@ -94,8 +94,8 @@ func ExampleGreedy() {
 		fmt.Println(role.Name, role.Permissions)
 	}
 	// Output:
-	// everyone [mail]
-	// department=Support [tickets wiki]
+	// Everyone [mail]
+	// Support department [tickets wiki]
 }
 
 func ExampleNearestRules() {
@@ -123,5 +123,5 @@ func ExampleRolesFor() {
 		log.Fatal(err)
 	}
 	fmt.Println(attribute.RolesFor(config, map[string][]string{"department": {"Support"}, "site": {"Oslo"}}))
-	// Output: [department=Support everyone]
+	// Output: [Everyone Support department]
 }

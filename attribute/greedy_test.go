@@ -28,7 +28,7 @@ func TestGreedyFollowsTheRatios(t *testing.T) {
 			config.Roles[i].Name = "ordinary"
 		}
 	}
-	if diff := cmp.Diff([]string{"d=a: p q", "everyone: mail", "ordinary: x y z"}, outline(config)); diff != "" || len(config.Exceptions) != 2 {
+	if diff := cmp.Diff([]string{"Everyone: mail", "d=a: p q", "ordinary: x y z"}, outline(config)); diff != "" || len(config.Exceptions) != 2 {
 		t.Errorf("%d exceptions, want 2; roles (-want +got):\n%s", len(config.Exceptions), diff)
 	}
 }
@@ -36,7 +36,7 @@ func TestGreedyFollowsTheRatios(t *testing.T) {
 func TestGreedyTakesOnlyItsCandidatesAndTheMostGeneralRule(t *testing.T) {
 	data := staff(slices.Concat(alike(4, "a", "site=ny kind=regular mail p q r"), alike(4, "b", "site=la kind=regular mail"), []string{"c site=la mail"})...)
 	config := mine(t, attribute.Greedy{Candidates: [][]string{{"p", "q"}}}, data)
-	if diff := cmp.Diff([]string{"site=ny: p q"}, outline(config)); diff != "" {
+	if diff := cmp.Diff([]string{"Site ny: p q"}, outline(config)); diff != "" {
 		t.Error(diff)
 	}
 }

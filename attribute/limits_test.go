@@ -62,15 +62,15 @@ func TestSearchWorksAroundLimits(t *testing.T) {
 		want   []string
 	}{
 		"one role a user": {miner.Limits{MaxRolesPerUser: 1, MaxDepth: 1},
-			[]string{"dept=sales: chat crm mail quotes wiki", "dept=support: chat mail tickets wiki"}},
+			[]string{"Sales dept: chat crm mail quotes wiki", "Support dept: chat mail tickets wiki"}},
 		"two roles": {miner.Limits{MaxRoles: 2, MaxDepth: 1},
-			[]string{"dept=sales: chat crm mail quotes wiki", "dept=support: chat mail tickets wiki"}},
+			[]string{"Sales dept: chat crm mail quotes wiki", "Support dept: chat mail tickets wiki"}},
 		"excluded": {miner.Limits{Exclude: []string{"quotes"}, MinUsersPerRole: 6},
-			[]string{"dept=sales: crm", "everyone: chat mail wiki"}},
+			[]string{"Everyone: chat mail wiki", "Sales dept: crm"}},
 		"a conflict splits a rule": {miner.Limits{Conflicts: [][]string{{"crm", "quotes"}}},
-			[]string{"dept=sales (2): quotes", "dept=sales: crm", "dept=support: tickets", "everyone: chat mail wiki"}},
+			[]string{"Everyone: chat mail wiki", "Sales dept: crm", "Sales dept: quotes: quotes", "Support dept: tickets"}},
 		"a kept role does a rule's work": {miner.Limits{Keep: []miner.Role{{Name: "staff", Permissions: []string{"chat", "mail", "wiki"}}}},
-			[]string{"dept=sales: crm quotes", "dept=support: tickets", "staff: chat mail wiki"}},
+			[]string{"Sales dept: crm quotes", "Support dept: tickets", "staff: chat mail wiki"}},
 	} {
 		config := mine(t, attribute.Miner{Limits: c.limits}, data)
 		if diff := cmp.Diff(c.want, outline(config)); diff != "" {

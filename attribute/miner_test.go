@@ -189,19 +189,19 @@ func TestRulesOfSmallOffices(t *testing.T) {
 		deny  int
 	}{
 		"common access has the empty rule": {lines: slices.Concat(sales, support),
-			want: []string{"dept=sales: crm quotes", "dept=support: tickets wiki", "everyone: mail"}},
+			want: []string{"Everyone: mail", "Sales dept: crm quotes", "Support dept: tickets wiki"}},
 		"several values or none": {lines: slices.Concat(sales, support, []string{"both dept=sales dept=support mail crm quotes tickets wiki", "none mail"}),
-			want: []string{"dept=sales: crm quotes", "dept=support: tickets wiki", "everyone: mail"}},
+			want: []string{"Everyone: mail", "Sales dept: crm quotes", "Support dept: tickets wiki"}},
 		"no rule selects one who holds nothing": {lines: slices.Concat(sales, support, []string{"idle dept=support"}),
 			miner: attribute.Miner{Tolerance: 0.5, Weights: metrics.Weights{User: math.Inf(1)}},
-			want:  []string{"dept=sales: crm mail quotes"}},
+			want:  []string{"Sales dept: crm mail quotes"}},
 		"a gap costs the rule one permission": {lines: gap,
-			want: []string{"dept=sales: crm", "dept=support: tickets wiki", "everyone: mail"}},
+			want: []string{"Everyone: mail", "Sales dept: crm", "Support dept: tickets wiki"}},
 		"a tolerated gap costs one denial": {lines: gap, miner: attribute.Miner{Tolerance: 0.1}, deny: 1,
-			want: []string{"dept=sales: crm quotes", "dept=support: tickets wiki", "everyone: mail"}},
+			want: []string{"Everyone: mail", "Sales dept: crm quotes", "Support dept: tickets wiki"}},
 		"a denial is priced": {lines: slices.Concat(sales, support, alike(5, "new", "dept=sales mail crm")),
 			miner: attribute.Miner{Tolerance: 0.5, Weights: metrics.Weights{Permission: 1.5, User: math.Inf(1)}},
-			want:  []string{"dept=sales: crm", "dept=support: tickets wiki", "everyone: mail"}},
+			want:  []string{"Everyone: mail", "Sales dept: crm", "Support dept: tickets wiki"}},
 		"an identifier makes no rule": {lines: []string{"a id=1 p q r s", "b id=2 t u v w"},
 			miner: attribute.Miner{Weights: metrics.Weights{User: math.Inf(1), Direct: 9}}},
 		"equal rules share their permissions": {lines: slices.Concat(alike(3, "a", "d=a p q r s"), alike(3, "b", "d=b p q r s t"), alike(3, "c", "d=c x y")),
@@ -226,7 +226,7 @@ func TestRuleTooLongToBeListed(t *testing.T) {
 		}
 		lines = append(lines, line)
 	}
-	want := []string{"a0=0 & a1=0 & a2=0 & a3=0 & a4=0: p q r", "everyone: mail"}
+	want := []string{"Everyone: mail", "a0=0, a1=0, a2=0, a3=0, a4=0: p q r"}
 	if diff := cmp.Diff(want, outline(mine(t, attribute.Miner{Effort: 0.1}, staff(lines...)))); diff != "" {
 		t.Error(diff)
 	}

@@ -36,8 +36,8 @@ func ExampleMiner() {
 	}
 	show(config)
 	// Output:
-	// "ledger": members [ann bo cy], permissions [ledger:close ledger:post ledger:read], inherits ["everyone: chat +2"]
-	// "everyone: chat +2": members [di ed], permissions [chat mail wiki], inherits []
+	// "ledger": members [ann bo cy], permissions [ledger:close ledger:post ledger:read], inherits ["Everyone: chat, mail and wiki"]
+	// "Everyone: chat, mail and wiki": members [di ed], permissions [chat mail wiki], inherits []
 	// direct: ed vpn
 }
 
@@ -55,8 +55,8 @@ func ExampleMiner_limits() {
 	}
 	show(config)
 	// Output:
-	// "ledger:post +4": members [ann bo cy], permissions [chat ledger:post ledger:read mail wiki], inherits []
-	// "chat +2": members [di ed flo], permissions [chat mail wiki], inherits []
+	// "ledger, chat and more": members [ann bo cy], permissions [chat ledger:post ledger:read mail wiki], inherits []
+	// "chat, mail and wiki": members [di ed flo], permissions [chat mail wiki], inherits []
 	// direct: ann ledger:close
 	// direct: bo ledger:close
 	// direct: cy ledger:close

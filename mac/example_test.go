@@ -67,7 +67,7 @@ func ExampleMiner_Fit() {
 	// noise: 2%
 	// acc7 should have invoices: 1.00
 	// dev3 should not have pay: 1.00
-	// a newcomer is in "build +3": 1.00
+	// a newcomer is in "build, code and more": 1.00
 }
 
 // A new accountant has only one permission so far. The grants alone make it a

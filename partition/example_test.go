@@ -83,8 +83,8 @@ func ExampleMiner() {
 		fmt.Println(role.Name, role.Permissions)
 	}
 	// Output:
-	// department=Sales [crm:quote crm:read crm:write mail]
-	// department=Finance [ledger:post ledger:read mail]
-	// department=Finance & site=Oslo [bank:Oslo tax:Oslo]
-	// department=Finance & site=Rome [bank:Rome tax:Rome]
+	// Sales department [crm:quote crm:read crm:write mail]
+	// Finance department [ledger:post ledger:read mail]
+	// Finance department, site Oslo [bank:Oslo tax:Oslo]
+	// Finance department, site Rome [bank:Rome tax:Rome]
 }

@@ -92,7 +92,7 @@ func TestNamesThatMislead(t *testing.T) {
 		UserAttributes: matrix.Attributes{"ann": {"title": {"clerk"}, "site": {"Oslo"}}},
 		Current: &miner.Config{Roles: []miner.Role{
 			{Name: "mailers", Permissions: []string{"mail"}},
-			{Name: "mail +1", Permissions: []string{"mail"}},
+			{Name: "mail and wiki", Permissions: []string{"mail"}},
 			{Name: "site=Rome", Permissions: []string{"mail", "wiki"}, Rule: clerks},
 		}},
 	}
@@ -100,13 +100,13 @@ func TestNamesThatMislead(t *testing.T) {
 		role draft.Role
 		want string
 	}{
-		{draft.Role{}, "mail +1 (2)"},
-		{draft.Role{Name: "mailers"}, "mail +1 (2)"},
+		{draft.Role{}, "mail and wiki (2)"},
+		{draft.Role{Name: "mailers"}, "mail and wiki (2)"},
 		{draft.Role{Name: "mailers", Kept: true}, "mailers"},
-		{draft.Role{Name: "everyone", Rule: clerks}, "title=clerk"},
-		{draft.Role{Name: "everyone: mail", Rule: clerks}, "title=clerk"},
-		{draft.Role{Name: "site=Oslo (2)", Rule: clerks}, "title=clerk"},
-		{draft.Role{Name: "title=clerk", Rule: &miner.Rule{}}, "everyone"},
+		{draft.Role{Name: "everyone", Rule: clerks}, "Clerks"},
+		{draft.Role{Name: "everyone: mail", Rule: clerks}, "Clerks"},
+		{draft.Role{Name: "site=Oslo (2)", Rule: clerks}, "Clerks"},
+		{draft.Role{Name: "title=clerk", Rule: &miner.Rule{}}, "Everyone"},
 		{draft.Role{Name: "title=clerk (2)", Rule: clerks}, "title=clerk (2)"},
 		{draft.Role{Name: "CN=Clerks", Rule: clerks}, "CN=Clerks"},
 		{draft.Role{Name: "site=Rome", Rule: clerks}, "site=Rome"},

@@ -43,7 +43,11 @@ func RuleName(rule *miner.Rule) string {
 	case len(others) == 0:
 		return everyone
 	}
-	return capitalised(strings.Join(append(head, others...), ", "))
+	name := strings.Join(append(head, others...), ", ")
+	if first, _, _ := strings.Cut(name, " "); strings.Contains(first, "=") {
+		return name // an attribute that is a code keeps its case
+	}
+	return capitalised(name)
 }
 
 // The last words of attributes that HR systems use for a part of the organisation and
@@ -107,6 +111,8 @@ func spell(c miner.Condition) string {
 		return "not " + strings.TrimPrefix(attribute, "is ")
 	case strings.HasPrefix(strings.ToLower(value), attribute+" "):
 		return value
+	case !isWord(attribute):
+		return label(c.Attribute) + "=" + value
 	}
 	return attribute + " " + value
 }
