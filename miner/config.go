@@ -1,11 +1,13 @@
 package miner
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 
 	"example.com/rolemine/internal/rolegraph"
-	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/matrix"
 )
 
@@ -48,13 +50,14 @@ type Exception struct {
 	Deny       bool   `json:"deny,omitempty"` // false: granted directly; true: withheld although a role grants it
 }
 
-func (c *Config) graph() (*rolegraph.Graph, error) {
+func (c *Config) graph(ctx context.Context) (*rolegraph.Graph, error) {
 	if c == nil {
 		return nil, errors.New("miner: the Config is nil")
 	}
-	g, err := rolegraph.Of(c.Roles, c.Exceptions, func(r *Role) rolegraph.Source {
+	g, err := rolegraph.Of(ctx, c.Roles, c.Exceptions, func(r *Role) rolegraph.Source {
 		return rolegraph.Source{
 			Name:        r.Name,
+			ID:          r.ID,
 			Permissions: r.Permissions,
 			Inherits:    r.Inherits,
 			Users:       r.Users,
@@ -62,28 +65,46 @@ func (c *Config) graph() (*rolegraph.Graph, error) {
 		}
 	}, func(e Exception) rolegraph.Exception { return rolegraph.Exception(e) })
 	if err != nil {
-		return nil, fmt.Errorf("miner: malformed Config: %w", err)
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("miner: malformed Config: %w", err))
 	}
 	return g, nil
 }
 
 // Grants returns the access that c gives, or says how c is malformed. Users
 // who end up with nothing are left out.
-func (c *Config) Grants() (*matrix.UPA, error) {
-	g, err := c.graph()
+func (c *Config) Grants() (*matrix.UPA, error) { return c.GrantsContext(context.Background()) }
+
+// GrantsContext is like [Config.Grants], but returns the context's error if it ends.
+func (c *Config) GrantsContext(ctx context.Context) (*matrix.UPA, error) {
+	g, err := c.graph(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var (
-		b    matrix.Builder
-		held []int32
+		users  []string
+		grants [][][2]int32
+		held   []int32
 	)
 	w := g.Walker()
+	watch := poll.New(ctx)
 	for u, name := range g.UserNames {
 		held = w.Held(held, int32(u))
-		if len(held) > 0 {
-			b.Add(name, sets.Names(held, g.PermissionNames)...)
+		if watch.Stop(w.Steps()) {
+			return nil, ctx.Err()
 		}
+		if len(held) == 0 {
+			continue
+		}
+		row := make([][2]int32, len(held))
+		for i, p := range held {
+			row[i] = [2]int32{int32(len(users)), p}
+		}
+		users = append(users, name)
+		grants = append(grants, row)
 	}
-	return b.Build(), nil
+	upa, err := matrix.FromIndices(users, g.PermissionNames, grants...)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return upa, err
 }

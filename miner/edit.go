@@ -1,6 +1,7 @@
 package miner
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -39,7 +40,7 @@ func (r *Rule) Clone() *Rule {
 // It is an error if c is malformed, has no role from, or has another role to, and if
 // to is empty.
 func (c *Config) Rename(from, to string) (*Config, error) {
-	g, err := c.graph()
+	g, err := c.graph(context.Background())
 	if err != nil {
 		return nil, err
 	}

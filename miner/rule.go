@@ -1,12 +1,8 @@
 package miner
 
 import (
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
-
-	"example.com/rolemine/matrix"
 )
 
 // A Rule describes the members of a role by their attributes. It is a
@@ -58,73 +54,4 @@ func (r *Rule) String() string {
 		terms[i] = c.Attribute + "=" + c.Value
 	}
 	return strings.Join(terms, " & ")
-}
-
-// VerifyRules returns nil if c is well formed and each rule selects exactly
-// the Users of its role. It considers everyone in directory and everyone whom
-// c names; a user who is not in directory has no attributes. The error counts
-// the people wrongly selected and wrongly missed, and names the first few.
-func (c *Config) VerifyRules(directory matrix.Attributes) error {
-	g, err := c.graph()
-	if err != nil {
-		return err
-	}
-	people := slices.AppendSeq(slices.Clone(g.UserNames), maps.Keys(directory))
-	slices.Sort(people)
-	people = slices.Compact(people)
-	meeting := c.peopleByCondition(people, directory)
-
-	var extra, missed faults
-	for r, role := range c.Roles {
-		if role.Rule == nil {
-			continue
-		}
-		candidates := people
-		for _, condition := range role.Rule.All {
-			if len(meeting[condition]) < len(candidates) {
-				candidates = meeting[condition]
-			}
-		}
-		members := make(map[string]bool, len(role.Users))
-		for _, u := range g.Roles[r].Members {
-			user := g.UserNames[u]
-			members[user] = true
-			if !role.Rule.Selects(directory[user]) {
-				missed.add("the rule of role %q does not select its member %q", role.Name, user)
-			}
-		}
-		for _, user := range candidates {
-			if !members[user] && role.Rule.Selects(directory[user]) {
-				extra.add("the rule of role %q selects %q, who is not a member", role.Name, user)
-			}
-		}
-	}
-	if extra.count+missed.count == 0 {
-		return nil
-	}
-	return fmt.Errorf("miner: rules and members differ (%d wrongly selected, %d missed): %s",
-		extra.count, missed.count, describe(extra, missed))
-}
-
-// peopleByCondition lists who meets each condition that a rule of c uses.
-func (c *Config) peopleByCondition(people []string, directory matrix.Attributes) map[Condition][]string {
-	meeting := map[Condition][]string{}
-	for _, role := range c.Roles {
-		if role.Rule != nil {
-			for _, condition := range role.Rule.All {
-				meeting[condition] = nil
-			}
-		}
-	}
-	for _, user := range people {
-		for attribute, values := range directory[user] {
-			for _, value := range values {
-				condition := Condition{attribute, value}
-				if list, used := meeting[condition]; used && (len(list) == 0 || list[len(list)-1] != user) {
-					meeting[condition] = append(list, user)
-				}
-			}
-		}
-	}
-	return meeting
 }

@@ -1,11 +1,13 @@
 package miner
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
@@ -13,11 +15,14 @@ import (
 // Verify returns nil if c is well formed and gives each user exactly the
 // permissions in upa. Otherwise the error names the malformed part, or counts
 // the grants gained and lost and names the first few.
-func (c *Config) Verify(upa *matrix.UPA) error {
+func (c *Config) Verify(upa *matrix.UPA) error { return c.VerifyContext(context.Background(), upa) }
+
+// VerifyContext is like [Config.Verify], but returns the context's error if it ends.
+func (c *Config) VerifyContext(ctx context.Context, upa *matrix.UPA) error {
 	if upa == nil {
 		return errors.New("miner: the UPA is nil")
 	}
-	g, err := c.graph()
+	g, err := c.graph(ctx)
 	if err != nil {
 		return err
 	}
@@ -37,6 +42,7 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 		want, got, wrong []int32
 	)
 	w := g.Walker()
+	watch := poll.New(ctx)
 	for row, u := 0, 0; row < len(users) || u < len(g.UserNames); {
 		inUPA := row < len(users) && (u == len(g.UserNames) || users[row] <= g.UserNames[u])
 		inConfig := !inUPA || u < len(g.UserNames) && users[row] == g.UserNames[u]
@@ -59,6 +65,9 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 			user = g.UserNames[u]
 			u = u + 1
 		}
+		if watch.Stop(len(want) + w.Steps()) {
+			return ctx.Err()
+		}
 		wrong = sets.Minus(wrong[:0], got, want)
 		for _, p := range wrong {
 			gained.add("user %q gains %q", user, permissions[p])
@@ -69,7 +78,7 @@ func (c *Config) Verify(upa *matrix.UPA) error {
 		}
 	}
 	if gained.count+lost.count == 0 {
-		return nil
+		return ctx.Err()
 	}
 	return fmt.Errorf("miner: the Config changes access (%d gained, %d lost): %s",
 		gained.count, lost.count, describe(gained, lost))

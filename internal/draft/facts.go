@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
@@ -18,38 +19,35 @@ const span = 1024
 
 // facts is what a list of roles amounts to on a matrix.
 type facts struct {
-	columns [][]int32 // role → columns, in no order
-	width   []int     // role → permissions carried
-	members []int     // role → users, direct or through a senior
+	columns *rolegraph.Closure // that each role carries
+	width   []int              // role → permissions carried
+	members []int              // role → users, direct or through a senior
 	seniors [][]int32
 	wrong   [][]int32 // row → the columns in which the roles differ from it
 }
 
+// tally returns facts that are incomplete if ctx has ended.
 func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 	n := len(roles)
-	f := &facts{
-		columns: make([][]int32, n),
-		width:   make([]int, n),
-		members: make([]int, n),
-		wrong:   make([][]int32, len(m.Rows)),
-	}
+	f := &facts{members: make([]int, n), wrong: make([][]int32, len(m.Rows))}
 	assigned := make([][]int32, n)
 	denied := make([][]int32, n)
 	juniors := make([][]int32, n)
-	w := newWalker(m, roles)
+	own := make([][]int32, n)
 	for r, role := range roles {
-		if ctx.Err() != nil {
-			return f
-		}
 		assigned[r] = role.Rows
 		denied[r] = role.Denied
 		juniors[r] = role.Juniors
-		f.columns[r] = role.Columns
-		if len(role.Juniors) > 0 {
-			w.columns.Clear()
-			f.columns[r] = w.unseen(nil, []int32{int32(r)})
-		}
-		f.width[r] = m.Width(f.columns[r]) + len(role.Foreign)
+		own[r] = role.Columns
+	}
+	columns, err := rolegraph.Close(ctx, juniors, own, len(m.Columns))
+	if err != nil {
+		return f
+	}
+	f.columns = columns
+	f.width = rolegraph.Sums(columns, m.ColumnWeight)
+	for r, role := range roles {
+		f.width[r] += len(role.Foreign)
 	}
 	f.seniors = sets.Invert(juniors, n)
 	assigned = sets.Invert(assigned, len(m.Rows))
@@ -82,8 +80,8 @@ func tally(ctx context.Context, m *reduced.Matrix, roles []Role) *facts {
 	return f
 }
 
-// carried returns the columns that a role carries, in no order.
-func (f *facts) carried(r int32) []int32 { return f.columns[r] }
+// carried returns the columns that a role carries.
+func (f *facts) carried(r int32) []int32 { return f.columns.Set(r) }
 
 // order lists the roles by the access that they explain, most first.
 func (f *facts) order() []int32 {

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"context"
 	"strconv"
 
 	"example.com/rolemine/internal/problem/reduced"
@@ -23,7 +24,7 @@ type guard struct {
 	order   []int32           // the roles; where there is a growth, juniors first
 }
 
-func newGuard(m *reduced.Matrix, td *miner.TopDown, roles []Role) *guard {
+func newGuard(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role) *guard {
 	g := &guard{roles: roles, fitsRule: RuleCheck(td), current: map[string]int32{}, order: places(len(roles))}
 	if td.Current == nil {
 		return g
@@ -35,8 +36,11 @@ func newGuard(m *reduced.Matrix, td *miner.TopDown, roles []Role) *guard {
 	if err != nil {
 		return g // a miner that has no other use for the current roles still succeeds
 	}
-	if after, err := definitions(m, roles); err == nil {
-		g.growth = rolegraph.NewGrowth(before, after)
+	after, err := definitions(ctx, m, roles)
+	if err == nil {
+		g.growth, err = rolegraph.NewGrowth(ctx, before, after)
+	}
+	if err == nil { // or else the context has ended
 		g.order = after.Order
 	}
 	return g
@@ -44,7 +48,7 @@ func newGuard(m *reduced.Matrix, td *miner.TopDown, roles []Role) *guard {
 
 // definitions returns the graph of the roles over permissions, since a column may mix
 // some that the current roles tell apart.
-func definitions(m *reduced.Matrix, roles []Role) (*rolegraph.Graph, error) {
+func definitions(ctx context.Context, m *reduced.Matrix, roles []Role) (*rolegraph.Graph, error) {
 	numbers := make([]string, len(roles))
 	for r := range numbers {
 		numbers[r] = strconv.Itoa(r)
@@ -57,7 +61,7 @@ func definitions(m *reduced.Matrix, roles []Role) (*rolegraph.Graph, error) {
 			Inherits:    sets.Names(role.Juniors, numbers),
 		}
 	}
-	return rolegraph.New(sources, nil)
+	return rolegraph.New(ctx, sources, nil)
 }
 
 // widens reports whether a role carries more than the current role of the given name.

@@ -5,22 +5,26 @@
 // she is authorized for both of the first two, and holds what they carry less what
 // "contractor" carries. Her exceptions override that. A [Graph] has only the direct
 // edges, so that it is no larger than its source, and a [Walker] follows them on demand.
+// A [Closure] answers for all roles at once, in memory that a deep chain does not square.
 //
 // It lies below package miner, so it has its own plain input types. Other
 // packages reach it through package resolve.
 package rolegraph
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
 // A Source is a role by name.
 type Source struct {
-	Name                                 string
+	Name, ID                             string
 	Permissions, Inherits, Users, Denied []string
 }
 
@@ -52,96 +56,99 @@ type User struct {
 	Granted, Withheld  []int32 // permissions, by exception
 }
 
-// New resolves the roles and exceptions, or says how they are malformed.
-func New(roles []Source, exceptions []Exception) (*Graph, error) {
-	numbers := make(map[string]int32, len(roles))
-	users := map[string]int32{}
-	permissions := map[string]int32{}
-	for i, r := range roles {
-		if _, repeated := numbers[r.Name]; repeated {
-			return nil, fmt.Errorf("role name %q is repeated", r.Name)
-		}
-		numbers[r.Name] = int32(i)
-		note(users, r.Users...)
-		note(users, r.Denied...)
-		note(permissions, r.Permissions...)
-	}
-	for _, e := range exceptions {
-		note(users, e.User)
-		note(permissions, e.Permission)
-	}
-	g := &Graph{UserNames: number(users), PermissionNames: number(permissions), Roles: make([]Role, len(roles))}
-	members := make([][]int32, len(roles))
-	denied := make([][]int32, len(roles))
-	for i, r := range roles {
-		for _, junior := range r.Inherits {
-			if _, known := numbers[junior]; !known {
-				return nil, fmt.Errorf("role %q inherits from unknown role %q", r.Name, junior)
-			}
-		}
-		members[i] = lookUp(users, r.Users)
-		denied[i] = lookUp(users, r.Denied)
-		g.Roles[i] = Role{
-			Name:    r.Name,
-			Own:     lookUp(permissions, r.Permissions),
-			Juniors: lookUp(numbers, r.Inherits),
-			Members: members[i],
-			Denied:  denied[i],
-		}
-	}
-	g.Users = make([]User, len(users))
-	for u, assigned := range sets.Invert(members, len(users)) {
-		g.Users[u].Roles = assigned
-	}
-	for r, list := range denied {
-		for _, u := range list {
-			g.Users[u].DeniedRoles = append(g.Users[u].DeniedRoles, int32(r))
-		}
-	}
-	if err := g.addExceptions(exceptions, users, permissions); err != nil {
+// New resolves the roles and exceptions, or says how they are malformed. If ctx ends,
+// the error is the context's.
+func New(ctx context.Context, roles []Source, exceptions []Exception) (*Graph, error) {
+	g := &Graph{Roles: make([]Role, len(roles))}
+	if err := g.linkRoles(roles); err != nil {
 		return nil, err
 	}
-	if err := g.sortRoles(); err != nil {
+	watch := poll.New(ctx)
+	users := newNumbering(watch)
+	permissions := newNumbering(watch)
+	for r, source := range roles {
+		g.Roles[r].Own = permissions.all(source.Permissions)
+		g.Roles[r].Members = users.all(source.Users)
+		g.Roles[r].Denied = users.all(source.Denied)
+	}
+	cells := make([][2]int32, len(exceptions))
+	for i, e := range exceptions {
+		cells[i] = [2]int32{users.one(e.User), permissions.one(e.Permission)}
+	}
+	g.UserNames = users.sort()
+	g.PermissionNames = permissions.sort()
+	for r := range g.Roles {
+		role := &g.Roles[r]
+		role.Own = permissions.renumber(role.Own)
+		role.Members = users.renumber(role.Members)
+		role.Denied = users.renumber(role.Denied)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	g.addUsers()
+	for i, cell := range cells {
+		user := &g.Users[users.place[cell[0]]]
+		if exceptions[i].Deny {
+			user.Withheld = append(user.Withheld, permissions.place[cell[1]])
+		} else {
+			user.Granted = append(user.Granted, permissions.place[cell[1]])
+		}
+		if watch.Stop(lookUpSteps) {
+			return nil, ctx.Err()
+		}
+	}
+	if err := cmp.Or(g.sortExceptions(), g.sortRoles()); err != nil {
 		return nil, err
 	}
 	return g, nil
 }
 
-func note(numbers map[string]int32, names ...string) {
-	for _, name := range names {
-		numbers[name] = 0
-	}
-}
-
-// number gives each key its place in sorted order, and returns that order.
-func number(numbers map[string]int32) []string {
-	names := make([]string, 0, len(numbers))
-	for name := range numbers {
-		names = append(names, name)
-	}
-	slices.Sort(names)
-	for i, name := range names {
-		numbers[name] = int32(i)
-	}
-	return names
-}
-
-func lookUp(numbers map[string]int32, names []string) []int32 {
-	set := make([]int32, len(names))
-	for i, name := range names {
-		set[i] = numbers[name]
-	}
-	return sets.Of(set)
-}
-
-func (g *Graph) addExceptions(exceptions []Exception, users, permissions map[string]int32) error {
-	for _, e := range exceptions {
-		if u := &g.Users[users[e.User]]; e.Deny {
-			u.Withheld = append(u.Withheld, permissions[e.Permission])
-		} else {
-			u.Granted = append(u.Granted, permissions[e.Permission])
+// linkRoles fills in the names and juniors of the roles.
+func (g *Graph) linkRoles(roles []Source) error {
+	numbers := make(map[string]int32, len(roles))
+	owners := map[string]string{} // ID → the role that has it
+	for r, source := range roles {
+		if _, repeated := numbers[source.Name]; repeated {
+			return fmt.Errorf("role name %q is repeated", source.Name)
+		}
+		numbers[source.Name] = int32(r)
+		if owner, repeated := owners[source.ID]; repeated {
+			return fmt.Errorf("roles %q and %q have the same ID %q", owner, source.Name, source.ID)
+		}
+		if source.ID != "" {
+			owners[source.ID] = source.Name
 		}
 	}
+	for r, source := range roles {
+		juniors := make([]int32, len(source.Inherits))
+		for i, name := range source.Inherits {
+			junior, known := numbers[name]
+			if !known {
+				return fmt.Errorf("role %q inherits from unknown role %q", source.Name, name)
+			}
+			juniors[i] = junior
+		}
+		g.Roles[r] = Role{Name: source.Name, Juniors: sets.Of(juniors)}
+	}
+	return nil
+}
+
+// addUsers fills in Users from the roles.
+func (g *Graph) addUsers() {
+	g.Users = make([]User, len(g.UserNames))
+	for u, assigned := range sets.Invert(g.lists(membersOf), len(g.Users)) {
+		g.Users[u].Roles = assigned
+	}
+	for r, role := range g.Roles {
+		for _, u := range role.Denied {
+			g.Users[u].DeniedRoles = append(g.Users[u].DeniedRoles, int32(r))
+		}
+	}
+}
+
+// sortExceptions makes sets of each user's exceptions, or names two opposite ones.
+func (g *Graph) sortExceptions() error {
 	for i := range g.Users {
 		u := &g.Users[i]
 		u.Granted = sets.Of(u.Granted)
@@ -156,24 +163,9 @@ func (g *Graph) addExceptions(exceptions []Exception, users, permissions map[str
 
 // sortRoles fills in Order, or names a cycle.
 func (g *Graph) sortRoles() error {
-	waiting := make([]int, len(g.Roles)) // juniors not yet in Order
-	juniors := make([][]int32, len(g.Roles))
-	for r, role := range g.Roles {
-		juniors[r] = role.Juniors
-		waiting[r] = len(role.Juniors)
-		if waiting[r] == 0 {
-			g.Order = append(g.Order, int32(r))
-		}
-	}
-	seniors := sets.Invert(juniors, len(g.Roles))
-	for i := 0; i < len(g.Order); i++ {
-		for _, s := range seniors[g.Order[i]] {
-			waiting[s]--
-			if waiting[s] == 0 {
-				g.Order = append(g.Order, s)
-			}
-		}
-	}
+	juniors := g.lists(juniorsOf)
+	order, waiting := linkedFirst(juniors)
+	g.Order = order
 	if len(g.Order) == len(g.Roles) {
 		return nil
 	}
@@ -197,7 +189,9 @@ func (g *Graph) User(name string) int32 { return sets.Place(g.UserNames, name) }
 func (g *Graph) Permission(name string) int32 { return sets.Place(g.PermissionNames, name) }
 
 // Of is New for the caller's own types of role and exception.
-func Of[R, E any](roles []R, exceptions []E, role func(*R) Source, exception func(E) Exception) (*Graph, error) {
+func Of[R, E any](
+	ctx context.Context, roles []R, exceptions []E, role func(*R) Source, exception func(E) Exception,
+) (*Graph, error) {
 	sources := make([]Source, len(roles))
 	overrides := make([]Exception, len(exceptions))
 	for i := range roles {
@@ -206,5 +200,5 @@ func Of[R, E any](roles []R, exceptions []E, role func(*R) Source, exception fun
 	for i, e := range exceptions {
 		overrides[i] = exception(e)
 	}
-	return New(sources, overrides)
+	return New(ctx, sources, overrides)
 }

@@ -7,8 +7,10 @@ import (
 
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/shapes"
 	"example.com/rolemine/miner"
 )
 
@@ -114,6 +116,81 @@ func TestWidenedFindsEachSmallEdit(t *testing.T) {
 			had := configtest.Carried(from, to.Roles[r].Name)
 			isOld := func(p string) bool { return slices.Contains(had, p) }
 			same(t, "gained", gained, after.PermissionNames, slices.DeleteFunc(configtest.Carried(to, to.Roles[r].Name), isOld))
+		}
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestClosureAgreesWithAWalk(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for range 300 {
+		c, g := random(t, rng)
+		closure := must(g.Carrying(t.Context()))
+		w := g.Walker()
+		holders := make([][]int32, len(g.PermissionNames))
+		inheritances := 0
+		for r := range int32(len(g.Roles)) {
+			want := w.Carried(r)
+			other := w.Carried(rng.Int32N(r + 1))
+			if !slices.Equal(closure.Set(r), want) || closure.Size(r) != len(want) ||
+				closure.Common(r, other) != sets.Common(want, other) {
+				t.Fatalf("role %d has %v, want %v", r, closure.Set(r), want)
+			}
+			for _, p := range want {
+				holders[p] = append(holders[p], r)
+			}
+			for _, junior := range c.Roles[r].Inherits {
+				if !isImplied(c, c.Roles[r], junior) {
+					inheritances++
+				}
+			}
+		}
+		for p, want := range holders {
+			if got := slices.Sorted(closure.Holders(int32(p))); !slices.Equal(got, want) {
+				t.Fatalf("permission %d is carried by %v, want %v", p, got, want)
+			}
+		}
+		if got := must(g.Inheritances(t.Context())); got != inheritances {
+			t.Fatalf("%d inheritances, want %d", got, inheritances)
+		}
+	}
+}
+
+func TestFinderAgreesWithAFullScan(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	graphs := []*rolegraph.Graph{must(resolve.Config(shapes.HeavyTailed(700).TopDown.Current))}
+	for range 20 {
+		graphs = append(graphs, must(resolve.Config(configtest.Random(rng, 90, configtest.PlainNames(90)))))
+	}
+	for _, g := range graphs {
+		carried := g.Carried()
+		finder := must(g.Carrying(t.Context())).Finder(poll.New(t.Context()))
+		for _, set := range carried {
+			set = slices.DeleteFunc(slices.Clone(set), func(int32) bool { return rng.IntN(4) == 0 })
+			size := len(set) + rng.IntN(2)
+			jaccard := func(r int32, shared int) float64 { return float64(shared) / float64(size+len(carried[r])-shared) }
+			var want []int32
+			best := 0.0
+			for r, other := range carried {
+				likeness := jaccard(int32(r), sets.Common(set, other))
+				if likeness > best {
+					best = likeness
+					want = nil
+				}
+				if likeness == best && best > 0 {
+					want = append(want, int32(r))
+				}
+			}
+			got, likeness := finder.Nearest(rolegraph.Query{Set: set, Size: size, Bound: jaccard, Exact: jaccard})
+			if !slices.Equal(got, want) || likeness != best {
+				t.Fatalf("nearest to %v: %v at %v, want %v at %v", set, got, likeness, want, best)
+			}
 		}
 	}
 }

@@ -1,68 +1,113 @@
 package rolegraph
 
 import (
+	"context"
 	"slices"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
 // A Growth tells what the roles of one Graph carry beyond those of an earlier one.
 // It serves one goroutine.
 type Growth struct {
-	before, after *Walker
+	before, after *Closure
 	place         []int32 // permission of after → that of before, or -1
-	within        []int32 // role of after → a role of before that carries all that it does, or -1
+
+	// The last question about each role of after, and its answer.
+	comparedWith []int32
+	gained       [][]int32
 }
 
-// NewGrowth compares the roles of after with those of before.
-func NewGrowth(before, after *Graph) *Growth {
-	return &Growth{
-		before: before.Walker(),
-		after:  after.Walker(),
-		place:  sets.Places(before.PermissionNames, after.PermissionNames),
-		within: slices.Repeat([]int32{-1}, len(after.Roles)),
+// NewGrowth compares the roles of after with those of before. The only error is the
+// context's.
+func NewGrowth(ctx context.Context, before, after *Graph) (*Growth, error) {
+	had, err := before.Carrying(ctx)
+	if err != nil {
+		return nil, err
 	}
+	has, err := after.Carrying(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &Growth{
+		before:       had,
+		after:        has,
+		place:        sets.Places(before.PermissionNames, after.PermissionNames),
+		comparedWith: slices.Repeat([]int32{NoRole}, len(after.Roles)),
+		gained:       make([][]int32, len(after.Roles)),
+	}, nil
 }
 
 // Gained returns the permissions that a role of after carries, and the role was of
-// before does not. If juniors are asked about before their seniors, a role that has
-// not changed costs only its own edges.
+// before does not. If juniors are asked about before their seniors, it looks only at
+// what a role adds to a junior, and at what that one gained.
 func (g *Growth) Gained(role, was int32) []int32 {
 	var gained []int32
-	if !g.plainlyWithin(role, was) {
-		g.before.Carried(was)
-		gained = slices.DeleteFunc(g.after.Carried(role), func(p int32) bool {
-			return g.place[p] >= 0 && g.before.seen.Has(g.place[p])
-		})
+	consider := func(permissions []int32) {
+		for _, p := range permissions {
+			if !g.before.Has(was, g.place[p]) {
+				gained = append(gained, p)
+			}
+		}
 	}
-	if len(gained) > 0 {
-		return gained
+	for r := role; r != NoRole; r = g.after.next[r] {
+		if g.inherits(was, g.comparedWith[r]) {
+			consider(g.gained[r])
+			break
+		}
+		consider(g.after.added[r])
 	}
-	g.within[role] = was
-	return nil
+	g.comparedWith[role] = was
+	g.gained[role] = sets.Of(gained)
+	return g.gained[role]
 }
 
-// plainlyWithin reports whether each edge of the role is matched by one of was.
-func (g *Growth) plainlyWithin(role, was int32) bool {
-	now := &g.after.g.Roles[role]
-	old := &g.before.g.Roles[was]
-	isNewPermission := func(p int32) bool { return !sets.Has(old.Own, g.place[p]) }
-	isNewJunior := func(j int32) bool { return !sets.Has(old.Juniors, g.within[j]) }
-	return !slices.ContainsFunc(now.Own, isNewPermission) && !slices.ContainsFunc(now.Juniors, isNewJunior)
+// inherits reports whether it is plain that a role of before is, or inherits, another.
+func (g *Growth) inherits(senior, junior int32) bool {
+	if junior == NoRole {
+		return false
+	}
+	place := g.before.first[senior]
+	return g.before.first[junior] <= place && place < g.before.end[junior] || sets.Has(g.before.links[senior], junior)
+}
+
+// Gains returns what each role of after carries beyond the role of before that was
+// gives for it, or nothing where that is NoRole. The only error is the context's.
+func Gains(ctx context.Context, before, after *Graph, was []int32) ([][]int32, error) {
+	growth, err := NewGrowth(ctx, before, after)
+	if err != nil {
+		return nil, err
+	}
+	watch := poll.New(ctx)
+	for _, r := range after.Order {
+		if watch.Stop(growth.after.Size(r)) {
+			break
+		}
+		if was[r] != NoRole {
+			growth.Gained(r, was[r])
+		}
+	}
+	return growth.gained, ctx.Err()
 }
 
 // Widened returns, for each role of after, the permissions that it carries and the
 // role of the same name in before does not. A role under a new name has none.
 func Widened(before, after *Graph) [][]int32 {
-	growth := NewGrowth(before, after)
+	gained, _ := Gains(context.Background(), before, after, Namesakes(before, after)) // which never ends
+	return gained
+}
+
+// Namesakes returns, for each role of after, the role of that name in before, or NoRole.
+func Namesakes(before, after *Graph) []int32 {
 	places := before.RolePlaces()
-	gained := make([][]int32, len(after.Roles))
-	for _, r := range after.Order {
-		if was, stays := places[after.Roles[r].Name]; stays {
-			gained[r] = growth.Gained(r, was)
+	namesakes := slices.Repeat([]int32{NoRole}, len(after.Roles))
+	for r, role := range after.Roles {
+		if was, exists := places[role.Name]; exists {
+			namesakes[r] = was
 		}
 	}
-	return gained
+	return namesakes
 }
 
 // RolePlaces maps the name of each role to its index.

@@ -12,6 +12,7 @@ type Walker struct {
 	g           *Graph
 	roles, seen *sets.Marks
 	reached     []int32
+	steps       int
 }
 
 // Walker returns a new Walker over g.
@@ -31,7 +32,15 @@ func (w *Walker) Reach(roles ...int32) []int32 {
 	return w.reached
 }
 
+// Steps returns the work that the Walker did since it was last asked, for a poll.
+func (w *Walker) Steps() int {
+	steps := w.steps
+	w.steps = 0
+	return steps
+}
+
 func (w *Walker) visit(roles []int32) {
+	w.steps += 1 + len(roles)
 	for _, r := range roles {
 		if w.roles.Add(r) {
 			w.reached = append(w.reached, r)
@@ -48,6 +57,7 @@ func (w *Walker) Carried(roles ...int32) []int32 {
 // unseen adds to dst what the roles carry and w has not seen, and sorts it.
 func (w *Walker) unseen(dst, roles []int32) []int32 {
 	for _, r := range w.Reach(roles...) {
+		w.steps += len(w.g.Roles[r].Own)
 		for _, p := range w.g.Roles[r].Own {
 			if w.seen.Add(p) {
 				dst = append(dst, p)
@@ -65,7 +75,9 @@ func (w *Walker) Held(buffer []int32, user int32) []int32 {
 	w.seen.Clear()
 	w.seen.AddAll(u.Withheld)
 	w.seen.AddAll(u.Granted)
+	w.steps += len(u.Withheld) + len(u.Granted)
 	for _, r := range w.Reach(u.DeniedRoles...) {
+		w.steps += len(w.g.Roles[r].Own)
 		w.seen.AddAll(w.g.Roles[r].Own)
 	}
 	return w.unseen(append(buffer[:0], u.Granted...), u.Roles)
@@ -84,29 +96,6 @@ func (w *Walker) NeededJuniors(role int32) []int32 {
 	}
 	w.Reach(below...)
 	return slices.DeleteFunc(slices.Clone(juniors), w.roles.Has)
-}
-
-// Carried returns, for each role, its own and its inherited permissions.
-func (g *Graph) Carried() [][]int32 {
-	w := g.Walker()
-	carried := make([][]int32, len(g.Roles))
-	for r := range carried {
-		carried[r] = w.Carried(int32(r))
-	}
-	return carried
-}
-
-// Authorized returns, for each role, the users who are its members directly or
-// through a senior role.
-func (g *Graph) Authorized() [][]int32 {
-	w := g.Walker()
-	users := make([][]int32, len(g.Roles))
-	for u := range g.Users {
-		for _, r := range w.Reach(g.Users[u].Roles...) {
-			users[r] = append(users[r], int32(u))
-		}
-	}
-	return users
 }
 
 // Depths returns, for each role, the number of roles on the longest chain that

@@ -2,6 +2,7 @@
 package resolve
 
 import (
+	"context"
 	"errors"
 
 	"example.com/rolemine/internal/rolegraph"
@@ -9,13 +10,17 @@ import (
 )
 
 // Config returns the graph of c, or says how c is malformed.
-func Config(c *miner.Config) (*rolegraph.Graph, error) {
+func Config(c *miner.Config) (*rolegraph.Graph, error) { return ConfigContext(context.Background(), c) }
+
+// ConfigContext is like [Config], but returns the context's error if it ends.
+func ConfigContext(ctx context.Context, c *miner.Config) (*rolegraph.Graph, error) {
 	if c == nil {
 		return nil, errors.New("the Config is nil")
 	}
-	return rolegraph.Of(c.Roles, c.Exceptions, func(r *miner.Role) rolegraph.Source {
+	return rolegraph.Of(ctx, c.Roles, c.Exceptions, func(r *miner.Role) rolegraph.Source {
 		return rolegraph.Source{
 			Name:        r.Name,
+			ID:          r.ID,
 			Permissions: r.Permissions,
 			Inherits:    r.Inherits,
 			Users:       r.Users,
@@ -28,7 +33,7 @@ func Config(c *miner.Config) (*rolegraph.Graph, error) {
 func Definitions(roles []miner.Role) (*rolegraph.Graph, error) {
 	sources := make([]rolegraph.Source, len(roles))
 	for i, role := range roles {
-		sources[i] = rolegraph.Source{Name: role.Name, Permissions: role.Permissions, Inherits: role.Inherits}
+		sources[i] = rolegraph.Source{Name: role.Name, ID: role.ID, Permissions: role.Permissions, Inherits: role.Inherits}
 	}
-	return rolegraph.New(sources, nil)
+	return rolegraph.New(context.Background(), sources, nil)
 }

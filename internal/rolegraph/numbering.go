@@ -1,0 +1,78 @@
+package rolegraph
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/search/poll"
+	"example.com/rolemine/internal/sets"
+)
+
+// A numbering gives names their places in sorted order, with one look-up for each
+// mention: it numbers them as they arrive, and sort then says how to renumber. Its
+// results mean nothing once watch has stopped.
+type numbering struct {
+	watch   *poll.Poll
+	numbers map[string]int32
+	names   []string
+	place   []int32 // number of arrival → place in sorted order
+}
+
+// lookUpSteps is the work of one look-up in a large map, or of comparing two names.
+const lookUpSteps = 8
+
+func newNumbering(watch *poll.Poll) *numbering {
+	return &numbering{watch: watch, numbers: map[string]int32{}}
+}
+
+func (n *numbering) one(name string) int32 {
+	if n.watch.Stop(lookUpSteps) {
+		return 0
+	}
+	number, known := n.numbers[name]
+	if !known {
+		number = int32(len(n.names))
+		n.numbers[name] = number
+		n.names = append(n.names, name)
+	}
+	return number
+}
+
+func (n *numbering) all(names []string) []int32 {
+	numbers := make([]int32, len(names))
+	for i, name := range names {
+		numbers[i] = n.one(name)
+	}
+	return numbers
+}
+
+// sort returns the names in order.
+func (n *numbering) sort() []string {
+	SortNames(n.watch, n.names)
+	n.place = make([]int32, len(n.names))
+	for place, name := range n.names {
+		n.place[n.one(name)] = int32(place)
+	}
+	return n.names
+}
+
+// renumber turns numbers of arrival into a set of places, in the same memory.
+func (n *numbering) renumber(numbers []int32) []int32 {
+	if n.watch.Stop(len(numbers)) {
+		return nil
+	}
+	for i, number := range numbers {
+		numbers[i] = n.place[number]
+	}
+	return sets.Of(numbers)
+}
+
+// SortNames sorts names, or soon leaves them in any order once watch has stopped.
+func SortNames(watch *poll.Poll, names []string) {
+	slices.SortFunc(names, func(a, b string) int {
+		if watch.Stop(lookUpSteps) {
+			return 0
+		}
+		return strings.Compare(a, b)
+	})
+}
