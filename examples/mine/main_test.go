@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,6 +11,8 @@ import (
 	"github.com/casbin/casbin/v2"
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/cli"
+	"example.com/rolemine/internal/cli/company"
 	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 	"example.com/rolemine/miner"
@@ -53,7 +54,7 @@ func enterOffice(t *testing.T) {
 func command(t *testing.T, line, stdin string, status int) (stdout, stderr string) {
 	t.Helper()
 	var out, errs bytes.Buffer
-	if got := run(t.Context(), strings.Fields(line), strings.NewReader(stdin), &out, &errs); got != status {
+	if got := cli.Mine(t.Context(), strings.Fields(line), strings.NewReader(stdin), &out, &errs); got != status {
 		t.Fatalf("mine %s: exit status %d, want %d\n%s", line, got, status, &errs)
 	}
 	if status != 0 && out.Len() > 0 {
@@ -89,7 +90,7 @@ func TestSummaryFitsAScreen(t *testing.T) {
 		t.Errorf("%d lines, and on standard error %q", len(lines), stderr)
 	}
 	for _, line := range lines {
-		if utf8.RuneCountInString(line) > screenWidth {
+		if utf8.RuneCountInString(line) > 80 {
 			t.Errorf("too wide: %s", line)
 		}
 	}
@@ -101,7 +102,8 @@ func TestEveryMinerKeepsTheAccess(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range append(minerNames(), "partition -inner attribute", "ermp -no-deny", "rmp -objective errors -max-roles 1", "ddre -alpha 1") {
+	miners := strings.Fields("fca attribute partition rmp ermp mac ddm ddre hierarchical optimal greedy alternating")
+	for _, name := range append(miners, "partition -inner attribute", "ermp -no-deny", "rmp -objective errors -max-roles 1", "ddre -alpha 1") {
 		line := "-attributes people.csv -usage usage.csv" + currentRoles + " grants.csv -miner " + name
 		stdout, _ := command(t, line+" -format json", "", 0)
 		if err := configOf(t, stdout).Verify(upa); err != nil {
@@ -168,11 +170,11 @@ func TestReports(t *testing.T) {
 
 func TestFindsTheCompanysMistakes(t *testing.T) {
 	stdout, _ := command(t, "-assess -outliers", "", 0)
-	for _, m := range mistakes {
-		if m.extra != "" {
-			contains(t, stdout, "holds "+m.extra)
+	for _, m := range company.Mistakes {
+		if m.Extra != "" {
+			contains(t, stdout, "holds "+m.Extra)
 		} else {
-			contains(t, stdout, "lacks "+m.lacks)
+			contains(t, stdout, "lacks "+m.Lacks)
 		}
 	}
 }
@@ -180,7 +182,8 @@ func TestFindsTheCompanysMistakes(t *testing.T) {
 func TestLimitsReachTheMiner(t *testing.T) {
 	stdout, _ := command(t, "-format json -effort 0.1 -max-roles 12 -max-roles-per-user 2 -max-permissions-per-role 18 -max-depth 2 "+
 		"-min-users-per-role 5 -exclude git:push -keep IT_MANAGER", "", 0)
-	current := builtInCompany().td.Current.Roles
+	_, td := company.AsFound()
+	current := td.Current.Roles
 	compliance, err := review.CheckLimits(configOf(t, stdout), miner.Limits{
 		MaxRoles: 12, MaxRolesPerUser: 2, MaxPermissionsPerRole: 18, MaxDepth: 2, MinUsersPerRole: 5,
 		Exclude: []string{"git:push"}, Keep: current[len(current)-1:],
@@ -274,20 +277,6 @@ func TestNamesCannotControlTheTerminal(t *testing.T) {
 	stdout, stderr := command(t, "-outliers -explain b -", "user,permission\n"+grants.String(), 0)
 	if strings.Contains(stdout+stderr, "\u202e") || strings.Contains(stdout, "%!") {
 		t.Errorf("got %q", stdout+stderr)
-	}
-}
-
-func TestBar(t *testing.T) {
-	var terminal bytes.Buffer
-	b := &bar{terminal: &terminal, columns: 40}
-	b.show(miner.Progress{Stage: "annealing the roles", Done: 1, Total: 2})
-	b.show(miner.Progress{Stage: "too soon"})
-	b.clear()
-	if want := "\r[############            ]  50% anne...\r" + strings.Repeat(" ", 39) + "\r"; terminal.String() != want {
-		t.Errorf("got %q, want %q", &terminal, want)
-	}
-	if newBar(io.Discard).terminal != nil {
-		t.Error("a bar is drawn on what is no terminal")
 	}
 }
 

@@ -1,4 +1,4 @@
-package main
+package company
 
 // The facts of the built-in company, a fictional maker of bicycles. A list is
 // one string of words, and a permission is written application:entitlement.
@@ -43,7 +43,8 @@ var departments = []struct {
 	{"Engineering", "git:read tracker:edit wiki:engineering build:view vpn:use drive:engineering", []position{
 		{"Developer", 42, "git:push build:run cloud:test registry:pull"},
 		{"Design Engineer", 18, "cad:edit cad:simulate parts:edit lab:book"},
-		{"Reliability Engineer", 8, "git:push build:run cloud:test registry:pull cloud:production pager:on-call secrets:read"},
+		{"Reliability Engineer", 8, "git:push build:run cloud:test registry:pull " +
+			"cloud:production pager:on-call secrets:read"},
 		{"Manager", 7, "tracker:plan git:approve"},
 	}},
 	{"Sales", "crm:read crm:edit-contacts pricelist:read drive:sales dialer:call", []position{
@@ -83,23 +84,25 @@ var departments = []struct {
 	}},
 }
 
-// mistakes each befall one person with the title: access left over from an
+// Mistakes each befall one person with the title: access left over from an
 // earlier job or granted in haste, or a step that was forgotten on arrival.
-var mistakes = []struct{ title, extra, lacks string }{
-	{title: "Account Executive", extra: "payroll:edit"},
-	{title: "Agent", extra: "directory:admin"},
-	{title: "Developer", extra: "secrets:read"},
-	{title: "Payables Clerk", extra: "bank:release-payment"},
-	{title: "Picker", extra: "erp:create-supplier"},
-	{title: "Campaign Specialist", extra: "hr:salaries"},
-	{title: "Design Engineer", lacks: "tracker:edit"},
-	{title: "Picker", lacks: "scanner:use"},
+var Mistakes = []struct{ Title, Extra, Lacks string }{
+	{Title: "Account Executive", Extra: "payroll:edit"},
+	{Title: "Agent", Extra: "directory:admin"},
+	{Title: "Developer", Extra: "secrets:read"},
+	{Title: "Payables Clerk", Extra: "bank:release-payment"},
+	{Title: "Picker", Extra: "erp:create-supplier"},
+	{Title: "Campaign Specialist", Extra: "hr:salaries"},
+	{Title: "Design Engineer", Lacks: "tracker:edit"},
+	{Title: "Picker", Lacks: "scanner:use"},
 }
 
 // neverUsed is held by many, and in nobody's log.
 const neverUsed = "cad:simulate backup:restore"
 
 const (
-	givenNames  = "ada amir bea carlos chen dara elif emma femi greta hana ines ivan jon kofi lena mei nia omar priya rui sam tom yuki"
-	familyNames = "adeyemi baker costa dubois evans fischer gupta haddad ito jensen kim lopez murphy novak okafor patel rossi silva tan walsh"
+	givenNames = "ada amir bea carlos chen dara elif emma femi greta hana " +
+		"ines ivan jon kofi lena mei nia omar priya rui sam tom yuki"
+	familyNames = "adeyemi baker costa dubois evans fischer gupta haddad ito jensen " +
+		"kim lopez murphy novak okafor patel rossi silva tan walsh"
 )

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -20,13 +20,25 @@ type reading struct {
 
 type override struct{ input, flag, value string }
 
+// grantsFile is the input that the arguments name.
+const grantsFile = "grants"
+
 // otherInputs are named after their flags, but for the three tables of roles,
 // which share their options.
 var otherInputs = []string{"attributes", "permission-attributes", "usage", "current", "roles", "conflicts"}
 
+// readingFlags is the set of all the flags that say how to read a file.
+var readingFlags = func() string {
+	f := flag.NewFlagSet("", flag.ContinueOnError)
+	(&options{}).readingFlags(f)
+	var names string
+	f.VisitAll(func(one *flag.Flag) { names += " " + one.Name })
+	return names
+}()
+
 func (o *options) readingFlags(f *flag.FlagSet) {
 	loadFlags(f, &o.ofGrants)
-	f.Func("read", "`INPUT.FLAG=VALUE` sets one of these for another input (repeatable):\n"+strings.Join(otherInputs, ", "), func(s string) error {
+	f.Func("read", "`INPUT.FLAG=VALUE` sets one of these for another input (repeatable): "+strings.Join(otherInputs, ", "), func(s string) error {
 		key, value, hasValue := strings.Cut(s, "=")
 		input, name, hasFlag := strings.Cut(key, ".")
 		if !hasValue || !hasFlag {

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -11,6 +11,8 @@ import (
 	"slices"
 
 	"example.com/rolemine/ddre"
+	"example.com/rolemine/internal/cli/company"
+	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -26,9 +28,27 @@ type input struct {
 	td   *miner.TopDown
 }
 
+func (in *input) size() string {
+	return phrase.Count(len(in.upa.Users()), "user") + ", " + phrase.Count(len(in.upa.Permissions()), "permission") +
+		", " + phrase.Count(in.upa.Len(), "grant")
+}
+
+// readRolesOrInput takes the grants from the current roles, if no FILE has them.
+func (j *job) readRolesOrInput(ctx context.Context) (err error) {
+	if j.files != nil || j.first(currentFlags) == "" {
+		return j.readInput(ctx)
+	}
+	j.input = input{name: "the current roles", td: &miner.TopDown{}}
+	if err := j.readTopDown(ctx); err != nil {
+		return err
+	}
+	j.upa, err = j.td.Current.Grants()
+	return err
+}
+
 func (j *job) readInput(ctx context.Context) error {
-	if j.paths[grantsFile] == "" {
-		j.input = builtInCompany()
+	if j.files == nil {
+		j.useBuiltInCompany()
 	} else if err := j.readFiles(ctx); err != nil {
 		return err
 	}
@@ -41,24 +61,35 @@ func (j *job) readInput(ctx context.Context) error {
 	return j.narrow(ctx)
 }
 
+func (j *job) useBuiltInCompany() {
+	j.name = "the built-in fictional company"
+	j.upa, j.td = company.AsFound()
+	j.td.PermissionAttributes = applications(j.upa)
+}
+
 func (j *job) readFiles(ctx context.Context) error {
-	j.name, j.td = filepath.Base(j.fileName(grantsFile)), &miner.TopDown{}
+	j.paths[grantsFile] = j.files[0]
+	j.input = input{name: filepath.Base(j.fileName(grantsFile)), td: &miner.TopDown{}}
 	if err := readFile(ctx, j, grantsFile, load.Grants, &j.upa); err != nil {
 		return err
 	}
 	if j.upa.Len() == 0 {
 		return fmt.Errorf("%s has no grants", j.fileName(grantsFile))
 	}
-	if err := errors.Join(
+	if err := j.readTopDown(ctx); err != nil {
+		return err
+	}
+	return j.noteMismatches(ctx)
+}
+
+func (j *job) readTopDown(ctx context.Context) error {
+	return errors.Join(
 		readFile(ctx, j, "attributes", load.Attributes, &j.td.UserAttributes),
 		readFile(ctx, j, "permission-attributes", load.Attributes, &j.td.PermissionAttributes),
 		readFile(ctx, j, "usage", load.Usage, &j.td.Usage),
 		readFile(ctx, j, "current", load.Config, &j.td.Current),
 		j.readRoles(ctx),
-	); err != nil {
-		return err
-	}
-	return j.noteMismatches(ctx)
+	)
 }
 
 // noteMismatches tells where the other files do not join with the grants.
@@ -68,7 +99,7 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	noteUncovered(j, "usage", "user", j.upa.Users(), j.td.Usage)
 	if j.td.Current != nil {
 		if err := j.td.Current.Verify(j.upa); err != nil {
-			j.note("the current roles are out of step with the grants, which count: %v", err)
+			j.warn("the current roles are out of step with the grants, which count: %v", err)
 		}
 	}
 	if len(j.td.Usage) == 0 {
@@ -77,7 +108,7 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	use, err := j.audit(ctx)
 	if err == nil && len(use.Unheld) > 0 {
 		j.note("%s shows use of %s not held, such as %s by %s; this grants nothing", j.fileName("usage"),
-			plural(len(use.Unheld), "permission"), label(use.Unheld[0].Permission), label(use.Unheld[0].User))
+			phrase.Count(len(use.Unheld), "permission"), phrase.Label(use.Unheld[0].Permission), phrase.Label(use.Unheld[0].User))
 	}
 	return err
 }
@@ -96,10 +127,11 @@ func noteUncovered[V any](j *job, flag, noun string, names []string, described m
 	switch {
 	case !j.given[flag] || len(names) == 0:
 	case len(names) == all && len(described) > 0:
-		j.note("%s names no %s of the grants: it has %s, and they have %s", j.fileName(flag), noun,
-			label(slices.Min(slices.Collect(maps.Keys(described)))), label(names[0]))
+		j.warn("%s names no %s of the grants: it has %s, and they have %s", j.fileName(flag), noun,
+			phrase.Label(slices.Min(slices.Collect(maps.Keys(described)))), phrase.Label(names[0]))
 	default:
-		j.note("%s lacks %d of %s, such as %s", j.fileName(flag), len(names), plural(all, noun), label(names[0]))
+		j.note("%s lacks %s of %s, such as %s", j.fileName(flag),
+			phrase.Number(len(names)), phrase.Count(all, noun), phrase.Label(names[0]))
 	}
 }
 
@@ -107,7 +139,7 @@ func (j *job) fileName(flag string) string {
 	if j.paths[flag] == "-" {
 		return "standard input"
 	}
-	return label(j.paths[flag])
+	return phrase.Label(j.paths[flag])
 }
 
 // readFile reads the file of one flag, if it was given.
@@ -171,7 +203,7 @@ func (j *job) readTables(ctx context.Context, input string, flags map[string]str
 		return errors.New(locate(table, cause.Error()))
 	}
 	if skipped > skipsShown {
-		j.note("%s", locate("", plural(skipped, "line")+" skipped in all"))
+		j.note("%s", locate("", phrase.Count(skipped, "line")+" skipped in all"))
 	}
 	return err
 }
@@ -187,7 +219,7 @@ func (j *job) open(ctx context.Context, path string) (io.Reader, error) {
 		}
 		source = file
 	}
-	j.progress(miner.Progress{Stage: "reading " + label(path)})
+	j.progress(miner.Progress{Stage: "reading " + phrase.Label(path)})
 	r, w := io.Pipe()
 	context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })
 	go func() {

@@ -1,10 +1,12 @@
-package main
+package cli
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"example.com/rolemine/ddre"
+	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/partition"
@@ -60,14 +62,14 @@ func (j *job) writeRanking(ctx context.Context, p *page) error {
 		} else if r := slices.IndexFunc(relevances, func(r metrics.AttributeRelevance) bool { return r.Attribute == s.Attribute && r.Users > 0 }); r >= 0 {
 			relevance = index(relevances[r].Mean)
 		}
-		return []string{label(s.Attribute), of, index(s.Gain), index(s.Similarity), index(s.Minability), relevance}
+		return []string{phrase.Label(s.Attribute), of, index(s.Gain), index(s.Similarity), index(s.Minability), relevance}
 	})
 	p.section("Gain is over a random split into groups of the same sizes. Relevance is how")
 	p.line("much the attribute tells of who holds what, from 0 to 1.")
 	return nil
 }
 
-func index(x float64) string { return sprintf("%.3f", x) }
+func index(x float64) string { return fmt.Sprintf("%.3f", x) }
 
 func (j *job) writeSweep(ctx context.Context, p *page) error {
 	switch m := j.newMiner().(type) {
@@ -78,7 +80,7 @@ func (j *job) writeSweep(ctx context.Context, p *page) error {
 		}
 		rows := [][]string{{"alpha", "roles", "distance", "homogeneity"}}
 		for _, point := range points {
-			rows = append(rows, []string{sprintf("%.2f", point.Alpha), whole(len(point.Config.Roles)), index(point.Distance), index(point.Homogeneity)})
+			rows = append(rows, []string{fmt.Sprintf("%.2f", point.Alpha), phrase.Number(len(point.Config.Roles)), index(point.Distance), index(point.Homogeneity)})
 		}
 		p.section("Distance from the current roles against homogeneity of use; 0 is best for both")
 		p.table("rrrr", rows)
@@ -93,9 +95,9 @@ func (j *job) writeSweep(ctx context.Context, p *page) error {
 			if point == tradeoff.Knee {
 				mark = "the knee"
 			}
-			rows = append(rows, []string{sprintf("%.6f", point.Lambda), sprintf("%.2f%%", 100*point.GeneralizationError), index(point.RoleEntropy), mark})
+			rows = append(rows, []string{fmt.Sprintf("%.6f", point.Lambda), fmt.Sprintf("%.2f%%", 100*point.GeneralizationError), index(point.RoleEntropy), mark})
 		}
-		p.section("Generalization error against role entropy given %s", label(j.attribute))
+		p.section("Generalization error against role entropy given %s", phrase.Label(j.attribute))
 		p.table("rrrl", rows)
 	}
 	return nil

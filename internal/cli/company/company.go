@@ -1,4 +1,6 @@
-package main
+// Package company makes the built-in input of the command: a fictional maker of
+// bicycles with a few hundred staff, the same on every call.
+package company
 
 import (
 	"math"
@@ -19,10 +21,10 @@ type company struct {
 	erred  map[int]bool // the mistakes that have been made
 }
 
-// builtInCompany returns the same few hundred users on every call. Their
-// current roles are of the usual kind: one for each position, each repeating
-// what the others have, and direct grants for all the rest.
-func builtInCompany() input {
+// AsFound returns the company before anyone mined it. Its current roles are of
+// the usual kind: one for each position, each repeating what the others have, and
+// direct grants for all the rest.
+func AsFound() (*matrix.UPA, *miner.TopDown) {
 	c := company{random: rand.New(rand.NewPCG(1, 2)), erred: map[int]bool{}, td: miner.TopDown{
 		UserAttributes: matrix.Attributes{}, Usage: matrix.Usage{}, Current: &miner.Config{},
 	}}
@@ -46,9 +48,7 @@ func builtInCompany() input {
 			c.td.Current.Roles = append(c.td.Current.Roles, role)
 		}
 	}
-	upa := c.grants.Build()
-	c.td.PermissionAttributes = applications(upa)
-	return input{name: "the built-in fictional company", upa: upa, td: &c.td}
+	return c.grants.Build(), &c.td
 }
 
 // hire adds one person, with their attributes, access and usage.
@@ -104,10 +104,10 @@ func (c *company) place(title string) (attributes map[string][]string, holds []s
 
 // mistake returns the next one that is still to befall someone with the title.
 func (c *company) mistake(title string) (extra, lacks string) {
-	for i, m := range mistakes {
-		if m.title == title && !c.erred[i] {
+	for i, m := range Mistakes {
+		if m.Title == title && !c.erred[i] {
 			c.erred[i] = true
-			return m.extra, m.lacks
+			return m.Extra, m.Lacks
 		}
 	}
 	return "", ""

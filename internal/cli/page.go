@@ -1,13 +1,12 @@
-package main
+package cli
 
 import (
 	"bytes"
-	"strconv"
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
+	"example.com/rolemine/internal/phrase"
 )
 
 const screenWidth = 80
@@ -19,7 +18,7 @@ type page struct {
 }
 
 func (p *page) line(format string, args ...any) {
-	p.WriteString(sprintf(format, args...) + "\n")
+	p.WriteString(fmt.Sprintf(format, args...) + "\n")
 }
 
 // section begins a paragraph.
@@ -41,14 +40,15 @@ func (p *page) shown(n int) int {
 // more ends a list of n entries.
 func (p *page) more(n int) {
 	if rest := n - p.shown(n); rest > 0 {
-		p.line("  and %d more; -top 0 lists all", rest)
+		p.line("  and %s more; -top 0 lists all", phrase.Number(rest))
 	}
 }
 
 // table lines up rows of cells. align has an l or an r for each column. Unless
 // all entries are wanted, the left-aligned cells are cut to fit the screen.
 func (p *page) table(align string, rows [][]string) {
-	widths, total := make([]int, len(align)), 0
+	widths := make([]int, len(align))
+	total := 0
 	for c := range widths {
 		for _, row := range rows {
 			widths[c] = max(widths[c], utf8.RuneCountInString(row[c]))
@@ -68,7 +68,8 @@ func (p *page) table(align string, rows [][]string) {
 		var line string
 		for c, cell := range row {
 			cell = shorten(cell, widths[c])
-			if padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cell))); align[c] == 'l' {
+			padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cell)))
+			if align[c] == 'l' {
 				line += "  " + cell + padding
 			} else {
 				line += "  " + padding + cell
@@ -88,46 +89,60 @@ func (p *page) list(align string, header []string, n int, entry func(i int) []st
 	p.more(n)
 }
 
-// sprintf puts commas between the thousands.
-func sprintf(format string, args ...any) string {
-	return message.NewPrinter(language.English).Sprintf(format, args...)
+// paragraph writes text that is broken into lines to fit the screen.
+func (p *page) paragraph(format string, args ...any) {
+	p.line("%s", wrap(fmt.Sprintf(format, args...), "", ""))
 }
 
-func whole(n int) string { return sprintf("%d", n) }
+// item writes an entry of a list whose entries are sentences.
+func (p *page) item(format string, args ...any) {
+	p.line("%s", wrap(fmt.Sprintf(format, args...), "  ", "      "))
+}
 
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
+// detail writes what belongs to the item above it.
+func (p *page) detail(text string) { p.line("%s", wrap(text, "      ", "      ")) }
+
+// wrap breaks text at spaces to fit the screen. first stands before the first
+// line, and further before the others.
+func wrap(text, first, further string) string {
+	var b strings.Builder
+	b.WriteString(first)
+	width := len(first)
+	for i, word := range strings.Split(text, " ") {
+		length := utf8.RuneCountInString(word)
+		switch {
+		case i == 0:
+		case width+1+length > screenWidth:
+			b.WriteString("\n" + further)
+			width = len(further)
+		default:
+			b.WriteByte(' ')
+			width++
+		}
+		b.WriteString(word)
+		width += length
 	}
-	return whole(n) + " " + noun
+	return b.String()
 }
 
-// percent is in whole numbers, of which only none is 0% and only all is 100%.
-func percent(share float64) string {
-	if share > 0 && share < 1 {
-		share = min(max(share, 0.01), 0.99)
-	}
-	return sprintf("%.0f%%", 100*share)
-}
-
-// label quotes a name that is empty or could upset a terminal.
-func label(name string) string {
-	if name == "" || !utf8.ValidString(name) || strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsPrint(r) }) {
-		return strconv.Quote(name)
-	}
-	return name
-}
-
-// some joins the first n names.
+// some joins the first n names, and counts the rest.
 func some(names []string, n int) string {
 	var labels []string
 	for _, name := range names[:min(n, len(names))] {
-		labels = append(labels, label(name))
+		labels = append(labels, phrase.Label(name))
 	}
 	if len(names) > n {
-		labels = append(labels, "...")
+		return strings.Join(labels, ", ") + " and " + phrase.Number(len(names)-n) + " more"
 	}
 	return strings.Join(labels, ", ")
+}
+
+// agree returns the form of a verb that goes with a subject of n.
+func agree(n int, singular, plural string) string {
+	if n == 1 {
+		return singular
+	}
+	return plural
 }
 
 func shorten(text string, width int) string {

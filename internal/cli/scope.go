@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"
@@ -31,7 +32,7 @@ func (s *selection) Set(condition string) error {
 func (s selection) String() string {
 	var terms []string
 	for _, attribute := range slices.Sorted(maps.Keys(s)) {
-		terms = append(terms, label(attribute+"="+strings.Join(s[attribute], "|")))
+		terms = append(terms, phrase.Label(attribute+"="+strings.Join(s[attribute], "|")))
 	}
 	return strings.Join(terms, " & ")
 }
@@ -60,7 +61,7 @@ func (s selection) check(described matrix.Attributes) error {
 		values := slices.Compact(slices.Sorted(slices.Values(known[attribute])))
 		for _, value := range s[attribute] {
 			if !slices.Contains(values, value) {
-				return fmt.Errorf("there is no %s %q, only %s", label(attribute), value, some(values, 10))
+				return fmt.Errorf("there is no %s %q, only %s", phrase.Label(attribute), value, some(values, 10))
 			}
 		}
 	}
