@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"time"
 
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -59,4 +60,39 @@ func ExampleFind_attributes() {
 	// Output:
 	// ann, crm: 20 of 21 users with department=Sales hold this
 	// ann, ledger: 1 of 21 users with department=Sales holds this
+}
+
+// Ann has moved from Finance to Sales, and only some of her old access was revoked.
+func ExampleStale() {
+	hired := time.Date(2023, time.March, 1, 0, 0, 0, 0, time.UTC)
+	moved := hired.AddDate(1, 0, 0)
+	var (
+		b       matrix.Builder
+		history matrix.History
+	)
+	grant := func(day time.Time, user string, permissions ...string) {
+		b.Add(user, permissions...)
+		for _, p := range permissions {
+			history = append(history, matrix.Change{Time: day, User: user, Permission: p})
+		}
+	}
+	for i := range 20 {
+		grant(hired, fmt.Sprint("seller", i), "mail", "crm")
+		grant(hired, fmt.Sprint("clerk", i), "mail", "ledger", "pay")
+	}
+	grant(hired, "ann", "mail", "pay")
+	grant(moved, "ann", "crm")
+	history = append(history, matrix.Change{Time: moved, User: "ann", Permission: "ledger", Revoked: true})
+
+	findings, err := outlier.Stale(context.Background(), b.Build(), &miner.TopDown{History: history})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range findings {
+		if f.Score >= 0.5 {
+			fmt.Printf("%s holds %s: %s\n", f.User, f.Permission, f.Reason)
+		}
+	}
+	// Output:
+	// ann holds pay: it looks left over from an earlier job: 20 of 21 users who hold it also hold ledger, which this user lost on 2024-03-01; this user has lost 1 grant, most recently on 2024-03-01
 }

@@ -47,22 +47,34 @@ func Find(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Finding, e
 		if err != nil {
 			return nil, err
 		}
-		const span = 64 // rows to a task, and between two reports
-		var done atomic.Int64
-		found := make([][]Finding, len(e.m.Rows)/span+1)
-		search.Spans(len(e.m.Rows), span, func() func(from, to int) {
+		return collect(run, len(e.m.Rows), func() func([]Finding, int32) []Finding {
 			r := e.newReviewer()
-			return func(from, to int) {
-				for row := from; row < to && ctx.Err() == nil; row++ {
-					found[from/span] = r.review(ctx, found[from/span], int32(row))
-				}
-				run.Report("judging grants", int(done.Add(int64(to-from))), len(e.m.Rows))
-			}
-		})
-		findings := slices.Concat(found...)
-		search.Sort(ctx, findings, worstFirst)
-		return findings, nil
+			return func(findings []Finding, row int32) []Finding { return r.review(ctx, findings, row) }
+		}), nil
 	})
+}
+
+// collect reviews n rows or users on all cores, and returns their findings in order. Each
+// goroutine gets its own function, which appends the findings of one.
+func collect(run *search.Run, n int, newReview func() func([]Finding, int32) []Finding) []Finding {
+	const span = 64 // to a task, and between two reports
+	var done atomic.Int64
+	found := make([][]Finding, n/span+1)
+	search.Spans(n, span, func() func(from, to int) {
+		review := newReview()
+		return func(from, to int) {
+			for i := from; i < to && run.Err() == nil; i++ {
+				found[from/span] = review(found[from/span], int32(i))
+			}
+			run.Report("judging grants", int(done.Add(int64(to-from))), n)
+		}
+	})
+	if run.Err() != nil {
+		return nil
+	}
+	findings := slices.Concat(found...)
+	search.Sort(run.Context(), findings, worstFirst)
+	return findings
 }
 
 func worstFirst(a, b Finding) int {

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/miner"
 )
 
 // explainedShift is the suspicion that goes where attributes explain a cell. It clears
@@ -102,14 +104,19 @@ func (p *profile) ground(suspicion float64, group tally) adjustment {
 
 // valueOf returns the user's first group of an attribute, or -1.
 func (p *profile) valueOf(attribute int32) int32 {
-	a := p.people.Attributes[attribute]
-	if i, _ := slices.BinarySearch(p.own, a.From); i < len(p.own) && p.own[i] < a.To {
-		return p.own[i]
+	return firstValue(p.own, p.people.Attributes[attribute])
+}
+
+// firstValue returns the first of some conditions that is a value of a, or -1.
+func firstValue(conditions []int32, a directory.Attribute) int32 {
+	if i, _ := slices.BinarySearch(conditions, a.From); i < len(conditions) && conditions[i] < a.To {
+		return conditions[i]
 	}
 	return -1
 }
 
-func (p *profile) name(group int32) string {
-	condition := p.people.Conditions[group]
-	return phrase.Name(condition.Attribute) + "=" + phrase.Name(condition.Value)
+func (p *profile) name(group int32) string { return conditionName(p.people.Conditions[group]) }
+
+func conditionName(c miner.Condition) string {
+	return phrase.Name(c.Attribute) + "=" + phrase.Name(c.Value)
 }
