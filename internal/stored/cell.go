@@ -56,10 +56,33 @@ func needsGuard(name string) bool {
 			return true
 		}
 	}
-	if strings.ContainsAny(name, "0123456789") {
-		return !plainNumber.MatchString(name) && !shortCode.MatchString(name) && numberOrDate.MatchString(name)
+	if strings.ContainsFunc(name, unicode.IsDigit) {
+		latin := strings.Map(asLatinNumeral, name)
+		return !plainNumber.MatchString(name) && !shortCode.MatchString(latin) && numberOrDate.MatchString(latin)
 	}
 	return strings.EqualFold(name, "true") || strings.EqualFold(name, "false")
+}
+
+// asLatinNumeral maps the digits and Arabic separators that a spreadsheet reads in a
+// number to ones that numberOrDate knows. Their values make no difference.
+func asLatinNumeral(r rune) rune {
+	switch {
+	case unicode.IsDigit(r):
+		return '0'
+	case strings.ContainsRune("\u066A\u066B\u066C", r): // per cent, decimal point, thousands
+		return '.'
+	}
+	return r
+}
+
+// lostItsGuard reports whether a cell is one that was written with an apostrophe, which
+// Gnumeric drops. That is sure where no name is written as the cell is, as with 50%25.
+func lostItsGuard(cell string) bool {
+	if !strings.Contains(cell, "%") || !utf8.ValidString(cell) || !needsGuard(cell) {
+		return false
+	}
+	name, err := url.PathUnescape(cell)
+	return err == nil && utf8.ValidString(name) && encodeCell(name) == guard+cell
 }
 
 // unsafeAt reports whether the character r at name[i] must be encoded: readers
@@ -77,7 +100,7 @@ func unsafeAt(name string, i int, r rune) bool {
 // decodeCell returns the name that a cell stands for.
 func decodeCell(cell string) (string, error) {
 	name, guarded := strings.CutPrefix(cell, guard)
-	if guarded {
+	if guarded || lostItsGuard(cell) {
 		var err error
 		name, err = url.PathUnescape(name)
 		if err != nil {

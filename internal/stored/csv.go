@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,6 +42,12 @@ const (
 	deniedRow     rowKind = "denied"
 	grantedRow    rowKind = "granted"
 	withheldRow   rowKind = "withheld"
+
+	// Those of version 2.
+	idRow     rowKind = "id"
+	labelRow  rowKind = "label"
+	exceptRow rowKind = "except"
+	alsoRow   rowKind = "also"
 )
 
 // columnsOf lists the cells that each kind of row fills. Its others are empty.
@@ -55,6 +62,10 @@ var columnsOf = map[rowKind][]column{
 	deniedRow:     {roleColumn, userColumn},
 	grantedRow:    {userColumn, permissionColumn},
 	withheldRow:   {userColumn, permissionColumn},
+	idRow:         {roleColumn, valueColumn},
+	labelRow:      {roleColumn, attributeColumn, valueColumn},
+	exceptRow:     {roleColumn, userColumn},
+	alsoRow:       {roleColumn, userColumn},
 }
 
 // WriteCSV writes c as a table with one fact in each row. It writes nothing if
@@ -67,49 +78,67 @@ func WriteCSV(w io.Writer, c *miner.Config) error {
 	if _, err := io.WriteString(w, byteOrderMark); err != nil {
 		return err
 	}
-	table := csv.NewWriter(w)
+	table := tableWriter{Writer: csv.NewWriter(w), cells: make([]string, columnCount)}
 	table.UseCRLF = true
 	_ = table.Write(header) // table.Error reports it
-	cells := make([]string, columnCount)
-	row := func(kind rowKind, values ...string) {
-		clear(cells)
-		cells[kindColumn] = string(kind)
-		for i, c := range columnsOf[kind] {
-			cells[c] = values[i]
-		}
-		_ = table.Write(cells)
-	}
-	row(versionRow, strconv.Itoa(Version))
+	table.row(versionRow, strconv.Itoa(versionOf(c)))
 	for _, role := range c.Roles {
-		name := encodeCell(role.Name)
-		rows := func(kind rowKind, names []string) {
-			for _, other := range names {
-				row(kind, name, encodeCell(other))
-			}
-		}
-		row(roleRow, name)
-		if role.Rule != nil {
-			if len(role.Rule.All) == 0 {
-				row(everyoneRow, name)
-			}
-			for _, condition := range role.Rule.All {
-				row(ruleRow, name, encodeCell(condition.Attribute), encodeCell(condition.Value))
-			}
-		}
-		rows(inheritsRow, role.Inherits)
-		rows(permissionRow, role.Permissions)
-		rows(memberRow, role.Users)
-		rows(deniedRow, role.Denied)
+		table.role(role)
 	}
 	for _, e := range c.Exceptions {
 		kind := grantedRow
 		if e.Deny {
 			kind = withheldRow
 		}
-		row(kind, encodeCell(e.User), encodeCell(e.Permission))
+		table.row(kind, encodeCell(e.User), encodeCell(e.Permission))
 	}
 	table.Flush()
 	return table.Error()
+}
+
+type tableWriter struct {
+	*csv.Writer
+	cells []string
+}
+
+// row takes the cells that its kind fills, encoded.
+func (t tableWriter) row(kind rowKind, filled ...string) {
+	clear(t.cells)
+	t.cells[kindColumn] = string(kind)
+	for i, c := range columnsOf[kind] {
+		t.cells[c] = filled[i]
+	}
+	_ = t.Write(t.cells) // t.Error reports it
+}
+
+func (t tableWriter) role(role miner.Role) {
+	name := encodeCell(role.Name)
+	rows := func(kind rowKind, names []string) {
+		for _, other := range names {
+			t.row(kind, name, encodeCell(other))
+		}
+	}
+	t.row(roleRow, name)
+	if role.ID != "" {
+		t.row(idRow, name, encodeCell(role.ID))
+	}
+	for _, key := range slices.Sorted(maps.Keys(role.Labels)) {
+		t.row(labelRow, name, encodeCell(key), encodeCell(role.Labels[key]))
+	}
+	if role.Rule != nil {
+		if len(role.Rule.All) == 0 {
+			t.row(everyoneRow, name)
+		}
+		for _, condition := range role.Rule.All {
+			t.row(ruleRow, name, encodeCell(condition.Attribute), encodeCell(condition.Value))
+		}
+		rows(exceptRow, role.Rule.Except)
+		rows(alsoRow, role.Rule.Also)
+	}
+	rows(inheritsRow, role.Inherits)
+	rows(permissionRow, role.Permissions)
+	rows(memberRow, role.Users)
+	rows(deniedRow, role.Denied)
 }
 
 // ReadCSV reads what WriteCSV wrote, also after a spreadsheet has saved it with

@@ -28,7 +28,7 @@ func WriteJSON(w io.Writer, c *miner.Config) error {
 	if err := encoder.Encode(struct {
 		Version int `json:"version"`
 		*miner.Config
-	}{Version, c}); err != nil {
+	}{versionOf(c), c}); err != nil {
 		return err
 	}
 	// This much escaping keeps the text inert inside a page, and leaves the "&"
@@ -252,7 +252,9 @@ func (d *jsonReader) role(open json.Token, p *parsed) {
 		}),
 		d.many("users", &role.Users),
 		d.many("denied", &role.Denied),
-		field{key: "rule", read: func() { role.Rule = d.rule(d.next()) }})
+		field{key: "rule", read: func() { role.Rule = d.rule(d.next()) }},
+		field{key: "id", read: func() { role.ID = d.id(d.next()) }},
+		field{key: "labels", read: func() { role.Labels = d.labels(d.next()) }})
 	p.Roles = append(p.Roles, role)
 	p.inheritsLines = append(p.inheritsLines, lines)
 }
@@ -262,12 +264,49 @@ func (d *jsonReader) rule(open json.Token) *miner.Rule {
 		return nil
 	}
 	var rule miner.Rule
-	d.object(open, "a rule", d.list("all", func(open json.Token) {
+	all := d.list("all", func(open json.Token) {
 		var c miner.Condition
 		d.object(open, "a condition", d.one("attribute", &c.Attribute), d.one("value", &c.Value))
 		rule.All = append(rule.All, c)
-	}))
+	})
+	d.object(open, "a rule", all, d.many("except", &rule.Except), d.many("also", &rule.Also))
 	return &rule
+}
+
+func (d *jsonReader) id(token json.Token) string {
+	id, ok := token.(string)
+	if !ok && token != nil {
+		d.unexpected(token, `"id"`, "a string")
+	}
+	return id
+}
+
+// labels reads an object whose keys are the caller's own.
+func (d *jsonReader) labels(open json.Token) map[string]string {
+	if open == nil {
+		return nil
+	}
+	if open != json.Delim('{') {
+		d.unexpected(open, `"labels"`, "an object")
+	}
+	labels := map[string]string{}
+	for d.err == nil && d.tokens.More() {
+		key, _ := d.next().(string)
+		if _, repeated := labels[key]; repeated {
+			d.fail(d.start, "label %.40q is repeated", key)
+		}
+		token := d.next()
+		value, ok := token.(string)
+		if !ok {
+			d.unexpected(token, "the value of a label", "a string")
+		}
+		labels[key] = value
+	}
+	d.next()
+	if len(labels) == 0 {
+		return nil
+	}
+	return labels
 }
 
 func (d *jsonReader) exception(open json.Token, p *parsed) {

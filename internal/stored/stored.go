@@ -3,7 +3,8 @@
 //
 // Both keep a Config as it is, with the order and the repeats of its lists.
 // The readers are strict, because a field that is dropped or guessed could be
-// a denial. They set no limit on size: that is left to the caller.
+// a denial. A file of version 1 may have the fields of version 2, as a hand edit
+// leaves it. They set no limit on size: that is left to the caller.
 package stored
 
 import (
@@ -12,6 +13,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -19,9 +22,19 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// Version is the version of both formats that this release writes, and the
-// latest that it reads.
-const Version = 1
+// Version is the latest version of both formats.
+const Version = 2
+
+// versionOf returns the earliest version that holds all of c, so that earlier releases
+// open what they can. Version 2 adds IDs, labels, and a rule's Except and Also.
+func versionOf(c *miner.Config) int {
+	for _, role := range c.Roles {
+		if role.ID != "" || len(role.Labels) > 0 || role.Rule != nil && len(role.Rule.Except)+len(role.Rule.Also) > 0 {
+			return 2
+		}
+	}
+	return 1
+}
 
 const byteOrderMark = "\uFEFF"
 
@@ -102,7 +115,13 @@ func CheckText(c *miner.Config) error {
 		check("permission", role.Permissions...)
 		check("user", role.Users...)
 		check("user", role.Denied...)
+		check("ID", role.ID)
+		for _, key := range slices.Sorted(maps.Keys(role.Labels)) {
+			check("label", key, role.Labels[key])
+		}
 		if role.Rule != nil {
+			check("user", role.Rule.Except...)
+			check("user", role.Rule.Also...)
 			for _, condition := range role.Rule.All {
 				check("attribute", condition.Attribute)
 				check("attribute value", condition.Value)
@@ -137,10 +156,12 @@ func (p *parsed) wellFormed() (*miner.Config, error) {
 // it returns 0.
 func (p *parsed) faultyLine() int {
 	known := map[string]bool{}
+	ids := map[string]bool{}
 	for r, role := range p.Roles {
-		if known[role.Name] {
+		if known[role.Name] || ids[role.ID] {
 			return p.roleLines[r]
 		}
+		ids[role.ID] = role.ID != ""
 		known[role.Name] = true
 	}
 	for r, role := range p.Roles {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -76,12 +78,101 @@ func TestVersion1(t *testing.T) {
 	}
 }
 
+// version2 is the content of testdata/version2.*, which never change either.
+func version2() *miner.Config {
+	c := version1()
+	c.Roles[0].ID = "0042"
+	c.Roles[0].Rule.Except = []string{"-guest"}
+	c.Roles[1].Labels = map[string]string{"owner": "Zoë", "description": "=sells,\nmostly", "": ""}
+	c.Roles[1].Rule.Also = []string{`a"];b`}
+	return c
+}
+
+func TestVersion2(t *testing.T) {
+	for format := range writers {
+		text, err := os.ReadFile("testdata/version2." + format)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantConfig(t, string(text), version2())
+		if diff := cmp.Diff(string(text), written(t, format, version2())); diff != "" {
+			t.Errorf("%s changed without a new version (-want +got):\n%s", format, diff)
+		}
+	}
+}
+
+func TestOnlyANewFieldMakesVersion2(t *testing.T) {
+	for i, use := range []func(*miner.Role){
+		func(r *miner.Role) { r.ID = "1" },
+		func(r *miner.Role) { r.Labels = map[string]string{"": ""} },
+		func(r *miner.Role) { r.Rule.Except = []string{"x"} },
+		func(r *miner.Role) { r.Rule.Also = []string{"x"} },
+	} {
+		c := version1()
+		use(&c.Roles[0])
+		if !strings.Contains(written(t, "json", c), `"version": 2`) || !strings.Contains(written(t, "csv", c), "version,,,,,,2") {
+			t.Errorf("field %d is not written as version 2", i)
+		}
+	}
+	c := version1()
+	c.Roles[0].Labels = map[string]string{}
+	c.Roles[0].Rule.Except = []string{}
+	for format := range writers {
+		if written(t, format, c) != fixture(t, format) {
+			t.Errorf("empty new fields change the %s", format)
+		}
+	}
+}
+
+func TestColumnsOfRemarksAreNamedAndPassedOver(t *testing.T) {
+	var table Table
+	for i, row := range []string{
+		"Remarks,kind,role,user,permission,junior,attribute,value,Notiz,unused",
+		"ask Jo,role,a",
+		"a line of its own",
+		",member,a,ann,,,,,neu",
+	} {
+		if err := table.Add(i+1, strings.Split(row, ",")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	c, err := table.Config()
+	want := &miner.Config{Roles: []miner.Role{{Name: "a", Users: []string{"ann"}}}}
+	if err != nil || !cmp.Equal(c, want) || !slices.Equal(table.Unread(), []string{"Notiz", "Remarks"}) {
+		t.Errorf("got %+v, %v, and passed over %q", c, err, table.Unread())
+	}
+}
+
+func TestCSVThroughGnumeric(t *testing.T) {
+	names := []string{"50%", "50%25", "5.5%", "١٢٣", "१२", "١٫٥", "007", "1e5", "a%20b", "100% sure", "=a%"}
+	want := &miner.Config{Roles: []miner.Role{{Name: "r", Users: names}}}
+	text := written(t, "csv", want)
+	wantConfig(t, strings.ReplaceAll(text, ",'", ","), want) // all that it does to these cells
+
+	if _, err := exec.LookPath("ssconvert"); err != nil {
+		t.Skip("Gnumeric is not installed")
+	}
+	before := filepath.Join(t.TempDir(), "before.csv")
+	after := filepath.Join(t.TempDir(), "after.csv")
+	if err := os.WriteFile(before, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if out, err := exec.CommandContext(t.Context(), "ssconvert", before, after).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	saved, err := os.ReadFile(after)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantConfig(t, string(saved), want)
+}
+
 func TestRoundTrip(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	names := configtest.AwkwardNames()
 	configs := []*miner.Config{{}, {Roles: []miner.Role{{Users: slices.Concat(names, names)}}}}
 	for range 100 {
-		configs = append(configs, configtest.Random(rng, 8, names))
+		configs = append(configs, configtest.Random(rng, 8, names), configtest.Annotated(rng, 8, names))
 	}
 	for _, c := range configs {
 		wantConfig(t, written(t, "csv", c), c)
@@ -123,7 +214,7 @@ func TestGuardsOnlyWhatASpreadsheetAlters(t *testing.T) {
 			t.Errorf("%q is written %q", name, got)
 		}
 	}
-	for _, name := range []string{"007", "1e5", "1.50", "3/4", "12:30", "SEPT2", "1 Mar", "123456789012", "$5", "(5)", "FALSE"} {
+	for _, name := range []string{"007", "1e5", "1.50", "3/4", "12:30", "SEPT2", "1 Mar", "123456789012", "$5", "(5)", "FALSE", "١٢٣", "１２"} {
 		if got := encodeCell(name); got != "'"+name {
 			t.Errorf("%q is written %q", name, got)
 		}
@@ -167,7 +258,7 @@ var badInputs = []struct{ text, want string }{
 	{"[]", "line 1, column 1: the Config must be an object, not a list"},
 	{"{\n\"roles\": [", "line 2, column 10: not valid JSON"},
 	{"{}\n{}", "line 2, column 1: not valid JSON"},
-	{`{"groups":[],"roles":7,"version":2}`, "format version 2, and this release reads only up to version 1"},
+	{`{"groups":[],"roles":7,"version":3}`, "format version 3, and this release reads only up to version 2"},
 	{`{"version":0}`, "whole number from 1, not 0"},
 	{`{"version":"1"}`, `whole number from 1, not "1"`},
 	{`{"version":1.5}`, "whole number from 1, not 1.5"},
@@ -188,7 +279,16 @@ var badInputs = []struct{ text, want string }{
 	{"{\"roles\":[\n{\"name\":\"a\"},\n{\"name\":\"a\"}]}", `line 3: malformed Config: role name "a" is repeated`},
 	{"{\"roles\":[{\"name\":\"a\",\n\"inherits\":[\n\"b\"]}]}", `line 3: malformed Config: role "a" inherits from unknown role "b"`},
 	{`{"roles":[{"name":"a","inherits":["a"]}]}`, `cycle: "a" → "a"`},
-	{head + "version,,,,,,2\n", "line 2: the file has format version 2"},
+	{head + "version,,,,,,3\n", "line 2: the file has format version 3"},
+	{`{"roles":[{"name":"a","id":7}]}`, `"id" must be a string, not 7`},
+	{`{"roles":[{"name":"a","labels":[]}]}`, `"labels" must be an object, not a list`},
+	{`{"roles":[{"name":"a","labels":{"k":null}}]}`, `the value of a label must be a string, not null`},
+	{`{"roles":[{"name":"a","labels":{"k":"","k":"v"}}]}`, `label "k" is repeated`},
+	{"{\"roles\":[{\"name\":\"a\",\"id\":\"1\"},\n{\"name\":\"b\",\"id\":\"1\"}]}", `line 2: malformed Config: roles "a" and "b" have the same ID`},
+	{head + "role,a\nid,a,,,,,1\nid,a,,,,,2\n", `line 4: role "a" has a second ID`},
+	{head + "role,a\nlabel,a,,,,k,1\nlabel,a,,,,k,2\n", `line 4: label "k" of role "a" is repeated`},
+	{head + "role,a\nexcept,a,ann\n", `line 3: role "a" has no rule`},
+	{"Valid_until," + head + "2020,role,a\n", `line 2, column 1: a row of kind "role" has no use for "2020"`},
 	{"role," + head, `line 1, column 3: column "role" is repeated`},
 	{head + "boss,a\n", `line 2, column 1: unknown kind of row "boss"`},
 	{head + "role,a\nmember,a\n", `line 3, column 3: a row of kind "member" needs a cell in column "user"`},
@@ -247,6 +347,7 @@ func TestRefusedConfigWritesNothing(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(fixture(f, "json"))
 	f.Add(fixture(f, "csv"))
+	f.Add(head + "role,a\nid,a,,,,,5%25\nlabel,a,,,,k,v\nalso,a,u\neveryone,a\n")
 	for _, bad := range badInputs {
 		f.Add(bad.text)
 	}

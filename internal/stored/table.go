@@ -1,7 +1,9 @@
 package stored
 
 import (
+	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +17,9 @@ type Table struct {
 	roles    map[string]*tableRole
 	declared []*tableRole // in the order of their role rows
 	parsed   parsed
+	headings []string        // place → the heading of a column of remarks, or ""
+	row      []string        // scratch
+	unread   map[string]bool // the headings of the columns of remarks that have any
 }
 
 type tableRole struct {
@@ -22,6 +27,10 @@ type tableRole struct {
 	line          int // of its role row, or else its first mention
 	declared      bool
 	inheritsLines []int
+
+	// A rule's own rows may come after these.
+	except, also     []string
+	exceptOrAlsoLine int // of the first such row
 }
 
 // Add takes the next row, whose cells must be as the file has them: normalising
@@ -32,6 +41,10 @@ func (t *Table) Add(line int, cells []string) error {
 	}
 	if t.places == nil {
 		return t.addHeader(line, cells)
+	}
+	cells = t.withoutRemarks(cells)
+	if !slices.ContainsFunc(cells, isFilled) {
+		return nil
 	}
 	cell := func(c column) string {
 		if t.places[c] < len(cells) {
@@ -64,6 +77,26 @@ func (t *Table) Add(line int, cells []string) error {
 	return t.addFact(line, kind, &names)
 }
 
+// notARemark matches the heading of a column that may say that a row is not in force.
+var notARemark = regexp.MustCompile(`(?i)\b(den(y|ied)|effect|(revo[kc]|remov|delet|disabl|expir|(in)?activ|enabl)\pL*|` +
+	`until|valid|status|action|decision|keep|approved|rejected)\b`)
+
+// withoutRemarks empties the cells of the columns that somebody added for remarks, in a
+// copy of the row.
+func (t *Table) withoutRemarks(cells []string) []string {
+	t.row = append(t.row[:0], cells...)
+	for place, heading := range t.headings[:min(len(cells), len(t.headings))] {
+		if heading != "" && isFilled(cells[place]) {
+			t.unread[heading] = true
+			t.row[place] = ""
+		}
+	}
+	return t.row
+}
+
+// Unread returns the headings of the columns of remarks in which anything was passed over.
+func (t *Table) Unread() []string { return slices.Sorted(maps.Keys(t.unread)) }
+
 func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
 func (t *Table) addHeader(line int, cells []string) error {
@@ -73,14 +106,18 @@ func (t *Table) addHeader(line int, cells []string) error {
 	}
 	t.places = slices.Repeat([]int{-1}, int(columnCount))
 	t.roles = map[string]*tableRole{}
+	t.unread = map[string]bool{}
+	t.headings = make([]string, len(cells))
 	for place, cell := range cells {
-		// An unknown column is no fault until a row fills it, so that a later
-		// version gets as far as its version row.
+		// An unknown column that is not for remarks is no fault until a row fills it,
+		// so that a later version gets as far as its version row.
 		if c := slices.Index(header, keyword(cell)); c >= 0 {
 			if t.places[c] >= 0 {
 				return errorAt(line, place+1, "column %q is repeated", header[c])
 			}
 			t.places[c] = place
+		} else if !notARemark.MatchString(strings.ReplaceAll(cell, "_", " ")) {
+			t.headings[place] = strings.Clone(strings.TrimSpace(cell))
 		}
 	}
 	return nil
@@ -131,7 +168,31 @@ func (t *Table) addFact(line int, kind rowKind, names *[columnCount]string) erro
 		role.Users = append(role.Users, names[userColumn])
 	case deniedRow:
 		role.Denied = append(role.Denied, names[userColumn])
+	case exceptRow:
+		role.except = append(role.except, names[userColumn])
+		role.exceptOrAlsoLine = cmp.Or(role.exceptOrAlsoLine, line)
+	case alsoRow:
+		role.also = append(role.also, names[userColumn])
+		role.exceptOrAlsoLine = cmp.Or(role.exceptOrAlsoLine, line)
+	case idRow:
+		if role.ID != "" {
+			return errorAt(line, 0, "role %q has a second ID", role.Name)
+		}
+		role.ID = names[valueColumn]
+	case labelRow:
+		return role.addLabel(line, names[attributeColumn], names[valueColumn])
 	}
+	return nil
+}
+
+func (role *tableRole) addLabel(line int, key, value string) error {
+	if _, repeated := role.Labels[key]; repeated {
+		return errorAt(line, 0, "label %.40q of role %q is repeated", key, role.Name)
+	}
+	if role.Labels == nil {
+		role.Labels = map[string]string{}
+	}
+	role.Labels[key] = value
 	return nil
 }
 
@@ -152,6 +213,13 @@ func (t *Table) Config() (*miner.Config, error) {
 	}
 	p := t.parsed
 	for _, role := range t.declared {
+		if role.Rule != nil {
+			role.Rule.Except = role.except
+			role.Rule.Also = role.also
+		} else if role.exceptOrAlsoLine > 0 {
+			return nil, errorAt(role.exceptOrAlsoLine, 0, "role %q has no rule, so it can have no row of kind %q or %q",
+				role.Name, exceptRow, alsoRow)
+		}
 		p.Roles = append(p.Roles, role.Role)
 		p.roleLines = append(p.roleLines, role.line)
 		p.inheritsLines = append(p.inheritsLines, role.inheritsLines)

@@ -83,6 +83,35 @@ func Random(rng *rand.Rand, roles int, names []string) *miner.Config {
 	return &c
 }
 
+// Annotated is like [Random], but many roles have an ID and labels, and many rules an
+// Except and an Also. IDs come from the same names, so that two Configs share some.
+func Annotated(rng *rand.Rand, roles int, names []string) *miner.Config {
+	c := Random(rng, roles, names)
+	some := func() (picked []string) {
+		for _, i := range rng.Perm(len(names))[:min(rng.IntN(3), len(names))] {
+			picked = append(picked, names[i])
+		}
+		return picked
+	}
+	for r, id := range rng.Perm(len(c.Roles)) {
+		role := &c.Roles[r]
+		if rng.IntN(3) > 0 {
+			role.ID = names[id]
+		}
+		for _, key := range some() {
+			if role.Labels == nil {
+				role.Labels = map[string]string{}
+			}
+			role.Labels[key] = names[rng.IntN(len(names))]
+		}
+		if role.Rule != nil {
+			role.Rule.Except = some()
+			role.Rule.Also = some()
+		}
+	}
+	return c
+}
+
 // Names returns, sorted, the users and the permissions that c mentions.
 func Names(c *miner.Config) (users, permissions []string) {
 	for _, role := range c.Roles {
