@@ -20,6 +20,8 @@ type command struct {
 	formats  []string // of -format, the default first
 	miners   []string // of -miner, the default first
 
+	approved bool // the built-in company has its approved roles, and not its untidy ones
+
 	checks  []func(*options) error // of the flags against each other
 	read    func(*job, context.Context) error
 	produce func(*job, context.Context) ([][]byte, error) // the content of each file of the format
@@ -34,9 +36,12 @@ const (
 	searchFlags = " seed effort time-limit"
 	limitFlags  = " max-roles max-roles-per-user max-permissions-per-role max-depth min-users-per-role" +
 		" conflicts exclude keep"
-	paperFlags   = " inner weights change-cost objective tolerance roles attribute lambda alpha gamma no-merge"
-	currentFlags = " current members role-permissions inherits"
-	scopeFlags   = " only-users only-permissions"
+	paperFlags     = " inner weights change-cost objective tolerance roles attribute lambda alpha gamma no-merge"
+	currentFlags   = " current members role-permissions inherits"
+	attributeFlags = " attributes permission-attributes"
+	logFlags       = " usage history last-use"
+	implyFlags     = " levels implies"
+	scopeFlags     = " only-users only-permissions"
 )
 
 var resultFormats = []string{"text", "json", "csv", "casbin", "dot", "html"}
@@ -78,7 +83,7 @@ approve them with -o report.html. Current roles count as approved, and stay.`,
 		{"Output", " format compare plan" + outputFlags},
 		{"Mining", " miner no-deny afresh" + searchFlags},
 		{"Limits", limitFlags},
-		{"Further input", " attributes permission-attributes usage" + currentFlags + scopeFlags},
+		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + scopeFlags},
 		{"For the other miners", " sweep" + paperFlags},
 	},
 	unlisted: readingFlags,
@@ -98,12 +103,12 @@ guessed or skipped, and its first grants. Where a guess is wrong, the flags belo
 put it right, here and in every other subcommand.`,
 	groups: []flagGroup{
 		{"Output", " o top"},
-		{"Further input", " attributes permission-attributes usage conflicts" + currentFlags},
+		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + " conflicts"},
 		{"Reading FILE", readingFlags},
 	},
 	checks:  []func(*options) error{(*options).checkFiles},
-	read:    (*job).readInput,
-	produce: text((*job).writeFirstGrants),
+	read:    (*job).readForInspection,
+	produce: text((*job).writeInspection),
 }
 
 var assessCommand = &command{
@@ -114,7 +119,7 @@ var assessCommand = &command{
 attribute splits it best. It ends with a verdict.`,
 	groups: []flagGroup{
 		{"Output", " seed" + outputFlags},
-		{"Further input", " attributes permission-attributes" + scopeFlags},
+		{"Further input", attributeFlags + scopeFlags},
 	},
 	unlisted: readingFlags,
 	checks:   []func(*options) error{(*options).checkFiles},
@@ -134,6 +139,7 @@ one. It asks the current roles, which need no FILE. Without any it mines FILE.`,
 		{"Further input", " attributes" + currentFlags},
 	},
 	unlisted: readingFlags,
+	approved: true,
 	checks:   []func(*options) error{(*options).checkQuestion, (*options).checkRolesOrFiles},
 	read:     (*job).readRolesOrInput,
 	produce:  text((*job).writeAnswers),
@@ -144,15 +150,16 @@ var outliersCommand = &command{
 	purpose:   "list access that looks wrong, missing or stale",
 	arguments: "[FILE...]",
 	about: `Outliers lists the grants of FILE that look wrong, and those that look missing,
-worst first. It needs no roles. With -usage it adds what was never used.`,
+worst first. It needs no roles. With -history or -last-use it adds the grants that
+look stale, and with -usage those that were never used.`,
 	groups: []flagGroup{
 		{"Output", outputFlags},
-		{"Further input", " attributes permission-attributes usage" + scopeFlags},
+		{"Further input", attributeFlags + logFlags + implyFlags + scopeFlags},
 	},
 	unlisted: readingFlags,
 	checks:   []func(*options) error{(*options).checkFiles},
 	read:     (*job).readInput,
-	produce:  text((*job).writeOutliers, (*job).writeUnused),
+	produce:  text((*job).writeOutliers, (*job).writeStale, (*job).writeUnused),
 }
 
 // isAllInOne reports whether c is examples/mine.

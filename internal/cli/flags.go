@@ -22,6 +22,7 @@ type options struct {
 	paths   map[string]string // of the further input, by flag
 	reading
 
+	levels                     []string
 	onlyUsers, onlyPermissions selection
 
 	miner, inner                                string
@@ -139,6 +140,14 @@ func (o *options) inputFlags(f *flag.FlagSet) {
 	o.fileFlag(f, "attributes", "`FILE` of the users' attributes")
 	o.fileFlag(f, "permission-attributes", "`FILE` of the permissions' attributes")
 	o.fileFlag(f, "usage", "`FILE` of counts of use, or of one row for each use")
+	o.fileFlag(f, "history", "`FILE` of dated grants and revocations")
+	o.fileFlag(f, "last-use", "`FILE` of the last use of each grant, or of one dated row for each use")
+	o.fileFlag(f, "implies", "`FILE` with a permission in each row, and then the weaker ones that it implies")
+	f.Func("levels", "`LEVELS` that follow the last colon of a permission, weakest first, as in read,write,admin",
+		func(s string) error {
+			o.levels = strings.Split(s, ",")
+			return nil
+		})
 	o.fileFlag(f, "current", "`FILE` of the current roles, as -format json or csv wrote it")
 	o.fileFlag(f, "members", "`FILE` of the current roles' members")
 	o.fileFlag(f, "role-permissions", "`FILE` of the current roles' permissions")

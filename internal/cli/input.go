@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -17,9 +15,6 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
-
-// skipsShown is how many skipped lines of one input get a note each.
-const skipsShown = 10
 
 // An input is what gets mined.
 type input struct {
@@ -52,6 +47,9 @@ func (j *job) readInput(ctx context.Context) error {
 	} else if err := j.readFiles(ctx); err != nil {
 		return err
 	}
+	if err := j.readImplications(ctx); err != nil {
+		return err
+	}
 	if err := readFile(ctx, j, "conflicts", load.Conflicts, &j.limits.Conflicts); err != nil {
 		return err
 	}
@@ -63,8 +61,41 @@ func (j *job) readInput(ctx context.Context) error {
 
 func (j *job) useBuiltInCompany() {
 	j.name = "the built-in fictional company"
-	j.upa, j.td = company.AsFound()
+	if j.command.isAllInOne() {
+		j.upa, j.td = company.AsFound()
+	} else {
+		today := company.Today()
+		j.upa, j.td = today.UPA, today.TopDown
+		j.td.Current = today.Untidy
+		if j.command.approved {
+			j.td.Current = today.Approved
+		}
+	}
 	j.td.PermissionAttributes = applications(j.upa)
+}
+
+// readImplications joins those of -levels and of -implies.
+func (j *job) readImplications(ctx context.Context) error {
+	if j.levels != nil {
+		j.td.Implies = matrix.Levels(j.upa.Permissions(), ":", j.levels...)
+		if len(j.td.Implies) == 0 {
+			j.warn("-levels: no two permissions differ only in a colon and one of %s", some(j.levels, 10))
+		}
+	}
+	var table *matrix.UPA // with the stronger permissions as its users
+	if err := readFile(ctx, j, "implies", load.Grants, &table); err != nil || table == nil {
+		return err
+	}
+	if j.td.Implies == nil {
+		j.td.Implies = matrix.Implications{}
+	}
+	weaker := table.Permissions()
+	for row, stronger := range table.Users() {
+		for column := range table.Row(row) {
+			j.td.Implies[stronger] = append(j.td.Implies[stronger], weaker[column])
+		}
+	}
+	return nil
 }
 
 func (j *job) readFiles(ctx context.Context) error {
@@ -87,6 +118,8 @@ func (j *job) readTopDown(ctx context.Context) error {
 		readFile(ctx, j, "attributes", load.Attributes, &j.td.UserAttributes),
 		readFile(ctx, j, "permission-attributes", load.Attributes, &j.td.PermissionAttributes),
 		readFile(ctx, j, "usage", load.Usage, &j.td.Usage),
+		readFile(ctx, j, "history", load.History, &j.td.History),
+		readFile(ctx, j, "last-use", load.LastUse, &j.td.LastUse),
 		readFile(ctx, j, "current", load.Config, &j.td.Current),
 		j.readRoles(ctx),
 	)
@@ -97,6 +130,12 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	noteUncovered(j, "attributes", "user", j.upa.Users(), j.td.UserAttributes)
 	noteUncovered(j, "permission-attributes", "permission", j.upa.Permissions(), j.td.PermissionAttributes)
 	noteUncovered(j, "usage", "user", j.upa.Users(), j.td.Usage)
+	noteUncovered(j, "last-use", "user", j.upa.Users(), j.td.LastUse)
+	logged := map[string]bool{}
+	for _, change := range j.td.History {
+		logged[change.User] = true
+	}
+	noteUncovered(j, "history", "user", j.upa.Users(), logged)
 	if j.td.Current != nil {
 		if err := j.td.Current.Verify(j.upa); err != nil {
 			j.warn("the current roles are out of step with the grants, which count: %v", err)
@@ -108,7 +147,8 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	use, err := j.audit(ctx)
 	if err == nil && len(use.Unheld) > 0 {
 		j.note("%s shows use of %s not held, such as %s by %s; this grants nothing", j.fileName("usage"),
-			phrase.Count(len(use.Unheld), "permission"), phrase.Label(use.Unheld[0].Permission), phrase.Label(use.Unheld[0].User))
+			phrase.Count(len(use.Unheld), "permission"),
+			phrase.Label(use.Unheld[0].Permission), phrase.Label(use.Unheld[0].User))
 	}
 	return err
 }
@@ -123,7 +163,10 @@ func (j *job) audit(ctx context.Context) (use *ddre.Use, err error) {
 
 func noteUncovered[V any](j *job, flag, noun string, names []string, described map[string]V) {
 	all := len(names)
-	names = slices.DeleteFunc(names, func(name string) bool { _, ok := described[name]; return ok })
+	names = slices.DeleteFunc(names, func(name string) bool {
+		_, ok := described[name]
+		return ok
+	})
 	switch {
 	case !j.given[flag] || len(names) == 0:
 	case len(names) == all && len(described) > 0:
@@ -133,98 +176,4 @@ func noteUncovered[V any](j *job, flag, noun string, names []string, described m
 		j.note("%s lacks %s of %s, such as %s", j.fileName(flag),
 			phrase.Number(len(names)), phrase.Count(all, noun), phrase.Label(names[0]))
 	}
-}
-
-func (j *job) fileName(flag string) string {
-	if j.paths[flag] == "-" {
-		return "standard input"
-	}
-	return phrase.Label(j.paths[flag])
-}
-
-// readFile reads the file of one flag, if it was given.
-func readFile[T any](ctx context.Context, j *job, flag string, read func(io.Reader, *load.Options) (T, error), result *T) error {
-	return j.readTables(ctx, flag, map[string]string{"": flag}, func(tables map[string]io.Reader, o *load.Options) (err error) {
-		*result, err = read(tables[""], o)
-		return err
-	})
-}
-
-func (j *job) readRoles(ctx context.Context) error {
-	flags := map[string]string{"members": "members", "permissions": "role-permissions", "inherits": "inherits"}
-	return j.readTables(ctx, "roles", flags, func(tables map[string]io.Reader, o *load.Options) (err error) {
-		j.td.Current, err = load.Roles(tables["members"], tables["permissions"], tables["inherits"], o)
-		return err
-	})
-}
-
-// readTables opens the tables of one input and calls read, unless none was
-// given. flags maps package load's name for a table to the flag with its path.
-func (j *job) readTables(ctx context.Context, input string, flags map[string]string, read func(map[string]io.Reader, *load.Options) error) error {
-	ctx, closeAll := context.WithCancel(ctx)
-	defer closeAll()
-	tables := map[string]io.Reader{}
-	for _, table := range slices.Sorted(maps.Keys(flags)) {
-		if path := j.paths[flags[table]]; path != "" {
-			var err error
-			if tables[table], err = j.open(ctx, path); err != nil {
-				return err
-			}
-		}
-	}
-	o, err := j.optionsFor(input)
-	if len(tables) == 0 || err != nil {
-		return err
-	}
-	locate := func(table, message string) string {
-		name := filepath.Base(j.fileName(flags[table]))
-		if flags[table] == "" {
-			name = "the " + input
-		}
-		return name + ": " + inFlags(message, input)
-	}
-	skipped := 0
-	o.Notify = func(n load.Note) {
-		if n.Skipped {
-			if skipped++; skipped > skipsShown {
-				return
-			}
-		}
-		table := n.Table
-		if n.Table = ""; n.Option != "" {
-			n.Text += " (Options." + n.Option + ")"
-		}
-		j.note("%s", locate(table, n.String()))
-	}
-	err = read(tables, o)
-	if cause, ok := errors.AsType[*load.Error](err); ok {
-		table := cause.Table
-		cause.Table = ""
-		return errors.New(locate(table, cause.Error()))
-	}
-	if skipped > skipsShown {
-		j.note("%s", locate("", phrase.Count(skipped, "line")+" skipped in all"))
-	}
-	return err
-}
-
-// open returns a reader that fails and is closed once ctx ends, even if it is
-// waiting for a terminal or a pipe.
-func (j *job) open(ctx context.Context, path string) (io.Reader, error) {
-	source := io.NopCloser(j.stdin)
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		source = file
-	}
-	j.progress(miner.Progress{Stage: "reading " + phrase.Label(path)})
-	r, w := io.Pipe()
-	context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })
-	go func() {
-		_, err := io.Copy(w, source)
-		w.CloseWithError(errors.Join(err, source.Close()))
-	}()
-	return r, nil
 }

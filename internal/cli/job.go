@@ -17,10 +17,11 @@ type job struct {
 	stdout, stderr io.Writer
 	bar            *bar
 
-	timedOut    bool
-	warnings    []string  // so far, to be repeated beside the result
-	hiddenNotes int       // that -notes would have shown
-	use         *ddre.Use // see audit
+	timedOut bool
+	warnings []string // so far, to be repeated beside the result
+	routine  []string // the notes so far, shown or not
+	readings []fileReading
+	use      *ddre.Use // see audit
 }
 
 func (j *job) do(ctx context.Context) error {
@@ -48,11 +49,11 @@ func (j *job) progress(p miner.Progress) {
 
 // note tells of something routine, if the user wants to hear of that.
 func (j *job) note(format string, args ...any) {
-	if !j.notes {
-		j.hiddenNotes++
-		return
+	note := fmt.Sprintf(format, args...)
+	j.routine = append(j.routine, note)
+	if j.notes {
+		j.tell("note: " + note)
 	}
-	j.tell("note: " + fmt.Sprintf(format, args...))
 }
 
 // warn tells of something that does not stop the job, but may spoil its result.

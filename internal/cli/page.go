@@ -9,7 +9,10 @@ import (
 	"example.com/rolemine/internal/phrase"
 )
 
-const screenWidth = 80
+const (
+	screenWidth = 80
+	namesShown  = 8 // in one entry: about two lines of them
+)
 
 // A page is text under construction.
 type page struct {
@@ -99,8 +102,21 @@ func (p *page) item(format string, args ...any) {
 	p.line("%s", wrap(fmt.Sprintf(format, args...), "  ", "      "))
 }
 
-// detail writes what belongs to the item above it.
-func (p *page) detail(text string) { p.line("%s", wrap(text, "      ", "      ")) }
+// entry writes an item, and under it what belongs to it.
+func (p *page) entry(headline string, details ...string) {
+	p.line("%s", wrap(headline, "  ", "    "))
+	for _, detail := range details {
+		p.line("%s", wrap(detail, "        ", "        "))
+	}
+}
+
+// names joins as many names as an entry has room for.
+func (p *page) names(names []string) string {
+	if p.top == 0 {
+		return some(names, len(names))
+	}
+	return some(names, namesShown)
+}
 
 // wrap breaks text at spaces to fit the screen. first stands before the first
 // line, and further before the others.
@@ -130,6 +146,9 @@ func some(names []string, n int) string {
 	var labels []string
 	for _, name := range names[:min(n, len(names))] {
 		labels = append(labels, phrase.Label(name))
+	}
+	if len(names) == n+1 { // which is shorter than counting it
+		return some(names, n+1)
 	}
 	if len(names) > n {
 		return strings.Join(labels, ", ") + " and " + phrase.Number(len(names)-n) + " more"

@@ -102,7 +102,7 @@ func (o *options) first(flags string) string {
 
 func (o *options) checkFiles() error {
 	if o.files == nil {
-		if name := o.first(" attributes permission-attributes usage" + currentFlags); name != "" {
+		if name := o.first(attributeFlags + logFlags + currentFlags); name != "" {
 			return fmt.Errorf("-%s needs a FILE of grants", name)
 		}
 		return nil

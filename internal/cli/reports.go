@@ -2,12 +2,9 @@ package cli
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"example.com/rolemine/internal/phrase"
-	"example.com/rolemine/matrix"
-	"example.com/rolemine/outlier"
 	"example.com/rolemine/review"
 )
 
@@ -31,50 +28,5 @@ func (j *job) writeComparison(ctx context.Context, p *page, r *result) error {
 func (j *job) writePlan(p *page, r *result) error {
 	p.section("From the current roles to the mined ones")
 	p.line("%s", strings.TrimSpace(r.plan.String()))
-	return nil
-}
-
-func (j *job) writeOutliers(ctx context.Context, p *page) error {
-	findings, err := outlier.Find(ctx, j.upa, j.td)
-	if err != nil {
-		return err
-	}
-	for _, kind := range []struct {
-		missing     bool
-		looks, verb string
-	}{{false, "wrong", "holds"}, {true, "missing", "lacks"}} {
-		found := slices.DeleteFunc(slices.Clone(findings), func(f outlier.Finding) bool { return f.Missing != kind.missing })
-		p.section("Grants that look %s: %s", kind.looks, phrase.Number(len(found)))
-		for _, f := range found[:p.shown(len(found))] {
-			p.line("  %.2f  %s %s %s\n        %s", f.Score, phrase.Label(f.User), kind.verb, phrase.Label(f.Permission), f.Reason)
-		}
-		p.more(len(found))
-	}
-	return nil
-}
-
-func (j *job) writeUnused(ctx context.Context, p *page) error {
-	if j.td.Usage == nil {
-		return nil
-	}
-	use, err := j.audit(ctx)
-	if err != nil {
-		return err
-	}
-	for _, kind := range []struct {
-		title  string
-		grants []matrix.Grant
-	}{
-		{"Grants that were never used, which the roles still give", use.Unused},
-		{"Grants that the log does not cover", use.Unlogged},
-		{"Used but not held", use.Unheld},
-	} {
-		p.section("%s: %s", kind.title, phrase.Number(len(kind.grants)))
-		if len(kind.grants) > 0 {
-			p.list("ll", []string{"user", "permission"}, len(kind.grants), func(i int) []string {
-				return []string{phrase.Label(kind.grants[i].User), phrase.Label(kind.grants[i].Permission)}
-			})
-		}
-	}
 	return nil
 }

@@ -79,7 +79,7 @@ func applications(upa *matrix.UPA) matrix.Attributes {
 	return described
 }
 
-// narrow cuts the grants, the usage and the current roles down to the scope.
+// narrow cuts the grants, the logs and the current roles down to the scope.
 func (j *job) narrow(ctx context.Context) error {
 	if j.onlyUsers == nil && j.onlyPermissions == nil {
 		return nil
@@ -97,25 +97,38 @@ func (j *job) narrow(ctx context.Context) error {
 	otherUser := func(user string) bool { return !j.onlyUsers.takes(j.td.UserAttributes[user]) }
 	otherPermission := func(permission string) bool { return !j.onlyPermissions.takes(described[permission]) }
 
-	scope := strings.Join(slices.DeleteFunc([]string{j.onlyUsers.String(), j.onlyPermissions.String()}, equals("")), " & ")
+	terms := slices.DeleteFunc([]string{j.onlyUsers.String(), j.onlyPermissions.String()}, equals(""))
+	scope := strings.Join(terms, " & ")
 	j.name += " (" + scope + ")"
-	if j.upa = j.upa.Filter(func(g matrix.Grant) bool { return !otherUser(g.User) && !otherPermission(g.Permission) }); j.upa.Len() == 0 {
+	outside := func(user, permission string) bool { return otherUser(user) || otherPermission(permission) }
+	j.upa = j.upa.Filter(func(g matrix.Grant) bool { return !outside(g.User, g.Permission) })
+	if j.upa.Len() == 0 {
 		return fmt.Errorf("no grant lies within %s", scope)
 	}
-	maps.DeleteFunc(j.td.Usage, func(user string, counts map[string]float64) bool {
-		maps.DeleteFunc(counts, func(permission string, _ float64) bool { return otherPermission(permission) })
-		return otherUser(user)
-	})
+	narrowLog(j.td.Usage, otherUser, otherPermission)
+	narrowLog(j.td.LastUse, otherUser, otherPermission)
+	j.td.History = slices.DeleteFunc(j.td.History, func(c matrix.Change) bool { return outside(c.User, c.Permission) })
 	if c := j.td.Current; c != nil {
 		for i := range c.Roles {
 			role := &c.Roles[i]
-			role.Users, role.Denied = slices.DeleteFunc(role.Users, otherUser), slices.DeleteFunc(role.Denied, otherUser)
+			role.Users = slices.DeleteFunc(role.Users, otherUser)
+			role.Denied = slices.DeleteFunc(role.Denied, otherUser)
+			if role.Rule != nil {
+				role.Rule.Also = slices.DeleteFunc(role.Rule.Also, otherUser)
+			}
 			role.Permissions = slices.DeleteFunc(role.Permissions, otherPermission)
 		}
-		c.Exceptions = slices.DeleteFunc(c.Exceptions, func(e miner.Exception) bool { return otherUser(e.User) || otherPermission(e.Permission) })
+		c.Exceptions = slices.DeleteFunc(c.Exceptions, func(e miner.Exception) bool { return outside(e.User, e.Permission) })
 		return dropIdleRoles(ctx, c)
 	}
 	return nil
+}
+
+func narrowLog[V any](log map[string]map[string]V, otherUser, otherPermission func(string) bool) {
+	maps.DeleteFunc(log, func(user string, entries map[string]V) bool {
+		maps.DeleteFunc(entries, func(permission string, _ V) bool { return otherPermission(permission) })
+		return otherUser(user)
+	})
 }
 
 // dropIdleRoles removes the roles that bear on nobody's access.
@@ -124,7 +137,8 @@ func dropIdleRoles(ctx context.Context, c *miner.Config) error {
 	if err != nil {
 		return err
 	}
-	denies, idle := slices.ContainsFunc(c.Roles, func(r miner.Role) bool { return len(r.Denied) > 0 }), map[string]bool{}
+	denies := slices.ContainsFunc(c.Roles, func(r miner.Role) bool { return len(r.Denied) > 0 })
+	idle := map[string]bool{}
 	for _, s := range summaries {
 		idle[s.Name] = len(s.Permissions) == 0 || len(s.Members) == 0 && !denies
 	}

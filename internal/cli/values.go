@@ -20,7 +20,8 @@ func equals(a string) func(string) bool { return func(b string) bool { return a 
 
 func oneOf(place *string, names []string) setter {
 	return func(s string) error {
-		if *place = strings.ToLower(s); !slices.Contains(names, *place) {
+		*place = strings.ToLower(s)
+		if !slices.Contains(names, *place) {
 			return fmt.Errorf("it must be one of %s", strings.Join(names, ", "))
 		}
 		return nil
@@ -46,7 +47,8 @@ func list(place *[]string) setter {
 func count[T int | int64](place *T) setter {
 	return func(s string) error {
 		n, err := strconv.ParseInt(s, 10, 64)
-		if *place = T(n); err != nil || n < 0 || int64(*place) != n {
+		*place = T(n)
+		if err != nil || n < 0 || int64(*place) != n {
 			return errors.New("it must be a whole number that is not negative")
 		}
 		return nil
@@ -55,7 +57,8 @@ func count[T int | int64](place *T) setter {
 
 func number(place *float64, most float64) setter {
 	return func(s string) (err error) {
-		switch *place, err = strconv.ParseFloat(s, 64); {
+		*place, err = strconv.ParseFloat(s, 64)
+		switch {
 		case err != nil || !(*place >= 0):
 			return errors.New("it must be a number that is not negative")
 		case *place > most && most == math.MaxFloat64:
@@ -98,11 +101,39 @@ func weights(w *metrics.Weights) setter {
 	}
 }
 
+// duration takes whole days too, as in 90d.
 func duration(place *time.Duration) setter {
 	return func(s string) (err error) {
-		if *place, err = time.ParseDuration(s); err != nil || *place < 0 {
-			return errors.New("it must be a time such as 30s or 5m")
+		if days, inDays := strings.CutSuffix(s, "d"); inDays {
+			var n uint64
+			n, err = strconv.ParseUint(days, 10, 16) // 179 years, which a Duration holds
+			*place = time.Duration(n) * 24 * time.Hour
+		} else {
+			*place, err = time.ParseDuration(s)
 		}
+		if err != nil || *place < 0 {
+			return errors.New("it must be a time such as 30s, 5m or 90d")
+		}
+		return nil
+	}
+}
+
+func date(place *time.Time) setter {
+	return func(s string) (err error) {
+		if *place, err = time.Parse(time.DateOnly, s); err != nil {
+			return errors.New("it must be a date such as 2030-12-31")
+		}
+		return nil
+	}
+}
+
+func character(place *rune) setter {
+	return func(s string) error {
+		s = strings.NewReplacer("tab", "\t", `\t`, "\t", "space", " ").Replace(s)
+		if len(s) != 1 {
+			return errors.New("it must be one ASCII character, tab or space")
+		}
+		*place = rune(s[0])
 		return nil
 	}
 }

@@ -22,11 +22,12 @@ var sites = []struct {
 
 // projects take people from any department, and no attribute says who.
 var projects = []struct {
+	name  string
 	share float64
 	holds string
 }{
-	{0.08, "drive:ebike-launch chat:ebike-launch tracker:ebike-launch"},
-	{0.04, "erp:migration-sandbox drive:erp-migration tracker:erp-migration"},
+	{"E-bike launch", 0.08, "drive:ebike-launch chat:ebike-launch tracker:ebike-launch"},
+	{"ERP migration", 0.04, "erp:migration-sandbox drive:erp-migration tracker:erp-migration"},
 }
 
 type position struct {
@@ -95,6 +96,31 @@ var Mistakes = []struct{ Title, Extra, Lacks string }{
 	{Title: "Campaign Specialist", Extra: "hr:salaries"},
 	{Title: "Design Engineer", Lacks: "tracker:edit"},
 	{Title: "Picker", Lacks: "scanner:use"},
+}
+
+// A pastMove took someone from one title to another.
+type pastMove struct {
+	from, to string
+	daysAgo  int
+	kept     bool // nobody took away the access of the old job
+}
+
+var pastMoves = []pastMove{
+	{from: "Agent", to: "Account Executive", daysAgo: 420, kept: true},
+	{from: "Buyer", to: "Accountant", daysAgo: 380, kept: true},
+	{from: "Picker", to: "Agent", daysAgo: 610},
+	{from: "Agent", to: "Technician", daysAgo: 500},
+	{from: "Technician", to: "Developer", daysAgo: 240},
+	{from: "Account Executive", to: "Campaign Specialist", daysAgo: 150},
+}
+
+// newTools came after the roles were approved, to so many tenths of those with a title.
+var newTools = []struct {
+	title, permission string
+	tenths, daysAgo   int
+}{
+	{"Design Engineer", "cad:render", 10, 120},
+	{"Developer", "profiler:use", 6, 60},
 }
 
 // neverUsed is held by many, and in nobody's log.
