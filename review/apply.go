@@ -1,11 +1,14 @@
 package review
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/miner"
 )
 
@@ -16,38 +19,74 @@ import (
 // A plan may have been approved some time ago, so Apply refuses one that no
 // longer fits: a step that is done already or cannot be done, or an effect on
 // anyone's access other than Access lists. Changes to c that touch neither are
-// kept.
+// kept. It takes Widened, Kept and Replaced on trust.
+//
+// It costs about as much as a copy of c, and works out the access only of those
+// whom the plan can affect.
 func (p *Plan) Apply(c *miner.Config) (*miner.Config, error) {
-	before, err := graphOf(c, "the Config")
+	return p.ApplyContext(context.Background(), c)
+}
+
+// ApplyContext is like [Plan.Apply], but returns the context's error if it ends.
+func (p *Plan) ApplyContext(ctx context.Context, c *miner.Config) (*miner.Config, error) {
+	if c == nil {
+		return nil, errors.New("review: the Config is nil")
+	}
+	watch := poll.New(ctx)
+	e := newEditor(c)
+	p.edit(watch, e)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	result := e.config(p.Order)
+	users := p.usersAffected(result)
+	if user, found := contradicted(e.exceptions.base); found {
+		users[user] = true // so that graphOf sees the fault
+	}
+	before, err := graphOf(ctx, restricted(watch, c, users), "the Config")
+	if err := cmp.Or(err, e.err); err != nil {
+		return nil, err
+	}
+	after, err := graphOf(ctx, restricted(watch, result, users), "the result of the plan")
 	if err != nil {
 		return nil, err
 	}
-	e := newEditor(c)
-	e.assign(p.Unassign, false)
+	changes := accessChanges(watch, before, after)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if user, differs := firstDifference(p.Access, changes); differs {
+		return nil, misfit("the access of %s would change otherwise than it says", phrase.Name(user))
+	}
+	return result, nil
+}
+
+// edit takes the steps in their order, until watch stops.
+func (p *Plan) edit(watch *poll.Poll, e *editor) {
+	inBatches(watch, p.Unassign, func(batch []Assignment) { e.assign(batch, false) })
 	for _, role := range p.Removed {
 		e.remove(role)
 	}
+	e.rename(p.Renamed)
 	for _, role := range p.Added {
 		e.add(role)
 	}
 	for _, a := range p.Altered {
 		e.alter(a)
 	}
-	e.assign(p.Assign, true)
-	e.except(p.RemoveExceptions, false)
-	e.except(p.AddExceptions, true)
-	if e.err != nil {
-		return nil, e.err
+	inBatches(watch, p.Assign, func(batch []Assignment) { e.assign(batch, true) })
+	inBatches(watch, p.RemoveExceptions, func(batch []miner.Exception) { e.except(batch, false) })
+	inBatches(watch, p.AddExceptions, func(batch []miner.Exception) { e.except(batch, true) })
+}
+
+func inBatches[T any](watch *poll.Poll, steps []T, take func([]T)) {
+	const size, stepsEach = 1024, 16 // a batch takes well under a millisecond
+	for batch := range slices.Chunk(steps, size) {
+		if watch.Stop(stepsEach * len(batch)) {
+			return
+		}
+		take(batch)
 	}
-	result := e.config(p.Order)
-	after, err := graphOf(result, "the result of the plan")
-	if err != nil {
-		return nil, err
-	}
-	if user, differs := firstDifference(p.Access, accessChanges(before, after)); differs {
-		return nil, misfit("the access of %s would change otherwise than it says", phrase.Name(user))
-	}
-	return result, nil
 }
 
 func misfit(format string, args ...any) error {
@@ -67,155 +106,88 @@ func firstDifference(a, b []AccessChange) (user string, differs bool) {
 	return "", false
 }
 
-// An editor holds a Config as sets. It keeps the first step that does not fit.
-type editor struct {
-	roles      map[string]*editedRole
-	order      []string // with the names of removed roles
-	exceptions set[miner.Exception]
-	err        error
-}
-
-type editedRole struct {
-	permissions, inherits, users, denied set[string]
-	rule                                 *miner.Rule
-}
-
-type set[T comparable] map[T]bool
-
-func setOf[T comparable](members []T) set[T] {
-	s := make(set[T], len(members))
-	for _, m := range members {
-		s[m] = true
+// usersAffected returns the users whose access the plan may change, given its result: those
+// whom it names, and those of any role that may carry something else than before.
+func (p *Plan) usersAffected(result *miner.Config) map[string]bool {
+	users := map[string]bool{}
+	for _, a := range slices.Concat(p.Assign, p.Unassign) {
+		users[a.User] = true
 	}
-	return s
-}
-
-// put adds or deletes m, and reports whether that changed the set.
-func (s set[T]) put(m T, add bool) bool {
-	changed := s[m] != add
-	delete(s, m)
-	if add {
-		s[m] = true
+	for _, e := range slices.Concat(p.AddExceptions, p.RemoveExceptions) {
+		users[e.User] = true
 	}
-	return changed
-}
-
-func namesIn(s set[string]) []string { return slices.Sorted(maps.Keys(s)) }
-
-func newEditor(c *miner.Config) *editor {
-	e := &editor{roles: map[string]*editedRole{}, exceptions: setOf(c.Exceptions)}
-	for _, role := range c.Roles {
-		e.add(role)
-	}
-	return e
-}
-
-func (e *editor) fail(role, fault string) {
-	if e.err == nil {
-		e.err = misfit("role %s %s", phrase.Name(role), fault)
-	}
-}
-
-// find returns the named role, or fails and returns nil.
-func (e *editor) find(name string) *editedRole {
-	if e.roles[name] == nil {
-		e.fail(name, "does not exist")
-	}
-	return e.roles[name]
-}
-
-func (e *editor) add(role miner.Role) {
-	if e.roles[role.Name] != nil {
-		e.fail(role.Name, "exists already")
-	}
-	e.roles[role.Name] = &editedRole{
-		permissions: setOf(role.Permissions),
-		inherits:    setOf(role.Inherits),
-		users:       setOf(role.Users),
-		denied:      setOf(role.Denied),
-		rule:        role.Rule,
-	}
-	e.order = append(e.order, role.Name)
-}
-
-func (e *editor) remove(role miner.Role) {
-	switch r := e.find(role.Name); {
-	case r == nil:
-	case len(r.users)+len(r.denied) > 0:
-		assigned := slices.Concat(namesIn(r.users), namesIn(r.denied))
-		e.fail(role.Name, "is to be removed, but is still assigned to "+phrase.Name(assigned[0]))
-	case !maps.Equal(r.permissions, setOf(role.Permissions)) || !maps.Equal(r.inherits, setOf(role.Inherits)) ||
-		!sameRule(r.rule, role.Rule):
-		e.fail(role.Name, "is to be removed, but has been altered")
-	}
-	delete(e.roles, role.Name)
-}
-
-func (e *editor) alter(a Alteration) {
-	r := e.find(a.Role)
-	if r == nil {
-		return
-	}
-	e.change(a.Role, r.permissions, "permission", false, a.RemovePermissions...)
-	e.change(a.Role, r.permissions, "permission", true, a.AddPermissions...)
-	e.change(a.Role, r.inherits, "junior", false, a.RemoveInherits...)
-	e.change(a.Role, r.inherits, "junior", true, a.AddInherits...)
-	if a.changesRule() {
-		if !sameRule(r.rule, a.OldRule) {
-			e.fail(a.Role, "has the rule "+ruleText(r.rule)+", not "+ruleText(a.OldRule))
-		}
-		r.rule = a.NewRule
-	}
-}
-
-func (e *editor) assign(assignments []Assignment, add bool) {
-	for _, a := range assignments {
-		switch r := e.find(a.Role); {
-		case r == nil:
-		case a.Denied:
-			e.change(a.Role, r.denied, "denied user", add, a.User)
-		default:
-			e.change(a.Role, r.users, "member", add, a.User)
+	changed := p.rolesAffected(result)
+	for _, role := range result.Roles {
+		if changed[role.Name] {
+			for _, user := range slices.Concat(role.Users, role.Denied) {
+				users[user] = true
+			}
 		}
 	}
+	return users
 }
 
-// change adds names to one list of a role, or takes them out.
-func (e *editor) change(role string, s set[string], kind string, add bool, names ...string) {
-	for _, name := range names {
-		if !s.put(name, add) {
-			e.fail(role, fmt.Sprintf("%s %s %s", obstacle(add), kind, phrase.Name(name)))
+// rolesAffected returns the roles that the plan defines or names anew, and their seniors.
+func (p *Plan) rolesAffected(result *miner.Config) map[string]bool {
+	var waiting []string
+	for _, role := range p.Added {
+		waiting = append(waiting, role.Name)
+	}
+	for _, rename := range p.Renamed {
+		waiting = append(waiting, rename.To)
+	}
+	for _, a := range p.Altered {
+		if a.changesCarried() {
+			waiting = append(waiting, a.Role)
 		}
 	}
-}
-
-func (e *editor) except(exceptions []miner.Exception, add bool) {
-	for _, x := range exceptions {
-		if !e.exceptions.put(x, add) && e.err == nil {
-			e.err = misfit("user %s %s exception for %s", phrase.Name(x.User), obstacle(add), phrase.Name(x.Permission))
+	seniors := map[string][]string{}
+	for _, role := range result.Roles {
+		for _, junior := range role.Inherits {
+			seniors[junior] = append(seniors[junior], role.Name)
 		}
 	}
-}
-
-// obstacle words why something cannot be added, or cannot be taken out.
-func obstacle(add bool) string {
-	if add {
-		return "already has the"
-	}
-	return "does not have the"
-}
-
-// config returns the result, with the roles named in order first.
-func (e *editor) config(order []string) *miner.Config {
-	c := &miner.Config{Exceptions: sortExceptions(slices.Collect(maps.Keys(e.exceptions)))}
-	listed := set[string]{}
-	for _, name := range slices.Concat(order, e.order) {
-		if r := e.roles[name]; r != nil && listed.put(name, true) {
-			c.Roles = append(c.Roles, miner.Role{
-				Name: name, Permissions: namesIn(r.permissions), Inherits: namesIn(r.inherits),
-				Users: namesIn(r.users), Denied: namesIn(r.denied), Rule: cloneRule(r.rule),
-			})
+	affected := map[string]bool{}
+	for ; len(waiting) > 0; waiting = waiting[1:] {
+		if name := waiting[0]; !affected[name] {
+			affected[name] = true
+			waiting = append(waiting, seniors[name]...)
 		}
 	}
-	return c
+	return affected
+}
+
+// contradicted returns a user who has opposite exceptions in a sorted list.
+func contradicted(exceptions []miner.Exception) (user string, found bool) {
+	for i := 1; i < len(exceptions); i++ {
+		a, b := exceptions[i-1], exceptions[i]
+		if a.Deny != b.Deny && a.User == b.User && a.Permission == b.Permission {
+			return a.User, true
+		}
+	}
+	return "", false
+}
+
+// restricted returns c with only the given users. It is incomplete once watch has stopped.
+func restricted(watch *poll.Poll, c *miner.Config, users map[string]bool) *miner.Config {
+	const lookUpSteps = 4
+	among := func(names []string) (kept []string) {
+		for _, name := range names {
+			if !watch.Stop(lookUpSteps) && users[name] {
+				kept = append(kept, name)
+			}
+		}
+		return kept
+	}
+	part := &miner.Config{Roles: slices.Clone(c.Roles)}
+	for r, role := range c.Roles {
+		part.Roles[r].Users = among(role.Users)
+		part.Roles[r].Denied = among(role.Denied)
+	}
+	for _, e := range c.Exceptions {
+		if !watch.Stop(lookUpSteps) && users[e.User] {
+			part.Exceptions = append(part.Exceptions, e)
+		}
+	}
+	return part
 }

@@ -90,6 +90,7 @@ func ExampleCompare() {
 	// Remove roles
 	//   Accounts
 	//     permissions: ledger, pay, wiki
+	//     members who keep access through Finance: ann, bob
 }
 
 func ExamplePlan_Apply() {

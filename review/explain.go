@@ -1,6 +1,7 @@
 package review
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -36,7 +37,7 @@ type Explanation struct {
 }
 
 // A Path leads through inheritance from a role to the one that has a permission
-// as its own.
+// as its own. The paths of one list may share the memory of Roles.
 type Path struct {
 	Roles []string    // senior first; only one if it has the permission itself
 	Rule  *miner.Rule // that of the first role, or nil
@@ -45,7 +46,7 @@ type Path struct {
 // NewExplainer indexes c, or says how it is malformed. A question then takes
 // time in proportion to the roles that carry the permission.
 func NewExplainer(c *miner.Config) (*Explainer, error) {
-	g, err := graphOf(c, "the Config")
+	g, err := graphOf(context.Background(), c, "the Config")
 	if err != nil {
 		return nil, err
 	}
@@ -73,23 +74,18 @@ func (x *Explainer) Explain(user, permission string) Explanation {
 		edges = x.g.Users[u]
 	}
 	carriers, next := x.carriers(p)
-	for _, r := range carriers {
-		if sets.Has(edges.Roles, r) {
-			e.Grants = append(e.Grants, x.path(r, next))
-		}
-		if sets.Has(edges.DeniedRoles, r) {
-			e.Denials = append(e.Denials, x.path(r, next))
-		}
+	among := func(roles []int32) []int32 {
+		return slices.DeleteFunc(slices.Clone(carriers), func(r int32) bool { return !sets.Has(roles, r) })
 	}
+	e.Grants = x.paths(among(edges.Roles), next)
+	e.Denials = x.paths(among(edges.DeniedRoles), next)
 	e.Holds = e.Grants != nil && e.Denials == nil
 	if granted := sets.Has(edges.Granted, p); granted || sets.Has(edges.Withheld, p) {
 		e.Holds = granted
 		e.Exception = &miner.Exception{User: user, Permission: permission, Deny: !granted}
 	}
 	if e.Exception == nil && e.Grants == nil && e.Denials == nil {
-		for _, r := range carriers {
-			e.Others = append(e.Others, x.path(r, next))
-		}
+		e.Others = x.paths(carriers, next)
 	}
 	return e
 }
@@ -115,21 +111,56 @@ func (x *Explainer) carriers(permission int32) (roles []int32, next map[int32]in
 	return roles, next
 }
 
-func (x *Explainer) path(role int32, next map[int32]int32) Path {
-	path := Path{Rule: cloneRule(x.rules[role])}
-	for r := role; r != endOfPath; r = next[r] {
-		path.Roles = append(path.Roles, x.g.Roles[r].Name)
+// paths returns the path from each of the roles, which come nearest first. One that is the
+// end of a longer one shares its memory, so that a chain takes no more than its length.
+func (x *Explainer) paths(roles []int32, next map[int32]int32) []Path {
+	if len(roles) == 0 {
+		return nil
 	}
-	return path
+	paths := make([]Path, len(roles))
+	known := map[int32][]string{}
+	for i, role := range slices.Backward(roles) {
+		if known[role] == nil {
+			var (
+				fresh []int32
+				names []string
+			)
+			r := role
+			for ; r != endOfPath && known[r] == nil; r = next[r] {
+				fresh = append(fresh, r)
+				names = append(names, x.g.Roles[r].Name)
+			}
+			names = slices.Clip(append(names, known[r]...))
+			for place, r := range fresh {
+				known[r] = names[place:]
+			}
+		}
+		paths[i] = Path{Roles: known[role], Rule: x.rules[role].Clone()}
+	}
+	return paths
 }
 
 // String gives the roles from senior to junior, and the rule of the first.
-func (p Path) String() string {
+func (p Path) String() string { return p.text("") }
+
+// text adds a remark to the rule.
+func (p Path) text(remark string) string {
 	text := phrase.Names(p.Roles, " → ")
 	if p.Rule != nil {
-		text += " (rule: " + ruleText(p.Rule) + ")"
+		text += " (rule: " + ruleText(p.Rule) + remark + ")"
 	}
 	return text
+}
+
+// textFor is like String, and says so if the rule names the user.
+func (p Path) textFor(user string) string {
+	switch {
+	case p.Rule != nil && slices.Contains(p.Rule.Also, user):
+		return p.text(", and also " + phrase.Name(user))
+	case p.Rule != nil && slices.Contains(p.Rule.Except, user):
+		return p.text(", except " + phrase.Name(user))
+	}
+	return p.String()
 }
 
 // String gives the explanation as one sentence, with the deciding reason first.
@@ -140,19 +171,19 @@ func (e Explanation) String() string {
 	switch {
 	case e.Exception != nil && e.Holds:
 		text = "%s holds %s as a direct grant"
-		reasons = clause(", despite the denial of ", e.Denials) + clause(", and is also a member of ", e.Grants)
+		reasons = e.clause(", despite the denial of ", e.Denials) + e.clause(", and is also a member of ", e.Grants)
 	case e.Exception != nil:
 		text = "%s lacks %s: an exception withholds it"
-		reasons = clause(", despite membership of ", e.Grants) + clause(", and so does the denial of ", e.Denials)
+		reasons = e.clause(", despite membership of ", e.Grants) + e.clause(", and so does the denial of ", e.Denials)
 	case len(e.Denials) > 0:
 		text = "%s lacks %s"
-		reasons = clause(" through the denial of ", e.Denials) + clause(", despite membership of ", e.Grants)
+		reasons = e.clause(" through the denial of ", e.Denials) + e.clause(", despite membership of ", e.Grants)
 	case e.Holds:
 		text = "%s holds %s"
-		reasons = clause(" as a member of ", e.Grants)
+		reasons = e.clause(" as a member of ", e.Grants)
 	case len(e.Others) > 0:
 		text = "%s lacks %s, being in no role that carries it"
-		reasons = clause(": ", e.Others)
+		reasons = e.clause(": ", e.Others)
 	default:
 		text = "%s lacks %s: no role carries it, and there is no direct grant"
 	}
@@ -160,14 +191,14 @@ func (e Explanation) String() string {
 }
 
 // clause returns the lead and the first few paths, or nothing if there are none.
-func clause(lead string, paths []Path) string {
+func (e Explanation) clause(lead string, paths []Path) string {
 	const named = 3
 	if len(paths) == 0 {
 		return ""
 	}
 	var parts []string
 	for _, path := range paths[:min(len(paths), named)] {
-		parts = append(parts, path.String())
+		parts = append(parts, path.textFor(e.User))
 	}
 	return lead + enumerate(parts, len(paths), "other role")
 }

@@ -1,12 +1,15 @@
 package review
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -68,7 +71,12 @@ func (c *Compliance) String() string {
 // A broken limit is not an error. A malformed Config is, and so are a negative
 // limit, an empty conflict and a malformed Keep.
 func CheckLimits(c *miner.Config, l miner.Limits) (*Compliance, error) {
-	g, err := graphOf(c, "the Config")
+	return CheckLimitsContext(context.Background(), c, l)
+}
+
+// CheckLimitsContext is like [CheckLimits], but returns the context's error if it ends.
+func CheckLimitsContext(ctx context.Context, c *miner.Config, l miner.Limits) (*Compliance, error) {
+	g, err := graphOf(ctx, c, "the Config")
 	if err != nil {
 		return nil, err
 	}
@@ -76,8 +84,12 @@ func CheckLimits(c *miner.Config, l miner.Limits) (*Compliance, error) {
 	if err != nil {
 		return nil, fmt.Errorf("review: %w", err)
 	}
+	found, err := limits.Violations(ctx, g, l)
+	if err != nil {
+		return nil, err
+	}
 	var violations []Violation
-	for _, v := range limits.Violations(g, l) {
+	for _, v := range found {
 		violations = append(violations, Violation{
 			Limit:  string(v.Limit),
 			Role:   v.Role,
@@ -85,8 +97,12 @@ func CheckLimits(c *miner.Config, l miner.Limits) (*Compliance, error) {
 			Reason: reason(v),
 		})
 	}
-	violations = append(violations, departures(kept, g)...)
-	return &Compliance{Violations: violations, Conflicted: conflicted(g, l.Conflicts)}, nil
+	departed, err := departures(ctx, kept, g)
+	holders := conflicted(poll.New(ctx), g, l.Conflicts)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	return &Compliance{Violations: append(violations, departed...), Conflicted: holders}, nil
 }
 
 // reason words a violation for people to read.
@@ -111,19 +127,28 @@ func reason(v limits.Violation) string {
 }
 
 // departures lists how the roles of g differ from the kept ones.
-func departures(kept, g *rolegraph.Graph) []Violation {
+func departures(ctx context.Context, kept, g *rolegraph.Graph) ([]Violation, error) {
+	if len(kept.Roles) == 0 {
+		return nil, nil
+	}
+	inKept := rolegraph.Namesakes(kept, g)
+	inConfig := rolegraph.Namesakes(g, kept)
+	gained, err := rolegraph.Gains(ctx, kept, g, inKept)
+	if err != nil {
+		return nil, err
+	}
+	lost, err := rolegraph.Gains(ctx, g, kept, inConfig)
+	if err != nil {
+		return nil, err
+	}
 	var found []Violation
-	places := g.RolePlaces()
-	keptPlaces := kept.RolePlaces()
-	gained := rolegraph.Widened(kept, g)
-	lost := rolegraph.Widened(g, kept)
 	for k, role := range kept.Roles {
 		blame := func(fault string) {
 			text := "role " + phrase.Name(role.Name) + " " + fault
 			found = append(found, Violation{Limit: string(limits.Keep), Role: role.Name, Reason: text})
 		}
-		r, exists := places[role.Name]
-		if !exists {
+		r := inConfig[k]
+		if r == rolegraph.NoRole {
 			blame("is missing")
 			continue
 		}
@@ -134,16 +159,16 @@ func departures(kept, g *rolegraph.Graph) []Violation {
 			blame("also carries " + list(sets.Names(gained[r], g.PermissionNames)))
 		}
 		for _, j := range g.Roles[r].Juniors {
-			if _, isKept := keptPlaces[g.Roles[j].Name]; !isKept {
+			if inKept[j] == rolegraph.NoRole {
 				blame("inherits from " + phrase.Name(g.Roles[j].Name) + ", which is not kept")
 			}
 		}
 	}
-	return found
+	return found, nil
 }
 
-// conflicted lists the users who hold a whole conflict.
-func conflicted(g *rolegraph.Graph, conflicts [][]string) []HeldConflict {
+// conflicted lists the users who hold a whole conflict, until watch stops.
+func conflicted(watch *poll.Poll, g *rolegraph.Graph, conflicts [][]string) []HeldConflict {
 	if len(conflicts) == 0 {
 		return nil
 	}
@@ -155,6 +180,9 @@ func conflicted(g *rolegraph.Graph, conflicts [][]string) []HeldConflict {
 	w := g.Walker()
 	for u, user := range g.UserNames {
 		held = w.Held(held, int32(u))
+		if watch.Stop(w.Steps() + len(conflicts)) {
+			break
+		}
 		for _, i := range index.Within(held) {
 			found = append(found, HeldConflict{User: user, Conflict: i, Permissions: index.Names(i)})
 		}

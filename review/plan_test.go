@@ -33,6 +33,10 @@ func asMined(c *miner.Config) *miner.Config {
 		for _, names := range [][]string{role.Permissions, role.Inherits, role.Users, role.Denied} {
 			slices.Sort(names)
 		}
+		if role.Rule != nil {
+			slices.Sort(role.Rule.Except)
+			slices.Sort(role.Rule.Also)
+		}
 	}
 	slices.SortFunc(c.Exceptions, func(a, b miner.Exception) int {
 		return slices.Compare([]string{a.User, a.Permission}, []string{b.User, b.Permission})

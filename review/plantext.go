@@ -1,7 +1,10 @@
 package review
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -33,8 +36,11 @@ func (p *Plan) warning() string {
 
 func (p *Plan) steps() string {
 	n := phrase.Number
-	return fmt.Sprintf("Roles: %s added, %s removed, %s altered.\n",
-		n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered))) +
+	roles := fmt.Sprintf("%s added, %s removed, %s altered", n(len(p.Added)), n(len(p.Removed)), n(len(p.Altered)))
+	if len(p.Renamed) > 0 {
+		roles += ", " + n(len(p.Renamed)) + " renamed"
+	}
+	return "Roles: " + roles + ".\n" +
 		fmt.Sprintf("Assignments: %s to make, %s to undo.\n", n(len(p.Assign)), n(len(p.Unassign))) +
 		fmt.Sprintf("Exceptions: %s added, %s removed.\n", n(len(p.AddExceptions)), n(len(p.RemoveExceptions)))
 }
@@ -53,7 +59,8 @@ func (p *Plan) effect() string {
 }
 
 // String gives the whole plan for people to read: the summary, the widened roles,
-// the changes of access, and then the steps. Nothing is left out.
+// the changes of access, the steps, and the roles that are kept. Nothing is left
+// out. A renamed role goes by its new name.
 func (p *Plan) String() string {
 	var o outline
 	o.text.WriteString(p.Summary())
@@ -66,13 +73,30 @@ func (p *Plan) String() string {
 		o.item(phrase.Name(change.User)+" gains", change.Gains)
 		o.item(phrase.Name(change.User)+" loses", change.Loses)
 	}
-	o.roles("Add roles", p.Added)
+	o.heading = "Rename roles"
+	newNames := map[string]string{}
+	for _, rename := range p.Renamed {
+		o.line(phrase.Name(rename.From) + " → " + phrase.Name(rename.To))
+		newNames[rename.From] = rename.To
+	}
+	o.heading = "Add roles"
+	for _, role := range p.Added {
+		o.role(role)
+	}
 	o.alterations(p.Altered)
-	o.assignments("Make assignments", p.Assign)
+	o.assignments("Make assignments", p.Assign, nil)
 	o.exceptions("Add exceptions", p.AddExceptions)
-	o.assignments("Undo assignments", p.Unassign)
+	o.assignments("Undo assignments", p.Unassign, newNames)
 	o.exceptions("Remove exceptions", p.RemoveExceptions)
-	o.roles("Remove roles", p.Removed)
+	o.heading = "Remove roles"
+	for i, role := range p.Removed {
+		o.role(role)
+		if i < len(p.Replaced) && p.Replaced[i].Role == role.Name {
+			o.replacement(p.Replaced[i])
+		}
+	}
+	o.heading = "Keep roles"
+	o.item("as they are defined", p.Kept)
 	return o.text.String()
 }
 
@@ -111,16 +135,40 @@ func (o *outline) item(label string, names []string) {
 	o.line(line)
 }
 
-func (o *outline) roles(heading string, roles []miner.Role) {
-	o.heading = heading
-	for _, role := range roles {
-		o.line(phrase.Name(role.Name))
-		if role.Rule != nil {
-			o.line("  rule: " + ruleText(role.Rule))
-		}
-		o.item("  inherits", role.Inherits)
-		o.item("  permissions", role.Permissions)
+func (o *outline) role(role miner.Role) {
+	o.line(phrase.Name(role.Name))
+	if role.ID != "" {
+		o.line("  ID: " + phrase.Name(role.ID))
 	}
+	o.labels("  label", role.Labels)
+	if role.Rule != nil {
+		o.line("  rule: " + ruleText(role.Rule))
+	}
+	o.people(role.Rule)
+	o.item("  inherits", role.Inherits)
+	o.item("  permissions", role.Permissions)
+}
+
+// people writes those whom a rule, which may be nil, names.
+func (o *outline) people(rule *miner.Rule) {
+	if rule != nil {
+		o.item("  except", rule.Except)
+		o.item("  also", rule.Also)
+	}
+}
+
+func (o *outline) labels(lead string, labels map[string]string) {
+	for _, key := range slices.Sorted(maps.Keys(labels)) {
+		o.line(lead + ": " + labelText(key, labels[key]))
+	}
+}
+
+func (o *outline) replacement(r Replacement) {
+	for _, successor := range r.Through {
+		o.item("  members who keep access through "+phrase.Name(successor.Role), successor.Members)
+	}
+	o.item("  members who keep access by direct grants", r.Direct)
+	o.item("  members who lose access", r.Losing)
 }
 
 func (o *outline) alterations(altered []Alteration) {
@@ -129,15 +177,25 @@ func (o *outline) alterations(altered []Alteration) {
 		o.line(phrase.Name(a.Role))
 		if a.changesRule() {
 			o.line("  rule: " + ruleText(a.NewRule) + " (was " + ruleText(a.OldRule) + ")")
+			o.people(a.NewRule)
 		}
+		o.item("  except from the rule", a.AddExcept)
+		o.item("  stop excepting", a.RemoveExcept)
+		o.item("  admit beside the rule", a.AddAlso)
+		o.item("  stop admitting", a.RemoveAlso)
 		o.item("  inherit", a.AddInherits)
 		o.item("  stop inheriting", a.RemoveInherits)
 		o.item("  add permissions", a.AddPermissions)
 		o.item("  remove permissions", a.RemovePermissions)
+		if a.changesID() {
+			o.line("  ID: " + phrase.Name(a.NewID) + " (was " + phrase.Name(a.OldID) + ")")
+		}
+		o.labels("  set label", a.SetLabels)
+		o.item("  remove labels", a.RemoveLabels)
 	}
 }
 
-func (o *outline) assignments(heading string, all []Assignment) {
+func (o *outline) assignments(heading string, all []Assignment, newNames map[string]string) {
 	o.heading = heading
 	for len(all) > 0 {
 		var members, denied []string
@@ -149,6 +207,7 @@ func (o *outline) assignments(heading string, all []Assignment) {
 				members = append(members, all[0].User)
 			}
 		}
+		role = cmp.Or(newNames[role], role)
 		o.item(phrase.Name(role), members)
 		o.item(phrase.Name(role)+" denied to", denied)
 	}

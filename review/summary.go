@@ -1,11 +1,13 @@
 package review
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -44,32 +46,32 @@ func (s RoleSummary) String() string {
 // the roles in force today. Of several that are equally near, the one with the
 // role's own name wins, then the one that shares most members, then the first.
 func Summarize(ctx context.Context, c, current *miner.Config) ([]RoleSummary, error) {
-	g, err := graphOf(c, "the Config")
+	proposed, err := indexRoles(ctx, c, "the Config")
 	if err != nil {
 		return nil, err
 	}
-	if current == nil {
-		current = &miner.Config{}
-	}
-	today, err := graphOf(current, "the current Config")
+	inForce, err := indexRoles(ctx, cmp.Or(current, &miner.Config{}), "the current Config")
 	if err != nil {
 		return nil, err
 	}
 	var summaries []RoleSummary
-	carried := g.Carried()
-	index := newRoleIndex(today)
-	overruled := overruledGrants(g, carried)
-	for r, members := range g.Authorized() {
-		if ctx.Err() != nil {
+	g := proposed.g
+	watch := poll.New(ctx)
+	overruled := proposed.overruledGrants(watch)
+	m := newMatcher(watch, proposed, inForce)
+	for r := range int32(len(g.Roles)) {
+		if watch.Stop(proposed.members.Size(r) + proposed.carried.Size(r)) {
 			break
 		}
+		members := proposed.members.Set(r)
+		carried := proposed.carried.Set(r)
 		s := RoleSummary{
 			Name:        g.Roles[r].Name,
 			Members:     sets.Names(members, g.UserNames),
-			Permissions: sets.Names(carried[r], g.PermissionNames),
-			Explained:   len(members)*len(carried[r]) - overruled[r],
+			Permissions: sets.Names(carried, g.PermissionNames),
+			Explained:   len(members)*len(carried) - overruled[r],
 		}
-		s.Nearest, s.Similarity = index.nearest(s)
+		s.Nearest, s.Similarity = m.nearest(r, carried, members)
 		summaries = append(summaries, s)
 	}
 	if err := ctx.Err(); err != nil {
@@ -78,82 +80,97 @@ func Summarize(ctx context.Context, c, current *miner.Config) ([]RoleSummary, er
 	return summaries, nil
 }
 
+// A roleIndex has the permissions and the members of each role, inherited ones included.
+type roleIndex struct {
+	g                *rolegraph.Graph
+	carried, members *rolegraph.Closure
+}
+
+func indexRoles(ctx context.Context, c *miner.Config, what string) (*roleIndex, error) {
+	g, err := graphOf(ctx, c, what)
+	if err != nil {
+		return nil, err
+	}
+	carried, err := g.Carrying(ctx)
+	if err != nil {
+		return nil, err
+	}
+	members, err := g.Membership(ctx)
+	return &roleIndex{g: g, carried: carried, members: members}, err
+}
+
 // overruledGrants counts, for each role, the grants that it would give its
 // members but for a denial or an exception.
-func overruledGrants(g *rolegraph.Graph, carried [][]int32) []int {
+func (x *roleIndex) overruledGrants(watch *poll.Poll) []int {
 	var held []int32
-	w := g.Walker()
-	overruled := make([]int, len(g.Roles))
-	for u, user := range g.Users {
-		if len(user.DeniedRoles)+len(user.Withheld) > 0 {
-			held = w.Held(held, int32(u))
-			for _, r := range w.Reach(user.Roles...) {
-				overruled[r] += len(carried[r]) - sets.Common(carried[r], held)
+	w := x.g.Walker()
+	overruled := make([]int, len(x.g.Roles))
+	for u, user := range x.g.Users {
+		if len(user.DeniedRoles)+len(user.Withheld) == 0 {
+			continue
+		}
+		held = w.Held(held, int32(u))
+		lacking := sets.Minus(nil, w.Carried(user.Roles...), held)
+		for _, r := range w.Reach(user.Roles...) {
+			if watch.Stop(w.Steps() + len(lacking)) {
+				return overruled
 			}
+			overruled[r] += x.carried.Common(r, lacking)
 		}
 	}
 	return overruled
 }
 
-// A roleIndex finds the role of a Config that is most like a given one.
-type roleIndex struct {
-	g                          *rolegraph.Graph
-	carried, carriers, members [][]int32
-	shared                     []int // role → permissions in common; all zero between calls
+// A matcher finds the current role that is most like a proposed one.
+type matcher struct {
+	*roleIndex // of the current roles
+	finder     *rolegraph.Finder
+	watch      *poll.Poll
+
+	namesake, user, permission []int32 // from the proposed Config to the current one
 }
 
-func newRoleIndex(g *rolegraph.Graph) *roleIndex {
-	carried := g.Carried()
-	return &roleIndex{
-		g:        g,
-		carried:  carried,
-		carriers: sets.Invert(carried, len(g.PermissionNames)),
-		members:  g.Authorized(),
-		shared:   make([]int, len(g.Roles)),
+func newMatcher(watch *poll.Poll, proposed, current *roleIndex) *matcher {
+	return &matcher{
+		roleIndex:  current,
+		finder:     current.carried.Finder(watch),
+		watch:      watch,
+		namesake:   rolegraph.Namesakes(current.g, proposed.g),
+		user:       sets.Places(current.g.UserNames, proposed.g.UserNames),
+		permission: sets.Places(current.g.PermissionNames, proposed.g.PermissionNames),
 	}
 }
 
-func (x *roleIndex) nearest(s RoleSummary) (name string, similarity float64) {
-	var overlapping, tied []int32
-	permissions, _ := sets.Number(x.g.PermissionNames, s.Permissions)
-	for _, p := range permissions {
-		for _, r := range x.carriers[p] {
-			x.shared[r]++
-			if x.shared[r] == 1 {
-				overlapping = append(overlapping, r)
-			}
-		}
+func (m *matcher) nearest(role int32, carried, members []int32) (name string, similarity float64) {
+	known := sets.Map(carried, m.permission)
+	if len(known) == 0 {
+		return "", 0
 	}
-	for _, r := range overlapping {
-		jaccard := float64(x.shared[r]) / float64(len(s.Permissions)+len(x.carried[r])-x.shared[r])
-		x.shared[r] = 0
-		if jaccard > similarity {
-			similarity = jaccard
-			tied = tied[:0]
-		}
-		if jaccard == similarity {
-			tied = append(tied, r)
-		}
+	namesake := m.namesake[role]
+	if namesake != rolegraph.NoRole && m.carried.Size(namesake) == len(carried) &&
+		m.carried.Common(namesake, known) == len(carried) {
+		return m.g.Roles[namesake].Name, 1 // none can be nearer, and it wins a tie
 	}
-	return x.breakTie(s, sets.Of(tied)), similarity
-}
-
-func (x *roleIndex) breakTie(s RoleSummary, tied []int32) string {
+	jaccard := func(r int32, shared int) float64 {
+		return float64(shared) / float64(len(carried)+m.carried.Size(r)-shared)
+	}
+	tied, similarity := m.finder.Nearest(rolegraph.Query{Set: known, Size: len(carried), Bound: jaccard, Exact: jaccard})
+	if sets.Has(tied, namesake) {
+		return m.g.Roles[namesake].Name, similarity
+	}
 	if len(tied) == 1 {
-		return x.g.Roles[tied[0]].Name
+		return m.g.Roles[tied[0]].Name, similarity
 	}
-	members, _ := sets.Number(x.g.UserNames, s.Members)
-	best := ""
+	members = sets.Map(members, m.user)
 	most := -1
 	for _, r := range tied {
-		name := x.g.Roles[r].Name
-		if name == s.Name {
-			return name
+		if m.watch.Stop(min(len(members), m.members.Size(r))) {
+			break
 		}
-		if n := sets.Common(members, x.members[r]); n > most {
-			best = name
-			most = n
+		if shared := m.members.Common(r, members); shared > most {
+			name = m.g.Roles[r].Name
+			most = shared
 		}
 	}
-	return best
+	return name, similarity
 }

@@ -35,3 +35,5 @@ func ruleText(rule *miner.Rule) string {
 	}
 	return strings.Join(terms, " & ")
 }
+
+func labelText(key, value string) string { return phrase.Name(key) + "=" + phrase.Name(value) }

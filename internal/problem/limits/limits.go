@@ -6,6 +6,7 @@
 package limits
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -65,7 +66,7 @@ func Check(l miner.Limits) error {
 	if err != nil {
 		return err
 	}
-	violations := Violations(kept, l)
+	violations, _ := Violations(context.Background(), kept, l) // which never ends
 	if len(violations) == 0 {
 		return nil
 	}

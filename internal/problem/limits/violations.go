@@ -1,9 +1,11 @@
 package limits
 
 import (
+	"context"
 	"slices"
 
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -34,55 +36,95 @@ type Violation struct {
 }
 
 // Violations finds where g breaks l, limit by limit. l must be valid. Of Keep it uses
-// only the names, which are exempt from MinUsersPerRole.
-func Violations(g *rolegraph.Graph, l miner.Limits) []Violation {
-	var found []Violation
+// only the names, which are exempt from MinUsersPerRole. The only error is the context's.
+func Violations(ctx context.Context, g *rolegraph.Graph, l miner.Limits) ([]Violation, error) {
+	found, err := tooFewMembers(ctx, g, l)
+	if err != nil {
+		return nil, err
+	}
+	carried, err := g.Carrying(ctx)
+	if err != nil {
+		return nil, err
+	}
 	atMost := func(v Violation) {
 		if v.Bound > 0 && v.Count > v.Bound {
 			found = append(found, v)
 		}
 	}
-	found = tooFewMembers(g, l)
 	for u, user := range g.Users {
 		atMost(Violation{Limit: MaxRolesPerUser, User: g.UserNames[u], Count: len(user.Roles), Bound: l.MaxRolesPerUser})
 	}
-	carried := g.Carried()
 	for r, role := range g.Roles {
-		atMost(Violation{
-			Limit: MaxPermissionsPerRole, Role: role.Name, Count: len(carried[r]), Bound: l.MaxPermissionsPerRole,
-		})
+		size := carried.Size(int32(r))
+		atMost(Violation{Limit: MaxPermissionsPerRole, Role: role.Name, Count: size, Bound: l.MaxPermissionsPerRole})
 	}
 	atMost(Violation{Limit: MaxRoles, Count: len(g.Roles), Bound: l.MaxRoles})
 	for r, depth := range g.Depths() {
 		atMost(Violation{Limit: MaxDepth, Role: g.Roles[r].Name, Count: depth, Bound: l.MaxDepth})
 	}
-	conflicts := NewConflictIndex(g.PermissionNames, l.Conflicts)
-	for r, role := range g.Roles {
-		for _, i := range conflicts.Within(carried[r]) {
-			found = append(found, Violation{Limit: Conflicts, Role: role.Name, Permissions: conflicts.Names(i), Conflict: i})
-		}
-	}
-	excluded, _ := sets.Number(g.PermissionNames, l.Exclude)
-	for r, role := range g.Roles {
-		if both := sets.Intersect(nil, carried[r], excluded); len(both) > 0 {
-			found = append(found, Violation{Limit: Exclude, Role: role.Name, Permissions: sets.Names(both, g.PermissionNames)})
-		}
-	}
-	return found
+	watch := poll.New(ctx)
+	found = append(found, wholeConflicts(watch, g, carried, l.Conflicts)...)
+	found = append(found, excluded(watch, g, carried, l.Exclude)...)
+	return found, ctx.Err()
 }
 
-func tooFewMembers(g *rolegraph.Graph, l miner.Limits) []Violation {
+func tooFewMembers(ctx context.Context, g *rolegraph.Graph, l miner.Limits) ([]Violation, error) {
 	if l.MinUsersPerRole == 0 {
-		return nil
+		return nil, nil
+	}
+	members, err := g.Membership(ctx)
+	if err != nil {
+		return nil, err
 	}
 	kept := make(map[string]bool, len(l.Keep))
 	for _, role := range l.Keep {
 		kept[role.Name] = true
 	}
 	var found []Violation
-	for r, users := range g.Authorized() {
-		if name := g.Roles[r].Name; len(users) < l.MinUsersPerRole && !kept[name] {
-			found = append(found, Violation{Limit: MinUsersPerRole, Role: name, Count: len(users), Bound: l.MinUsersPerRole})
+	for r, role := range g.Roles {
+		if n := members.Size(int32(r)); n < l.MinUsersPerRole && !kept[role.Name] {
+			found = append(found, Violation{Limit: MinUsersPerRole, Role: role.Name, Count: n, Bound: l.MinUsersPerRole})
+		}
+	}
+	return found, nil
+}
+
+func wholeConflicts(watch *poll.Poll, g *rolegraph.Graph, carried *rolegraph.Closure, conflicts [][]string) []Violation {
+	byRole := make([][]Violation, len(g.Roles))
+	for i, conflict := range conflicts {
+		set, unknown := sets.Number(g.PermissionNames, conflict)
+		if len(unknown) > 0 {
+			continue
+		}
+		rarest := slices.MinFunc(set, func(a, b int32) int { return carried.HolderCount(a) - carried.HolderCount(b) })
+		for r := range carried.Holders(rarest) {
+			if watch.Stop(len(set)) {
+				return nil
+			}
+			if carried.Common(r, set) == len(set) {
+				names := sets.Names(set, g.PermissionNames)
+				byRole[r] = append(byRole[r], Violation{Limit: Conflicts, Role: g.Roles[r].Name, Permissions: names, Conflict: i})
+			}
+		}
+	}
+	return slices.Concat(byRole...)
+}
+
+func excluded(watch *poll.Poll, g *rolegraph.Graph, carried *rolegraph.Closure, exclude []string) []Violation {
+	byRole := make([][]string, len(g.Roles))
+	set, _ := sets.Number(g.PermissionNames, exclude)
+	for _, p := range set {
+		if watch.Stop(carried.HolderCount(p)) {
+			return nil
+		}
+		for r := range carried.Holders(p) {
+			byRole[r] = append(byRole[r], g.PermissionNames[p])
+		}
+	}
+	var found []Violation
+	for r, names := range byRole {
+		if len(names) > 0 {
+			found = append(found, Violation{Limit: Exclude, Role: g.Roles[r].Name, Permissions: names})
 		}
 	}
 	return found
