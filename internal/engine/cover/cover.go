@@ -19,6 +19,10 @@ type Result struct {
 
 	// Witness holds cells of which no two fit in one role, by ascending row.
 	Witness []Cell
+
+	// Bound is the fewest roles that any cover can have, as far as that is proved. It is
+	// at least the size of the witness.
+	Bound int
 }
 
 // Fewest returns as few roles as it can find, and never more than m has rows
@@ -28,13 +32,19 @@ type Result struct {
 // Its work is a fixed amount that the effort scales, and a multiple of the
 // cells. Its memory grows with the cells.
 func Fewest(run *search.Run, m *reduced.Matrix) Result {
-	return solve(run, m, func(roles, witness int) bool { return roles <= witness })
+	return solve(run, m, sizesMeet, false)
 }
+
+// Prove is like Fewest, but where the witness stays smaller than the cover it goes on
+// with an exact search, which may raise the bound or find fewer roles.
+func Prove(run *search.Run, m *reduced.Matrix) Result { return solve(run, m, sizesMeet, true) }
+
+func sizesMeet(roles, witness int) bool { return roles <= witness }
 
 // Within is like Fewest, but stops as soon as it is settled whether the given
 // number of roles is enough.
 func Within(run *search.Run, m *reduced.Matrix, limit int) Result {
-	return solve(run, m, func(roles, witness int) bool { return roles <= limit || witness > limit })
+	return solve(run, m, func(roles, witness int) bool { return roles <= limit || witness > limit }, false)
 }
 
 // A goal tells from the sizes of a cover and a witness whether to stop.
@@ -46,7 +56,7 @@ const (
 	reducingSteps    = 3e8 // about a second; more would go to dense matrices on which the rule closes nothing
 )
 
-func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
+func solve(run *search.Run, m *reduced.Matrix, reached goal, exact bool) Result {
 	result := Result{Roles: trivial(m)}
 	g := newGrid(run, m.Rows, m.Columns)
 	if g == nil {
@@ -60,6 +70,12 @@ func solve(run *search.Run, m *reduced.Matrix, reached goal) Result {
 	found := k.search(run, len(result.Roles)-forced, func(roles, witness int) bool {
 		return reached(forced+roles, forced+witness)
 	})
+	result.Bound = forced + len(found.witness)
+	if exact && result.Bound < len(result.Roles) {
+		var bound int
+		bound, found.roles = k.prove(run, found)
+		result.Bound = forced + bound
+	}
 
 	result.Witness = r.forced
 	for _, cell := range k.restore(found.witness) {

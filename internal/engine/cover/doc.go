@@ -23,6 +23,10 @@
 // role around each cell of that. Then two local searches shrink the cover and a
 // third enlarges the witness, until the sizes meet or the budget is spent.
 //
+// The largest witness can be smaller than the fewest roles. [Prove] then lists the
+// maximal roles of the kernel, if they are few enough, and decides by branch and
+// bound whether as few as the witness cover it, or else one more, and so on.
+//
 // # Invariants
 //
 //   - A closed cell founds a role, or is tied to a cell whose role it can join,
