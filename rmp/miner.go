@@ -7,6 +7,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/cover"
 	"example.com/rolemine/internal/engine/flat"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -24,7 +25,9 @@ import (
 //
 //   - FewestRoles takes the roles that are forced, by the reduction of Ene et al.
 //     (SACMAT 2008). On the rest, local searches shrink a cover and enlarge a
-//     witness until they meet. No assignment in the result is needless.
+//     witness until they meet. If they do not, a branch and bound tries to close
+//     the gap. Where those roles break a limit, another search moves users between
+//     roles that shrink and grow to suit them. No assignment in the result is needless.
 //   - FewestEdges anneals the roles as fca.Miner does, starting from such a cover.
 //   - FewestErrors returns an exact cover if it finds one within the budget.
 //     Otherwise it replaces one role after another, and lets users and
@@ -44,6 +47,13 @@ type Miner struct {
 	// produce exceptions that Deny. The other objectives never do.
 	NoDeny bool
 
+	// MaxRolesPerUser and MaxPermissionsPerRole limit every objective, and 0 is
+	// no limit. Exact roles exist unless a user holds more permissions than their
+	// product. The error is then a miner.ErrInfeasible that names one, except under
+	// FewestErrors, which leaves the rest to exceptions.
+	MaxRolesPerUser       int
+	MaxPermissionsPerRole int
+
 	Seed      uint64        // picks the random sequence
 	Effort    float64       // a multiple of the default work; 0 means 1
 	TimeLimit time.Duration // after which the best result so far is returned; 0 means none
@@ -59,6 +69,12 @@ type Solution struct {
 	// if Config has just as many, none can do with fewer. The largest witness
 	// can be smaller than the fewest roles.
 	Witness []matrix.Grant
+
+	// LowerBound is a number of roles that every flat Config without exceptions
+	// and denials needs, if it keeps the miner's limits. It is proved, and at least
+	// len(Witness). Where it is more, the proof is an exhaustive search or follows
+	// from the limits, and is not returned.
+	LowerBound int
 }
 
 // Mine implements miner.Miner. It uses td, which may be nil, only to name the roles.
@@ -75,12 +91,18 @@ func (m Miner) Solve(ctx context.Context, upa *matrix.UPA) (*Solution, error) {
 	return m.Fit(ctx, upa, nil)
 }
 
-// Fit returns the Config that Mine gives, and a witness. Only FewestRoles works
-// to make the witness as large as it can.
+// Fit returns the Config that Mine gives, with a witness and a lower bound. Only
+// FewestRoles works to make those as large as it can.
 func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Solution, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "rmp.Miner", upa, options, func(run *search.Run) (*Solution, error) {
-		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles, NoDeny: m.NoDeny}
+		goal := flat.Goal{
+			Objective: flat.Objective(m.Objective),
+			MaxRoles:  m.MaxRoles,
+			NoDeny:    m.NoDeny,
+			Limits:    limits.Flat{MaxRolesPerUser: m.MaxRolesPerUser, MaxPermissionsPerRole: m.MaxPermissionsPerRole},
+			Prove:     true,
+		}
 		run, merged, err := flat.Prepare(run, upa, goal)
 		if err != nil {
 			return nil, err
@@ -89,11 +111,11 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*So
 		if err != nil {
 			return nil, err
 		}
-		config, err := draft.Config(ctx, merged, td, found.Roles)
+		config, err := draft.Config(ctx, found.Matrix, td, found.Roles)
 		if err != nil {
 			return nil, err
 		}
-		return &Solution{Config: config, Witness: grants(merged, found.Witness)}, nil
+		return &Solution{Config: config, Witness: grants(merged, found.Witness), LowerBound: found.LowerBound}, nil
 	})
 }
 

@@ -40,6 +40,10 @@ func solve(tb testing.TB, m rmp.Miner, upa *matrix.UPA) *rmp.Solution {
 	if m.Objective != rmp.FewestErrors && len(s.Config.Exceptions) > 0 {
 		tb.Fatalf("%v leaves %d exceptions", m.Objective, len(s.Config.Exceptions))
 	}
+	if s.LowerBound < len(s.Witness) || len(s.Config.Exceptions) == 0 && s.LowerBound > len(s.Config.Roles) {
+		tb.Fatalf("%+v: a bound of %d, with a witness of %d and %d roles", m, s.LowerBound, len(s.Witness), len(s.Config.Roles))
+	}
+	checkLimits(tb, m, s.Config)
 	for i, a := range s.Witness {
 		if !upa.Has(a.User, a.Permission) {
 			tb.Fatalf("the witness has %v, which is no grant", a)
@@ -87,12 +91,15 @@ func TestFewestRolesAgreesWithBruteForce(t *testing.T) {
 		if roles := len(s.Config.Roles); coverable(rows, rows, roles-1) || !coverable(rows, rows, roles) {
 			t.Errorf("%b: %d roles are not the fewest", rows, roles)
 		}
+		if s.LowerBound != len(s.Config.Roles) {
+			t.Errorf("%b: %d roles, but only %d are proved", rows, len(s.Config.Roles), s.LowerBound)
+		}
 	}
 }
 
 // Where each of n users lacks just their own permission, the fewest roles are
 // the least k with C(k, k/2) ≥ n (de Caen, Gregory and Pullman), and no witness
-// has more than three grants. So neither the reduction nor the bound helps.
+// has more than three grants. So neither the reduction nor the witness helps.
 func TestFewestRolesOfACrown(t *testing.T) {
 	for n, want := range map[int]int{3: 3, 6: 4, 7: 5, 10: 5, 16: 6} {
 		rows := make(flattest.Tiny, n)
@@ -128,9 +135,14 @@ func TestVariantsAgreeWithBruteForce(t *testing.T) {
 
 func TestNoAssignmentIsNeedless(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
-	for range 15 {
+	for i := range 30 {
 		upa := flattest.Random(random, 14, 10, 0.6).UPA()
-		c := flattest.Mine(t, rmp.Miner{Effort: 0.05}, upa)
+		m := rmp.Miner{Effort: 0.05}
+		if i >= 15 {
+			m.MaxRolesPerUser = 3
+			m.MaxPermissionsPerRole = 4
+		}
+		c := flattest.Mine(t, m, upa)
 		for r := range c.Roles {
 			for _, list := range []*[]string{&c.Roles[r].Users, &c.Roles[r].Permissions} {
 				all := *list
@@ -209,6 +221,11 @@ func TestStopsEverywhere(t *testing.T) {
 			_, err := rmp.Miner{Objective: objective, MaxRoles: 5, Effort: 0.003}.Solve(ctx, upa)
 			return err
 		})
+		stoptest.Everywhere(t, func(ctx context.Context) error {
+			m := rmp.Miner{Objective: objective, MaxRoles: 5, MaxRolesPerUser: 3, MaxPermissionsPerRole: 50, Effort: 0.003}
+			_, err := m.Solve(ctx, upa)
+			return err
+		})
 	}
 }
 
@@ -217,6 +234,8 @@ func TestBadFields(t *testing.T) {
 		"FewestErrors needs a budget of roles: set MaxRoles": rmp.Miner{Objective: rmp.FewestErrors},
 		"unknown Objective 3":                                rmp.Miner{Objective: 3},
 		"unknown Objective -1":                               rmp.Miner{Objective: -1},
+		"MaxRolesPerUser is -1":                              rmp.Miner{MaxRolesPerUser: -1},
+		"MaxPermissionsPerRole is -2":                        rmp.Miner{MaxPermissionsPerRole: -2},
 		"MaxRoles is -4":                                     rmp.Miner{MaxRoles: -4},
 	} {
 		if _, err := m.Mine(t.Context(), flattest.Tiny{1}.UPA(), nil); err == nil || !strings.HasPrefix(err.Error(), "rmp.Miner: "+want) {

@@ -8,7 +8,8 @@ import (
 	"example.com/rolemine/rmp"
 )
 
-// The witness proves each of these counts but that of americas_small.
+// The witness proves each of these counts but those of americas_small and 2LEVEL_01,
+// which need the exact search.
 var fewestRoles = []struct {
 	set            string
 	roles, witness int
@@ -19,7 +20,7 @@ var fewestRoles = []struct {
 	{"PLAIN_small_01", 24, 24}, {"PLAIN_small_03", 25, 25}, {"PLAIN_small_05", 49, 49}, {"PLAIN_small_07", 30, 30},
 	{"PLAIN_medium_01", 150, 150}, {"PLAIN_medium_03", 199, 199}, {"PLAIN_medium_05", 200, 200},
 	{"PLAIN_large_01", 250, 250}, {"PLAIN_large_03", 499, 499}, {"PLAIN_large_05", 400, 400},
-	{"COMP_01.1", 400, 400}, {"COMP_02.1", 1999, 1999}, {"RW_01", 463, 463},
+	{"COMP_01.1", 400, 400}, {"COMP_02.1", 1999, 1999}, {"RW_01", 463, 463}, {"2LEVEL_01", 15, 14},
 }
 
 func TestFewestRolesOfPublicSets(t *testing.T) {
@@ -29,6 +30,9 @@ func TestFewestRolesOfPublicSets(t *testing.T) {
 			s := solve(t, rmp.Miner{}, dataset.Grants(t, want.set))
 			if len(s.Config.Roles) != want.roles || len(s.Witness) < want.witness {
 				t.Errorf("%d roles and a witness of %d, want %d and %d", len(s.Config.Roles), len(s.Witness), want.roles, want.witness)
+			}
+			if s.LowerBound != want.roles {
+				t.Errorf("%d roles are proved, want %d", s.LowerBound, want.roles)
 			}
 		})
 	}

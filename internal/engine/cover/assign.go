@@ -69,26 +69,46 @@ func assignSingles(m *reduced.Matrix, roles [][]int32) []draft.Role {
 // from another role too. If no member was needless before, none is afterwards.
 // Its only error is the context's.
 func Trim(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
-	members := make([][]int32, len(roles))
-	columns := make([][]int32, len(roles))
-	for i, r := range roles {
-		members[i], columns[i] = r.Rows, r.Columns
+	members, columns := sides(roles)
+	for i, kept := range prune(run, columns, len(m.Columns), members, len(m.Rows)) {
+		roles[i].Columns = kept
 	}
-	rolesOf := sets.Invert(columns, len(m.Columns))
-	search.Spans(len(rolesOf), columnsPerTask, func() func(from, to int) {
-		picker := sets.NewPicker(len(m.Rows))
+	return run.Err()
+}
+
+// Dismiss takes from flat roles, in place, each member who gets all their columns
+// from other roles too. Its only error is the context's.
+func Dismiss(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
+	members, columns := sides(roles)
+	for i, kept := range prune(run, members, len(m.Rows), columns, len(m.Columns)) {
+		roles[i].Rows = kept
+	}
+	return run.Err()
+}
+
+func sides(roles []draft.Role) (rows, columns [][]int32) {
+	for _, r := range roles {
+		rows = append(rows, r.Rows)
+		columns = append(columns, r.Columns)
+	}
+	return rows, columns
+}
+
+// prune returns the lines of each role on one side, over 0..n-1, without those that
+// other roles serve as well. The roles' lines on the other side are over 0..nAcross-1.
+func prune(run *search.Run, lines [][]int32, n int, across [][]int32, nAcross int) [][]int32 {
+	rolesOf := sets.Invert(lines, n)
+	search.Spans(n, columnsPerTask, func() func(from, to int) {
+		picker := sets.NewPicker(nAcross)
 		return func(from, to int) {
-			for c := from; c < to && run.Err() == nil; c++ {
-				if len(rolesOf[c]) > 1 {
-					rolesOf[c] = append(rolesOf[c][:0], picker.Pick(members, rolesOf[c])...)
+			for line := from; line < to && run.Err() == nil; line++ {
+				if len(rolesOf[line]) > 1 {
+					rolesOf[line] = append(rolesOf[line][:0], picker.Pick(across, rolesOf[line])...)
 				}
 			}
 		}
 	})
-	for i, kept := range sets.Invert(rolesOf, len(roles)) {
-		roles[i].Columns = kept
-	}
-	return run.Err()
+	return sets.Invert(rolesOf, len(lines))
 }
 
 // Used drops, in place, the roles that have no member.

@@ -1,6 +1,7 @@
 package flat
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -8,9 +9,11 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/problem/cost"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/miner"
 )
 
 const (
@@ -25,35 +28,39 @@ const (
 
 // fewestEdges improves exact roles. The problem is the same for the transposed
 // matrix, but the moves of the search are not, so each way round gets past
-// local optima of the other.
-func fewestEdges(run *search.Run, m *reduced.Matrix, roles []draft.Role) ([]draft.Role, error) {
-	if m.Cells() > bothWaysUpTo {
-		return annealEdges(run, m, roles)
+// local optima of the other. Limits hold only one way round.
+func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draft.Role) ([]draft.Role, error) {
+	if m.Cells() > bothWaysUpTo || l != (limits.Flat{}) {
+		return annealEdges(run, m, l, roles)
 	}
-	roles, err := annealEdges(run.Share(firstShare), m, roles)
+	roles, err := annealEdges(run.Share(firstShare), m, l, roles)
 	if err != nil {
 		return nil, err
 	}
-	roles, err = annealEdges(run.Scaled(secondEffort), m.Transposed(), transposed(roles))
+	roles, err = annealEdges(run.Scaled(secondEffort), m.Transposed(), l, transposed(roles))
 	return transposed(roles), err
 }
 
 // annealEdges is the search for least complexity, with roles free of charge and
 // neither inheritance nor direct grants. It returns the start unless it beats it.
-func annealEdges(run *search.Run, m *reduced.Matrix, start []draft.Role) ([]draft.Role, error) {
+func annealEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, start []draft.Role) ([]draft.Role, error) {
 	if run.Over() {
 		return start, nil
 	}
 	never := math.Inf(1)
 	p := wsc.Problem{Matrix: m, Prices: cost.Weights{User: 1, Permission: 1, Hierarchy: never, Direct: never}}
+	p.Limits = l.Limits()
 	// A start with nearly an edge for each grant pays only after a long search.
 	const searchPerEdge = 2 * time.Microsecond
 	before := edges(m, start)
 	left := run.Options().TimeLimit
-	if left == 0 || before < m.Cells()/2 || left > time.Duration(before)*searchPerEdge {
+	if left == 0 || l != (limits.Flat{}) || before < m.Cells()/2 || left > time.Duration(before)*searchPerEdge {
 		p.Starts = [][]draft.Role{start}
 	}
 	roles, err := wsc.Minimize(run, p)
+	if errors.Is(err, miner.ErrInfeasible) {
+		return start, nil // the time ran out before the search had roles within the limits
+	}
 	if err != nil || before <= edges(m, roles) {
 		return start, err
 	}

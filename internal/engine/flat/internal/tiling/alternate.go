@@ -84,6 +84,7 @@ func (st *state) sweep(s *side, lines []int32) []int32 {
 		members := sets.Union(make([]int32, 0, len(old)+len(flipped)), old, flipped)
 		st.set(s, role, sets.Minus(members[:0], members, st.touched))
 		st.flipped[role] = flipped[:0]
+		st.growth[role] = 0
 	}
 	return changed
 }

@@ -77,11 +77,16 @@ func (c *chain) adopt(roles []draft.Role) {
 		if i > 0 && c.budget.Spent() {
 			break
 		}
+		if c.limited {
+			c.place(int32(i), c.grow(c.rows, int32(i), r.Columns))
+			continue
+		}
 		c.rows.set(int32(i), r.Rows)
 		c.columns.set(int32(i), r.Columns)
 		c.gains[i] = c.gain(int32(i))
 		c.saved += c.gains[i]
 	}
+	c.journal = c.journal[:0]
 	c.best = c.snapshot()
 }
 
@@ -138,7 +143,7 @@ func (c *chain) weakRole() int32 {
 // no longer count as saved.
 func (c *chain) reseed(role int32, goal int) {
 	s, seed := c.propose(role)
-	if c.random.IntN(2) == 0 {
+	if c.random.IntN(2) == 0 || c.limited {
 		t := c.grow(s, role, seed)
 		if s == c.rows {
 			seed = t.columns

@@ -1,6 +1,11 @@
 package tiling
 
-import "slices"
+import (
+	"slices"
+
+	"example.com/rolemine/internal/problem/limits"
+	"example.com/rolemine/internal/sets"
+)
 
 // A tally is what a role would mean to one line, given all other roles.
 type tally struct {
@@ -66,17 +71,45 @@ func (st *state) gain(role int32) int {
 // the other side, in place of a present one, and what the role gains then.
 func (st *state) respond(s *side, role int32, given []int32) (members []int32, gain int) {
 	lines, size := st.count(s, role, given)
+	gainOf := func(line int32) int { return 2*s.tallies[line].fresh + s.tallies[line].granted - size }
 	for _, line := range lines {
 		t := s.tallies[line]
-		if wrong := size - t.fresh - t.granted; t.fresh > wrong && (wrong == 0 || !st.inside) {
+		holdsAll := t.fresh+t.granted == size
+		if gainOf(line) > 0 && (holdsAll || !st.inside) && s.hasRoom(line, role) {
 			members = append(members, line)
-			gain += s.weights[line] * (t.fresh - wrong)
 		}
+	}
+	if s.maxSize != limits.None {
+		members = s.bestThatFit(members, gainOf)
+	}
+	for _, line := range members {
+		gain += s.weights[line] * gainOf(line)
+	}
+	for _, line := range lines {
 		s.tallies[line] = tally{}
 	}
 	slices.Sort(members)
 	st.budget.Spend(len(lines) + 8*len(members))
 	return members, gain
+}
+
+// hasRoom reports whether a line may have a role.
+func (s *side) hasRoom(line, role int32) bool {
+	return len(s.roles[line]) < s.maxRoles || sets.Has(s.members[role], line)
+}
+
+// bestThatFit keeps, in place, the lines of most gain for their weight that one role can hold.
+func (s *side) bestThatFit(lines []int32, gainOf func(line int32) int) []int32 {
+	slices.SortStableFunc(lines, func(a, b int32) int { return gainOf(b) - gainOf(a) })
+	room := s.maxSize
+	kept := lines[:0]
+	for _, line := range lines {
+		if s.weights[line] <= room {
+			kept = append(kept, line)
+			room -= s.weights[line]
+		}
+	}
+	return kept
 }
 
 // A tile is a role that is not in the state.
@@ -88,6 +121,10 @@ type tile struct {
 // grow lets the sides respond to each other in turn, beginning with s, while
 // all other roles stay as they are. That is far cheaper than alternate.
 func (st *state) grow(s *side, role int32, seed []int32) tile {
+	if st.limited { // the seed itself may break a limit
+		seed, _ = st.respond(s, role, seed)
+		s = s.other
+	}
 	var best tile
 	for !st.budget.Spent() {
 		members, gain := st.respond(s, role, seed)

@@ -7,10 +7,12 @@ const maxOptions = 64
 
 // A fitter is the memory in which one line after another chooses its roles.
 type fitter struct {
-	overlaps []int     // role → the weight of it that the line holds; zero between uses
-	flipped  [][]int32 // role → the lines that join or leave it in this sweep
-	options  []int32   // the roles that the line has, and then those that attract it
-	atoms    []atom
+	overlaps  []int     // role → the weight of it that the line holds; zero between uses
+	flipped   [][]int32 // role → the lines that join or leave it in this sweep
+	options   []int32   // the roles that the line has, and then those that attract it
+	atoms     []atom
+	maxChosen int   // of the options
+	growth    []int // role → the weight of the lines that join it in this sweep
 
 	lines   []int32 // the result of attracted
 	touched []int32 // the entries of a scratch array that must be cleared
@@ -24,7 +26,7 @@ type atom struct {
 }
 
 func newFitter(roles int) fitter {
-	return fitter{overlaps: make([]int, roles), flipped: make([][]int32, roles)}
+	return fitter{overlaps: make([]int, roles), flipped: make([][]int32, roles), growth: make([]int, roles)}
 }
 
 // refit returns the roles that a line should join or leave, and counts what
@@ -33,11 +35,16 @@ func (st *state) refit(s *side, line int32) []int32 {
 	fixed, held := st.gatherOptions(s, line)
 	st.splitIntoAtoms(s, line, fixed)
 	had := uint64(1)<<held - 1
+	st.maxChosen = s.maxRoles - len(fixed)
 	chosen, gain := st.choose(had)
 	st.saved += gain * s.weights[line]
 	flips := st.options[:0]
 	for rest := chosen ^ had; rest != 0; rest &= rest - 1 {
-		flips = append(flips, st.options[bits.TrailingZeros64(rest)])
+		i := bits.TrailingZeros64(rest)
+		if i >= held {
+			st.growth[st.options[i]] += s.weights[line]
+		}
+		flips = append(flips, st.options[i])
 	}
 	return flips
 }
@@ -66,7 +73,8 @@ func (st *state) gatherOptions(s *side, line int32) (fixed []int32, held int) {
 		st.overlaps[role] = 0
 	}
 	for _, role := range st.touched {
-		if st.attracts(st.overlaps[role], across.sizes[role]) && len(st.options) < maxOptions {
+		fits := s.sizes[role]+st.growth[role]+s.weights[line] <= s.maxSize
+		if fits && st.attracts(st.overlaps[role], across.sizes[role]) && len(st.options) < maxOptions {
 			st.options = append(st.options, role)
 		}
 		st.overlaps[role] = 0
@@ -122,12 +130,15 @@ func (st *state) splitIntoAtoms(s *side, line int32, fixed []int32) {
 // a local optimum, it forces each option in or out and lets the others adapt.
 func (st *state) choose(had uint64) (chosen uint64, gain int) {
 	chosen, gain = st.descend(had, 0)
-	if len(st.options) == 1 || st.inside {
+	if len(st.options) == 1 || st.inside && st.maxChosen >= len(st.options) {
 		return chosen, gain
 	}
 	base := st.value(had)
 	for i := range st.options {
 		forced := uint64(1) << i
+		if bits.OnesCount64(chosen^forced) > st.maxChosen {
+			continue
+		}
 		other, more := st.descend(chosen^forced, forced)
 		more += st.value(chosen^forced) - base
 		if more > gain {
@@ -168,9 +179,13 @@ func (st *state) descend(chosen, forced uint64) (uint64, int) {
 			}
 		}
 		st.budget.Spend(10 + 3*len(st.atoms) + len(gains))
+		barred := forced
+		if bits.OnesCount64(chosen) == st.maxChosen {
+			barred |= ^chosen
+		}
 		best, bestRank := -1, 0
 		for i, gain := range gains {
-			if rank := 2*gain + int(chosen>>i&1); rank > bestRank && forced>>i&1 == 0 {
+			if rank := 2*gain + int(chosen>>i&1); rank > bestRank && barred>>i&1 == 0 {
 				best, bestRank = i, rank
 			}
 		}

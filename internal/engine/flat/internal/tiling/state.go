@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 )
@@ -13,6 +14,9 @@ type side struct {
 	other   *side
 	lines   [][]int32 // line → the lines of the other side with which it has a grant
 	weights []int     // line → the users or permissions in it
+
+	maxRoles int // of a line
+	maxSize  int // of a role, by the weight of its lines
 
 	members [][]int32 // role → its lines, ascending; replaced but never changed
 	sizes   []int     // role → the weight of its lines
@@ -25,14 +29,16 @@ type side struct {
 
 func newSide(lines, classes [][]int32, roles int) *side {
 	s := &side{
-		lines:   lines,
-		weights: make([]int, len(lines)),
-		members: make([][]int32, roles),
-		sizes:   make([]int, roles),
-		roles:   make([][]int32, len(lines)),
-		marks:   sets.NewMarks(len(lines)),
-		scratch: make([]int, len(lines)),
-		tallies: make([]tally, len(lines)),
+		lines:    lines,
+		maxRoles: limits.None,
+		maxSize:  limits.None,
+		weights:  make([]int, len(lines)),
+		members:  make([][]int32, roles),
+		sizes:    make([]int, roles),
+		roles:    make([][]int32, len(lines)),
+		marks:    sets.NewMarks(len(lines)),
+		scratch:  make([]int, len(lines)),
+		tallies:  make([]tally, len(lines)),
 	}
 	for line, class := range classes {
 		s.weights[line] = len(class)
@@ -60,7 +66,8 @@ func (s *side) set(role int32, members []int32) {
 type state struct {
 	rows, columns *side
 	inside        bool
-	saved         int // the grants less the exceptions
+	limited       bool // a side has a limit
+	saved         int  // the grants less the exceptions
 	journal       []change
 	budget        *search.Budget
 	fitter
@@ -86,6 +93,9 @@ func newState(p Problem) *state {
 		inside: p.Inside, fitter: newFitter(p.Roles),
 	}
 	st.rows.other, st.columns.other = st.columns, st.rows
+	st.limited = p.Limits != limits.Flat{}
+	st.rows.maxRoles = p.Limits.RolesPerUser()
+	st.columns.maxSize = p.Limits.PermissionsPerRole()
 	return st
 }
 

@@ -25,6 +25,7 @@
 //   - Between moves, saved is the grants less the exceptions, counted in users
 //     and permissions, and undo restores it together with the roles.
 //   - Under Inside, no role has a cell outside the matrix between moves.
+//   - Every role and every line is within the limits, at all times.
 //   - Lists of members are replaced and never changed, so snapshots share them.
 package tiling
 
@@ -33,6 +34,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 )
@@ -42,7 +44,8 @@ type Problem struct {
 	Matrix *reduced.Matrix
 	Roles  int          // the most that may be used
 	Inside bool         // no role may grant what a member does not hold
-	Start  []draft.Role // an exact cover with more roles than that
+	Limits limits.Flat  // no column may be wider than a role
+	Start  []draft.Role // an exact cover, which may break the budget and the limits
 }
 
 const (

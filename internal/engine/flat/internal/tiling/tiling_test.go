@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
@@ -34,6 +35,9 @@ func checkState(t *testing.T, p Problem, c *chain) {
 		}
 	}
 	for _, s := range []*side{c.rows, c.columns} {
+		if slices.Max(s.sizes) > s.maxSize || slices.ContainsFunc(s.roles, func(r []int32) bool { return len(r) > s.maxRoles }) {
+			t.Fatalf("%+v: the roles %v break a limit", p, s.members)
+		}
 		for line, want := range sets.Invert(s.members, len(s.lines)) {
 			if got := slices.Sorted(slices.Values(s.roles[line])); !slices.Equal(got, want) {
 				t.Fatalf("%+v: line %d has the roles %v, want %v", p, line, got, want)
@@ -48,6 +52,9 @@ func TestMovesKeepTheInvariants(t *testing.T) {
 	for i := range 80 {
 		m := flattest.Random(random, 5+random.IntN(30), 4+random.IntN(10), 0.2+0.6*random.Float64()).Reduced(t)
 		p := Problem{Matrix: m, Roles: 1 + random.IntN(6), Inside: i%2 == 0}
+		if i%3 == 0 {
+			p.Limits = limits.Flat{MaxRolesPerUser: random.IntN(3), MaxPermissionsPerRole: 2 * random.IntN(3)}
+		}
 		c := newChain(p, random)
 		c.budget = run.Budget(1e5)
 		c.build()
