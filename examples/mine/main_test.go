@@ -147,7 +147,7 @@ func TestReports(t *testing.T) {
 	enterOffice(t)
 	for line, wanted := range map[string][]string{
 		"-miner rmp grants.csv":                              {"2 roles, and none can do with fewer"},
-		"-miner attribute -attributes people.csv grants.csv": {"department=Finance 3", "No rule selects the 1 user"},
+		"-miner attribute -attributes people.csv grants.csv": {"Finance department 3", "No rule selects the 1 user"},
 		"-assess grants.csv":                                 {"similarity 0.520", "With -attributes"},
 		"-assess":                                            {"relevance title users", "application permissions"},
 		"-miner ddre -sweep":                                 {"0.00 25 0.000", "1.00"},

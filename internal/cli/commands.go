@@ -153,7 +153,7 @@ var outliersCommand = &command{
 worst first. It needs no roles. With -history or -last-use it adds the grants that
 look stale, and with -usage those that were never used.`,
 	groups: []flagGroup{
-		{"Output", outputFlags},
+		{"Output", " stale-score" + outputFlags},
 		{"Further input", attributeFlags + logFlags + implyFlags + scopeFlags},
 	},
 	unlisted: readingFlags,

@@ -42,6 +42,7 @@ type options struct {
 	users, permissions []string // that a question is about
 
 	format, destination                            string
+	staleScore                                     float64
 	top                                            int
 	assess, sweep, compare, plan, outliers, unused bool
 	notes, quiet                                   bool
@@ -52,6 +53,7 @@ const defaultTop = 10
 
 func newOptions(c *command) *options {
 	o := &options{command: c, given: map[string]bool{}, paths: map[string]string{}, top: defaultTop, miner: "fca"}
+	o.staleScore = 0.5 // from which a finding of outlier.Stale rests on the grant itself
 	o.notes = c.isAllInOne()
 	if c.miners != nil {
 		o.miner = c.miners[0]
@@ -92,6 +94,7 @@ func (o *options) outputFlags(f *flag.FlagSet) {
 	f.Func("explain", "add why `USER` holds each permission (repeatable)", list(&o.users))
 	f.Func("user", "the `USER` to ask about (repeatable)", list(&o.users))
 	f.Func("permission", "the `PERMISSION` to ask about (repeatable)", list(&o.permissions))
+	f.Func("stale-score", "list stale grants from `SCORE` up, between 0 and 1 (default 0.5)", number(&o.staleScore, 1))
 	f.BoolVar(&o.notes, "notes", o.notes, "print the routine notes on what was guessed and skipped in each file")
 	f.BoolVar(&o.quiet, "quiet", false, "print no notes on guesses and skipped lines")
 }

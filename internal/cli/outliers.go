@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/matrix"
@@ -36,36 +37,43 @@ func (j *job) writeStale(ctx context.Context, p *page) error {
 	if err != nil {
 		return err
 	}
+	all := len(findings)
+	findings = slices.DeleteFunc(findings, func(f outlier.Finding) bool { return f.Score < j.staleScore })
 	j.writeFindings(p, "Grants that look stale", findings)
+	if lower := all - len(findings); lower > 0 {
+		p.item("-stale-score 0 adds %s, in the order for a periodic review.", phrase.Count(lower, "other"))
+	}
 	return nil
 }
 
-// writeFindings gives one entry to the findings that differ only in their
-// permission, so that a whole job's leftovers do not fill the list.
-// examples/mine has an entry for each.
+// writeFindings has an entry for each user, with the reason for their worst
+// finding, so that a whole job's leftovers do not fill the list.
 func (j *job) writeFindings(p *page, title string, findings []outlier.Finding) {
 	p.section("%s: %s", title, phrase.Number(len(findings)))
-	groups := groupBy(findings, func(f outlier.Finding) outlier.Finding {
-		if !j.command.isAllInOne() {
-			f.Permission, f.Score = "", 0
+	if j.command.isAllInOne() || p.top == 0 {
+		for _, f := range findings[:p.shown(len(findings))] {
+			p.line("  %s %s\n        %s", opening(f), phrase.Label(f.Permission), f.Reason)
 		}
-		return f
-	})
-	for _, group := range groups[:p.shown(len(groups))] {
+		p.more(len(findings))
+		return
+	}
+	byUser := groupBy(findings, func(f outlier.Finding) string { return f.User })
+	for _, group := range byUser[:p.shown(len(byUser))] {
 		worst := group[0]
-		verb := "holds"
-		if worst.Missing {
-			verb = "lacks"
+		if len(group) > 1 {
+			worst.Reason = "for " + phrase.Label(worst.Permission) + ", " + worst.Reason
 		}
 		permissions := collect(group, func(f outlier.Finding) string { return f.Permission })
-		headline := fmt.Sprintf("%.2f  %s %s %s", worst.Score, phrase.Label(worst.User), verb, p.names(permissions))
-		if j.command.isAllInOne() {
-			p.line("  %s\n        %s", headline, worst.Reason)
-		} else {
-			p.entry(headline, worst.Reason)
-		}
+		p.entry(opening(worst)+" "+p.names(permissions), worst.Reason)
 	}
-	p.more(len(groups))
+	p.moreOf(len(byUser), "user")
+}
+
+func opening(f outlier.Finding) string {
+	if f.Missing {
+		return fmt.Sprintf("%.2f  %s lacks", f.Score, phrase.Label(f.User))
+	}
+	return fmt.Sprintf("%.2f  %s holds", f.Score, phrase.Label(f.User))
 }
 
 func (j *job) writeUnused(ctx context.Context, p *page) error {
@@ -84,7 +92,9 @@ func (j *job) writeUnused(ctx context.Context, p *page) error {
 		{"Grants that the log does not cover", use.Unlogged},
 		{"Used but not held", use.Unheld},
 	} {
-		p.section("%s: %s", kind.title, phrase.Number(len(kind.grants)))
+		if len(kind.grants) > 0 || j.command.isAllInOne() {
+			p.section("%s: %s", kind.title, phrase.Number(len(kind.grants)))
+		}
 		if len(kind.grants) > 0 {
 			p.list("ll", []string{"user", "permission"}, len(kind.grants), func(i int) []string {
 				return []string{phrase.Label(kind.grants[i].User), phrase.Label(kind.grants[i].Permission)}

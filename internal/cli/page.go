@@ -47,6 +47,13 @@ func (p *page) more(n int) {
 	}
 }
 
+// moreOf ends a list whose entries are not what its title counts.
+func (p *page) moreOf(n int, noun string) {
+	if rest := n - p.shown(n); rest > 0 {
+		p.line("  and %s; -top 0 lists all", phrase.Count(rest, "more "+noun))
+	}
+}
+
 // table lines up rows of cells. align has an l or an r for each column. Unless
 // all entries are wanted, the left-aligned cells are cut to fit the screen.
 func (p *page) table(align string, rows [][]string) {
