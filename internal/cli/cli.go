@@ -76,8 +76,7 @@ func (c *command) run(ctx context.Context, args []string, stdin io.Reader, stdou
 		c.printHelp(stdout)
 		return statusDone
 	case err != nil:
-		fmt.Fprintf(stderr, "%s: %v\nRun it with -h for the flags.\n", c.title(), err)
-		return statusBadFlags
+		return c.fail(stderr, flagError{err})
 	}
 	j := &job{options: o, stdin: stdin, stdout: stdout, stderr: stderr, bar: newBar(stderr)}
 	err = j.do(ctx)
@@ -89,6 +88,18 @@ func (c *command) run(ctx context.Context, args []string, stdin io.Reader, stdou
 		fmt.Fprintf(stderr, "%s: interrupted\n", c.title())
 		return statusInterrupted
 	}
+	return c.fail(stderr, err)
+}
+
+// A flagError is a fault of the command line, even if only the input shows it.
+type flagError struct{ error }
+
+// fail reports an error, and returns its exit status.
+func (c *command) fail(stderr io.Writer, err error) int {
 	fmt.Fprintf(stderr, "%s: %v\n", c.title(), err)
+	if _, ok := errors.AsType[flagError](err); ok {
+		fmt.Fprintln(stderr, "Run it with -h for the flags.")
+		return statusBadFlags
+	}
 	return statusBadInput
 }

@@ -20,7 +20,8 @@ type command struct {
 	formats  []string // of -format, the default first
 	miners   []string // of -miner, the default first
 
-	approved bool // the built-in company has its approved roles, and not its untidy ones
+	needsRoles bool // it cannot do without current roles
+	approved   bool // the built-in company has its approved roles, and not its untidy ones
 
 	checks  []func(*options) error // of the flags against each other
 	read    func(*job, context.Context) error

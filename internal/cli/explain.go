@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"example.com/rolemine/internal/phrase"
@@ -35,10 +34,10 @@ func (j *job) writeExplanations(p *page, c *miner.Config) error {
 	}
 	users, permissions := j.upa.Users(), j.upa.Permissions()
 	for _, user := range j.users {
-		row, holds := slices.BinarySearch(users, user)
-		if _, described := j.td.UserAttributes[user]; !holds && !described {
-			return fmt.Errorf("there is no user %q", user)
+		if err := j.checkUser(user); err != nil {
+			return err
 		}
+		row, holds := slices.BinarySearch(users, user)
 		asked := j.permissions
 		if asked == nil && holds {
 			for column := range j.upa.Row(row) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -26,6 +27,8 @@ func displayName(path string) string {
 	return phrase.Label(path)
 }
 
+func baseName(path string) string { return filepath.Base(displayName(path)) }
+
 func (j *job) fileName(flag string) string { return displayName(j.paths[flag]) }
 
 // A reader is a function of package load that reads one file.
@@ -42,7 +45,7 @@ func readFile[T any](ctx context.Context, j *job, flag string, read reader[T], r
 	if err != nil {
 		return err
 	}
-	return j.load(flag, map[string]string{"": j.paths[flag]}, func(o *load.Options) (err error) {
+	return j.load(flag, map[string]string{"": baseName(j.paths[flag])}, func(o *load.Options) (err error) {
 		*result, err = read(r, o)
 		return err
 	})
@@ -59,32 +62,29 @@ func (j *job) readRoles(ctx context.Context) (err error) {
 		"members": j.paths["members"], "permissions": j.paths["role-permissions"], "inherits": j.paths["inherits"],
 	}
 	tables := map[string]io.Reader{}
+	names := map[string]string{}
 	for _, table := range slices.Sorted(maps.Keys(paths)) {
 		if paths[table] != "" {
+			names[table] = baseName(paths[table])
 			if tables[table], err = j.open(ctx, paths[table]); err != nil {
 				return err
 			}
 		}
 	}
-	return j.load("roles", paths, func(o *load.Options) (err error) {
+	return j.load("roles", names, func(o *load.Options) (err error) {
 		j.td.Current, err = load.Roles(tables["members"], tables["permissions"], tables["inherits"], o)
 		return err
 	})
 }
 
 // load calls read with the options of one input, and words its notes and its
-// error for the command. paths has the file of each table, by package load's name.
-func (j *job) load(input string, paths map[string]string, read func(*load.Options) error) error {
+// error for the command. names has the file of each table, by package load's name.
+func (j *job) load(input string, names map[string]string, read func(*load.Options) error) error {
 	o, err := j.optionsFor(input)
 	if err != nil {
 		return err
 	}
-	nameOf := func(table string) string {
-		if paths[table] == "" {
-			return "the " + input
-		}
-		return filepath.Base(displayName(paths[table]))
-	}
+	nameOf := func(table string) string { return cmp.Or(names[table], "the "+input) }
 	o.Inspect = func(r load.Reading) { j.readings = append(j.readings, fileReading{nameOf(r.Table), r}) }
 	skipped := 0
 	o.Notify = func(n load.Note) {

@@ -1,12 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/internal/cli/company"
@@ -28,12 +29,26 @@ func (in *input) size() string {
 		", " + phrase.Count(in.upa.Len(), "grant")
 }
 
+// checkUser refuses a name that neither the grants nor the attributes have.
+func (in *input) checkUser(user string) error {
+	users := in.upa.Users()
+	if _, described := in.td.UserAttributes[user]; described || slices.Contains(users, user) {
+		return nil
+	}
+	for _, other := range users {
+		if strings.Contains(strings.ToLower(other), strings.ToLower(user)) {
+			return fmt.Errorf("there is no user %q, but there is %q", user, other)
+		}
+	}
+	return fmt.Errorf("there is no user %q", user)
+}
+
 // readRolesOrInput takes the grants from the current roles, if no FILE has them.
 func (j *job) readRolesOrInput(ctx context.Context) (err error) {
 	if j.files != nil || j.first(currentFlags) == "" {
 		return j.readInput(ctx)
 	}
-	j.input = input{name: "the current roles", td: &miner.TopDown{}}
+	j.input = input{name: baseName(cmp.Or(j.paths["current"], j.paths["members"])), td: &miner.TopDown{}}
 	if err := j.readTopDown(ctx); err != nil {
 		return err
 	}
@@ -46,6 +61,9 @@ func (j *job) readInput(ctx context.Context) error {
 		j.useBuiltInCompany()
 	} else if err := j.readFiles(ctx); err != nil {
 		return err
+	}
+	if err := j.checkNeeds(j.td.Current != nil, j.td.UserAttributes != nil); err != nil {
+		return flagError{err}
 	}
 	if err := j.readImplications(ctx); err != nil {
 		return err
@@ -100,7 +118,7 @@ func (j *job) readImplications(ctx context.Context) error {
 
 func (j *job) readFiles(ctx context.Context) error {
 	j.paths[grantsFile] = j.files[0]
-	j.input = input{name: filepath.Base(j.fileName(grantsFile)), td: &miner.TopDown{}}
+	j.input = input{name: baseName(j.files[0]), td: &miner.TopDown{}}
 	if err := readFile(ctx, j, grantsFile, load.Grants, &j.upa); err != nil {
 		return err
 	}
@@ -115,13 +133,19 @@ func (j *job) readFiles(ctx context.Context) error {
 
 func (j *job) readTopDown(ctx context.Context) error {
 	return errors.Join(
+		j.readAttributesAndLogs(ctx),
+		readFile(ctx, j, "current", load.Config, &j.td.Current),
+		j.readRoles(ctx),
+	)
+}
+
+func (j *job) readAttributesAndLogs(ctx context.Context) error {
+	return errors.Join(
 		readFile(ctx, j, "attributes", load.Attributes, &j.td.UserAttributes),
 		readFile(ctx, j, "permission-attributes", load.Attributes, &j.td.PermissionAttributes),
 		readFile(ctx, j, "usage", load.Usage, &j.td.Usage),
 		readFile(ctx, j, "history", load.History, &j.td.History),
 		readFile(ctx, j, "last-use", load.LastUse, &j.td.LastUse),
-		readFile(ctx, j, "current", load.Config, &j.td.Current),
-		j.readRoles(ctx),
 	)
 }
 
@@ -136,7 +160,7 @@ func (j *job) noteMismatches(ctx context.Context) error {
 		logged[change.User] = true
 	}
 	noteUncovered(j, "history", "user", j.upa.Users(), logged)
-	if j.td.Current != nil {
+	if j.td.Current != nil && j.command.name != "drift" { // which is there to list how they differ
 		if err := j.td.Current.Verify(j.upa); err != nil {
 			j.warn("the current roles are out of step with the grants, which count: %v", err)
 		}

@@ -11,7 +11,6 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"
-	"example.com/rolemine/rmp"
 )
 
 // resolveLimits checks the names in the limits, and fills in the kept roles.
@@ -51,7 +50,7 @@ func (j *job) resolveLimits() error {
 }
 
 func (j *job) checkLimits(ctx context.Context, r *result) error {
-	if j.first(limitFlags) == "" || j.objective == rmp.FewestErrors {
+	if j.firstLimit() == "" {
 		return nil
 	}
 	if len(r.Roles) == 0 {

@@ -53,10 +53,11 @@ var miners = []minerEntry{
 	},
 	{
 		name: "rmp", purpose: "the fewest flat roles, edges or errors",
-		flags: "objective max-roles" + searchFlags,
+		flags: "objective max-roles max-roles-per-user max-permissions-per-role" + searchFlags,
 		build: func(o *options) miner.Miner {
 			return rmp.Miner{
 				Objective: o.objective, MaxRoles: o.limits.MaxRoles, NoDeny: o.noDeny,
+				MaxRolesPerUser: o.limits.MaxRolesPerUser, MaxPermissionsPerRole: o.limits.MaxPermissionsPerRole,
 				Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit,
 			}
 		},
@@ -158,6 +159,14 @@ func (o *options) newMiner() miner.Miner {
 	return m
 }
 
+// firstLimit returns the first limit that was given, or "". A budget is none.
+func (o *options) firstLimit() string {
+	if o.objective == rmp.FewestErrors {
+		return o.first(strings.Replace(limitFlags, " max-roles ", " ", 1))
+	}
+	return o.first(limitFlags)
+}
+
 // checkMiner refuses a flag that the miner would ignore.
 func (o *options) checkMiner() error {
 	honouredBy := map[string][]string{}
@@ -175,10 +184,10 @@ func (o *options) checkMiner() error {
 		}
 	}
 	budgeted := o.objective == rmp.FewestErrors
-	switch limit := o.first(limitFlags); {
+	switch limit := o.firstLimit(); {
 	case o.inner != "" && o.sweep:
 		return errors.New("-sweep is not for -miner partition")
-	case o.inner != "" && limit != "" && !budgeted:
+	case o.inner != "" && limit != "":
 		return fmt.Errorf("-%s would hold only within each part of -miner partition: use fca or attribute", limit)
 	case o.miner == "partition" && o.inner == "" && o.given["weights"]:
 		return errors.New("-weights needs -inner with -miner partition")

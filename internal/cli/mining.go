@@ -121,12 +121,16 @@ func (j *job) prove(ctx context.Context, m rmp.Miner, r *result) error {
 		return err
 	}
 	r.Config = solution.Config
-	switch least := len(solution.Witness); {
+	within := ""
+	if j.firstLimit() != "" {
+		within = " within these limits"
+	}
+	switch least := solution.LowerBound; {
 	case m.Objective != rmp.FewestRoles:
 	case least == len(r.Roles):
-		r.remark("Proven: %s, and none can do with fewer.", phrase.Count(least, "role"))
+		r.remark("Proven: %s, and none can do with fewer%s.", phrase.Count(least, "role"), within)
 	default:
-		r.remark("Proven: it takes at least %s.", phrase.Count(least, "role"))
+		r.remark("Proven: it takes at least %s%s.", phrase.Count(least, "role"), within)
 	}
 	return nil
 }

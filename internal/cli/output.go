@@ -15,8 +15,14 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// folderFormats has the files of each format that has several.
-var folderFormats = map[string][]string{"casbin": {"model.conf", "policy.csv"}}
+// fileNames returns the files of a format that has several, which -o puts in a folder.
+func (o *options) fileNames() []string {
+	switch o.format {
+	case "casbin":
+		return []string{"model.conf", "policy.csv"}
+	}
+	return nil
+}
 
 // encode gives roles in a format other than text.
 func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
@@ -35,7 +41,7 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 	case "casbin":
 		err = export.Casbin(&first, &second, c)
 	}
-	if folderFormats[j.format] != nil {
+	if j.fileNames() != nil {
 		return [][]byte{first.Bytes(), second.Bytes()}, err
 	}
 	return [][]byte{first.Bytes()}, err
@@ -43,11 +49,11 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 
 // places returns the paths that the job will write.
 func (j *job) places() []string {
-	if folderFormats[j.format] == nil {
+	if j.fileNames() == nil {
 		return []string{j.destination}
 	}
 	var places []string
-	for _, name := range folderFormats[j.format] {
+	for _, name := range j.fileNames() {
 		places = append(places, filepath.Join(j.destination, name))
 	}
 	return places
@@ -62,7 +68,7 @@ func (j *job) checkDestination() error {
 		}
 		return nil
 	}
-	names := folderFormats[j.format]
+	names := j.fileNames()
 	info, err := os.Stat(j.destination)
 	switch folder := filepath.Dir(filepath.Clean(j.destination)); {
 	case errors.Is(err, fs.ErrNotExist):
@@ -126,7 +132,7 @@ func (j *job) write(ctx context.Context, contents [][]byte) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	names := folderFormats[j.format]
+	names := j.fileNames()
 	if j.destination != "" {
 		if names != nil {
 			if err := os.MkdirAll(j.destination, 0o777); err != nil {

@@ -110,19 +110,27 @@ func (o *options) checkFiles() error {
 	if err := o.checkCurrent(); err != nil {
 		return err
 	}
-	switch needsCurrent := o.first("compare plan keep change-cost"); {
-	case needsCurrent != "" && o.first(currentFlags) == "":
-		return errNoCurrent("-" + needsCurrent)
-	case o.unused && !o.given["usage"]:
+	if o.unused && !o.given["usage"] {
 		return errors.New("-unused needs -usage")
-	case o.onlyUsers != nil && !o.given["attributes"]:
-		return errors.New("-only-users needs -attributes")
+	}
+	if o.command.isAllInOne() { // rolemine waits for FILE, which may be a dump that has both
+		return o.checkNeeds(o.first(currentFlags) != "", o.given["attributes"])
 	}
 	return nil
 }
 
-func errNoCurrent(what string) error {
-	return fmt.Errorf("%s needs the current roles: give -current, or -members and -role-permissions", what)
+// checkNeeds refuses what needs current roles or attributes, if there are none.
+func (o *options) checkNeeds(hasCurrent, hasAttributes bool) error {
+	const noCurrent = "%s needs the current roles: give -current, or -members and -role-permissions"
+	switch name := o.first("compare keep change-cost plan"); {
+	case o.command.needsRoles && !hasCurrent:
+		return fmt.Errorf(noCurrent, "it")
+	case name != "" && !hasCurrent:
+		return fmt.Errorf(noCurrent, "-"+name)
+	case o.onlyUsers != nil && !hasAttributes:
+		return errors.New("-only-users needs -attributes")
+	}
+	return nil
 }
 
 func (o *options) checkCurrent() error {
