@@ -32,8 +32,8 @@ func ExampleFind() {
 		fmt.Printf("%s %s %s: %s\n", f.User, verb, f.Permission, f.Reason)
 	}
 	// Output:
-	// ann holds pay: 1 of 41 users with nearly the same access holds this
-	// bob lacks wiki: 40 of 41 users with nearly the same access hold this
+	// ann holds pay: 1 of 41 users with nearly the same access holds this permission, and that one is this user
+	// bob lacks wiki: 40 of 41 users with nearly the same access hold this permission, but this user does not
 }
 
 // Ann has moved to Sales and kept a clerk's access, which only her attributes show.
@@ -58,8 +58,8 @@ func ExampleFind_attributes() {
 		fmt.Printf("%s, %s: %s\n", f.User, f.Permission, f.Reason)
 	}
 	// Output:
-	// ann, crm: 20 of 21 users with department=Sales hold this
-	// ann, ledger: 1 of 21 users with department=Sales holds this
+	// ann, crm: 20 of 21 users with department=Sales hold this permission, but this user does not
+	// ann, ledger: 1 of 21 users with department=Sales holds this permission, and that one is this user
 }
 
 // Ann has moved from Finance to Sales, and only some of her old access was revoked.

@@ -18,7 +18,7 @@ import (
 type Finding struct {
 	User, Permission string
 	Missing          bool    // false: held but unexpected; true: expected but not held
-	Score            float64 // 0 to 1; it orders the findings, and is not a probability
+	Score            float64 // 0 to 1, and higher is worse; see "The score" in the package overview
 	Reason           string  // one sentence for an access reviewer
 }
 

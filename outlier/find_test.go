@@ -79,7 +79,10 @@ func TestAttributesFindAMover(t *testing.T) {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 	for _, f := range findings {
-		want := map[bool]string{false: "1 of 31 users with department=Sales holds this", true: "30 of 31 users with department=Sales hold this"}
+		want := map[bool]string{
+			false: "1 of 31 users with department=Sales holds this permission, and that one is this user",
+			true:  "30 of 31 users with department=Sales hold this permission, but this user does not",
+		}
 		if f.Reason != want[f.Missing] {
 			t.Errorf("%+v", f)
 		}
@@ -118,7 +121,7 @@ func TestUsageOrdersEqualStrays(t *testing.T) {
 	}
 }
 
-var countInReason = regexp.MustCompile(`^(\d+) of (\d+) (?:holders of (\S+) also holds? ([^ ,]+)|users with (\w+)=(.+) holds? this$)`)
+var countInReason = regexp.MustCompile(`^(\d+) of (\d+) (?:holders of (\S+) also holds? ([^ ,]+)|users with (\w+)=(.+) holds? this,)`)
 
 // TestReasonsAreTrue recounts each reason that can be recounted.
 func TestReasonsAreTrue(t *testing.T) {
@@ -129,7 +132,7 @@ func TestReasonsAreTrue(t *testing.T) {
 	recounted := 0
 	for _, f := range find(t, data.UPA, data.TopDown) {
 		for reason := range strings.SplitSeq(f.Reason, "; ") {
-			m := countInReason.FindStringSubmatch(strings.ReplaceAll(reason, `"`, ""))
+			m := countInReason.FindStringSubmatch(strings.NewReplacer(`"`, "", "this permission", "this").Replace(reason))
 			if m == nil {
 				continue
 			}

@@ -74,20 +74,20 @@ func (p *profile) adjustment(v verdict) adjustment {
 		return adjustment{shift: -explainedShift}
 	case !v.held && typical:
 		in := p.among(p.best[c])
-		return p.ground(rarity(in.all-in.some, in.some), p.best[c])
+		return p.ground(rarity(in.all-in.some, in.some), p.best[c], false)
 	case !v.held:
 		return adjustment{}
 	}
 	if group := p.valueOf(p.decider[c]); group >= 0 && p.size[group] >= minGroup {
 		if suspicion := rarity(p.holders[c]-p.explained[c], p.explained[c]); suspicion > 0 {
 			i, _ := slices.BinarySearchFunc(p.holding[group], c, func(t tally, c int32) int { return int(t.of - c) })
-			return p.ground(suspicion, tally{group, p.holding[group][i].holders})
+			return p.ground(suspicion, tally{group, p.holding[group][i].holders}, true)
 		}
 	}
 	if unmet >= 0 {
 		t := p.required[c][unmet]
 		if suspicion := rarity(p.holders[c]-t.holders, t.holders); suspicion > 0 {
-			reason := count{t.holders, p.holders[c]}.String() + " holders of this have " + p.name(t.of)
+			reason := count{t.holders, p.holders[c]}.String() + " holders of this permission have " + p.name(t.of)
 			return adjustment{suspicion: suspicion, reason: reason + ", unlike this user"}
 		}
 	}
@@ -95,11 +95,11 @@ func (p *profile) adjustment(v verdict) adjustment {
 }
 
 // ground returns a suspicion that rests on how many of a group hold the column.
-func (p *profile) ground(suspicion float64, group tally) adjustment {
+func (p *profile) ground(suspicion float64, group tally, held bool) adjustment {
 	if suspicion <= 0 {
 		return adjustment{}
 	}
-	return adjustment{suspicion: suspicion, reason: p.among(group).sentence("users with "+p.name(group.of), "this")}
+	return adjustment{suspicion: suspicion, reason: p.among(group).holding("users with "+p.name(group.of), held)}
 }
 
 // valueOf returns the user's first group of an attribute, or -1.

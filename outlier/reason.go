@@ -1,8 +1,6 @@
 package outlier
 
 import (
-	"fmt"
-
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/sets"
 )
@@ -10,13 +8,26 @@ import (
 // A count says how many of some users, the one in question included, do a thing.
 type count struct{ some, all int32 }
 
-// sentence gives the likes of "1 of 41 users with ... holds this".
+// sentence gives the likes of "1 of 41 users with ... holds ...".
 func (c count) sentence(who, what string) string {
-	verb := "hold"
+	verb := " hold "
 	if c.some == 1 {
-		verb = "holds"
+		verb = " holds "
 	}
-	return fmt.Sprintf("%v %s %s %s", c, who, verb, what)
+	return c.String() + " " + who + verb + what
+}
+
+// holding says how many of some users hold the permission in question, and where the
+// user in question stands.
+func (c count) holding(who string, held bool) string {
+	counted := c.sentence(who, "this permission")
+	switch {
+	case !held:
+		return counted + ", but this user does not"
+	case c.some == 1:
+		return counted + ", and that one is this user"
+	}
+	return counted + ", this user among them"
 }
 
 func (c count) String() string {
@@ -43,15 +54,15 @@ func (s *scorer) reason(row int32, v verdict) string {
 	byNearest := nearest.against(v.held) / 2 // they may not be very near
 	switch {
 	case near.all > 1 && byNear >= min(max(byPermission, byNearest), convincing):
-		return near.sentence("users with nearly the same access", "this")
+		return near.holding("users with nearly the same access", v.held)
 	case other != "" && byPermission >= byNearest && v.held:
-		return together.sentence("holders of this also", other+", which this user lacks")
+		return together.sentence("holders of this permission also", other+", which this user lacks")
 	case other != "" && byPermission >= byNearest:
-		return together.sentence("holders of "+other+" also", "this")
+		return together.sentence("holders of "+other+" also", "this permission") + ", but this user has only the former"
 	case nearest.all > 1:
-		return nearest.sentence("users with the most similar access", "this")
+		return nearest.holding("users with the most similar access", v.held)
 	}
-	return count{s.permissions.width[v.column], int32(len(s.users.RowOf))}.sentence("users", "this")
+	return count{s.permissions.width[v.column], int32(len(s.users.RowOf))}.holding("users", v.held)
 }
 
 // likeUsers counts the holders among the peers who, this permission aside, share

@@ -109,9 +109,9 @@ func (r record) adjustment(permission int32, held bool) adjustment {
 func (r record) reason(permission int32, held bool) string {
 	switch n, known := r.times(permission); {
 	case known && held && n == 0:
-		return fmt.Sprintf("this user never used it, and %v holders in the log did", r.log.use[permission])
+		return fmt.Sprintf("the usage log shows that this user never used it, while %v holders did", r.log.use[permission])
 	case known && !held && n > 0:
-		return "the log shows that this user has used it"
+		return "the usage log shows that this user has used it"
 	}
 	return ""
 }
