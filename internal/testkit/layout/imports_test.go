@@ -54,6 +54,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		"miner/minertest": base, "review": base, "outlier": base, "export": base + "review outlier",
 		"fca": base, "rmp": base, "mac": base, "ddm": base, "ddre": base,
 		"ermp": base + "rmp", "attribute": base + "fca", "partition": base + "fca",
+		"miner/complete": base, "business": base, "parametric": base + "business", "maintain": base + "review",
 	}
 	all := packages(t)
 	for _, p := range all {

@@ -1,0 +1,154 @@
+package intent
+
+import (
+	"slices"
+
+	"example.com/rolemine/internal/sets"
+)
+
+// mostTurns bounds the choosing of permissions and members in turn. Nearly every role
+// settles in two, and one that does not is refitted in the next round.
+const mostTurns = 4
+
+// fit chooses the permissions and members of a lifted role in turn, from its present
+// members. It returns what the role saves, which is not positive if it should not exist.
+func (s *state) fit(r *role) float64 {
+	var saving float64
+	for turn := 1; ; turn++ {
+		if len(r.members) < 2 {
+			return 0
+		}
+		r.permissions, saving = s.choosePermissions(r.members)
+		if len(r.permissions) < r.fewestPermissions() {
+			return 0
+		}
+		if turn == mostTurns || s.budget.Spent() {
+			break
+		}
+		members := s.chooseMembers(r)
+		if slices.Equal(members, r.members) {
+			break
+		}
+		r.members = members
+	}
+	return saving - s.membersPrice(r.members, r.rule)
+}
+
+// fewestPermissions is 2 for an ordinary role: one of a single permission would say no
+// more than the grants do.
+func (r *role) fewestPermissions() int {
+	if r.rule != nil {
+		return 1
+	}
+	return 2
+}
+
+// membersPrice is the price of all of a role but its permissions.
+func (s *state) membersPrice(members []int32, by *rule) float64 {
+	if by == nil {
+		return s.structure * (rolePrice + s.membership(len(members), 0, 0))
+	}
+	inside := sets.Common(members, by.selected)
+	return s.structure * (rolePrice + by.price + s.membership(len(members), len(by.selected), inside))
+}
+
+// fitWithRule is fit, after which the role takes the rule that describes its members
+// best, or none.
+func (s *state) fitWithRule(r *role) float64 {
+	saving := s.fit(r)
+	if saving == 0 || r.rule != nil && slices.Equal(r.members, r.rule.selected) && len(r.rule.conditions) == 1 {
+		return saving
+	}
+	best := s.rules.describing(r.members, r.rule)
+	if best == r.rule {
+		return saving
+	}
+	r.rule = best
+	return s.fit(r)
+}
+
+// refit fits a placed role against all the others, and drops it if it no longer pays.
+func (s *state) refit(r *role) {
+	if !r.isPlaced || s.budget.Spent() {
+		return
+	}
+	if r == s.birthright {
+		s.refitBirthright(strictly)
+		return
+	}
+	before := *r
+	s.lift(r)
+	if s.fitWithRule(r) <= 0 {
+		s.changes++
+		return
+	}
+	s.place(r)
+	if !slices.Equal(r.permissions, before.permissions) || !slices.Equal(r.members, before.members) {
+		s.changes++
+	}
+}
+
+// refitAll begins with the narrowest roles. A wide role has the better claim to what
+// both could give, and it is the first to be refitted that lets go.
+func (s *state) refitAll() {
+	for _, r := range slices.Backward(s.mined()) {
+		s.refit(r)
+	}
+}
+
+// strictness says whether the birthright leaves to other roles what more people lack
+// than the rest of it.
+type strictness bool
+
+const (
+	strictly  strictness = true
+	leniently strictness = false
+)
+
+// nearlyEveryone is the share of users who hold a permission of the birthright. Lower,
+// and the access of a large majority, such as employees, would come with a Deny for each
+// of the others.
+const nearlyEveryone = 0.9
+
+// refitBirthright makes one role of what nearly everyone holds. That role shortens no
+// description, since such a permission costs little anyway. It exists because people
+// expect it.
+func (s *state) refitBirthright(strict strictness) {
+	if s.birthright != nil && s.birthright.isPlaced {
+		s.lift(s.birthright)
+	}
+	s.birthright = nil
+	fewest := min(nearlyEveryone, 1-2*s.gapRate) * float64(s.users)
+	var offers []offer
+	for p, holders := range s.columns {
+		lacking := s.users - len(holders)
+		if float64(len(holders)) >= fewest && int(s.strays[p]) > max(lacking, len(holders)/2, 1) {
+			offers = append(offers, offer{int32(p), float64(s.strays[p])})
+		}
+	}
+	if len(offers) == 0 {
+		return
+	}
+	everyone := s.rules.everyone
+	if strict {
+		s.count(everyone.selected)
+		offers = s.withoutOftenLacked(offers)
+	}
+	r := &role{permissions: permissionsOf(s.allowed(offers)), rule: everyone}
+	if len(r.permissions) == 0 {
+		return
+	}
+	s.roles = append(s.roles, r)
+	s.place(r)
+	s.admit(r, everyone.selected, standing.followsRule)
+	s.birthright = r
+	if len(r.members) == s.users {
+		return
+	}
+	// Those who lack it may be just the contractors, say.
+	better := s.rules.describing(r.members, nil)
+	if better != nil && s.membersPrice(r.members, better) < s.membersPrice(r.members, everyone) {
+		r.rule = better
+		s.birthright = nil
+	}
+}
