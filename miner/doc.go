@@ -6,7 +6,8 @@
 // # Promises of every miner
 //
 // [example.com/rolemine/miner/minertest.Run] checks these, for the miners of
-// this module and for yours.
+// this module and for yours. [example.com/rolemine/miner/complete.Config] does
+// the last part of the work for a miner of your own.
 //
 //  1. Exact. The Config gives each user exactly the permissions in the matrix.
 //     What the roles leave unexplained is listed in Exceptions. Many systems

@@ -9,6 +9,7 @@ import (
 
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/miner/complete"
 )
 
 // Lookalikes makes a role of each set of permissions that enough users hold
@@ -17,8 +18,8 @@ type Lookalikes struct {
 	MinUsers int // the fewest members of a role; 0 means 2
 }
 
-// Mine implements [miner.Miner]. It has no use for top-down information.
-func (m Lookalikes) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown) (*miner.Config, error) {
+// Mine implements [miner.Miner].
+func (m Lookalikes) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	// Bad input gets an error that names the cause, never a panic.
 	if upa == nil {
 		return nil, errors.New("Lookalikes: the UPA is nil")
@@ -30,20 +31,12 @@ func (m Lookalikes) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown)
 	if err != nil {
 		return nil, err
 	}
-	var config miner.Config
-	for _, group := range groups {
-		if len(group.Users) >= cmp.Or(m.MinUsers, 2) { // the zero value works
-			config.Roles = append(config.Roles, group)
-			continue
-		}
-		// What no role explains is an exception, so nobody loses access.
-		for _, user := range group.Users {
-			for _, permission := range group.Permissions {
-				config.Exceptions = append(config.Exceptions, miner.Exception{User: user, Permission: permission})
-			}
-		}
-	}
-	return &config, nil
+	roles := slices.DeleteFunc(groups, func(group miner.Role) bool {
+		return len(group.Users) < cmp.Or(m.MinUsers, 2) // the zero value works
+	})
+	// What no role explains becomes an exception, so nobody loses access. The roles
+	// are put in order, and one that has no Name gets one.
+	return complete.Config(ctx, upa, td, roles)
 }
 
 // groupUsers returns a role for each distinct set of permissions. The matrix
@@ -70,7 +63,8 @@ func groupUsers(ctx context.Context, upa *matrix.UPA) ([]miner.Role, error) {
 			for _, p := range row {
 				group.Permissions = append(group.Permissions, permissions[p])
 			}
-			place[key], groups = len(groups), append(groups, group)
+			place[key] = len(groups)
+			groups = append(groups, group)
 		}
 		group := &groups[place[key]]
 		group.Users = append(group.Users, user)

@@ -7,7 +7,7 @@ import (
 )
 
 func TestPromises(t *testing.T) {
-	minertest.Run(t, Lookalikes{}, minertest.NoDenials())
+	minertest.Run(t, Lookalikes{}, minertest.NoDenials(), minertest.NoWidening())
 }
 
 // With one role a user and no noise, lookalikes are the true roles.

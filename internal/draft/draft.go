@@ -112,6 +112,20 @@ func (r *Role) byName(m *reduced.Matrix, name string, names []string) miner.Role
 	return role
 }
 
+// IdentifyKept gives the kept roles the ID and Labels that they have in Limits.Keep.
+func IdentifyKept(roles []Role, keep []miner.Role) {
+	places := make(map[string]int, len(keep))
+	for k, kept := range keep {
+		places[kept.Name] = k
+	}
+	for r, role := range roles {
+		if k, listed := places[role.Name]; listed && role.Kept {
+			roles[r].ID = keep[k].ID
+			roles[r].Labels = keep[k].Labels
+		}
+	}
+}
+
 // identify gives each role the ID and Labels of the current role of its name, unless it
 // has its own. An ID stays with the first role that has it.
 func identify(roles []miner.Role, td *miner.TopDown) {
