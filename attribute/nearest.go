@@ -16,6 +16,8 @@ import (
 
 // A Match is the rule that comes nearest to selecting the Users of a role, and
 // what would happen if it replaced them. Its lists are sorted.
+//
+// To keep the members as they are, make Join the rule's Except and Leave its Also.
 type Match struct {
 	Role string
 	Rule *miner.Rule // nil if the role has no member
@@ -45,7 +47,7 @@ func NearestRules(
 	ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, roles ...string,
 ) ([]Match, error) {
 	return search.Do(ctx, "attribute.NearestRules", upa, search.Options{}, func(run *search.Run) ([]Match, error) {
-		g, err := resolve.Config(c)
+		g, err := resolve.ConfigContext(ctx, c)
 		if err != nil {
 			return nil, fmt.Errorf("malformed Config: %w", err)
 		}
@@ -61,7 +63,11 @@ func NearestRules(
 		if err != nil {
 			return nil, err
 		}
-		m := matcher{people: p, graph: g, carried: g.Carried(), names: names, place: place}
+		carried, err := g.Carrying(ctx)
+		if err != nil {
+			return nil, err
+		}
+		m := matcher{people: p, graph: g, carried: carried, names: names, place: place}
 		matches := slices.Grow([]Match(nil), len(chosen))[:len(chosen)]
 		search.EachWith(len(chosen), func() func(int) {
 			s := &ruleSearch{people: p, run: run, useful: make([][]int32, len(names))}
@@ -93,7 +99,7 @@ func chooseRoles(c *miner.Config, names []string) ([]int32, error) {
 type matcher struct {
 	*people
 	graph   *rolegraph.Graph
-	carried [][]int32
+	carried *rolegraph.Closure
 	names   []string // of the people
 	place   []int32  // user of the graph → place among the people
 }
@@ -115,7 +121,8 @@ func (m *matcher) match(s *ruleSearch, r int32) Match {
 
 	join, leave := sets.Minus(nil, selected, members), sets.Minus(nil, members, selected)
 	match.Join, match.Leave = sets.Names(join, m.names), sets.Names(leave, m.names)
-	unaffected := func(person int32) bool { return s.run.Err() != nil || !m.dependsOn(person, r) }
+	permissions := m.carried.Set(r)
+	unaffected := func(person int32) bool { return s.run.Err() != nil || !m.dependsOn(person, r, permissions) }
 	match.Gain = sets.Names(slices.DeleteFunc(join, unaffected), m.names)
 	match.Lose = sets.Names(slices.DeleteFunc(leave, unaffected), m.names)
 	return match
@@ -123,13 +130,13 @@ func (m *matcher) match(s *ruleSearch, r int32) Match {
 
 // dependsOn reports whether membership of r alone decides if the person holds
 // one of its permissions.
-func (m *matcher) dependsOn(person, r int32) bool {
+func (m *matcher) dependsOn(person, r int32, permissions []int32) bool {
 	var user rolegraph.User
 	if u, named := slices.BinarySearch(m.place, person); named {
 		user = m.graph.Users[u]
 	}
-	return slices.ContainsFunc(m.carried[r], func(permission int32) bool {
-		carries := func(role int32) bool { return sets.Has(m.carried[role], permission) }
+	return slices.ContainsFunc(permissions, func(permission int32) bool {
+		carries := func(role int32) bool { return m.carried.Has(role, permission) }
 		return !sets.Has(user.Granted, permission) && !sets.Has(user.Withheld, permission) &&
 			!slices.ContainsFunc(user.DeniedRoles, carries) &&
 			!slices.ContainsFunc(user.Roles, func(other int32) bool { return other != r && carries(other) })

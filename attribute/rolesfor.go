@@ -10,6 +10,9 @@ import (
 // with these attributes, such as someone who joins tomorrow. The user would be a
 // direct member of each; the roles that these inherit are not listed. Ordinary
 // roles have no rule, and are never among them.
+//
+// It knows no name, so Except and Also play no part. For someone whom they may
+// name, ask [miner.Rule.Admits].
 func RolesFor(c *miner.Config, attributes map[string][]string) []string {
 	if c == nil {
 		return nil

@@ -13,7 +13,7 @@ import (
 	"example.com/rolemine/miner"
 )
 
-// dropStaleRules takes from each role of c a rule that does not select just its
+// dropStaleRules takes from each role of c a rule that does not admit just its
 // members. Without attributes it leaves them all. Its only error is the context's.
 func dropStaleRules(ctx context.Context, c *miner.Config, attributes matrix.Attributes) error {
 	if len(attributes) == 0 || !slices.ContainsFunc(c.Roles, func(r miner.Role) bool { return r.Rule != nil }) {
@@ -36,7 +36,10 @@ func dropStaleRules(ctx context.Context, c *miner.Config, attributes matrix.Attr
 		if conditions, ok := index.Number(role.Rule); ok {
 			selected = index.Select(conditions)
 		}
-		if !slices.Equal(sets.Names(selected, people), role.Users) {
+		except, _ := sets.Number(people, role.Rule.Except)
+		also, strangers := sets.Number(people, role.Rule.Also)
+		admitted := sets.Minus(nil, sets.Union(nil, selected, also), except)
+		if len(strangers)+sets.Common(except, also) > 0 || !slices.Equal(sets.Names(admitted, people), role.Users) {
 			role.Rule = nil
 		}
 	})

@@ -2,12 +2,13 @@ package export
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -34,7 +35,17 @@ import (
 // Do not rewrite the file with Casbin's SavePolicy, which drops its quotes.
 // Check it with Enforce: GetImplicitPermissionsForUser lists denials as well.
 func Casbin(model, policy io.Writer, c *miner.Config) error {
-	return failed("Casbin", writeCasbin(model, policy, c))
+	return CasbinContext(context.Background(), model, policy, c)
+}
+
+// CasbinContext is like [Casbin], but writes nothing and returns the context's error
+// if that ends before the policy is ready.
+func CasbinContext(ctx context.Context, model, policy io.Writer, c *miner.Config) error {
+	err := writeCasbin(ctx, model, policy, c)
+	if err != nil && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return failed("Casbin", err)
 }
 
 const casbinModel = `[request_definition]
@@ -53,22 +64,31 @@ e = some(where (p.eft == allow)) && !some(where (p.eft == deny))
 m = r.obj == p.obj && g("user:" + r.sub, p.sub)
 `
 
-const (
-	casbinLinks    = 10       // that the enforcer follows, the user's included
-	casbinLineSize = 64 << 10 // that its file adapter reads, the line end included
-)
+// casbinLineSize is what Casbin's file adapter reads, the line end included.
+const casbinLineSize = 64 << 10
 
-func writeCasbin(model, policy io.Writer, c *miner.Config) error {
-	g, err := graphOf(c)
+func writeCasbin(ctx context.Context, model, policy io.Writer, c *miner.Config) error {
+	g, err := graphOfContext(ctx, c)
 	if err != nil {
 		return err
 	}
 	if err := checkCasbinNames(g); err != nil {
 		return err
 	}
-	p := casbinPolicy{g: g, walker: g.Walker()}
-	p.roles()
+	carried, err := g.Carrying(ctx)
+	if err != nil {
+		return err
+	}
+	juniors, err := withShortcuts(ctx, g)
+	if err != nil {
+		return err
+	}
+	p := casbinPolicy{g: g, carried: carried, watch: poll.New(ctx)}
+	p.roles(juniors)
 	p.users()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if p.err != nil {
 		return p.err
 	}
@@ -112,7 +132,8 @@ func casbinFault(name string) string {
 // A casbinPolicy collects the p and the g rows, and keeps its first error.
 type casbinPolicy struct {
 	g                  *rolegraph.Graph
-	walker             *rolegraph.Walker
+	carried            *rolegraph.Closure
+	watch              *poll.Poll
 	permissions, links bytes.Buffer
 	err                error
 }
@@ -134,8 +155,11 @@ func (p *casbinPolicy) row(to *bytes.Buffer, kind string, fields ...string) {
 		}
 		to.WriteString(", " + field)
 	}
-	if to.WriteByte('\n'); to.Len()-start >= casbinLineSize && p.err == nil {
-		p.err = fmt.Errorf("a policy file cannot hold %.80q with %.80q: the names make a line of 64 KiB or more", fields[0], fields[1])
+	to.WriteByte('\n')
+	p.watch.Stop(to.Len() - start)
+	if to.Len()-start >= casbinLineSize && p.err == nil {
+		p.err = fmt.Errorf("a policy file cannot hold %.80q with %.80q: the names make a line of 64 KiB or more",
+			fields[0], fields[1])
 	}
 }
 
@@ -147,14 +171,16 @@ func (p *casbinPolicy) decide(subject string, permissions []int32, effect string
 	}
 }
 
-func (p *casbinPolicy) roles() {
-	for i, juniors := range withShortcuts(p.g, casbinLinks-1) {
-		r := int32(i)
+func (p *casbinPolicy) roles(juniors [][]int32) {
+	for r := range int32(len(juniors)) {
+		if p.watch.Stop(0) {
+			return
+		}
 		p.decide(p.role(r), p.g.Roles[r].Own, "allow")
 		if len(p.g.Roles[r].Denied) > 0 {
-			p.decide(p.twin(r), p.walker.Carried(r), "deny")
+			p.decide(p.twin(r), p.carried.Set(r), "deny")
 		}
-		for _, j := range juniors {
+		for _, j := range juniors[r] {
 			p.link(p.role(r), p.role(j))
 		}
 	}
@@ -162,16 +188,20 @@ func (p *casbinPolicy) roles() {
 
 func (p *casbinPolicy) users() {
 	for u, user := range p.g.Users {
+		if p.watch.Stop(len(user.DeniedRoles) * len(user.Granted)) {
+			return
+		}
 		name := p.g.UserNames[u]
-		self, withheld := "user:"+name, user.Withheld
+		self := "user:" + name
+		withheld := user.Withheld
 		for _, r := range user.Roles {
 			p.link(self, p.role(r))
 		}
 		for _, r := range user.DeniedRoles {
 			// In Casbin any denial beats a direct grant, so a user who has one
 			// of the role's permissions is denied the others one by one.
-			if carried := p.walker.Carried(r); sets.Common(carried, user.Granted) > 0 {
-				withheld = sets.Union(nil, withheld, sets.Minus(nil, carried, user.Granted))
+			if p.carried.Common(r, user.Granted) > 0 {
+				withheld = sets.Union(nil, withheld, sets.Minus(nil, p.carried.Set(r), user.Granted))
 			} else {
 				p.link(self, p.twin(r))
 			}
@@ -184,30 +214,4 @@ func (p *casbinPolicy) users() {
 		p.decide(self, user.Granted, "allow")
 		p.decide(self, withheld, "deny")
 	}
-}
-
-// withShortcuts returns the juniors of each role, and enough further ones that
-// all it inherits is within the given number of links.
-func withShortcuts(g *rolegraph.Graph, links int) [][]int32 {
-	juniors, depths := make([][]int32, len(g.Roles)), g.Depths()
-	seen, distance := sets.NewMarks(len(g.Roles)), make([]int, len(g.Roles))
-	for _, r := range g.Order {
-		if juniors[r] = slices.Clone(g.Roles[r].Juniors); depths[r]-1 <= links {
-			continue
-		}
-		seen.Clear()
-		distance[r] = 0
-		for queue := []int32{r}; len(queue) > 0; queue = queue[1:] {
-			for _, j := range juniors[queue[0]] {
-				if !seen.Add(j) {
-					continue
-				}
-				if distance[j] = distance[queue[0]] + 1; distance[j] > links {
-					distance[j], juniors[r] = 1, append(juniors[r], j)
-				}
-				queue = append(queue, j)
-			}
-		}
-	}
-	return juniors
 }

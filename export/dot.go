@@ -17,8 +17,9 @@ import (
 
 // DOT writes the role hierarchy for Graphviz: a box for each role, and an arrow
 // from each senior to the juniors that it inherits directly. A box gives the
-// role's name and rule, and counts its direct members, denied users and own
-// permissions, of which it names the first few. Exceptions are not drawn.
+// role's name and rule, and counts the rule's Except and Also. It counts its
+// direct members, denied users and own permissions, and names the first few.
+// Exceptions are not drawn.
 func DOT(w io.Writer, c *miner.Config) error {
 	return failed("DOT", writeDOT(w, c))
 }
@@ -53,6 +54,12 @@ func dotLabel(g *rolegraph.Graph, role rolegraph.Role, rule *miner.Rule) string 
 	if rule != nil && rule.String() != role.Name {
 		lines = append(lines, "rule: "+phrase.Label(rule.String()))
 	}
+	if rule != nil && len(rule.Except) > 0 {
+		lines = append(lines, "except "+phrase.Count(len(rule.Except), "user"))
+	}
+	if rule != nil && len(rule.Also) > 0 {
+		lines = append(lines, "and also "+phrase.Count(len(rule.Also), "user"))
+	}
 	lines = append(lines, dotList(role.Members, g.UserNames, "member"))
 	if len(role.Denied) > 0 {
 		lines = append(lines, dotList(role.Denied, g.UserNames, "denied user"))
@@ -69,9 +76,11 @@ func dotLabel(g *rolegraph.Graph, role rolegraph.Role, rule *miner.Rule) string 
 // dotList counts a set and names its first few members.
 func dotList(set []int32, names []string, noun string) string {
 	const named, nameLength = 3, 24
-	text, separator := phrase.Count(len(set), noun), ": "
+	text := phrase.Count(len(set), noun)
+	separator := ": "
 	for _, name := range sets.Names(set[:min(len(set), named)], names) {
-		text, separator = text+separator+phrase.Clip(phrase.Label(name), nameLength), ", "
+		text += separator + phrase.Clip(phrase.Label(name), nameLength)
+		separator = ", "
 	}
 	if len(set) > named {
 		text += ", …"

@@ -1,6 +1,8 @@
 package export
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"example.com/rolemine/internal/rolegraph"
@@ -17,9 +19,13 @@ func failed(format string, err error) error {
 }
 
 func graphOf(c *miner.Config) (*rolegraph.Graph, error) {
-	g, err := resolve.Config(c)
+	return graphOfContext(context.Background(), c)
+}
+
+func graphOfContext(ctx context.Context, c *miner.Config) (*rolegraph.Graph, error) {
+	g, err := resolve.ConfigContext(ctx, c)
 	if err != nil {
-		return nil, fmt.Errorf("malformed Config: %w", err)
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("malformed Config: %w", err))
 	}
 	return g, nil
 }

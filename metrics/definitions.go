@@ -10,7 +10,6 @@ import (
 
 	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/rolegraph"
-	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -28,20 +27,6 @@ const (
 	// these tell more about what a junior role means.
 	AllMembers
 )
-
-func (m Members) of(g *rolegraph.Graph) ([][]int32, error) {
-	switch m {
-	case AllMembers:
-		return g.Authorized(), nil
-	case DirectMembers:
-		members := make([][]int32, len(g.Roles))
-		for r, role := range g.Roles {
-			members[r] = role.Members
-		}
-		return members, nil
-	}
-	return nil, fmt.Errorf("Members is %d: it must be DirectMembers or AllMembers", m)
-}
 
 // A Definition tells how attributes describe the members of one role.
 type Definition struct {
@@ -79,7 +64,7 @@ func Definitions(
 	if upa == nil {
 		return nil, errors.New("metrics: the UPA is nil")
 	}
-	g, members, err := membersOf(c, who)
+	g, members, err := membersOf(ctx, c, who)
 	if err != nil {
 		return nil, err
 	}
@@ -94,17 +79,18 @@ func Definitions(
 		}
 		d := &definitions[r]
 		d.Role = role.Name
-		d.Members = len(members[r])
+		group := members(int32(r))
+		d.Members = len(group)
 		if d.Members == 0 {
 			continue
 		}
-		bound := people.Shared(people.places(members[r]))
+		bound := people.Shared(people.places(group))
 		d.Bound = people.Rule(bound)
-		d.Selected = people.Count(bound)
+		d.Selected = people.count(bound)
 		if d.Selected > d.Members {
 			continue
 		}
-		general, complete := mostGeneral(people.Index, bound)
+		general, complete := people.mostGeneral(bound, d.Members)
 		for _, conditions := range general {
 			d.General = append(d.General, people.Rule(conditions))
 		}
@@ -118,17 +104,18 @@ func Definitions(
 // al., Definition 10). For one role that is its least upper bound. The rule is
 // nil if the roles have no member.
 func UpperBound(c *miner.Config, users matrix.Attributes, who Members, roles ...string) (*miner.Rule, error) {
-	g, members, err := membersOf(c, who)
+	g, members, err := membersOf(context.Background(), c, who)
 	if err != nil {
 		return nil, err
 	}
 	var all []int32
+	places := g.RolePlaces()
 	for _, name := range roles {
-		r := slices.IndexFunc(g.Roles, func(role rolegraph.Role) bool { return role.Name == name })
-		if r < 0 {
+		r, exists := places[name]
+		if !exists {
 			return nil, fmt.Errorf("metrics: the Config has no role %q", name)
 		}
-		all = append(all, members[r]...)
+		all = append(all, members(r)...)
 	}
 	if len(all) == 0 {
 		return nil, nil
@@ -137,19 +124,23 @@ func UpperBound(c *miner.Config, users matrix.Attributes, who Members, roles ...
 	if err != nil {
 		return nil, err
 	}
-	return people.Rule(people.Shared(people.places(all))), nil
+	return people.Rule(people.Shared(people.places(sets.Of(all)))), nil
 }
 
-func membersOf(c *miner.Config, who Members) (*rolegraph.Graph, [][]int32, error) {
-	g, err := resolve.Config(c)
+// membersOf returns the graph of c, and a function that gives the members of a role.
+func membersOf(ctx context.Context, c *miner.Config, who Members) (*rolegraph.Graph, func(int32) []int32, error) {
+	g, err := resolved(ctx, c, "malformed Config")
 	if err != nil {
-		return nil, nil, fmt.Errorf("metrics: malformed Config: %w", err)
+		return nil, nil, err
 	}
-	members, err := who.of(g)
-	if err != nil {
-		return nil, nil, fmt.Errorf("metrics: %w", err)
+	switch who {
+	case DirectMembers:
+		return g, func(r int32) []int32 { return g.Roles[r].Members }, nil
+	case AllMembers:
+		members, err := g.Membership(ctx)
+		return g, members.Set, err
 	}
-	return g, members, nil
+	return nil, nil, fmt.Errorf("metrics: Members is %d: it must be DirectMembers or AllMembers", who)
 }
 
 const (
@@ -166,8 +157,14 @@ const (
 //
 // Such a subset has, for each outsider, a condition that the outsider fails,
 // so the task is to list minimal hitting sets.
-func mostGeneral(people *directory.Index, bound []int32) (general [][]int32, complete bool) {
-	h := hittingSets{bound: bound, outsiders: outsiders(people, bound), barred: make([]bool, len(bound))}
+func (p *population) mostGeneral(bound []int32, selected int) (general [][]int32, complete bool) {
+	// Where only conditions that do alone, such as an identifier, keep out everyone else,
+	// they are the answer. That spares a pass over all people for each personal role.
+	rest := slices.DeleteFunc(slices.Clone(bound), func(c int32) bool { return len(p.Meeting[c]) == selected })
+	if alone := sets.Minus(nil, bound, rest); p.count(rest) > selected && len(alone) < maxDefinitions {
+		return slices.Collect(slices.Chunk(alone, 1)), true
+	}
+	h := hittingSets{bound: bound, outsiders: outsiders(p.Index, bound), barred: make([]bool, len(bound))}
 	for size := 0; size <= len(bound) && !h.spent(); size++ {
 		h.longer = false
 		h.extend(nil, h.outsiders, size)

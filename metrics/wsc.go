@@ -1,6 +1,9 @@
 package metrics
 
 import (
+	"cmp"
+	"context"
+	"fmt"
 	"math"
 
 	"example.com/rolemine/internal/problem/cost"
@@ -37,38 +40,66 @@ const Free = -1
 // nothing where there is no such element.
 //
 // It returns NaN if c is malformed or a weight is invalid.
-func WSC(c *miner.Config, w Weights) float64 {
-	g, prices, ok := priced(c, w)
-	if !ok {
-		return math.NaN()
+func WSC(c *miner.Config, w Weights) float64 { return orNaN(WSCContext(context.Background(), c, w)) }
+
+// WSCContext is like [WSC], but returns an error in place of NaN, and the context's
+// error if it ends.
+func WSCContext(ctx context.Context, c *miner.Config, w Weights) (float64, error) {
+	p, err := priceStructure(ctx, c, w)
+	if err != nil {
+		return 0, err
 	}
 	assignments := 0
-	for _, role := range g.Roles {
+	for _, role := range p.g.Roles {
 		assignments += len(role.Members) + len(role.Denied)
 	}
-	return structure(g, prices) + cost.Of(prices.User, assignments)
+	return p.structure + cost.Of(p.prices.User, assignments), nil
 }
 
-func priced(c *miner.Config, w Weights) (g *rolegraph.Graph, prices cost.Weights, ok bool) {
+func orNaN(value float64, err error) float64 {
+	if err != nil {
+		return math.NaN()
+	}
+	return value
+}
+
+// resolved returns the graph of c, and calls it what in an error other than the context's.
+func resolved(ctx context.Context, c *miner.Config, what string) (*rolegraph.Graph, error) {
+	g, err := resolve.ConfigContext(ctx, c)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("metrics: %s: %w", what, err))
+	}
+	return g, nil
+}
+
+// A pricedConfig has the cost of everything but membership.
+type pricedConfig struct {
+	g         *rolegraph.Graph
+	prices    cost.Weights
+	structure float64
+}
+
+func priceStructure(ctx context.Context, c *miner.Config, w Weights) (*pricedConfig, error) {
 	prices, err := cost.Resolve(cost.Weights(w))
 	if err != nil {
-		return nil, prices, false
+		return nil, fmt.Errorf("metrics: %w", err)
 	}
-	g, err = resolve.Config(c)
-	return g, prices, err == nil
-}
-
-// structure prices everything but membership.
-func structure(g *rolegraph.Graph, prices cost.Weights) float64 {
-	var own, inheritances, exceptions int
-	w := g.Walker()
-	for r, role := range g.Roles {
+	g, err := resolved(ctx, c, "malformed Config")
+	if err != nil {
+		return nil, err
+	}
+	inheritances, err := g.Inheritances(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var own, exceptions int
+	for _, role := range g.Roles {
 		own += len(role.Own)
-		inheritances += len(w.NeededJuniors(int32(r)))
 	}
 	for _, user := range g.Users {
 		exceptions += len(user.Granted) + len(user.Withheld)
 	}
-	return cost.Of(prices.Role, len(g.Roles)) + cost.Of(prices.Permission, own) +
+	structure := cost.Of(prices.Role, len(g.Roles)) + cost.Of(prices.Permission, own) +
 		cost.Of(prices.Hierarchy, inheritances) + cost.Of(prices.Direct, exceptions)
+	return &pricedConfig{g: g, prices: prices, structure: structure}, nil
 }

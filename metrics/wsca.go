@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -28,52 +29,69 @@ import (
 //
 // The paper has neither negative assignments nor rules that are out of date.
 // Here each negative assignment costs User, and so does each user on whom a
-// Rule and its role's Users disagree.
+// Rule's conditions and its role's Users disagree, whether or not Except or Also
+// records them.
 //
 // It returns NaN if c is malformed, upa is nil or a weight is invalid.
 func WSCA(c *miner.Config, upa *matrix.UPA, users matrix.Attributes, w Weights) float64 {
-	g, prices, ok := priced(c, w)
-	if !ok || upa == nil {
-		return math.NaN()
+	return orNaN(WSCAContext(context.Background(), c, upa, users, w))
+}
+
+// WSCAContext is like [WSCA], but returns an error in place of NaN, and the context's
+// error if it ends.
+func WSCAContext(
+	ctx context.Context, c *miner.Config, upa *matrix.UPA, users matrix.Attributes, w Weights,
+) (float64, error) {
+	if upa == nil {
+		return 0, errors.New("metrics: the UPA is nil")
 	}
-	people, err := newPopulation(context.Background(), g, upa.Users(), users)
+	p, err := priceStructure(ctx, c, w)
 	if err != nil {
-		return math.NaN()
+		return 0, err
+	}
+	people, err := newPopulation(ctx, p.g, upa.Users(), users)
+	if err != nil {
+		return 0, err
 	}
 	var (
 		conditions  int
 		assignments float64
 	)
-	for r, role := range g.Roles {
+	for r, role := range p.g.Roles {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
 		members := people.places(role.Members)
 		assignments += float64(len(role.Denied))
-		rule := c.Roles[r].Rule
-		if rule == nil {
-			assignments += math.Sqrt(float64(len(members)) * float64(people.Count(people.Shared(members))))
-			continue
+		if rule := c.Roles[r].Rule; rule != nil {
+			conditions += distinctConditions(rule)
+			assignments += float64(people.disagreements(rule, members))
+		} else {
+			assignments += math.Sqrt(float64(len(members)) * float64(people.count(people.Shared(members))))
 		}
-		for i, condition := range rule.All {
-			if !slices.Contains(rule.All[:i], condition) {
-				conditions++
-			}
-		}
-		var selected []int32
-		if terms, met := people.Number(rule); met {
-			selected = people.Select(terms)
-		}
-		assignments += float64(len(members) + len(selected) - 2*sets.Common(members, selected))
 	}
-	total := structure(g, prices) + cost.Of(prices.Condition, conditions)
+	total := p.structure + cost.Of(p.prices.Condition, conditions)
 	if assignments > 0 {
-		total += prices.User * assignments
+		total += p.prices.User * assignments
 	}
-	return total
+	return total, nil
+}
+
+func distinctConditions(rule *miner.Rule) int {
+	distinct := map[miner.Condition]bool{}
+	for _, condition := range rule.All {
+		distinct[condition] = true
+	}
+	return len(distinct)
 }
 
 // A population is everyone whom a rule may select, indexed by attribute value.
 type population struct {
 	*directory.Index
 	place []int32 // user of the graph → subject of the index
+
+	counted sets.Index // sets of conditions, which many small roles have in common
+	counts  []int
 }
 
 // newPopulation indexes the users of g together with others.
@@ -82,7 +100,31 @@ func newPopulation(
 ) (*population, error) {
 	names, place := g.Among(others)
 	index, err := directory.New(ctx, users, names)
-	return &population{index, place}, err
+	return &population{Index: index, place: place}, err
+}
+
+// count returns the number of people who meet all the conditions.
+func (p *population) count(conditions []int32) int {
+	i, isNew := p.counted.Add(conditions)
+	if isNew {
+		p.counts = append(p.counts, p.Count(conditions))
+	}
+	return p.counts[i]
+}
+
+// disagreements counts those who either are members or meet a rule's conditions, but not both.
+func (p *population) disagreements(rule *miner.Rule, members []int32) int {
+	conditions, met := p.Number(rule)
+	if !met {
+		return len(members)
+	}
+	both := 0
+	for _, u := range members {
+		if !slices.ContainsFunc(conditions, func(c int32) bool { return !p.Meets(u, c) }) {
+			both++
+		}
+	}
+	return len(members) + p.count(conditions) - 2*both
 }
 
 func (p *population) places(members []int32) []int32 {
