@@ -66,25 +66,33 @@ func Check(l miner.Limits) error {
 	if err != nil {
 		return err
 	}
-	violations, _ := Violations(context.Background(), kept, l) // which never ends
-	if len(violations) == 0 {
-		return nil
+	return CheckRoles(context.Background(), kept, l, "Limits.Keep")
+}
+
+// CheckRoles returns an ErrInfeasible that names both sides if roles that must stay break
+// a limit, or the context's error. l must be valid, and g has no members, since those are
+// chosen anew. source says where the roles come from.
+func CheckRoles(ctx context.Context, g *rolegraph.Graph, l miner.Limits, source string) error {
+	l.MinUsersPerRole = 0 // such roles are exempt
+	violations, err := Violations(ctx, g, l)
+	if err != nil || len(violations) == 0 {
+		return err
 	}
 	v := violations[0]
 	var fault string
 	switch v.Limit {
 	case MaxRoles:
-		return fmt.Errorf("%w: Limits.Keep has %d roles, but Limits.MaxRoles is %d", miner.ErrInfeasible, v.Count, v.Bound)
+		return fmt.Errorf("%w: %s has %d roles, but Limits.MaxRoles is %d", miner.ErrInfeasible, source, v.Count, v.Bound)
 	case MaxPermissionsPerRole:
 		fault = fmt.Sprintf("carries %d permissions, but Limits.MaxPermissionsPerRole is %d", v.Count, v.Bound)
 	case MaxDepth:
 		fault = fmt.Sprintf("starts a chain of %d roles, but Limits.MaxDepth is %d", v.Count, v.Bound)
 	case Conflicts:
 		fault = fmt.Sprintf("carries all of %q, which is Limits.Conflicts[%d]", l.Conflicts[v.Conflict], v.Conflict)
-	default: // Exclude, since kept roles have no members yet
+	default: // Exclude, since the roles have no members
 		fault = fmt.Sprintf("carries %q, which is in Limits.Exclude", v.Permissions[0])
 	}
-	return fmt.Errorf("%w: role %q of Limits.Keep %s", miner.ErrInfeasible, v.Role, fault)
+	return fmt.Errorf("%w: role %q of %s %s", miner.ErrInfeasible, v.Role, source, fault)
 }
 
 // Names lists the fields of l that are set, with their values where they are numbers.
