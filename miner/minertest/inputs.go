@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
+	"example.com/rolemine/internal/testkit/shapes"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -53,12 +55,23 @@ func builtInInputs() ([]input, error) {
 		"": {"", "a,b", "ann"}, "ann": {"", "a,b", "ann"}, "Ann": {"a,b", "ann", "=1+1"},
 		"a\"];b\n": {"=1+1", "<script>"}, "渡辺": {"=1+1", "<script>", "\xff"}, "everyone": {"ann"},
 	}))
+	for _, shape := range shapes.All(smallShape) {
+		inputs = append(inputs, shapeInput(shape))
+	}
 	add("a small matrix", false, smallMatrix())
 	add("a noisy matrix", false, noisy.UPA)
 	return append(inputs,
 		input{name: "a small matrix with an empty TopDown", upa: smallMatrix(), td: &miner.TopDown{}},
 		input{name: "a generated company", upa: company.UPA, td: company.TopDown, complete: true},
 	), nil
+}
+
+// smallShape is a size at which every miner is done with a shape in milliseconds.
+const smallShape = 12
+
+func shapeInput(s shapes.Shape) input {
+	name := fmt.Sprintf("the %s shape with %d current roles", s.Name, len(s.TopDown.Current.Roles))
+	return input{name: name, upa: s.UPA, td: s.TopDown}
 }
 
 // smallMatrix has nested and overlapping sets, equal users, equal permissions
@@ -76,7 +89,7 @@ func smallMatrix() *matrix.UPA {
 	})
 }
 
-// topDownFor makes up attributes, usage and current roles for any matrix. As
+// topDownFor makes up attributes, logs and current roles for any matrix. As
 // in life they are a little out of step with it: they name a user who has left
 // and a permission that is gone.
 func topDownFor(upa *matrix.UPA) *miner.TopDown {
@@ -85,6 +98,8 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 		UserAttributes:       matrix.Attributes{leaver: {"department": {"d0"}}},
 		PermissionAttributes: matrix.Attributes{retired: {"application": {"a0"}}},
 		Usage:                matrix.Usage{leaver: {retired: 1}},
+		LastUse:              matrix.LastUse{leaver: {retired: day(0)}},
+		History:              matrix.History{{Time: day(0), User: leaver, Permission: retired, Revoked: true}},
 		Current: &miner.Config{
 			Roles: []miner.Role{{Name: "former", Permissions: []string{retired}, Users: []string{leaver}}},
 		},
@@ -100,10 +115,13 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 			"skill":      []string{"s1", "s2"}[:u%3],
 		}
 		td.Usage[user] = map[string]float64{}
+		td.LastUse[user] = map[string]time.Time{}
 		var held []string
 		for p := range upa.Row(u) {
 			held = append(held, permissions[p])
 			td.Usage[user][permissions[p]] = float64((u + p + 1) % 4)
+			td.LastUse[user][permissions[p]] = day(u + p)
+			td.History = append(td.History, matrix.Change{Time: day(u), User: user, Permission: permissions[p]})
 		}
 		key := fmt.Sprintf("%q", held)
 		if roleOf[key] == 0 {
@@ -119,6 +137,8 @@ func topDownFor(upa *matrix.UPA) *miner.TopDown {
 	return td
 }
 
+func day(n int) time.Time { return time.Date(2020, time.January, 1+n, 0, 0, 0, 0, time.UTC) }
+
 // clone returns the same input in memory of its own.
 func (in input) clone() input {
 	if in.td != nil {
@@ -126,7 +146,10 @@ func (in input) clone() input {
 			UserAttributes:       cloneValues(in.td.UserAttributes, cloneAttributes),
 			PermissionAttributes: cloneValues(in.td.PermissionAttributes, cloneAttributes),
 			Usage:                cloneValues(in.td.Usage, maps.Clone),
-			Current:              cloneConfig(in.td.Current),
+			Current:              in.td.Current.Clone(),
+			History:              slices.Clone(in.td.History),
+			LastUse:              cloneValues(in.td.LastUse, maps.Clone),
+			Implies:              cloneValues(in.td.Implies, slices.Clone),
 		}
 	}
 	return in
@@ -144,6 +167,10 @@ func (in input) reversed() input {
 				slices.Reverse(values)
 			}
 		}
+	}
+	slices.Reverse(in.td.History)
+	for _, implied := range in.td.Implies {
+		slices.Reverse(implied)
 	}
 	if c := in.td.Current; c != nil {
 		slices.Reverse(c.Roles)
@@ -163,12 +190,16 @@ type nameList struct {
 }
 
 func nameLists(r miner.Role) []nameList {
-	return []nameList{
+	lists := []nameList{
 		{"Permissions", r.Permissions},
 		{"Inherits", r.Inherits},
 		{"Users", r.Users},
 		{"Denied", r.Denied},
 	}
+	if r.Rule != nil {
+		lists = append(lists, nameList{"Except", r.Rule.Except}, nameList{"Also", r.Rule.Also})
+	}
+	return lists
 }
 
 func cloneValues[M ~map[string]V, V any](m M, clone func(V) V) M {
@@ -181,22 +212,4 @@ func cloneValues[M ~map[string]V, V any](m M, clone func(V) V) M {
 
 func cloneAttributes(described map[string][]string) map[string][]string {
 	return cloneValues(described, slices.Clone)
-}
-
-func cloneConfig(c *miner.Config) *miner.Config {
-	if c == nil {
-		return nil
-	}
-	c = &miner.Config{Roles: slices.Clone(c.Roles), Exceptions: slices.Clone(c.Exceptions)}
-	for i := range c.Roles {
-		r := &c.Roles[i]
-		r.Permissions = slices.Clone(r.Permissions)
-		r.Inherits = slices.Clone(r.Inherits)
-		r.Users = slices.Clone(r.Users)
-		r.Denied = slices.Clone(r.Denied)
-		if r.Rule != nil {
-			r.Rule = &miner.Rule{All: slices.Clone(r.Rule.All)}
-		}
-	}
-	return c
 }

@@ -140,6 +140,7 @@ func (s *suite) ownsItsMemory(in input, want *miner.Config) error {
 		if role.Rule != nil {
 			clear(role.Rule.All)
 		}
+		clear(role.Labels)
 	}
 	clear(o.config.Roles)
 	clear(o.config.Exceptions)

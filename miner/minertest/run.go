@@ -15,7 +15,10 @@ import (
 // one that it breaks, with the input that shows it.
 //
 // It mines empty, tiny, full, oddly named, noisy and very sparse matrices, with
-// and without attributes (among them "department"), usage and current roles.
+// and without attributes (among them "department"), logs and current roles.
+// Among them, small and large, are four shapes that make careless code slow: a user
+// who holds everything, a role that inherits thousands, a long chain of roles, and
+// grants with a heavy tail.
 // These refusals are accepted: ErrNeedsTopDown where something is really
 // missing, ErrTooLarge except on the tiniest inputs, and ErrInfeasible from a
 // miner with a field set. A miner that refuses everything of interest fails.

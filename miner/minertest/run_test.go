@@ -195,6 +195,14 @@ func TestEachFlawIsCaught(t *testing.T) {
 				runtime.KeepAlive(table)
 			}
 		})},
+		{(*suite).bounded, "the deep shape", flawed(func(j *job) {
+			if j.td != nil && j.td.Current != nil && len(j.td.Current.Roles) >= 10_000 {
+				roles := len(j.td.Current.Roles)
+				table := make([]int32, roles*roles/2)
+				time.Sleep(time.Second)
+				runtime.KeepAlive(table)
+			}
+		})},
 		{(*suite).bounded, "the miner to use", flawed(func(j *job) {
 			if j.upa.Len() > 1000 {
 				j.config, j.err = nil, miner.ErrTooLarge

@@ -67,7 +67,7 @@ func narrowed(in input, mined *miner.Config) input {
 	if in.td == nil {
 		in.td = &miner.TopDown{}
 	}
-	in.td.Current = cloneConfig(mined)
+	in.td.Current = mined.Clone()
 	for r, role := range in.td.Current.Roles {
 		in.td.Current.Roles[r].Permissions = role.Permissions[min(1, len(role.Permissions)):]
 	}
