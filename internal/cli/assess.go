@@ -64,7 +64,9 @@ func (j *job) writeRanking(ctx context.Context, p *page) error {
 		if s.OfPermissions {
 			of, relevant = "permissions", ""
 		}
-		return []string{phrase.Label(s.Attribute), of, index(s.Gain), index(s.Similarity), index(s.Minability), relevant}
+		return []string{
+			phrase.Label(s.Attribute), of, index(s.Gain), index(s.Similarity), index(s.Minability), relevant,
+		}
 	})
 	p.section("Gain is over a random split into groups of the same sizes. Relevance is how")
 	p.line("much the attribute tells of who holds what, from 0 to 1.")

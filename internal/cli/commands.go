@@ -100,8 +100,8 @@ var inspectCommand = &command{
 	purpose:   "show how a file is read, before anything is mined",
 	arguments: "[FILE...]",
 	about: `Inspect shows how FILE is read: its format, the part of each column, what was
-guessed or skipped, and its first grants. Where a guess is wrong, the flags below
-put it right, here and in every other subcommand.`,
+guessed or skipped, and its first grants. Where a guess is wrong, the flags
+below put it right, here and in every other subcommand.`,
 	groups: []flagGroup{
 		{"Output", " o top"},
 		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + " conflicts"},
@@ -151,8 +151,8 @@ var outliersCommand = &command{
 	purpose:   "list access that looks wrong, missing or stale",
 	arguments: "[FILE...]",
 	about: `Outliers lists the grants of FILE that look wrong, and those that look missing,
-worst first. It needs no roles. With -history or -last-use it adds the grants that
-look stale, and with -usage those that were never used.`,
+worst first. It needs no roles. With -history or -last-use it adds the grants
+that look stale, and with -usage those that were never used.`,
 	groups: []flagGroup{
 		{"Output", " stale-score" + outputFlags},
 		{"Further input", attributeFlags + logFlags + implyFlags + scopeFlags},

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -68,19 +67,6 @@ func (j *job) known() *miner.TopDown {
 		td.Current = nil
 	}
 	return &td
-}
-
-// advise adds the flag that would help to an error of a miner.
-func (j *job) advise(err error) error {
-	switch {
-	case errors.Is(err, miner.ErrTooLarge):
-		return fmt.Errorf("%w (-miner fca takes any size)", err)
-	case errors.Is(err, miner.ErrNeedsTopDown) && j.uses("ddre"):
-		return fmt.Errorf("%w (see -usage, and -current or -members)", err)
-	case errors.Is(err, miner.ErrNeedsTopDown):
-		return fmt.Errorf("%w (see -attributes)", err)
-	}
-	return err
 }
 
 // search asks for the richer result where a miner has one.

@@ -15,7 +15,8 @@ func TestBar(t *testing.T) {
 	b.show(miner.Progress{Stage: "annealing the roles", Done: 1, Total: 2})
 	b.show(miner.Progress{Stage: "too soon"})
 	b.clear()
-	if want := "\r[############            ]  50% anne...\r" + strings.Repeat(" ", 39) + "\r"; terminal.String() != want {
+	want := "\r[############            ]  50% anne...\r" + strings.Repeat(" ", 39) + "\r"
+	if terminal.String() != want {
 		t.Errorf("got %q, want %q", &terminal, want)
 	}
 	if newBar(io.Discard).terminal != nil {

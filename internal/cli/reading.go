@@ -149,8 +149,9 @@ const quoted = `"(?:[^"\\]|\\.)*"`
 var (
 	quotedText = regexp.MustCompile(quoted)
 	// libraryWords matches quoted text too, so that the user's own is passed over.
-	libraryWords = regexp.MustCompile(quoted + `|Options\.(\w+)(?: to (` + quoted + `(?:, ` + quoted + `)*))?|\b[A-Z]\w+`)
-	wordStart    = regexp.MustCompile(`(.)([A-Z])`)
+	libraryWords = regexp.MustCompile(quoted +
+		`|Options\.(\w+)(?: to (` + quoted + `(?:, ` + quoted + `)*))?|\b[A-Z]\w+`)
+	wordStart = regexp.MustCompile(`(.)([A-Z])`)
 )
 
 // flagOf returns the flag for a field of load.Options.

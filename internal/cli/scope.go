@@ -39,7 +39,8 @@ func (s selection) String() string {
 
 func (s selection) takes(attributes map[string][]string) bool {
 	for attribute, wanted := range s {
-		if !slices.ContainsFunc(attributes[attribute], func(value string) bool { return slices.Contains(wanted, value) }) {
+		isWanted := func(value string) bool { return slices.Contains(wanted, value) }
+		if !slices.ContainsFunc(attributes[attribute], isWanted) {
 			return false
 		}
 	}
@@ -118,7 +119,9 @@ func (j *job) narrow(ctx context.Context) error {
 			}
 			role.Permissions = slices.DeleteFunc(role.Permissions, otherPermission)
 		}
-		c.Exceptions = slices.DeleteFunc(c.Exceptions, func(e miner.Exception) bool { return outside(e.User, e.Permission) })
+		c.Exceptions = slices.DeleteFunc(c.Exceptions, func(e miner.Exception) bool {
+			return outside(e.User, e.Permission)
+		})
 		return dropIdleRoles(ctx, c)
 	}
 	return nil

@@ -78,7 +78,8 @@ func (j *job) writeSummary(ctx context.Context, p *page, r *result) error {
 		}
 		slices.SortStableFunc(roles, func(a, b review.RoleSummary) int { return cmp.Compare(b.Explained, a.Explained) })
 		p.line("")
-		p.list("lrrl", []string{"Largest roles", "members", "permissions", "such as"}, len(roles), func(i int) []string {
+		header := []string{"Largest roles", "members", "permissions", "such as"}
+		p.list("lrrl", header, len(roles), func(i int) []string {
 			s := roles[i]
 			sample := own[s.Name]
 			if len(sample) == 0 {

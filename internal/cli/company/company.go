@@ -72,7 +72,8 @@ func (c *company) hire(department, title string, role *miner.Role) {
 	}
 	for _, permission := range held {
 		if lacks != "" || !slices.Contains(role.Permissions, permission) {
-			c.td.Current.Exceptions = append(c.td.Current.Exceptions, miner.Exception{User: user, Permission: permission})
+			direct := miner.Exception{User: user, Permission: permission}
+			c.td.Current.Exceptions = append(c.td.Current.Exceptions, direct)
 		}
 	}
 }

@@ -31,7 +31,8 @@ func (s *story) intendedRoles() *miner.Config {
 		department := miner.Condition{Attribute: "department", Value: d.name}
 		byRule(d.name, d.holds, department)
 		for _, p := range d.positions {
-			byRule(positionName(d.name, p.title), p.holds, department, miner.Condition{Attribute: "title", Value: p.title})
+			title := miner.Condition{Attribute: "title", Value: p.title}
+			byRule(positionName(d.name, p.title), p.holds, department, title)
 		}
 	}
 	for _, project := range projects {
