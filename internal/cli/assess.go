@@ -34,9 +34,10 @@ func (j *job) writeAssessment(ctx context.Context, p *page) error {
 	}
 	if j.td.UserAttributes == nil && j.td.PermissionAttributes == nil {
 		p.section("With -attributes or -permission-attributes, it also ranks the ways to split.")
-		return nil
+	} else if err := j.writeRanking(ctx, p); err != nil {
+		return err
 	}
-	return j.writeRanking(ctx, p)
+	return j.writeVerdict(ctx, p)
 }
 
 func (j *job) writeRanking(ctx context.Context, p *page) error {

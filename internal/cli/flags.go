@@ -36,8 +36,9 @@ type options struct {
 	attribute                                   string
 	noDeny, noMerge, afresh                     bool
 
-	limits miner.Limits
-	keep   []string
+	limits       miner.Limits
+	keep, ignore []string
+	reject       [][]string
 
 	users, permissions []string // that a question is about
 
@@ -52,7 +53,8 @@ type options struct {
 const defaultTop = 10
 
 func newOptions(c *command) *options {
-	o := &options{command: c, given: map[string]bool{}, paths: map[string]string{}, top: defaultTop, miner: "fca"}
+	o := &options{command: c, given: map[string]bool{}, paths: map[string]string{}, top: defaultTop}
+	o.miner = "business"
 	o.staleScore = 0.5 // from which a finding of outlier.Stale rests on the grant itself
 	o.notes = c.isAllInOne()
 	if c.miners != nil {
@@ -103,6 +105,8 @@ func (o *options) miningFlags(f *flag.FlagSet) {
 	f.Func("miner", "`NAME` of a miner from the list above (default "+o.miner+")", oneOf(&o.miner, o.command.miners))
 	f.BoolVar(&o.noDeny, "no-deny", false, "give the same access without denials")
 	f.BoolVar(&o.afresh, "afresh", false, "mine as if there were no current roles, and only compare with them")
+	f.Func("ignore", "let no rule test `ATTRIBUTE` (repeatable)", list(&o.ignore))
+	o.fileFlag(f, "reject", "`FILE` of permission sets that were turned down as roles, one to a row")
 	f.Uint64Var(&o.seed, "seed", 0, "pick random sequence `N`")
 	f.Func("effort", "do `X` times the default work", number(&o.effort, math.MaxFloat64))
 	f.Func("time-limit", "stop after `TIME`, such as 30s, with the best roles so far", duration(&o.timeLimit))

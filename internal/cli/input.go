@@ -71,6 +71,9 @@ func (j *job) readInput(ctx context.Context) error {
 	if err := readFile(ctx, j, "conflicts", load.Conflicts, &j.limits.Conflicts); err != nil {
 		return err
 	}
+	if err := readFile(ctx, j, "reject", load.Conflicts, &j.reject); err != nil {
+		return err
+	}
 	if err := j.resolveLimits(); err != nil {
 		return err
 	}
@@ -89,6 +92,7 @@ func (j *job) useBuiltInCompany() {
 			j.td.Current = today.Approved
 		}
 	}
+	j.afresh = j.afresh || j.uses("business") // which would keep the untidy roles as approved
 	j.td.PermissionAttributes = applications(j.upa)
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/rolemine/attribute"
+	"example.com/rolemine/business"
 	"example.com/rolemine/ddm"
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/ermp"
@@ -128,6 +129,18 @@ var miners = []minerEntry{
 			}
 		},
 	},
+	{
+		name: "business", purpose: "the roles that people meant; start here",
+		flags: "ignore reject" + searchFlags + limitFlags,
+		build: func(o *options) miner.Miner { return o.newBusiness() },
+	},
+}
+
+func (o *options) newBusiness() business.Miner {
+	return business.Miner{
+		Limits: o.limits, NoDeny: o.noDeny, Ignore: o.ignore, Reject: o.reject,
+		Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit,
+	}
 }
 
 // minerNames lists the miners, with a command's default first.
@@ -185,15 +198,17 @@ func (o *options) checkMiner() error {
 	}
 	budgeted := o.objective == rmp.FewestErrors
 	switch limit := o.firstLimit(); {
+	case o.miner == "business" && o.given["weights"] && o.format != "html":
+		return errors.New("-weights is not for -miner business, which prices nothing, but for fca and attribute")
 	case o.inner != "" && o.sweep:
 		return errors.New("-sweep is not for -miner partition")
 	case o.inner != "" && limit != "":
-		return fmt.Errorf("-%s would hold only within each part of -miner partition: use fca or attribute", limit)
+		return fmt.Errorf("-%s would hold only within each part of -miner partition: use business, fca or attribute", limit)
 	case o.miner == "partition" && o.inner == "" && o.given["weights"]:
 		return errors.New("-weights needs -inner with -miner partition")
 	case budgeted && o.limits.MaxRoles == 0:
 		return errors.New("-objective errors needs a budget of -max-roles")
-	case !budgeted && o.given["max-roles"] && !o.uses("fca", "attribute"):
+	case !budgeted && o.given["max-roles"] && !o.uses("business", "fca", "attribute"):
 		return fmt.Errorf("-max-roles needs -objective errors with -miner %s", o.miner)
 	case o.uses("ddre") && o.alpha > 1:
 		return fmt.Errorf("-alpha is %v: for ddre it must be between 0 and 1", o.alpha)

@@ -118,11 +118,16 @@ func (p *page) entry(headline string, details ...string) {
 }
 
 // names joins as many names as an entry has room for.
-func (p *page) names(names []string) string {
+func (p *page) names(names []string) string { return some(names, p.room(names)) }
+
+// quoted is names for a sentence, in which a name of several words needs quotes.
+func (p *page) quoted(names []string) string { return join(names, p.room(names), phrase.Name) }
+
+func (p *page) room(names []string) int {
 	if p.top == 0 {
-		return some(names, len(names))
+		return len(names)
 	}
-	return some(names, namesShown)
+	return namesShown
 }
 
 // wrap breaks text at spaces to fit the screen. first stands before the first
@@ -149,18 +154,13 @@ func wrap(text, first, further string) string {
 }
 
 // some joins the first n names, and counts the rest.
-func some(names []string, n int) string {
-	var labels []string
-	for _, name := range names[:min(n, len(names))] {
-		labels = append(labels, phrase.Label(name))
+func some(names []string, n int) string { return join(names, n, phrase.Label) }
+
+func join(names []string, n int, word func(string) string) string {
+	if len(names) <= n+1 { // one more name is no longer than its count
+		return strings.Join(collect(names, word), ", ")
 	}
-	if len(names) == n+1 { // which is shorter than counting it
-		return some(names, n+1)
-	}
-	if len(names) > n {
-		return strings.Join(labels, ", ") + " and " + phrase.Number(len(names)-n) + " more"
-	}
-	return strings.Join(labels, ", ")
+	return strings.Join(collect(names[:n], word), ", ") + " and " + phrase.Number(len(names)-n) + " more"
 }
 
 // agree returns the form of a verb that goes with a subject of n.

@@ -73,6 +73,7 @@ func (r *reading) optionsFor(input string) (*load.Options, error) {
 	}
 	if input == "implies" { // a permission, and then those that it implies
 		o.Layout = load.Lists
+		o.HeaderLine = load.NoHeader
 	}
 	f := flag.NewFlagSet(input, flag.ContinueOnError)
 	loadFlags(f, o)

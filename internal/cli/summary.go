@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"
@@ -26,7 +28,13 @@ func (j *job) produceRoles(ctx context.Context) ([][]byte, error) {
 		j.warn("%s, such as %s; no choice of roles can mend that",
 			conflictsHeld(r.conflicted), phrase.Label(r.conflicted[0].User))
 	}
-	return j.encode(ctx, r.Config)
+	contents, err := j.encode(ctx, r.Config)
+	if err == nil && j.destination != "" && !j.command.isAllInOne() {
+		headline := &page{}
+		j.writeHeadline(headline, r)
+		j.tell(strings.TrimSpace(headline.String()))
+	}
+	return contents, err
 }
 
 // writeRoles writes the summary, or what stands in for it, and the parts that flags add.
@@ -41,6 +49,9 @@ func (j *job) writeRoles(ctx context.Context, p *page) error {
 		{!j.assess && !j.sweep, func() (err error) {
 			if r, err = j.mine(ctx); err != nil {
 				return err
+			}
+			if j.miner == "business" {
+				return j.writeFound(ctx, p, r)
 			}
 			return j.writeSummary(ctx, p, r)
 		}},
@@ -107,18 +118,16 @@ func writeConflicted(p *page, r *result) {
 // writeVerified says that access is unchanged, and with it all that casts doubt
 // on the input against which that was checked.
 func (j *job) writeVerified(p *page, r *result) {
-	direct, denials := 0, 0
+	denials := 0
 	for _, e := range r.Exceptions {
 		if e.Deny {
 			denials++
-		} else {
-			direct++
 		}
 	}
 	for _, role := range r.Roles {
 		denials += len(role.Denied)
 	}
-	share := 1 - float64(direct)/float64(j.upa.Len())
+	share := shareInRoles(r.Config, j.upa)
 	p.line("Verified: everyone's access is unchanged. Roles give %s of the grants.", phrase.Percent(share))
 	j.writeWarnings(p)
 	if denials > 0 {
@@ -127,6 +136,17 @@ func (j *job) writeVerified(p *page, r *result) {
 	for _, remark := range r.remarks {
 		p.paragraph("%s", remark)
 	}
+}
+
+// shareInRoles returns the share of the grants that are not direct.
+func shareInRoles(c *miner.Config, upa *matrix.UPA) float64 {
+	direct := 0
+	for _, e := range c.Exceptions {
+		if !e.Deny {
+			direct++
+		}
+	}
+	return 1 - float64(direct)/float64(upa.Len())
 }
 
 func (j *job) writeWarnings(p *page) {

@@ -80,9 +80,11 @@ func Today() State {
 // hiringDay draws a day before any move, within about six years.
 func (s *story) hiringDay() time.Time { return daysAgo(700 + s.random.IntN(1500)) }
 
-// pick gives a part to the last person with a title who has none, and no mistake.
+// pick gives a part to a person with a title who has none, and no mistake.
 func (s *story) pick(title string) string {
-	for _, user := range slices.Backward(slices.Sorted(maps.Keys(s.held))) {
+	users := slices.Sorted(maps.Keys(s.held))
+	for _, i := range s.random.Perm(len(users)) {
+		user := users[i]
 		fits := slices.Equal(s.TopDown.UserAttributes[user]["title"], []string{title})
 		if fits && !s.cast[user] && slices.Equal(s.held[user], given(s.Intended, user)) {
 			s.cast[user] = true

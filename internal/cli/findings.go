@@ -1,0 +1,156 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/rolemine/business"
+	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
+)
+
+// rolesShown is how many roles rolemine lists unless -top says otherwise. They
+// are the result, so they may take more than a screen.
+const rolesShown = 50
+
+// writeFound is the summary for business.Miner: what was found and what needs a
+// decision, and then the details of both.
+func (j *job) writeFound(ctx context.Context, p *page, r *result) error {
+	evidence, err := j.newBusiness().Examine(ctx, j.upa, j.known(), r.Config)
+	if err != nil {
+		return err
+	}
+	p.section("Roles for %s", j.name)
+	p.line("%s\n", j.size())
+	j.writeHeadline(p, r)
+
+	decisions := decisionsOf(p, r.Config, evidence)
+	if decisions != nil {
+		p.section("To decide; the lists follow the roles")
+		var rows [][]string
+		for _, d := range decisions {
+			rows = append(rows, []string{phrase.Count(d.count, d.noun), d.meaning})
+		}
+		p.table("ll", rows)
+	}
+	j.writeRoleList(p, r.Config, evidence)
+	for _, d := range decisions {
+		p.section("%s", d.title)
+		for _, entry := range d.entries[:p.shown(len(d.entries))] {
+			p.item("%s", entry)
+		}
+		p.more(len(d.entries))
+	}
+	writeConflicted(p, r)
+	return nil
+}
+
+// writeHeadline says how many roles were found, and that they were verified.
+func (j *job) writeHeadline(p *page, r *result) {
+	approved := j.approvedNames()
+	found, ruled := 0, 0
+	for _, role := range r.Roles {
+		if !approved[role.Name] {
+			found++
+			if role.Rule != nil {
+				ruled++
+			}
+		}
+	}
+	headline := "Found " + phrase.Count(found, "role")
+	if len(approved) > 0 {
+		headline = fmt.Sprintf("Kept the %s as approved (-afresh does not). Found %s",
+			phrase.Count(len(approved), "current role"), phrase.Count(found, "new role"))
+	}
+	if ruled > 0 {
+		headline += fmt.Sprintf(", %s with a rule", phrase.Number(ruled))
+	}
+	headline += "."
+	if j.td.UserAttributes == nil && j.uses("business") && found > 0 {
+		headline += " With -attributes they get rules, and better names."
+	}
+	p.paragraph("%s", headline)
+	if c := j.td.Current; c != nil && len(approved) == 0 {
+		p.paragraph("That leaves %s, where the %s %s %s.", phrase.Count(len(r.Exceptions), "exception"),
+			phrase.Count(len(c.Roles), "current role"), agree(len(c.Roles), "leaves", "leave"),
+			phrase.Number(len(c.Exceptions)))
+	}
+	j.writeVerified(p, r)
+}
+
+// approvedNames returns the current roles that the miner had to keep.
+func (j *job) approvedNames() map[string]bool {
+	names := map[string]bool{}
+	if c := j.known().Current; c != nil && j.miner == "business" {
+		for _, role := range c.Roles {
+			names[role.Name] = true
+		}
+	}
+	return names
+}
+
+// writeRoleList gives each new role with its evidence, or each role if none is new.
+func (j *job) writeRoleList(p *page, c *miner.Config, evidence *business.Evidence) {
+	approved := j.approvedNames()
+	roles := slices.DeleteFunc(slices.Clone(c.Roles), func(r miner.Role) bool { return approved[r.Name] })
+	if len(roles) == 0 {
+		return
+	}
+	supports := map[string]business.Support{}
+	for _, s := range evidence.Roles {
+		supports[s.Role] = s
+	}
+	shown := p.shown(len(roles))
+	if !j.given["top"] {
+		shown = min(len(roles), rolesShown)
+	}
+	p.section("Roles, largest first")
+	for _, role := range roles[:shown] {
+		s := supports[role.Name]
+		p.entry(phrase.Label(role.Name)+" ("+membership(role, s)+")", j.carried(p, role)...)
+	}
+	if rest := len(roles) - shown; rest > 0 {
+		p.line("  and %s more; -top 0 lists all", phrase.Number(rest))
+	}
+}
+
+// membership says on whom a role rests, and how well its rule fits them.
+func membership(role miner.Role, s business.Support) string {
+	facts := []string{phrase.Count(s.Members, "member")}
+	switch rule := role.Rule; {
+	case rule == nil:
+	case len(rule.Except)+len(rule.Also) > 0:
+		facts = append(facts, phrase.Label(rule.String())+" fits "+phrase.Percent(s.Fit))
+	case len(rule.All) > 0:
+		facts = append(facts, phrase.Label(rule.String()))
+	}
+	if s.Gaps > 0 {
+		facts = append(facts, phrase.Count(s.Gaps, "gap"))
+	}
+	return strings.Join(facts, "; ")
+}
+
+func (j *job) carried(p *page, role miner.Role) []string {
+	var lines []string
+	if role.Permissions != nil {
+		lines = append(lines, p.names(strongest(role.Permissions, j.td.Implies)))
+	}
+	if role.Inherits != nil {
+		lines = append(lines, "and all of "+p.quoted(role.Inherits))
+	}
+	return lines
+}
+
+// strongest leaves out each permission that another of the list is declared to imply.
+func strongest(permissions []string, implies matrix.Implications) []string {
+	implied := map[string]bool{}
+	for _, permission := range permissions {
+		for _, weaker := range implies[permission] {
+			implied[weaker] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(permissions), func(permission string) bool { return implied[permission] })
+}
