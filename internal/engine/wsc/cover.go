@@ -89,6 +89,15 @@ func (c *coverer) weight(a, b mask) float64 {
 	return float64(all) - c.rebate*float64(rebated)
 }
 
+// weightOfWord is the weight of word w of a mask.
+func (c *coverer) weightOfWord(w int, word uint64) float64 {
+	weight := float64(c.width(w, word))
+	if own := word & c.own[w]; own != 0 {
+		weight -= c.rebate * float64(c.width(w, own))
+	}
+	return weight
+}
+
 // width counts the permissions in word w of a mask.
 func (c *coverer) width(w int, word uint64) int {
 	n := bits.OnesCount64(word)

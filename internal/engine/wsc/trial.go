@@ -81,7 +81,15 @@ func (w *worker) weigh(m move, allowed float64) bool {
 		if !w.findSeniors() || !w.findRows() {
 			return false
 		}
+		gain := w.estimateGains()
+		isPlain := m.drop == none && m.who.origin == none
+		if isPlain && w.leastCost(m.set)-gain > allowed+tiny {
+			return false
+		}
 		w.coverAdded()
+		if isPlain && t.node.cost-gain > allowed+tiny {
+			return false
+		}
 		rise = t.node.cost + w.offerAdded()
 	}
 	if m.drop != none {
@@ -91,6 +99,13 @@ func (w *worker) weigh(m move, allowed float64) bool {
 		}
 	}
 	return w.check(t)
+}
+
+// leastCost returns the least that a new role of the set can cost. Unless it is of one
+// permission, it has two elements, since no other role has the same columns.
+func (m *model) leastCost(set []int32) float64 {
+	elements := float64(min(2, len(set)))
+	return m.Role + m.Change + elements*(min(m.Permission, m.Hierarchy)+m.Change)
 }
 
 // costOfSoleJuniors returns the cost of the roles that only the given one uses, and
@@ -148,7 +163,7 @@ func (w *worker) findRows() bool {
 	t.containers, steps = w.holders(t.containers, t.set)
 	w.spend(steps)
 	rows := t.containers[seniors:]
-	if len(rows) == 0 || t.drop == none && w.skips(len(rows)) || !w.haveEnoughUsers(rows) {
+	if len(rows) == 0 || w.skipsAdded(len(rows)) || !w.haveEnoughUsers(rows) {
 		return false
 	}
 	w.prefetch(rows)
@@ -166,6 +181,15 @@ const manyRows = 50
 
 // skips reports whether to pass over a move of a role that so many rows contain.
 func (w *worker) skips(rows int) bool { return rows > manyRows && w.rng.IntN(rows) >= manyRows }
+
+// skipsAdded is skips for the added role. A dropped one has been through that already.
+func (w *worker) skipsAdded(rows int) bool {
+	usual := manyRows
+	if w.trial.drop != none {
+		usual = max(usual, len(w.role(w.trial.drop).rows))
+	}
+	return rows > usual && w.rng.IntN(rows) >= usual
+}
 
 // uncachedFrom is the number of rows from which a state outgrows the caches.
 const uncachedFrom = 3000
@@ -256,10 +280,16 @@ func (w *worker) offerAdded() (rise float64) {
 	masks := t.masks
 	for i, id := range t.containers {
 		n := &w.nodes[id]
-		c := w.open(id, t.drop)
-		offered := part{pending, c.ofPart(w.entryFor(id, pending, t.who.origin)), masks[:n.words()]}
+		covered := masks[:n.words()]
 		masks = masks[n.words():]
-		usedDropped := len(c.parts) < int(n.parts)
+		usedDropped := t.drop != none && n.uses(t.drop)
+		// The last containers take it at a loss if it lacks members otherwise.
+		isNeeded := w.minMembers-members >= len(t.containers)-i && w.minMembers > 1
+		if !usedDropped && !isNeeded && -w.gains[i] > margin {
+			continue
+		}
+		c := w.open(id, t.drop)
+		offered := part{pending, c.ofPart(w.entryFor(id, pending, t.who.origin)), covered}
 		if !usedDropped && c.maxParts == 0 {
 			continue
 		}
@@ -270,8 +300,6 @@ func (w *worker) offerAdded() (rise float64) {
 			c.prune(none)
 		} else {
 			c.prune(pending)
-			// The last containers take it at a loss if it lacks members otherwise.
-			isNeeded := w.minMembers-members >= len(t.containers)-i && w.minMembers > 1
 			if c.cost() > n.cost+margin && !isNeeded {
 				continue
 			}

@@ -13,7 +13,8 @@ type worker struct {
 	source    rand.PCG
 	rng       *rand.Rand
 
-	places []int32 // column → its place in the set that was last located
+	gains  []float64 // container of the trial → about the most that it saves by the added role
+	places []int32   // column → its place in the set that was last located
 
 	// A function that returns one of these says so. The result lasts until the next
 	// such call.
@@ -51,13 +52,18 @@ func (w *worker) oneIn(n int) bool { return w.rng.IntN(n) == 0 }
 // upTo returns a random number from 1 to n.
 func (w *worker) upTo(n int) int { return 1 + w.rng.IntN(n) }
 
-// open opens a node in the coverer, without one of its parts.
-func (w *worker) open(id, without int32) *coverer {
+// setRates gives the coverer the rates of a node.
+func (w *worker) setRates(id int32) {
 	if w.isRow(id) {
 		w.setRowRates(&w.coverer.rates, id)
 	} else {
 		w.setRoleRates(&w.coverer.rates, w.role(id).origin)
 	}
+}
+
+// open opens a node in the coverer, without one of its parts.
+func (w *worker) open(id, without int32) *coverer {
+	w.setRates(id)
 	w.coverer.open(&w.nodes[id], without)
 	return &w.coverer
 }
