@@ -121,7 +121,7 @@ func conceptNumbers(places []int32) []int {
 // conceptsOf returns the concepts of m that have a row, juniors before seniors.
 func conceptsOf(run *search.Run, m *reduced.Matrix, maxConcepts int) ([]concepts.Concept, error) {
 	// Each row and each column has a concept of its own.
-	if max(len(m.Rows), len(m.Columns)) <= maxConcepts {
+	if max(len(m.Rows), len(m.Columns)) <= maxConcepts && !concepts.Exceeds(run, m, maxConcepts) {
 		if all, complete := concepts.All(run, m, maxConcepts); complete {
 			return juniorsFirst(all), nil
 		}

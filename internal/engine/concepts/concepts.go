@@ -179,16 +179,20 @@ func holdersOf(dst []int32, m *reduced.Matrix, columns []int32, b *budget) []int
 	rarest := sets.Rarest(columns, m.Columns)
 	dst = append(dst[:0], m.Columns[rarest]...)
 	for _, c := range columns {
-		const searchCost = 16 // of one binary search, in steps of a merge
-		switch holders := m.Columns[c]; {
-		case c == rarest || len(dst) == 1:
-		case len(dst)*searchCost < len(holders):
-			b.Spend(len(dst) * searchCost)
-			dst = slices.DeleteFunc(dst, func(r int32) bool { return !sets.Has(holders, r) })
-		default:
-			b.Spend(len(holders))
-			dst = sets.Intersect(dst[:0], dst, holders)
+		if c != rarest && len(dst) > 1 {
+			dst = intersect(dst, m.Columns[c], b.Budget)
 		}
 	}
 	return dst
+}
+
+// intersect keeps in a, in place, what b has too.
+func intersect(a, b []int32, budget *search.Budget) []int32 {
+	const searchCost = 16 // of one binary search, in steps of a merge
+	if len(a)*searchCost < len(b) {
+		budget.Spend(len(a) * searchCost)
+		return slices.DeleteFunc(a, func(x int32) bool { return !sets.Has(b, x) })
+	}
+	budget.Spend(len(b))
+	return sets.Intersect(a[:0], a, b)
 }
