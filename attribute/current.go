@@ -22,16 +22,14 @@ import (
 // current roles. An element that they have thus counts -1, and a new one +1.
 type baseline struct {
 	placed *current.Roles
-	config *miner.Config
 	roles  []shape        // the members and rule of each; an ordinary one if no user meets its rule
 	names  []string       // sorted, as the roles are
 	direct *bitset.BitSet // by place of the grant
 }
 
-func newBaseline(p *instance, config *miner.Config) *baseline {
+func newBaseline(p *instance) *baseline {
 	b := &baseline{
 		placed: p.current.On(p.matrix),
-		config: config,
 		direct: bitset.New(uint(p.grants)),
 	}
 	for u, granted := range b.placed.Direct {

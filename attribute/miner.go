@@ -137,7 +137,7 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 	p.index()
 	p.checkRule = draft.RuleCheck(td)
 	if p.current != nil {
-		p.baseline = newBaseline(p, td.Current)
+		p.baseline = newBaseline(p)
 	}
 	return p, nil
 }

@@ -250,10 +250,7 @@ func (c *multistart) annealed(inForce *current.Config, change float64) (*state, 
 	if err != nil {
 		return nil, err
 	}
-	p := wsc.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Change: change}
-	if inForce != nil {
-		p.Current = c.baseline.config
-	}
+	p := wsc.Problem{Matrix: m, Prices: c.weights, Limits: c.limits, Current: inForce, Change: change}
 	if inForce != nil && math.IsInf(p.Prices.User, 1) {
 		p.Prices.User = 1 // members by rule cost nothing, and the others are removed later
 	}

@@ -69,9 +69,6 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "fca.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
 		p := wsc.Problem{Limits: m.Limits}
-		if td != nil {
-			p.Current = td.Current
-		}
 		var err error
 		if p.Prices, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
 			return nil, err
@@ -79,15 +76,16 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if p.Change, err = cost.ChangePrice(m.ChangeCost); err != nil {
 			return nil, err
 		}
-		inForce, err := current.Resolve(p.Current)
-		if err != nil {
-			return nil, err
+		if td != nil && td.Current != nil {
+			if p.Current, err = current.ResolveAmong(ctx, td.Current, upa.Users()); err != nil {
+				return nil, err
+			}
 		}
-		if p.Matrix, err = problem.Reduce(ctx, upa, p.Limits, inForce, nil, nil); err != nil {
+		if p.Matrix, err = problem.Reduce(ctx, upa, p.Limits, p.Current, nil, nil); err != nil {
 			return nil, err
 		}
 		if p.Current == nil {
-			p.Starts = prunedStart(run, p.Matrix, p.Prices)
+			p.SlowStart = func(run *search.Run) []draft.Role { return prunedStart(run, p.Matrix, p.Prices) }
 		}
 		roles, err := wsc.Minimize(run, p)
 		if err != nil {
@@ -99,12 +97,12 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 
 // prunedStart returns the roles of Hierarchical, unless the lattice is too large
 // for it or for the effort.
-func prunedStart(run *search.Run, m *reduced.Matrix, prices cost.Weights) [][]draft.Role {
+func prunedStart(run *search.Run, m *reduced.Matrix, prices cost.Weights) []draft.Role {
 	const leastCap, fullEffort = 2000, 0.1
 	maxConcepts := max(leastCap, int(latticeCap*min(1, run.Effort()/fullEffort)))
-	roles, err := pruneLattice(run.Share(0.2), m, prices, maxConcepts)
+	roles, err := pruneLattice(run.Silent(), m, prices, maxConcepts)
 	if err != nil {
 		return nil
 	}
-	return [][]draft.Role{roles}
+	return roles
 }

@@ -3,14 +3,15 @@ package wsc
 import (
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"example.com/rolemine/internal/search"
 )
 
 const (
 	// The first temperature, in mean prices. A move that costs one element more is then
-	// accepted one time in nine. A hotter start melts what the start got right.
-	hottest = 0.45
+	// accepted one time in twelve. A hotter start melts what the start got right.
+	hottest = 0.4
 
 	// dearestMean bounds that mean, so that one very large weight does not melt the
 	// structure that the other weights decide.
@@ -29,11 +30,12 @@ const (
 
 // A schedule is one cooling, in which the temperature falls in a straight line.
 type schedule struct {
-	steps     int
-	hot, cold float64
-	rng       *rand.Rand
-	stage     string // for progress reports; empty for none
-	isFirst   bool   // no other cooling comes before it
+	steps         int
+	hot, cold     float64
+	rng           *rand.Rand
+	stage         string // for progress reports; empty for none
+	before, total int    // for those reports: the steps of the coolings before it, and of them all
+	isFirst       bool   // no other cooling comes before it
 }
 
 func (m *model) schedule(run *search.Run, steps, task int, stage string) schedule {
@@ -46,8 +48,9 @@ func (m *model) schedule(run *search.Run, steps, task int, stage string) schedul
 	}
 }
 
-func (sc *schedule) temperature(done int) float64 {
-	progress := float64(done) / float64(sc.steps) / (1 - quenchShare)
+// temperature returns the temperature after a share of the schedule.
+func (sc *schedule) temperature(progress float64) float64 {
+	progress /= 1 - quenchShare
 	if progress >= 1 {
 		return 0
 	}
@@ -55,17 +58,27 @@ func (sc *schedule) temperature(done int) float64 {
 }
 
 // follow calls batch with one temperature after another, until the steps that it
-// returns add up to the schedule's. If time runs short, it skips to the quench.
+// returns add up to the schedule's. Once it is clearly behind its time limit, it cools
+// by the clock instead.
 func (sc *schedule) follow(run *search.Run, batch func(temperature float64) (steps int)) {
-	beforeQuench := run.Share(1 - 2*quenchShare)
-	reported := -1
-	for done := 0; done < sc.steps && !run.Over(); {
-		temperature := sc.temperature(done)
-		if beforeQuench.Over() {
-			temperature = 0
+	const mostBehind = 0.1 // of the time; a pause of the machine should not change the result
+	var (
+		limit    = run.Options().TimeLimit
+		began    = time.Now()
+		isLate   bool
+		reported = -1
+	)
+	for done := 0; (done < sc.steps || isLate) && !run.Over(); {
+		progress := float64(done) / float64(sc.steps)
+		if limit > 0 {
+			elapsed := float64(time.Since(began)) / float64(limit)
+			isLate = isLate || elapsed > progress+mostBehind
+			if isLate {
+				progress = elapsed
+			}
 		}
-		done += batch(temperature)
-		percent := min(100, int(100*float64(done)/float64(sc.steps)))
+		done += batch(sc.temperature(progress))
+		percent := min(100, int(100*float64(sc.before+min(done, sc.steps))/float64(max(sc.total, sc.steps))))
 		if percent > reported && sc.stage != "" {
 			reported = percent
 			run.Report(sc.stage, percent, 100)
@@ -73,7 +86,8 @@ func (sc *schedule) follow(run *search.Run, batch func(temperature float64) (ste
 	}
 }
 
-// An annealer cools a state, and may return a solution that it passed through.
+// An annealer cools a state and returns the best solution that it saved, or nil if the
+// context has ended.
 type annealer func(*state, *search.Run, schedule) *solution
 
 // saveBestUpTo is the number of cells up to which saving a state is so cheap, and its
@@ -83,7 +97,7 @@ const saveBestUpTo = 300
 // anneal cools the state on one core.
 func (s *state) anneal(run *search.Run, sc schedule) (best *solution) {
 	const longestBatch = 200_000 // steps between two looks at the clock
-	w := newWorker(s)
+	w := newWorker(s, run)
 	w.source.Seed(sc.rng.Uint64(), sc.rng.Uint64())
 	batch := min(sc.steps/leastBatches, longestBatch) + 1
 	sc.follow(run, func(temperature float64) int {
@@ -94,12 +108,15 @@ func (s *state) anneal(run *search.Run, sc schedule) (best *solution) {
 			w.commit(&w.trial)
 			s.endRound()
 			if s.cells <= saveBestUpTo && (best == nil || s.cost < best.cost-tiny) {
-				best = s.save()
+				best = s.save(run)
 			}
 		}
 		return w.takeSteps()
 	})
-	return best
+	if run.Err() != nil {
+		return nil
+	}
+	return cheapest(best, s.save(run))
 }
 
 // tasks is the number of pieces of a round. It is fixed, so that the result does
@@ -110,7 +127,7 @@ const tasks = 16
 // side against the same state, and those that passed are then checked again and
 // committed in a fixed order. Few pass, and in a large state few of those touch the
 // same nodes, so little work is lost.
-func (s *state) annealInRounds(run *search.Run, sc schedule) *solution {
+func (s *state) annealInRounds(run *search.Run, sc schedule) {
 	const (
 		// Longer tasks would overtake each other's trials more often, and shorter ones
 		// would spend more of their time on waiting for each other.
@@ -121,9 +138,9 @@ func (s *state) annealInRounds(run *search.Run, sc schedule) *solution {
 	)
 	idle := make(chan *worker, tasks)
 	for range min(tasks, search.Workers()) {
-		idle <- newWorker(s)
+		idle <- newWorker(s, run)
 	}
-	committer := newWorker(s)
+	committer := newWorker(s, run)
 	longest := min(longestTask, float64(sc.steps)/leastBatches/tasks)
 	stepsPerTask := int(min(stepsPerRootOfCells*math.Sqrt(float64(s.cells)), longest)) + 1
 	var (
@@ -155,5 +172,4 @@ func (s *state) annealInRounds(run *search.Run, sc schedule) *solution {
 		s.endRound()
 		return committer.takeSteps()
 	})
-	return nil
 }

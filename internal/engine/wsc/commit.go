@@ -56,8 +56,11 @@ func (w *worker) addRole(t *trial) int32 {
 }
 
 func (w *worker) linkIfInside(senior, junior int32) {
+	if w.signatures[int(junior)-len(w.rows)]&^w.signatures[int(senior)-len(w.rows)] != 0 {
+		return
+	}
 	s, j := w.role(senior), w.role(junior)
-	if j.signature&^s.signature != 0 || s.at == none || j.at == none || !w.mayInherit(s.identity, j.identity) {
+	if s.at == none || j.at == none || !w.mayInherit(s.identity, j.identity) {
 		return
 	}
 	outer, inner := w.nodes[senior].set, w.nodes[junior].set

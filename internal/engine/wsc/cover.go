@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+
+	"example.com/rolemine/internal/search/poll"
 )
 
 // A part is a role in a cover under construction.
@@ -22,6 +24,7 @@ type coverer struct {
 	extra []int32 // column → its permissions, less one
 	rng   *rand.Rand
 	steps int
+	watch *poll.Poll // one cover of a very wide node can take long
 
 	n           *node
 	merged, own mask // headers of n
@@ -154,7 +157,7 @@ func (c *coverer) fill(without int32) {
 		bestCost  = c.ofUncovered(c.load)
 		spent     float64
 	)
-	for len(c.options) > 0 && len(c.parts) < c.maxParts {
+	for len(c.options) > 0 && len(c.parts) < c.maxParts && !c.watch.Stop(len(c.options)*len(c.uncovered)) {
 		p, load := c.takeBestOption()
 		if p.mask == nil && p.price >= 0 {
 			break
@@ -228,6 +231,11 @@ func (c *coverer) takeBestOption() (chosen part, load float64) {
 // there are too many, but spares one role. It needs a tally, and leaves one.
 func (c *coverer) prune(spare int32) {
 	for len(c.parts) > 0 {
+		if c.watch.Stop(len(c.parts) * len(c.uncovered)) {
+			c.parts = c.parts[:min(len(c.parts), c.maxParts)]
+			c.tally()
+			return
+		}
 		before := c.ofUncovered(c.load)
 		at := none
 		least := minimum{value: tiny}
@@ -251,6 +259,46 @@ func (c *coverer) prune(spare int32) {
 		c.remove(at)
 		c.tally()
 	}
+}
+
+// manyParts is the number of parts from which the time of prune, which is their square,
+// outweighs its better choice.
+const manyParts = 128
+
+// pruneInOnePass removes each part that does not pay when its turn comes. It needs a
+// tally, and leaves one.
+func (c *coverer) pruneInOnePass() {
+	counts := make([]int32, len(c.n.set)) // column → the parts that cover it
+	var columns []int32
+	for _, p := range c.parts {
+		columns = p.mask.Members(columns[:0])
+		for _, i := range columns {
+			counts[i]++
+		}
+	}
+	needed := c.n.header(neededColumns)
+	kept := c.parts[:0]
+	for _, p := range c.parts {
+		columns = p.mask.Members(columns[:0])
+		c.once = c.once.Blank(len(needed))
+		for _, i := range columns {
+			if counts[i] == 1 {
+				c.once.Add(int(i))
+			}
+		}
+		load := c.load + c.weight(c.once, needed)
+		if c.ofUncovered(load)-c.ofUncovered(c.load) > p.price+tiny {
+			kept = append(kept, p)
+			continue
+		}
+		c.load = load
+		for _, i := range columns {
+			counts[i]--
+		}
+	}
+	c.steps += 4 * len(c.parts) * len(needed)
+	c.parts = kept
+	c.tally()
 }
 
 // A minimum picks the least of some costs, and a random one among equals.

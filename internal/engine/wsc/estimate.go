@@ -67,7 +67,7 @@ func (w *worker) estimateGain(id int32, offered mask) (gain, freed float64) {
 			w.list = append(w.list, e.role)
 		}
 	}
-	w.spend(12 + 2*words*(1+parts))
+	w.spend(25 + 3*words*(1+parts))
 	if gain < -tiny {
 		return gain, 0
 	}

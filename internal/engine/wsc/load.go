@@ -10,7 +10,8 @@ import (
 
 // load builds a state from admitted roles. A node starts from the cover that
 // they give it, as far as that is valid, and improves it greedily. The state keeps
-// the limits only after [worker.enforce]. load returns nil if the run is over.
+// the limits only after [worker.enforce]. load returns nil if the run is over, or if
+// the state would be too large.
 func (m *model) load(run *search.Run, roles []listedRole) *state {
 	s := &state{
 		model:    m,
@@ -20,23 +21,32 @@ func (m *model) load(run *search.Run, roles []listedRole) *state {
 	if m.current != nil {
 		s.successors = slices.Repeat([]int32{none}, len(m.current.Roles))
 	}
-	holders := m.findHolders(run, roles)
+	isSurplus := surplus(roles)
+	holders := s.findHolders(run, roles, isSurplus)
+	if s.isTooLarge() || run.Over() {
+		return nil
+	}
 	for i, role := range roles {
-		id := s.newRole(role.set, role.identity, len(role.set) == 0 || len(holders[i]) == 0)
+		id := s.newRole(role.set, role.identity, len(role.set) == 0 || len(holders[i]) == 0 || isSurplus[i])
 		s.role(id).rows = holders[i]
 	}
 	inside := sets.Invert(holders, len(m.rows))
 	assigned := m.assignments(roles)
 	s.eachNode(run, 0, len(m.rows), func(w *worker, row int32) {
-		w.listInside(row, inside[row])
-		w.coverFrom(row, assigned[row])
+		if w.listInside(row, inside[row]) {
+			w.coverFrom(row, assigned[row])
+		}
 	})
+	if s.isTooLarge() || run.Over() {
+		return nil
+	}
 	s.eachNode(run, len(m.rows), len(s.nodes), func(w *worker, id int32) {
 		inherited := roles[int(id)-len(m.rows)].juniors
-		w.listInside(id, w.possibleJuniors(id, inherited))
-		w.coverFrom(id, inherited)
+		if w.listInside(id, w.possibleJuniors(id, inherited)) {
+			w.coverFrom(id, inherited)
+		}
 	})
-	if run.Over() {
+	if s.isTooLarge() || run.Over() {
 		return nil
 	}
 	for id := range int32(len(s.nodes)) {
@@ -52,22 +62,50 @@ func (m *model) load(run *search.Run, roles []listedRole) *state {
 	return s
 }
 
+// isTooLarge reports whether load has taken more memory than the matrix warrants.
+func (s *state) isTooLarge() bool {
+	const leastWords, wordsPerCell = 1 << 25, 32 // the public sets need a quarter of this at most
+	return s.words.Load() > leastWords+wordsPerCell*int64(s.cells)
+}
+
+// surplus marks each role that equals several before it. If a thousand people each had a
+// role of the same columns, each would otherwise list the roles of all.
+func surplus(roles []listedRole) []bool {
+	const mostEqual = 32 // leaves a choice of names to whoever has several such roles
+	var (
+		distinct sets.Index
+		counts   []int
+	)
+	isSurplus := make([]bool, len(roles))
+	for r, role := range roles {
+		class, isNew := distinct.Adopt(role.set)
+		if isNew {
+			counts = append(counts, 0)
+		}
+		counts[class]++
+		isSurplus[r] = counts[class] > mostEqual
+	}
+	return isSurplus
+}
+
 // findHolders returns the rows that may have each role.
-func (m *model) findHolders(run *search.Run, roles []listedRole) [][]int32 {
+func (s *state) findHolders(run *search.Run, roles []listedRole, isSurplus []bool) [][]int32 {
 	const rolesPerTask = 8
 	holders := make([][]int32, len(roles))
 	search.Spans(len(roles), rolesPerTask, func() func(from, to int) {
 		var rows []int32
 		return func(from, to int) {
-			for i := from; i < to && !run.Over(); i++ {
+			for i := from; i < to && !run.Over() && !s.isTooLarge(); i++ {
 				switch role := roles[i]; {
-				case m.isClosed(role.identity):
-				case len(role.set) == 0:
-					holders[i] = slices.Clone(role.rows)
+				case s.isClosed(role.identity):
+				case len(role.set) == 0 || isSurplus[i]:
+					lacks := func(row int32) bool { return !s.holds(row, role.set) }
+					holders[i] = slices.DeleteFunc(slices.Clone(role.rows), lacks)
 				default:
-					rows, _ = m.holders(rows[:0], role.set)
+					rows, _ = s.holders(rows[:0], role.set)
 					holders[i] = slices.Clone(rows)
 				}
+				s.words.Add(int64(len(holders[i])))
 			}
 		}
 	})
@@ -78,7 +116,7 @@ func (m *model) findHolders(run *search.Run, roles []listedRole) [][]int32 {
 func (s *state) eachNode(run *search.Run, first, end int, do func(w *worker, id int32)) {
 	const nodesPerTask = 128
 	search.Spans(end-first, nodesPerTask, func() func(from, to int) {
-		w := newWorker(s)
+		w := newWorker(s, run)
 		watch := run.Poll()
 		return func(from, to int) {
 			w.source.Seed(uint64(from), 0)
@@ -88,6 +126,9 @@ func (s *state) eachNode(run *search.Run, first, end int, do func(w *worker, id 
 		}
 	})
 }
+
+// Every row that has a role has its juniors too. The smallest of so many is searched.
+const rowsToCompare = 8
 
 // possibleJuniors returns, in w.list, the places of the roles that a role may inherit,
 // given those that it does. Of two equal roles only one may inherit the other, or a
@@ -104,6 +145,12 @@ func (w *worker) possibleJuniors(id int32, inherited []int32) []int32 {
 	}
 	if !r.isolated {
 		row := &w.nodes[r.rows[0]]
+		for _, other := range r.rows[:min(len(r.rows), rowsToCompare)] {
+			if len(w.nodes[other].masks) < len(row.masks) {
+				row = &w.nodes[other]
+			}
+		}
+		w.spend(len(row.masks))
 		w.projector.load(set)
 		whole := w.onto(row.set)
 		for i, e := range row.inside {
@@ -117,8 +164,9 @@ func (w *worker) possibleJuniors(id int32, inherited []int32) []int32 {
 	})
 }
 
-// listInside starts a node with the roles at the given places, which lie inside it.
-func (w *worker) listInside(id int32, places []int32) {
+// listInside starts a node with the roles at the given places, which ascend and lie inside
+// it. It reports false if the state would be too large.
+func (w *worker) listInside(id int32, places []int32) bool {
 	n := &w.nodes[id]
 	var given, own []int32
 	if w.isRow(id) {
@@ -129,6 +177,11 @@ func (w *worker) listInside(id int32, places []int32) {
 		own = w.ownNow(w.role(id).origin)
 	}
 	room := len(places) + len(places)/4 + 2 // the search adds a few
+	w.spend((headers + room) * n.words())
+	w.words.Add(int64((headers + room) * n.words()))
+	if w.isTooLarge() {
+		return false
+	}
 	n.inside = make([]entry, 0, room)
 	n.masks = make(mask, 0, (headers+room)*n.words())
 	w.initNode(n, given, own)
@@ -137,9 +190,10 @@ func (w *worker) listInside(id int32, places []int32) {
 		role := int32(len(w.rows)) + place
 		n.addEntry(w.entryFor(id, role, w.role(role).origin), w.maskOf(w.nodes[role].set, n.words()))
 	}
+	return true
 }
 
-// coverFrom covers a node, starting from the roles at the given places.
+// coverFrom covers a node, starting from the roles at the given distinct places.
 func (w *worker) coverFrom(id int32, places []int32) {
 	if w.isKept(id) {
 		return // it is as it is in every state, so it costs nothing here
@@ -147,14 +201,19 @@ func (w *worker) coverFrom(id int32, places []int32) {
 	c := w.open(id, none)
 	for _, place := range places {
 		role := int32(len(w.rows)) + place
-		if i := c.n.place(role); i >= 0 && !c.has(role) {
+		if i, found := slices.BinarySearchFunc(c.n.inside, role, byRole); found {
 			c.parts = append(c.parts, c.partAt(i))
 		}
 	}
 	c.tally()
+	if len(c.parts) > manyParts {
+		c.pruneInOnePass()
+	}
 	c.prune(none)
 	w.finishCover()
 }
+
+func byRole(e entry, role int32) int { return cmp.Compare(e.role, role) }
 
 // enforce drops the roles that have too few members, and then the cheapest to
 // lose while there are too many. It reports whether it finished.

@@ -8,6 +8,8 @@ import (
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
+	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -33,20 +35,22 @@ type model struct {
 
 	current *current.Roles // or nil; at a Change of 0 the search does not start from them
 
-	rows    [][]int32 // row → the columns that a role may carry
-	weights []int32   // row → its users
-	extra   []int32   // column → its permissions, less one
-	given   [][]int32 // as in Problem
-	taken   []int32   // as in Problem
+	matrix  *reduced.Matrix // nil in a model that is derived from another
+	rows    [][]int32       // row → the columns that a role may carry
+	weights []int32         // row → its users
+	extra   []int32         // column → its permissions, less one
+	given   [][]int32       // as in Problem
+	taken   []int32         // as in Problem
 	columnIndex
 }
 
-func newModel(p Problem) (*model, error) {
+func newModel(run *search.Run, p Problem) (*model, error) {
 	m := &model{
 		Bounds:     limits.On(p.Matrix, p.Limits),
 		minMembers: max(1, p.Limits.MinUsersPerRole),
 		topLevel:   int32(min(p.Limits.MaxDepth, math.MaxInt32)),
 		noDirect:   isForbidden(p.Prices.Direct),
+		matrix:     p.Matrix,
 		given:      p.Given,
 		taken:      p.Taken,
 	}
@@ -54,7 +58,7 @@ func newModel(p Problem) (*model, error) {
 		m.topLevel = 1
 	}
 	var err error
-	if m.current, err = p.placeCurrent(); err != nil {
+	if m.current, err = p.placeCurrent(run); err != nil {
 		return nil, err
 	}
 	if m.keep, err = p.placeKept(); err != nil {
@@ -78,6 +82,21 @@ func newModel(p Problem) (*model, error) {
 	}
 	m.columnIndex = newColumnIndex(columns, len(m.rows))
 	return m, nil
+}
+
+// withSameRules returns a model of the same columns, prices and limits, without rows and
+// without kept or current roles.
+func (m *model) withSameRules() *model {
+	return &model{
+		Bounds:       m.Bounds,
+		minMembers:   m.minMembers,
+		topLevel:     m.topLevel,
+		Prices:       m.Prices,
+		noDirect:     m.noDirect,
+		frozen:       m.frozen,
+		privateRoles: m.privateRoles,
+		extra:        m.extra,
+	}
 }
 
 func (m *model) setPrices(p Problem) {
@@ -105,6 +124,12 @@ func (m *model) remines() bool { return m.current != nil && m.Change > 0 }
 func (m *model) allowsAnyRole() bool {
 	tightest := min(m.MaxRolesPerUser, m.MaxPermissionsPerRole, m.MaxRoles)
 	return m.minMembers == 1 && tightest == limits.None && len(m.Conflicts) == 0
+}
+
+// isPlain reports whether every exact cover is a solution, and nothing ties the search
+// to the current roles.
+func (m *model) isPlain() bool {
+	return m.allowsAnyRole() && len(m.Barred) == 0 && m.given == nil && !m.remines()
 }
 
 // needsRepair reports whether the search can end with forbidden direct grants.
@@ -195,6 +220,11 @@ func (m *model) isClosed(who identity) bool {
 		return m.keep[who.kept].Closed
 	}
 	return who.origin != none && m.current.Roles[who.origin].Closed
+}
+
+// isLarge reports whether a role is a current one that is too large to have a set.
+func (m *model) isLarge(who identity) bool {
+	return who.kept == none && who.origin != none && m.current.Roles[who.origin].Large
 }
 
 // newIdentity returns the identity of a role that is neither current nor kept.

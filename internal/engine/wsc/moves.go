@@ -79,6 +79,9 @@ func (w *worker) minorRole() int32 {
 // that holds it by itself.
 func (w *worker) nodeWith(column int32, draws int) *node {
 	rows, roles := w.columns[column], w.carriers[column]
+	if len(rows) == 0 {
+		return &node{} // only a row that is set aside has it
+	}
 	for ; ; draws-- {
 		var n *node
 		if i := w.rng.IntN(len(rows) + len(roles)); i < len(rows) {

@@ -12,7 +12,7 @@ import (
 // repaired is the start that gives each row of a solution further roles in the
 // place of its direct grants. That leaves none, unless the limits on the number of
 // roles or of members then remove some, or a row is too wide for its share of roles.
-func (m *model) repaired(s *solution) start {
+func (m *model) repaired(s *solution) admittedStart {
 	return func(run *search.Run, _ *rand.Rand) []listedRole {
 		roles := slices.Clone(s.roles)
 		var added sets.Index

@@ -1,7 +1,6 @@
 package wsc
 
 import (
-	"math/rand/v2"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
@@ -13,7 +12,7 @@ import (
 // A listedRole is a role outside a state. Admitted lists start with the kept roles.
 type listedRole struct {
 	identity
-	set     []int32
+	set     []int32 // nil if it is large
 	juniors []int32 // places in the list
 	rows    []int32
 }
@@ -25,10 +24,8 @@ type solution struct {
 	directRow int32 // a row that has a direct grant, or none
 }
 
-func (s *solution) start(*search.Run, *rand.Rand) []listedRole { return s.roles }
-
 // save returns the state as a solution, with the private roles made explicit.
-func (s *state) save() *solution {
+func (s *state) save(run *search.Run) *solution {
 	s.cost = 0 // a running sum drifts, most of all through forbidden prices
 	for i := range s.nodes {
 		s.cost += s.nodes[i].cost
@@ -50,7 +47,7 @@ func (s *state) save() *solution {
 		}
 	}
 	var private sets.Index
-	w := newWorker(s)
+	w := newWorker(s, run)
 	for row := range int32(len(s.rows)) {
 		c := w.open(row, none)
 		for _, p := range c.parts {
@@ -80,22 +77,20 @@ func (m *model) addPrivate(s *solution, private *sets.Index, row int32, columns 
 }
 
 // drafts returns the roles of a solution with their own columns and names.
-func (m *model) drafts(s *solution) []draft.Role {
+func (m *model) drafts(run *search.Run, s *solution) []draft.Role {
 	roles := make([]draft.Role, len(s.roles))
+	w := m.newWalker(run, s.roles)
 	idle := current.NewIdleRoles(m.MaxRolesPerUser)
 	for i, role := range s.roles {
 		if role.kept != none {
 			kept := &m.keep[role.kept]
 			roles[i] = draft.Role{
-				Name: kept.Name, Kept: true,
+				Name: kept.Name, Kept: true, ID: kept.ID, Labels: kept.Labels,
 				Columns: kept.Own, Juniors: kept.Juniors, Foreign: kept.Foreign, Rows: role.rows,
 			}
 			continue
 		}
-		r := draft.Role{Columns: slices.Clone(role.set), Juniors: role.juniors, Rows: role.rows}
-		for _, junior := range role.juniors {
-			r.Columns = sets.Minus(r.Columns[:0], r.Columns, s.roles[junior].set)
-		}
+		r := draft.Role{Columns: slices.Clone(w.own(int32(i))), Juniors: role.juniors, Rows: role.rows}
 		if role.origin != none {
 			was := &m.current.Roles[role.origin]
 			r.Name = was.Name
@@ -104,7 +99,7 @@ func (m *model) drafts(s *solution) []draft.Role {
 			if m.Change >= m.Permission {
 				r.Columns = sets.Union(nil, r.Columns, sets.Intersect(nil, was.Own, role.set))
 			}
-			if m.Change >= m.User {
+			if m.Change >= m.User && !was.Large {
 				r.Idle = idle.Keep(was, role.set)
 			}
 		}

@@ -9,8 +9,18 @@ import (
 )
 
 const (
-	// raceShare is the part of the work in which the starts compete.
-	raceShare = 0.3
+	// The starts compete in this part of the work, and of a time limit. A small matrix
+	// has more local optima to tell apart for its size.
+	raceShare      = 0.1
+	smallRaceShare = 0.25
+	raceTime       = 0.6
+
+	// Each cooling on all cores is so many times as long as all before it. One long cooling
+	// finds more than several short ones, which only serve to notice convergence.
+	cycleGrowth = 5
+
+	// With fewer steps for each cell, a cooling would undo more by heating than it regains.
+	leastCycle = 3000
 
 	// Under roundsFrom cells, moves that are weighed side by side overtake each other
 	// too often, and the cores anneal separate copies instead.
@@ -25,50 +35,185 @@ const (
 	copyReheat = 2.5
 )
 
-// budget returns the steps of a search at an effort of 1. It is the least of three
+// budget returns the steps of a search at an effort of 1. It is the least of four
 // curves, one for each range of sizes.
 func (m *model) budget() float64 {
 	cells := float64(m.cells)
-	// A tiny matrix has few states, and is mined in unit tests: 100 cells get 25 ms.
+	// A tiny matrix has few states, and is mined in unit tests.
 	forTiny := 5e5 + 2500*cells*cells
-	// From about 500 cells on the user waits for it: 10,000 cells get 2.5 s.
-	forMedium := 2.5e7 * math.Sqrt(cells)
-	// From about 33,000 cells on, 4.5 s and a few moves for each cell.
-	forLarge := 4.5e9 + 1500*cells
-	return min(forTiny, forMedium, forLarge)
+	// From about 500 cells on the user waits for it, about a second at 1,200 cells.
+	forSmall := 2.5e7 * math.Sqrt(cells)
+	// Up to 20,000 cells that doubles. Twice as much again would save about one element
+	// in a thousand.
+	forMedium := 8e8 + 3.5e4*cells
+	// Beyond, each further cell gets about one move.
+	forLarge := 1.5e9 + 900*cells
+	return min(forTiny, forSmall, forMedium, forLarge)
 }
 
-// solve anneals each start briefly, and goes on from the best. It returns nil if
-// the run is over before it has any solution.
-func (m *model) solve(run *search.Run, starts []start) *solution {
+// minimize returns the best solution that it finds, in any way.
+func (m *model) minimize(run *search.Run, given []start) *solution {
+	var (
+		unchanged *solution
+		base      []listedRole
+	)
+	if m.current != nil {
+		base = m.valid(run, m.listCurrent())
+		if len(base) <= m.MaxRoles {
+			unchanged = m.priced(run, slices.Clip(base))
+		}
+	}
+	if !m.remines() {
+		base = m.besideKept(nil)
+	}
+	if m.cells == 0 || run.Err() != nil {
+		return cheapest(unchanged, m.withoutRoles(run))
+	}
+	sp := m.split(base)
+	if sp == nil {
+		return cheapest(m.search(run, given, m.listCurrent()), unchanged)
+	}
+	all := []*solution{sp.solve(run, given), unchanged, m.withoutRoles(run)}
+	for _, from := range given {
+		all = append(all, m.asGiven(run, from(run)))
+	}
+	best := cheapest(all...)
+	if m.noDirect && best.directRow != none {
+		// The other rows may have used up what the limits allow.
+		return cheapest(m.search(run, given, sp.currentOrNone()), best)
+	}
+	if m.isPlain() && m.matrix != nil && !m.isSimple(best) {
+		return cheapest(best, m.asGiven(run, m.quickCover(run).trimmed(run)))
+	}
+	return best
+}
+
+// search anneals the given starts, the current roles and the starts that suit the model.
+func (m *model) search(run *search.Run, given []start, now []listedRole) *solution {
+	noRoles := m.withoutRoles(run) // takes time too, which is gone once the search has ended
+	starts, cover := m.starts(run, given, now)
+	best := cheapest(m.solve(run, starts), noRoles)
+	if cover == nil || !m.isPlain() {
+		return best
+	}
+	if !cover.isNearlyLeast() && !m.isSimple(best) && !run.Over() {
+		cover = m.fullCover(run)
+	}
+	flat := m.asGiven(run, cover.trimmed(run))
+	if flat == nil || flat.cost >= best.cost {
+		return best
+	}
+	return cheapest(m.solve(run, []admittedStart{flat.start}), flat)
+}
+
+// isSimple reports whether a solution is so near the least that any flat cover costs,
+// one element for each user and each permission, that a longer search for one is not
+// worth its time.
+func (m *model) isSimple(s *solution) bool {
+	const near = 3 // times; the public sets of real systems are within 2.2, the generated ones above
+	least := 0.0
+	for row, users := range m.weights {
+		if len(m.rows[row]) > 0 {
+			least += m.User * float64(users)
+		}
+	}
+	for c, rows := range m.columns {
+		if len(rows) > 0 {
+			least += m.Permission * float64(1+m.extra[c])
+		}
+	}
+	return s.cost <= near*least
+}
+
+// solve anneals each start briefly, and goes on from the best until it has converged.
+// It returns nil if the run is over before it has any solution.
+func (m *model) solve(run *search.Run, starts []admittedStart) *solution {
 	steps := run.Steps(m.budget())
 	if len(starts) == 1 && m.cells >= roundsFrom {
 		sc := m.schedule(run, steps, 0, "improving roles")
 		sc.isFirst = true
-		return m.improve(run, starts[0], sc, (*state).annealInRounds)
+		return m.improve(run, starts[0], sc, (*state).annealInCycles)
 	}
 	run.Report("trying starts", 0, 0)
-	raceSteps := int(raceShare * float64(steps))
-	ranked := m.race(run.Share(2*raceShare), starts, raceSteps, 1)
+	share := raceShare
+	if m.cells < roundsFrom {
+		share = smallRaceShare
+	}
+	spent := int(share * float64(steps))
+	ranked := m.race(run, raceTime, starts, spent, 1)
 	if len(ranked) == 0 {
 		return nil
 	}
-	winner := ranked[0]
+	best := ranked[0]
 	if m.cells >= roundsFrom {
-		sc := m.schedule(run, steps-raceSteps, 0, "improving roles")
-		return cheapest(m.improve(run, winner.start, sc, (*state).annealInRounds), winner)
+		sc := m.schedule(run, steps-spent, 0, "improving roles")
+		return cheapest(m.improve(run, best.start, sc, (*state).annealInCycles), best)
 	}
 	run.Report("improving roles", 0, 0)
-	again := slices.Repeat([]start{winner.start}, copies)
-	if len(ranked) > 1 {
-		again[copies-1] = ranked[1].start
+	for task := 1 + len(starts); !run.Over(); task += copies {
+		again := slices.Repeat([]admittedStart{best.start}, copies)
+		if len(ranked) > 1 {
+			again[copies-1] = ranked[1].start
+		}
+		cycle := nextCycle(spent, steps, 1)
+		ranked = m.race(run, float64(cycle)/float64(max(1, steps-spent)), again, cycle, task)
+		spent += cycle
+		before := best
+		best = cheapest(append(ranked, before)...)
+		if spent >= steps || m.hasConverged(run, before.cost, best.cost) {
+			break
+		}
 	}
-	return cheapest(append(m.race(run, again, steps-raceSteps, 1+len(starts)), winner)...)
+	return best
 }
 
-// race anneals each start on one core, with an equal share of the steps, and
-// ranks the results. The first race of a search has firstTask 1.
-func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*solution {
+// nextCycle returns the steps of the next cooling: several times those of all before
+// it, or all that are left if those are hardly more.
+func nextCycle(spent, steps, growth int) int {
+	if left := steps - spent; left/2 < growth*spent || spent == 0 {
+		return left
+	}
+	return growth * spent
+}
+
+// hasConverged reports whether a cooling changed the cost too little for a longer one
+// to follow. One that ends above its start was too short to undo the heating.
+func (m *model) hasConverged(run *search.Run, before, after float64) bool {
+	const (
+		gainPerCell = 3e-5 // in least prices, at an effort of 1
+		leastGain   = 1e-3 // above the price of any free elements
+	)
+	return math.Abs(before-after) < max(leastGain, gainPerCell*float64(m.cells)/run.Effort())
+}
+
+// annealInCycles cools the state again and again on all cores, each time for longer,
+// until that gains nothing. It returns the best result.
+func (s *state) annealInCycles(run *search.Run, sc schedule) (best *solution) {
+	sc.total = sc.steps
+	sc.steps = max(min(sc.total, int(s.budget()))/(1+cycleGrowth), leastCycle*s.cells)
+	if 3*sc.steps > sc.total {
+		sc.steps = sc.total
+	}
+	previous := s.cost
+	for {
+		s.annealInRounds(run.Share(float64(sc.steps)/float64(sc.total-sc.before)), sc)
+		if run.Err() != nil {
+			return nil
+		}
+		best = cheapest(s.save(run), best)
+		sc.before += sc.steps
+		if sc.before >= sc.total || run.Over() || s.hasConverged(run, previous, best.cost) {
+			return best
+		}
+		previous = best.cost
+		sc.steps = nextCycle(sc.before, sc.total, cycleGrowth)
+	}
+}
+
+// race anneals each start on one core, with an equal share of the steps, and ranks the
+// results. It takes a share of the time. The first race of a search has firstTask 1.
+func (m *model) race(run *search.Run, timeShare float64, starts []admittedStart, steps, firstTask int) []*solution {
+	run = run.Share(timeShare)
 	results := make([]*solution, len(starts))
 	search.Each(len(starts), func(i int) {
 		sc := m.schedule(run, steps/len(starts), firstTask+i, "")
@@ -80,14 +225,18 @@ func (m *model) race(run *search.Run, starts []start, steps, firstTask int) []*s
 		case firstTask > 1 && i%2 == 1:
 			sc.hot *= copyReheat
 		}
-		waiting := (len(starts) - 1 - i) / search.Workers()
-		results[i] = m.improve(run.Share(1/float64(1+waiting)), starts[i], sc, (*state).anneal)
+		share := run
+		if i > 0 || search.Workers() == 1 { // the first may be slow to make, and has a core to itself
+			waiting := (len(starts) - 1 - i) / max(1, search.Workers()-1)
+			share = run.Share(1 / float64(1+waiting))
+		}
+		results[i] = m.improve(share, starts[i], sc, (*state).anneal)
 	})
 	return rank(results)
 }
 
 // improve is like annealFrom, but repairs forbidden direct grants and anneals again.
-func (m *model) improve(run *search.Run, from start, sc schedule, anneal annealer) *solution {
+func (m *model) improve(run *search.Run, from admittedStart, sc schedule, anneal annealer) *solution {
 	if !m.needsRepair() {
 		return m.annealFrom(run, from, sc, anneal)
 	}
@@ -100,12 +249,12 @@ func (m *model) improve(run *search.Run, from start, sc schedule, anneal anneale
 }
 
 // annealFrom anneals a start, and returns the better of it and the result, or nil if
-// the run is over first.
-func (m *model) annealFrom(run *search.Run, from start, sc schedule, anneal annealer) *solution {
+// there is no such start or the run is over first.
+func (m *model) annealFrom(run *search.Run, from admittedStart, sc schedule, anneal annealer) *solution {
 	// Listing each grant of a large matrix as an exception would take longer
 	// than loading one start, and be of less use.
 	loading, enforcing := run, run
-	if len(m.rows) > sampleFrom && sc.isFirst {
+	if len(m.rows) > sampleFrom && sc.isFirst && !m.remines() {
 		loading = run.Untimed()
 		if m.allowsAnyRole() {
 			enforcing = loading // it only drops unused roles
@@ -114,19 +263,19 @@ func (m *model) annealFrom(run *search.Run, from start, sc schedule, anneal anne
 	if loading.Over() {
 		return nil
 	}
-	s := m.load(loading, from(run, sc.rng))
-	if s == nil || !newWorker(s).enforce(enforcing) {
+	roles := from(run, sc.rng)
+	if roles == nil {
 		return nil
 	}
-	loaded := s.save()
+	s := m.load(loading, roles)
+	if s == nil || !newWorker(s, enforcing).enforce(enforcing) {
+		return nil
+	}
+	loaded := s.save(run)
 	if run.Over() {
 		return loaded
 	}
-	passed := anneal(s, run, sc)
-	if run.Err() != nil {
-		return nil
-	}
-	return cheapest(loaded, passed, s.save())
+	return cheapest(loaded, anneal(s, run, sc))
 }
 
 // rank puts the solutions in order of cost, and drops the nil ones.

@@ -5,21 +5,41 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/draft"
-	"example.com/rolemine/internal/engine/cover"
-	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 )
 
-// A start makes admitted roles for a search to begin with. The start matters
-// more than the schedule, and no one start suits every matrix.
-type start func(*search.Run, *rand.Rand) []listedRole
+// A start returns roles for a search to begin with, or nil if it has none to offer. The
+// start matters more than the schedule, and no one start suits every matrix.
+type start func(*search.Run) []listedRole
+
+func startOf(roles []listedRole) start {
+	if roles == nil {
+		roles = []listedRole{}
+	}
+	return func(*search.Run) []listedRole { return roles }
+}
+
+// An admittedStart is a start whose roles have been through [model.admit].
+type admittedStart func(*search.Run, *rand.Rand) []listedRole
+
+func (s *solution) start(run *search.Run, _ *rand.Rand) []listedRole { return startOf(s.roles)(run) }
+
+func (m *model) admitted(starts ...start) []admittedStart {
+	all := make([]admittedStart, len(starts))
+	for i, from := range starts {
+		all[i] = func(run *search.Run, rng *rand.Rand) []listedRole {
+			if roles := from(run); roles != nil {
+				return m.admit(roles, rng)
+			}
+			return nil
+		}
+	}
+	return all
+}
 
 const (
-	// A matrix of more than sampleFrom rows starts from the roles of one user in
-	// sampleRate, where moves cost a fraction as much.
-	sampleFrom = 8000
-	sampleRate = 6
+	slowStartTime = 0.2 // of a time limit, where the slow start is made by itself
 
 	// A role for each column is a good start only while a row has few columns, or the
 	// matrix is so small that trying it costs little.
@@ -30,120 +50,63 @@ const (
 	racingFrom = 3000
 )
 
-// starts returns the starts that suit a problem.
-func (m *model) starts(run *search.Run, p Problem) []start {
+// starts returns the starts that suit the model, and the cover if that is among them.
+// now lists the current roles.
+func (m *model) starts(run *search.Run, given []start, now []listedRole) ([]admittedStart, *flatCover) {
 	var all []start
 	if m.remines() {
-		all = append(all, m.from(m.listCurrent()))
+		all = append(all, startOf(now))
 	}
-	for _, roles := range p.Starts {
-		all = append(all, m.from(listDrafts(roles)))
-	}
-	hasCurrent := m.remines() && len(m.current.Roles) > 0
-	if hasCurrent && !m.needsRepair() || m.frozen && !m.noDirect {
-		return all
-	}
-	if len(m.rows) <= sampleFrom || m.needsRepair() {
-		all = append(all, m.fromCover(p.Matrix))
-		if m.cells >= roundsFrom && run.Steps(m.budget()) < racingFrom*m.cells && m.allowsAnyRole() {
-			return all
+	isLarge := len(m.rows) > sampleFrom
+	for _, from := range given {
+		// On a large matrix a race costs too much to hold it for a start that is none.
+		if !isLarge || from(run.Share(slowStartTime)) != nil {
+			all = append(all, from)
 		}
 	}
-	return append(all, m.freshStarts()...)
+	hasCurrent := m.remines() && len(now) > 0
+	if hasCurrent && !m.needsRepair() || m.frozen && !m.noDirect {
+		if len(all) == 0 {
+			all = append(all, startOf(nil))
+		}
+		return m.admitted(all...), nil
+	}
+	if isLarge {
+		roles, carryOver := m.mineSample(run)
+		all = append(all, startOf(roles))
+		if carryOver && !m.needsRepair() || run.Over() {
+			return m.admitted(all...), nil
+		}
+	}
+	cover := m.quickCover(run)
+	all = append(all, startOf(cover.wide()))
+	canRace := m.cells < roundsFrom || run.Steps(m.budget()) >= racingFrom*m.cells || !m.allowsAnyRole()
+	if !isLarge && canRace {
+		all = append(all, m.freshStarts()...)
+	}
+	return m.admitted(all...), cover
 }
 
 // freshStarts returns the starts that need nothing but the rows.
 func (m *model) freshStarts() []start {
-	if len(m.rows) > sampleFrom {
-		return []start{m.fromSample}
+	all := []start{startOf(nil)}
+	squares := 0 // over the cells, the width of the row
+	for _, set := range m.rows {
+		squares += len(set) * len(set)
 	}
-	all := []start{m.from(nil)}
-	if m.cells <= columnsStartUpTo*len(m.rows) || m.cells < columnsStartUpToCells {
+	if squares <= columnsStartUpTo*m.cells || m.cells < columnsStartUpToCells {
 		var single [][]int32
 		for c, rows := range m.columns {
 			if len(rows) > 0 {
 				single = append(single, []int32{int32(c)})
 			}
 		}
-		all = append(all, m.from(m.listSets(single)))
+		all = append(all, startOf(m.listSets(single)))
 	}
 	if m.cells < roundsFrom {
-		all = append(all, m.from(m.listSets(m.rows)))
+		all = append(all, startOf(m.listSets(m.rows)))
 	}
 	return all
-}
-
-func (m *model) from(roles []listedRole) start {
-	return func(_ *search.Run, rng *rand.Rand) []listedRole { return m.admit(roles, rng) }
-}
-
-// fromCover is the start that has the fewest flat roles.
-func (m *model) fromCover(matrix *reduced.Matrix) start {
-	const (
-		effort    = 0.05 // at most; the last few roles that more would save do not lower the WSC
-		timeShare = 0.3
-	)
-	return func(run *search.Run, rng *rand.Rand) []listedRole {
-		quick := run.Scaled(effort / max(1, run.Effort())).Share(timeShare).Silent()
-		roles := cover.Fewest(quick, matrix).Roles
-		if room := m.MaxRoles - len(m.keep); m.noDirect && len(roles) > room {
-			roles = cover.Within(run.Share(0.5).Silent(), matrix, room).Roles
-		}
-		return m.admit(m.listSets(roles), rng)
-	}
-}
-
-// fromSample is the start that solves a sample of the users.
-func (m *model) fromSample(run *search.Run, rng *rand.Rand) []listedRole {
-	const (
-		timeShare   = 0.4
-		effortShare = 0.5
-		leastEffort = 0.01 // for a result that is wanted after the time has run out
-	)
-	run.Report("mining a sample", 0, 0)
-	small := m.sample(rng)
-	found := small.solve(run.Share(timeShare).Scaled(effortShare).Silent(), small.freshStarts())
-	if found == nil && len(small.rows) <= sampleFrom {
-		found = small.solve(run.Untimed().Scaled(leastEffort/run.Effort()).Silent(), []start{small.from(nil)})
-	}
-	if found == nil {
-		return m.admit(nil, rng)
-	}
-	for i := range found.roles {
-		found.roles[i].rows = nil
-	}
-	return m.admit(found.roles, rng)
-}
-
-// sample returns the model of one user in sampleRate, without the kept and the
-// current roles.
-func (m *model) sample(rng *rand.Rand) *model {
-	small := &model{
-		Bounds:       m.Bounds,
-		minMembers:   (m.minMembers + sampleRate - 1) / sampleRate,
-		topLevel:     m.topLevel,
-		Prices:       m.Prices,
-		noDirect:     m.noDirect,
-		frozen:       m.frozen,
-		privateRoles: m.privateRoles,
-		extra:        m.extra,
-	}
-	for row, users := range m.weights {
-		sampled := (users + rng.Int32N(sampleRate)) / sampleRate
-		if sampled == 0 {
-			continue
-		}
-		small.rows = append(small.rows, m.rows[row])
-		small.weights = append(small.weights, sampled)
-		if m.given != nil {
-			small.given = append(small.given, m.given[row])
-		}
-		if m.taken != nil {
-			small.taken = append(small.taken, m.taken[row])
-		}
-	}
-	small.columnIndex = newColumnIndex(sets.Invert(small.rows, len(m.extra)), len(small.rows))
-	return small
 }
 
 // admit puts the kept roles before a start, and cuts its roles down to what a
@@ -192,6 +155,9 @@ func (m *model) besideKept(start []listedRole) []listedRole {
 
 // listCurrent returns the current roles as a start.
 func (m *model) listCurrent() []listedRole {
+	if m.current == nil {
+		return nil
+	}
 	list := make([]listedRole, len(m.current.Roles))
 	for r, role := range m.current.Roles {
 		who := identity{level: int32(role.Depth), origin: int32(r), kept: none}

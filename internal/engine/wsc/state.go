@@ -2,6 +2,7 @@ package wsc
 
 import (
 	"slices"
+	"sync/atomic"
 )
 
 const (
@@ -12,14 +13,17 @@ const (
 // A state is a set of roles with a cover for each row and each role.
 type state struct {
 	*model
-	nodes []node // the rows, then the roles
-	roles []role // by node, less the number of rows
-	cost  float64
+	nodes      []node   // the rows, then the roles
+	roles      []role   // by node, less the number of rows
+	signatures []uint64 // of the roles, apart from them since a search for seniors reads little else
+	cost       float64
 
 	live       []int32
 	free       []int32   // nodes to use again
 	carriers   [][]int32 // column → the live roles that carry it
 	successors []int32   // current role → the live role that continues it, or none
+
+	words atomic.Int64 // that load has taken
 
 	// Trials that were weighed before these roles came and went may still be
 	// waiting, so the removed nodes are not used again until [state.endRound].
@@ -32,11 +36,10 @@ type role struct {
 	rows, seniors []int32 // the nodes that list it as inside them
 	members       int32   // users who have it as a part
 	inheritors    int32   // roles that have it as a part
-	signature     uint64
-	at            int32 // its place in live, or none
+	at            int32   // its place in live, or none
 
-	// A role is isolated if it carries nothing or no row can have it. It is then
-	// linked only to the nodes that it starts with.
+	// A role is isolated if it carries nothing, if no row can have it, or if it is one of
+	// very many equal ones. It is then linked only to the nodes that it starts with.
 	isolated bool
 }
 
@@ -104,18 +107,19 @@ func (s *state) newRole(set []int32, who identity, isolated bool) int32 {
 	} else {
 		s.nodes = append(s.nodes, node{})
 		s.roles = append(s.roles, role{})
+		s.signatures = append(s.signatures, 0)
 	}
 	n, r := &s.nodes[id], s.role(id)
 	n.set = append(n.set[:0], set...)
 	n.cost = 0
 	*r = role{
-		identity:  who,
-		rows:      r.rows[:0],
-		seniors:   r.seniors[:0],
-		signature: signatureOf(set),
-		at:        int32(len(s.live)),
-		isolated:  isolated,
+		identity: who,
+		rows:     r.rows[:0],
+		seniors:  r.seniors[:0],
+		at:       int32(len(s.live)),
+		isolated: isolated,
 	}
+	s.signatures[int(id)-len(s.rows)] = signatureOf(set)
 	s.live = append(s.live, id)
 	if !isolated {
 		for _, c := range set {

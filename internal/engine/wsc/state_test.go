@@ -28,14 +28,13 @@ func unevenWeights() metrics.Weights {
 	return metrics.Weights{Role: 3, User: 1, Permission: 2, Hierarchy: 1.5, Direct: 2.5}
 }
 
+func plainRun(t *testing.T) *search.Run { return search.New(t.Context(), 0, 1) }
+
 // reduce completes a problem with its matrix.
 func reduce(t *testing.T, upa *matrix.UPA, p Problem) Problem {
 	t.Helper()
-	inForce, err := current.Resolve(p.Current)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if p.Matrix, err = problem.Reduce(t.Context(), upa, p.Limits, inForce, nil, nil); err != nil {
+	var err error
+	if p.Matrix, err = problem.Reduce(t.Context(), upa, p.Limits, p.Current, nil, nil); err != nil {
 		t.Fatal(err)
 	}
 	return p
@@ -54,7 +53,7 @@ func toConfig(t *testing.T, p Problem, roles []draft.Role) *miner.Config {
 // It checks the invariants on the way.
 func annealed(t *testing.T, p Problem, seed uint64) *state {
 	t.Helper()
-	m, err := newModel(p)
+	m, err := newModel(plainRun(t), p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,16 +72,16 @@ func annealed(t *testing.T, p Problem, seed uint64) *state {
 		start = m.listCurrent()
 	}
 	s = m.load(run, m.admit(start, sc.rng))
-	newWorker(s).enforce(run)
+	newWorker(s, run).enforce(run)
 	checkInvariants(t, s)
-	[]annealer{(*state).anneal, (*state).annealInRounds}[seed%2](s, run, sc)
+	[]annealer{(*state).anneal, (*state).annealInCycles}[seed%2](s, run, sc)
 	return s
 }
 
 // checkInvariants compares what a state keeps up move by move with the definitions.
 func checkInvariants(t *testing.T, s *state) {
 	t.Helper()
-	w := newWorker(s)
+	w := newWorker(s, plainRun(t))
 	members := map[int32]int32{}
 	inheritors := map[int32]int32{}
 	total := 0.0
@@ -159,7 +158,7 @@ func TestTheStateCountsTheWSC(t *testing.T) {
 		p := reduce(t, data.UPA, Problem{Prices: cost.Weights(unevenWeights())})
 		s := annealed(t, p, seed)
 		counted := s.cost
-		config := toConfig(t, p, s.drafts(s.save()))
+		config := toConfig(t, p, s.drafts(plainRun(t), s.save(plainRun(t))))
 		if wsc := metrics.WSC(config, unevenWeights()); math.Abs(wsc-counted) > 1e-6 || len(config.Roles) == 0 {
 			t.Errorf("seed %d: the search counts %v, but its %d roles have a WSC of %v", seed, counted, len(config.Roles), wsc)
 		}
@@ -167,7 +166,7 @@ func TestTheStateCountsTheWSC(t *testing.T) {
 }
 
 // staleProblem has random limits, and current roles that were mined before some grants changed.
-func staleProblem(t *testing.T, seed uint64) (*matrix.UPA, Problem) {
+func staleProblem(t *testing.T, seed uint64) (*matrix.UPA, *miner.Config, Problem) {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(seed, 1))
 	planted := minertest.Planted{Seed: seed, Users: 30, Permissions: 24, Roles: 6}
@@ -178,11 +177,15 @@ func staleProblem(t *testing.T, seed uint64) (*matrix.UPA, Problem) {
 	}
 	planted.Noise = 0.08
 	upa := dataset.Generate(t, planted).UPA
-	p := Problem{Prices: before.Prices, Current: toConfig(t, before, roles), Change: []float64{0.2, 0.5, 0.9}[seed%3]}
+	p := Problem{Prices: before.Prices, Change: []float64{0.2, 0.5, 0.9}[seed%3]}
+	stale := toConfig(t, before, roles)
+	if p.Current, err = current.Resolve(stale); err != nil {
+		t.Fatal(err)
+	}
 	if l := configtest.RandomLimits(rng, upa.Permissions()); seed%4 > 0 && limits.Check(l) == nil {
 		p.Limits = l
 	}
-	return upa, reduce(t, upa, p)
+	return upa, stale, reduce(t, upa, p)
 }
 
 // elements lists what the price of change is paid for, with the weight of each.
@@ -208,11 +211,11 @@ func elements(c *miner.Config, w metrics.Weights) map[string]float64 {
 
 func TestTheStateKeepsLimitsAndCountsChanges(t *testing.T) {
 	for seed := range uint64(60) {
-		upa, p := staleProblem(t, seed)
+		upa, stale, p := staleProblem(t, seed)
 		s := annealed(t, p, seed)
 		counted := s.cost
-		saved := s.save()
-		roles := s.drafts(saved)
+		saved := s.save(plainRun(t))
+		roles := s.drafts(plainRun(t), saved)
 		for i, role := range saved.roles {
 			if role.origin == none && role.kept == none {
 				roles[i].Name = fmt.Sprint("new ", i) // the search does not count on an inherited name
@@ -228,7 +231,7 @@ func TestTheStateKeepsLimitsAndCountsChanges(t *testing.T) {
 		}
 		// The search leaves out the price of removing everything, which is the same for all states.
 		want := 0.0
-		before := elements(p.Current, unevenWeights())
+		before := elements(stale, unevenWeights())
 		for element, weight := range elements(config, unevenWeights()) {
 			if _, existed := before[element]; existed {
 				want += weight - p.Change

@@ -78,9 +78,10 @@ func (w *worker) weigh(m move, allowed float64) bool {
 	t.reset(m, allowed)
 	rise := 0.0
 	if m.adds() {
-		if !w.findSeniors() || !w.findRows() {
+		if !w.findRows() || !w.findSeniors() {
 			return false
 		}
+		w.listRows()
 		gain := w.estimateGains()
 		isPlain := m.drop == none && m.who.origin == none
 		if isPlain && w.leastCost(m.set)-gain > allowed+tiny {
@@ -128,10 +129,9 @@ func (w *worker) findSeniors() bool {
 	w.projector.load(t.set)
 	signature := signatureOf(t.set)
 	candidates := w.possibleSeniors(t.set)
-	w.spend(4 * (len(candidates) + len(t.set)))
+	w.spend(len(candidates) + 4*len(t.set))
 	for _, id := range candidates {
-		r := w.role(id)
-		if signature&^r.signature != 0 || id == t.drop {
+		if signature&^w.signatures[int(id)-len(w.rows)] != 0 || id == t.drop {
 			continue
 		}
 		set := w.nodes[id].set
@@ -146,7 +146,7 @@ func (w *worker) findSeniors() bool {
 		if len(set) == len(t.set) && t.who.origin == none {
 			return false
 		}
-		if len(set) > len(t.set) && w.mayInherit(r.identity, t.who) {
+		if len(set) > len(t.set) && w.mayInherit(w.role(id).identity, t.who) {
 			t.containers = append(t.containers, id)
 			t.masks = append(t.masks, covered...)
 		}
@@ -154,25 +154,25 @@ func (w *worker) findSeniors() bool {
 	return true
 }
 
-// findRows lists, after the seniors, the rows that may have the added role. It
-// reports whether the trial is worth going on with.
+// findRows finds, in w.holding, the rows that may have the added role. It reports
+// whether the trial is worth going on with.
 func (w *worker) findRows() bool {
-	t := &w.trial
-	seniors := len(t.containers)
 	var steps int
-	t.containers, steps = w.holders(t.containers, t.set)
+	w.holding, steps = w.holders(w.holding[:0], w.trial.set)
 	w.spend(steps)
-	rows := t.containers[seniors:]
-	if len(rows) == 0 || w.skipsAdded(len(rows)) || !w.haveEnoughUsers(rows) {
-		return false
-	}
-	w.prefetch(rows)
-	for _, row := range rows {
+	return len(w.holding) > 0 && !w.skipsAdded(len(w.holding)) && w.haveEnoughUsers(w.holding)
+}
+
+// listRows lists those rows after the seniors.
+func (w *worker) listRows() {
+	t := &w.trial
+	t.containers = append(t.containers, w.holding...)
+	w.prefetch(w.holding)
+	for _, row := range w.holding {
 		set := w.nodes[row].set
 		t.masks = append(t.masks, w.onto(set)...)
 		w.spend(10 + len(set))
 	}
-	return true
 }
 
 // manyRows is the number of rows above which a role is moved only now and then, so

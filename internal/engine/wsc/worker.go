@@ -1,6 +1,10 @@
 package wsc
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"example.com/rolemine/internal/search"
+)
 
 // A worker is the scratch memory of one goroutine. It reads the state, and only
 // [worker.commit] writes to it.
@@ -22,6 +26,7 @@ type worker struct {
 	shape     mask    // of the role being proposed, over the node that it is cut from
 	uncovered mask    // of the node that a proposal looks at
 	wanted    mask    // of refit
+	holding   []int32 // the rows that have the added role
 	proposed  []int32 // the columns of the role being proposed
 	list      []int32 // any short-lived list of columns or roles
 
@@ -29,10 +34,10 @@ type worker struct {
 	_          [64]byte // keeps workers out of each other's cache lines
 }
 
-func newWorker(s *state) *worker {
+func newWorker(s *state, run *search.Run) *worker {
 	w := &worker{state: s, places: make([]int32, len(s.extra))}
 	w.rng = rand.New(&w.source)
-	w.coverer = coverer{extra: s.extra, rng: w.rng}
+	w.coverer = coverer{extra: s.extra, rng: w.rng, watch: run.Poll()}
 	w.projector.in = make([]uint8, len(s.extra))
 	return w
 }

@@ -1,6 +1,8 @@
 package wsc
 
 import (
+	"sync"
+
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/current"
@@ -15,8 +17,8 @@ type Problem struct {
 	Matrix  *reduced.Matrix // from problem.Reduce, if there are Limits or Current
 	Prices  cost.Weights    // resolved
 	Limits  miner.Limits
-	Current *miner.Config // roles to start from, whose names survive
-	Change  float64       // the price of each element added to or removed from Current
+	Current *current.Config // roles to start from, whose names survive
+	Change  float64         // the price of each element added to or removed from Current
 
 	Given [][]int32 // row → columns that something else grants, which roles may overlap
 	Taken []int32   // row → roles that it has elsewhere, which count toward MaxRolesPerUser
@@ -24,6 +26,9 @@ type Problem struct {
 	// Starts are known solutions. The result is no worse than any that keeps the
 	// limits, if Change is 0.
 	Starts [][]draft.Role
+
+	// SlowStart makes one more, or returns nil. It is called at most once, beside other work.
+	SlowStart func(*search.Run) []draft.Role
 }
 
 // Minimize returns the cheapest roles that it finds, the kept ones first. The
@@ -34,7 +39,7 @@ func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 	if err := limits.Check(p.Limits); err != nil {
 		return nil, err
 	}
-	m, err := newModel(p)
+	m, err := newModel(run, p)
 	if err != nil {
 		return nil, err
 	}
@@ -42,30 +47,54 @@ func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 		return nil, err
 	}
 	var best *solution
-	if p.forbiddenWeight() == "" && len(m.rows) > 0 {
-		best = m.solve(run, m.starts(run, p))
+	if p.forbiddenWeight() == "" {
+		best = m.minimize(run, p.givenStarts())
+	} else {
+		best = m.withoutRoles(run)
 	}
 	if err := run.Err(); err != nil {
 		return nil, err
 	}
-	if m.current != nil && p.forbiddenWeight() == "" {
-		best = cheapest(best, m.unchanged())
-	}
-	best = cheapest(best, m.withoutRoles())
 	if m.noDirect && best.directRow != none {
 		return nil, p.infeasible(run, best.directRow)
 	}
-	return m.drafts(best), nil
+	roles := m.drafts(run, best)
+	return roles, run.Err()
+}
+
+// givenStarts returns the starts of the caller, the slow one first.
+func (p *Problem) givenStarts() []start {
+	var all []start
+	if p.SlowStart != nil {
+		var (
+			once  sync.Once
+			roles []listedRole
+		)
+		all = append(all, func(run *search.Run) []listedRole {
+			once.Do(func() {
+				if made := p.SlowStart(run); made != nil {
+					roles = listDrafts(made)
+				}
+			})
+			return roles
+		})
+	}
+	for _, roles := range p.Starts {
+		all = append(all, startOf(listDrafts(roles)))
+	}
+	return all
 }
 
 // placeCurrent returns Current on the matrix, or nil.
-func (p *Problem) placeCurrent() (*current.Roles, error) {
-	inForce, err := current.Resolve(p.Current)
-	if inForce == nil {
+func (p *Problem) placeCurrent(run *search.Run) (*current.Roles, error) {
+	if p.Current == nil {
+		return nil, nil
+	}
+	placed, err := p.Current.OnLinear(run.Context(), p.Matrix)
+	if err != nil {
 		return nil, err
 	}
-	placed := inForce.On(p.Matrix)
-	placed.DropForeign(inForce, p.Limits)
+	placed.DropForeign(p.Current, p.Limits)
 	return placed, nil
 }
 

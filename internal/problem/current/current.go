@@ -8,10 +8,8 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
-	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -46,6 +44,8 @@ type Roles struct {
 // A Role is one role over the rows and columns of a matrix. Its sets ascend.
 type Role struct {
 	Name    string
+	ID      string
+	Labels  map[string]string
 	Rule    *miner.Rule
 	Own     []int32 // columns
 	Carried []int32 // columns, the inherited ones included
@@ -60,62 +60,8 @@ type Role struct {
 
 	Foreign []string // its own permissions that nobody holds
 	Closed  bool     // it carries such a permission, so nobody can be a member
-}
 
-// On places c on m. The users of one row must have the same roles and direct grants
-// in c, and no column may mix permissions that c tells apart.
-func (c *Config) On(m *reduced.Matrix) *Roles {
-	g := c.Graph
-	columnOf := sets.Places(m.PermissionNames, g.PermissionNames)
-	for p, place := range columnOf {
-		if place >= 0 {
-			columnOf[p] = m.ColumnOf[place]
-		}
-	}
-	isForeign := func(p int32) bool { return columnOf[p] < 0 }
-	placed := &Roles{
-		Roles:    make([]Role, len(g.Roles)),
-		Assigned: make([][]int32, len(m.Rows)),
-		Direct:   make([][]int32, len(m.Rows)),
-	}
-	depths := g.Depths()
-	for r, carried := range g.Carried() {
-		role := Role{
-			Name:    g.Roles[r].Name,
-			Rule:    c.Source[r].Rule,
-			Own:     sets.Map(g.Roles[r].Own, columnOf),
-			Carried: sets.Map(carried, columnOf),
-			Juniors: g.Roles[r].Juniors,
-			Depth:   depths[r],
-			Closed:  slices.ContainsFunc(carried, isForeign),
-		}
-		for _, p := range g.Roles[r].Own {
-			if isForeign(p) {
-				role.Foreign = append(role.Foreign, g.PermissionNames[p])
-			}
-		}
-		placed.Roles[r] = role
-	}
-	placed.addMembers(m, g, columnOf)
-	return placed
-}
-
-func (placed *Roles) addMembers(m *reduced.Matrix, g *rolegraph.Graph, columnOf []int32) {
-	walker := g.Walker()
-	for u, user := range sets.Places(m.UserNames, g.UserNames) {
-		was := &g.Users[u]
-		switch {
-		case user < 0 && len(walker.Held(nil, int32(u))) > 0: // has left
-		case user < 0 || m.RowOf[user] < 0:
-			for _, r := range was.Roles {
-				placed.Roles[r].Idle = append(placed.Roles[r].Idle, g.UserNames[u])
-			}
-		case m.Users[m.RowOf[user]][0] == user: // the first of a row speaks for it
-			placed.Assigned[m.RowOf[user]] = was.Roles
-			placed.Direct[m.RowOf[user]] = sets.Map(was.Granted, columnOf)
-		}
-	}
-	for r, rows := range sets.Invert(placed.Assigned, len(placed.Roles)) {
-		placed.Roles[r].Rows = rows
-	}
+	// Large marks a role whose Carried is left out by [Config.OnLinear]. Its seniors
+	// are large too.
+	Large bool
 }

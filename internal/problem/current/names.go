@@ -34,7 +34,7 @@ func (placed *Roles) PassOnNames(mined []Mined) {
 	)
 	for r := range placed.Roles {
 		was := &placed.Roles[r]
-		if taken[was.Name] {
+		if taken[was.Name] || was.Large {
 			continue
 		}
 		if key := ruleKey(was.Rule); key != "" && byRule[key] == nil {
