@@ -84,7 +84,7 @@ func TestLargeWeightLeavesTheOthersInForce(t *testing.T) {
 		return wsca(mine(t, attribute.Miner{Weights: w, Effort: 0.1}, data), data, w)
 	}
 	forbidden := costAt(math.Inf(1))
-	for _, direct := range []float64{1e8, 1e12} {
+	for _, direct := range []float64{1e8, 1e12, 1e20} {
 		got := costAt(direct)
 		if got > 1.02*forbidden {
 			t.Errorf("the WSCA is %v at Direct %v, but %v with no direct grant allowed", got, direct, forbidden)

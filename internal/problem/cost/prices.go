@@ -51,16 +51,69 @@ func Scale(w Weights, change float64, grants int) Prices {
 	if len(ordinary) == 0 {
 		ordinary = []float64{1}
 	}
-	unit := max(slices.Min(ordinary), slices.Max(ordinary)*(1/widestRatio))
-	dearest := slices.Max(ordinary) / unit
-	p.Change = min(change/unit, dearestChange*dearest)
+	scale := newScale(ordinary)
+	dearest := scale.of(slices.Max(ordinary))
+	p.Change = min(scale.of(change), dearestChange*dearest)
 	for _, price := range ordinary {
-		p.Mean += price / unit / float64(len(ordinary))
+		p.Mean += scale.of(price) / float64(len(ordinary))
 	}
 	const elementsPerGrant = 4 // at most a role, a member, a permission and an inheritance
 	p.Forbidden = (dearestChange + elementsPerGrant*float64(grants)) * (dearest + p.Change)
 	for _, price := range all {
-		*price = min(max(*price/unit, free), p.Forbidden)
+		*price = min(max(scale.of(*price), free), p.Forbidden)
 	}
 	return p
+}
+
+// A scale takes the least ordinary weight to 1, and the others to at most widestRatio.
+// Where they are further apart it narrows the widest gaps between them, so that weights
+// of a like size keep their ratio.
+type scale struct {
+	weights []float64 // ascending
+	prices  []float64 // of each
+}
+
+func newScale(ordinary []float64) scale {
+	s := scale{weights: slices.Sorted(slices.Values(ordinary))}
+	gaps := make([]float64, len(ordinary)-1)
+	for i := range gaps {
+		gaps[i] = s.weights[i+1] / s.weights[i]
+	}
+	// The narrow gaps stay, and the wide ones share what those leave.
+	widest := math.Inf(1)
+	room := float64(widestRatio)
+	for i, gap := range slices.Sorted(slices.Values(gaps)) {
+		if share := math.Pow(room, 1/float64(len(gaps)-i)); gap > share {
+			widest = share
+			break
+		}
+		room /= gap
+	}
+	s.prices = []float64{1}
+	first := 0 // of the weights since the last gap that was narrowed
+	for i, gap := range gaps {
+		price := s.prices[first] * (s.weights[i+1] / s.weights[first])
+		if gap > widest && s.weights[len(gaps)]/s.weights[0] > widestRatio {
+			price = s.prices[i] * widest
+			first = i + 1
+		}
+		s.prices = append(s.prices, price)
+	}
+	return s
+}
+
+// of returns the price of any weight, by its ratio to the ordinary one that is nearest.
+func (s scale) of(weight float64) float64 {
+	i, found := slices.BinarySearch(s.weights, weight)
+	switch {
+	case found:
+		return s.prices[i]
+	case i == 0:
+		return weight / s.weights[0]
+	case i == len(s.weights):
+		return s.prices[i-1] * (weight / s.weights[i-1])
+	case weight/s.weights[i-1] < s.weights[i]/weight:
+		return min(s.prices[i], s.prices[i-1]*(weight/s.weights[i-1]))
+	}
+	return max(s.prices[i-1], s.prices[i]*(weight/s.weights[i]))
 }
