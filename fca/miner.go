@@ -22,13 +22,21 @@ import (
 // It anneals a set of roles on all cores. A move adds a role, drops one, replaces
 // one by a near copy, or chooses anew the roles of one user or the juniors of one
 // role. Several starts compete, among them a cover by the fewest roles; a matrix
-// of many thousand different users starts from the roles of a sample. Time and
-// memory grow with the grants, and no size is refused.
+// of many thousand different users starts from the roles of a sample. The search
+// ends when a longer cooling gains nothing, or when its Effort is spent. Time and
+// memory grow with the grants, and no size is refused: the few users who hold
+// nearly everything are left until the roles of the others are known.
 //
 // The search proves nothing, so another Seed or more Effort may find simpler
-// roles. Without Limits and current roles it is never worse than [Hierarchical],
-// whose result is one of its starts. Below an Effort of 0.1 it makes that start
-// only from smaller lattices, though always from those of up to 2,000 concepts.
+// roles. On real data an Effort of 0.1 comes within 1% of the default's WSC.
+//
+// Without Limits and current roles it is never worse than [Hierarchical], whose
+// result is one of its starts. Below an Effort of 0.1 it makes that start only from
+// smaller lattices, though always from those of up to 2,000 concepts. It also
+// compares its result with the fewest roles, as rmp.Miner finds them, and keeps the
+// simpler. It spares itself that search, or its last steps, only where the roles of
+// a sample explain nine tenths of all grants, where the WSC is already near one
+// element for each user and permission, or where few more roles could be saved.
 //
 // # Mining again
 //
@@ -42,7 +50,10 @@ import (
 // with a new name, and all its members count as changes.
 //
 // The UPA is the truth: where the current roles disagree with it, they change,
-// whatever that costs. Their rules and denials are not carried over.
+// whatever that costs. Their rules and denials are not carried over. Current
+// roles that are exact and within the Limits are never made worse, however short the
+// TimeLimit. A role that is more than 64 levels deep, or far wider than what all but
+// a few users hold, stays as it is while it fits its members, and so do its juniors.
 type Miner struct {
 	// Weights price the elements of the result. Condition is ignored.
 	Weights metrics.Weights

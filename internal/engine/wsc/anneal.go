@@ -10,8 +10,8 @@ import (
 
 const (
 	// The first temperature, in mean prices. A move that costs one element more is then
-	// accepted one time in twelve. A hotter start melts what the start got right.
-	hottest = 0.4
+	// accepted one time in nine. A hotter start melts what the start got right.
+	hottest = 0.45
 
 	// dearestMean bounds that mean, so that one very large weight does not melt the
 	// structure that the other weights decide.

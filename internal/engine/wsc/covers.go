@@ -39,7 +39,7 @@ func (m *model) quickCover(run *search.Run) *flatCover {
 // fullCover is the cover that package flat finds at the run's seed and effort.
 func (m *model) fullCover(run *search.Run) *flatCover {
 	c := m.newFlatCover()
-	c.Result = cover.Fewest(run.Share(0.5).Silent(), c.matrix)
+	c.Result = cover.Prove(run.Share(0.5).Silent(), c.matrix)
 	return c
 }
 
@@ -66,10 +66,10 @@ func (m *model) newFlatCover() *flatCover {
 	return c
 }
 
-// isNearlyLeast reports whether the witness shows that a longer search could save few roles.
+// isNearlyLeast reports whether the bound shows that a longer search could save few roles.
 func (c *flatCover) isNearlyLeast() bool {
 	const margin = 1.02 // annealing gains more than this
-	return float64(len(c.Roles)) <= margin*float64(len(c.Witness))
+	return float64(len(c.Roles)) <= margin*float64(c.Bound)
 }
 
 // wide returns the roles as they were found, for a state to assign.

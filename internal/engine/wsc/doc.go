@@ -39,8 +39,17 @@
 // Limits are checks on a trial. Current roles are the start, and each element that
 // they have is cheaper by the price of change, while any other is dearer by it.
 //
-// Work is counted in steps, each about a nanosecond of one core, and never by the
-// clock. The numbers that are passed to spend are such estimates for the loop beside them.
+// # The search
+//
+// Several starts are annealed briefly, and the best is cooled again and again, each time
+// for longer, until a cooling gains nothing or the budget is spent. A matrix of many rows
+// starts from the roles of a sample, and also from the fewest flat roles if those of the
+// sample do not suit the other rows. Rows and current roles that are too large for a state
+// are set aside, and covered afterwards. The result competes with solutions that take no
+// search: no roles, the current ones, and the fewest flat ones.
+//
+// Work is counted in steps, each a few nanoseconds of one core, and by the
+// clock only under a time limit. The numbers that are passed to spend are such estimates for the loop beside them.
 //
 // # Invariants
 //

@@ -85,7 +85,7 @@ func (m *model) drafts(run *search.Run, s *solution) []draft.Role {
 		if role.kept != none {
 			kept := &m.keep[role.kept]
 			roles[i] = draft.Role{
-				Name: kept.Name, Kept: true, ID: kept.ID, Labels: kept.Labels,
+				Name: kept.Name, Kept: true,
 				Columns: kept.Own, Juniors: kept.Juniors, Foreign: kept.Foreign, Rows: role.rows,
 			}
 			continue

@@ -43,11 +43,11 @@ func (m *model) budget() float64 {
 	forTiny := 5e5 + 2500*cells*cells
 	// From about 500 cells on the user waits for it, about a second at 1,200 cells.
 	forSmall := 2.5e7 * math.Sqrt(cells)
-	// Up to 20,000 cells that doubles. Twice as much again would save about one element
+	// Up to 35,000 cells that triples. Twice as much again would save about one element
 	// in a thousand.
-	forMedium := 8e8 + 3.5e4*cells
+	forMedium := 8e8 + 5e4*cells
 	// Beyond, each further cell gets about one move.
-	forLarge := 1.5e9 + 900*cells
+	forLarge := 2.5e9 + 900*cells
 	return min(forTiny, forSmall, forMedium, forLarge)
 }
 

@@ -59,6 +59,7 @@ func Minimize(run *search.Run, p Problem) ([]draft.Role, error) {
 		return nil, p.infeasible(run, best.directRow)
 	}
 	roles := m.drafts(run, best)
+	draft.IdentifyKept(roles, p.Limits.Keep)
 	return roles, run.Err()
 }
 

@@ -44,8 +44,6 @@ type Roles struct {
 // A Role is one role over the rows and columns of a matrix. Its sets ascend.
 type Role struct {
 	Name    string
-	ID      string
-	Labels  map[string]string
 	Rule    *miner.Rule
 	Own     []int32 // columns
 	Carried []int32 // columns, the inherited ones included

@@ -49,11 +49,8 @@ func (c *Config) place(ctx context.Context, m *reduced.Matrix, room int) (*Roles
 	}
 	for r, depth := range g.Depths() {
 		was := &g.Roles[r]
-		source := &c.Source[r]
-		role := Role{
-			Name: source.Name, ID: source.ID, Labels: source.Labels, Rule: source.Rule,
-			Own: sets.Map(was.Own, columnOf), Juniors: was.Juniors, Depth: depth,
-		}
+		role := Role{Name: was.Name, Rule: c.Source[r].Rule, Juniors: was.Juniors, Depth: depth}
+		role.Own = sets.Map(was.Own, columnOf)
 		for _, p := range was.Own {
 			if columnOf[p] < 0 {
 				role.Foreign = append(role.Foreign, g.PermissionNames[p])
