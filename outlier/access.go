@@ -4,7 +4,9 @@ import (
 	"context"
 	"math"
 
+	"example.com/rolemine/internal/problem/implied"
 	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/search"
 )
 
 // A ballot weighs the peers that agree with a cell against those that differ.
@@ -39,13 +41,18 @@ var models = [2]struct {
 	},
 }
 
-func (f features) suspicion(held bool) float64 {
-	votes := func(w, b ballot) float64 {
-		return w.agree*math.Log(b.agree+prior) + w.differ*math.Log(b.differ+prior)
-	}
+// byPermissions is the suspicion of a cell, apart from what like users add.
+func (f features) byPermissions(held bool) float64 {
 	m := &models[bit(held)]
-	return m.constant + votes(m.weights.users, f.users) + votes(m.weights.permissions, f.permissions) +
+	return m.constant + f.permissions.weigh(m.weights.permissions) +
 		m.weights.implied*math.Log(f.implied) + m.weights.implying*math.Log(f.implying)
+}
+
+// byUsers is what the ballot of like users adds.
+func (b ballot) byUsers(held bool) float64 { return b.weigh(models[bit(held)].weights.users) }
+
+func (b ballot) weigh(weights ballot) float64 {
+	return weights.agree*math.Log(b.agree+prior) + weights.differ*math.Log(b.differ+prior)
 }
 
 func bit(b bool) int32 {
@@ -86,7 +93,6 @@ type link struct {
 	vote     vote
 	implied  [2]float32 // the odds of this column given the other, by whether the user has this
 	implying [2]float32 // and of the other given this
-	forward  bool       // a user who has this is likely to have the other
 }
 
 // A link is followed in search of missing grants if it has this vote or these odds.
@@ -99,26 +105,45 @@ const (
 // access judges cells by the matrix alone.
 type access struct {
 	users, permissions *neighbourhood
-	links              [][]link // by column
-	own                []vote   // of the other permissions in each column
+	columnPeers        [][]peer
+	links              [][]link  // by column
+	forward            [][]int32 // column → those that a user who has it is likely to have
+	own                []vote    // of the other permissions in each column
 }
 
 // newAccess is incomplete if ctx ends.
-func newAccess(ctx context.Context, m *reduced.Matrix) *access {
-	a := &access{users: newNeighbourhood(ctx, m), permissions: newNeighbourhood(ctx, m.Transposed())}
+func newAccess(ctx context.Context, m *reduced.Matrix, levels *implied.Placed) *access {
+	a := new(access)
+	search.Each(2, func(task int) {
+		if task == 0 {
+			a.users = newNeighbourhood(ctx, m)
+		} else {
+			a.permissions = newNeighbourhood(ctx, m.Transposed())
+		}
+	})
+	if ctx.Err() != nil {
+		return a
+	}
+	a.columnPeers = a.permissions.allPeers(ctx)
+	if levels != nil {
+		dropLevels(ctx, m, a.columnPeers, levels.Walker())
+	}
 	holders := a.permissions.width
 	a.links = make([][]link, len(holders))
+	a.forward = make([][]int32, len(holders))
 	a.own = make([]vote, len(holders))
 	for c := int32(0); int(c) < len(holders) && ctx.Err() == nil; c++ {
 		a.own[c] = a.permissions.vote(c, peer{c, holders[c]})
-		a.links[c] = make([]link, len(a.permissions.peers[c]))
-		for i, p := range a.permissions.peers[c] {
+		a.links[c] = make([]link, len(a.columnPeers[c]))
+		for i, p := range a.columnPeers[c] {
 			l := link{column: p.row, vote: a.permissions.vote(c, p)}
 			for has := range int32(2) {
 				l.implied[has] = float32(odds(p.common-has, max(0, holders[p.row]-1-p.common+has)))
 				l.implying[has] = float32(odds(p.common, max(0, holders[c]-has-p.common)))
 			}
-			l.forward = l.vote[1][0] > leastForwardVote || l.implying[1] > leastForwardOdds
+			if l.vote[1][0] > leastForwardVote || l.implying[1] > leastForwardOdds {
+				a.forward[c] = append(a.forward[c], p.row)
+			}
 			a.links[c][i] = l
 		}
 	}

@@ -1,6 +1,7 @@
 package outlier
 
 import (
+	"context"
 	"math"
 
 	"example.com/rolemine/internal/sets"
@@ -20,6 +21,10 @@ type verdict struct {
 // A scorer has the scratch memory of one goroutine.
 type scorer struct {
 	*access
+	floor        float64 // the suspicion under which a cell can be no finding
+	search       *peerSearch
+	peers        []peer // of peersRow
+	peersRow     int32
 	held, listed *sets.Marks // columns
 	holding      []float64   // column → the votes of the peers who hold it
 	lacking      []float64   // column → what those votes would be if they lacked it
@@ -27,16 +32,31 @@ type scorer struct {
 	place        []int32 // listed column → its verdict
 }
 
-func (a *access) newScorer() *scorer {
+func (a *access) newScorer(ctx context.Context, floor float64) *scorer {
 	n := len(a.links)
 	return &scorer{
-		access: a, held: sets.NewMarks(n), listed: sets.NewMarks(n),
-		holding: make([]float64, n), lacking: make([]float64, n), place: make([]int32, n),
+		access:   a,
+		floor:    floor,
+		search:   a.users.newSearch(ctx),
+		peersRow: -1,
+		held:     sets.NewMarks(n),
+		listed:   sets.NewMarks(n),
+		holding:  make([]float64, n),
+		lacking:  make([]float64, n),
+		place:    make([]int32, n),
 	}
 }
 
-// row judges the cells that a row has, and those that its peers or its
-// permissions suggest. The result is valid until the next call.
+func (s *scorer) peersOf(row int32) []peer {
+	if row != s.peersRow {
+		s.peers = s.search.peers(s.peers[:0], row)
+		s.peersRow = row
+	}
+	return s.peers
+}
+
+// row judges the cells that a row has, and those that its permissions suggest. In all but
+// a large matrix its peers suggest more. The result is valid until the next call.
 func (s *scorer) row(row int32) []verdict {
 	s.held.Clear()
 	s.listed.Clear()
@@ -44,41 +64,68 @@ func (s *scorer) row(row int32) []verdict {
 	s.held.AddAll(s.users.Rows[row])
 	for _, c := range s.users.Rows[row] {
 		s.list(c)
-		for i := range s.links[c] {
-			if l := &s.links[c][i]; l.forward {
-				s.list(l.column)
-			}
+		for _, likely := range s.forward[c] {
+			s.list(likely)
 		}
 	}
-	var allLacking [2]float64 // by whether the row has a column: the votes if no peer had it
-	for _, p := range s.users.peers[row] {
+	if s.users.isLarge && !s.anyInDoubt() {
+		return s.verdicts
+	}
+	allLacking := s.countVotes(row)
+	own := s.users.vote(row, peer{row, s.users.width[row]})
+	for i := range s.verdicts {
+		v := &s.verdicts[i]
+		has := bit(v.held)
+		users := ballot{max(0, allLacking[has]-s.lacking[v.column]), s.holding[v.column]}
+		if v.held {
+			users = ballot{users.differ, users.agree}
+		}
+		users.agree += float64(own[has][has])
+		v.usersDiffer = users.differ > users.agree
+		if !s.users.isLarge || s.inDoubt(v) {
+			v.suspicion += users.byUsers(v.held)
+		}
+	}
+	s.dropSideEffects()
+	s.discount()
+	return s.verdicts
+}
+
+// inDoubt reports whether like users could lift a cell to the floor, from its suspicion by
+// like permissions.
+func (s *scorer) inDoubt(v *verdict) bool {
+	const mostByUsers = 2.2 // what a hundred who are just like the user add, if all differ
+	return v.suspicion+mostByUsers >= s.floor
+}
+
+func (s *scorer) anyInDoubt() bool {
+	for i := range s.verdicts {
+		if s.inDoubt(&s.verdicts[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// countVotes fills in holding and lacking. It returns, by whether the row has a column, the
+// votes if no peer had it.
+func (s *scorer) countVotes(row int32) (allLacking [2]float64) {
+	for _, p := range s.peersOf(row) {
 		v := s.users.vote(row, p)
 		allLacking[0] += float64(v[0][0])
 		allLacking[1] += float64(v[1][0])
 		for _, c := range s.users.Rows[p.row] {
-			s.list(c)
+			if !s.users.isLarge {
+				s.list(c)
+			} else if !s.listed.Has(c) {
+				continue
+			}
 			has := bit(s.held.Has(c))
 			s.holding[c] += float64(v[has][1])
 			s.lacking[c] += float64(v[has][0])
 		}
 	}
-	own := s.users.vote(row, peer{row, s.users.width[row]})
-	for i := range s.verdicts {
-		v := &s.verdicts[i]
-		f := s.features(v)
-		has := bit(v.held)
-		f.users = ballot{max(0, allLacking[has]-s.lacking[v.column]), s.holding[v.column]}
-		if v.held {
-			f.users = ballot{f.users.differ, f.users.agree}
-		}
-		f.users.agree += float64(own[has][has])
-		v.suspicion = f.suspicion(v.held)
-		v.usersDiffer = f.users.differ > f.users.agree
-		v.permissionsDiffer = f.permissions.differ > 2*f.permissions.agree
-	}
-	s.dropSideEffects()
-	s.discount()
-	return s.verdicts
+	return allLacking
 }
 
 // dropSideEffects clears a cell whose suspicion follows from a mistake in
@@ -112,13 +159,19 @@ func (s *scorer) discount() {
 	}
 }
 
+// list adds a verdict on a column, unless there is one, as like permissions alone give it.
 func (s *scorer) list(c int32) {
-	if s.listed.Add(c) {
-		s.holding[c] = 0
-		s.lacking[c] = 0
-		s.place[c] = int32(len(s.verdicts))
-		s.verdicts = append(s.verdicts, verdict{column: c, held: s.held.Has(c), cause: -1})
+	if !s.listed.Add(c) {
+		return
 	}
+	s.holding[c] = 0
+	s.lacking[c] = 0
+	s.place[c] = int32(len(s.verdicts))
+	v := verdict{column: c, held: s.held.Has(c)}
+	f := s.features(&v)
+	v.suspicion = f.byPermissions(v.held)
+	v.permissionsDiffer = f.permissions.differ > 2*f.permissions.agree
+	s.verdicts = append(s.verdicts, v)
 }
 
 // features returns all but those of the users, for the present row, and sets the

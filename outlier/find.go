@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"example.com/rolemine/internal/problem/implied"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
@@ -33,13 +34,22 @@ type Finding struct {
 //     with the user hold it, and more so if attributes account for nearly all its
 //     other holders. This finds the user who has moved and kept a whole job's
 //     access, which looks normal by access alone.
+//   - PermissionAttributes. A grant is more suspect if it is the user's only one
+//     with some value, such as an application, of which others hold several, and
+//     less so if the user holds more with it.
+//   - Implies. Whoever holds a permission counts as holding what it implies, in the
+//     reasons too. Only a user's strongest permissions can be findings, and nobody is
+//     suspect, or said to miss anything, for holding a lower level than others. A
+//     cycle is an error, and implications that multiply the grants by more than 16
+//     may give [miner.ErrTooLarge].
 //   - Usage. A grant is more suspect if it was never used, as far as the log
 //     covers the user and the permission, and so is the lack of one that was. A
 //     negative or infinite count, or NaN, is an error.
 //
 // It compares each user and each permission with a bounded number of others, so
-// time and memory grow with the grants. It works on all cores, and the same
-// input gives the same result.
+// time and memory grow with the grants. From about a million grants on, it looks for
+// like users only where the user's other permissions leave a grant in doubt.
+// It works on all cores, and the same input gives the same result.
 func Find(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Finding, error) {
 	return search.Do(ctx, "outlier", upa, search.Options{}, func(run *search.Run) ([]Finding, error) {
 		run.Report("finding peers", 0, 0)
@@ -48,8 +58,10 @@ func Find(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) ([]Finding, e
 			return nil, err
 		}
 		return collect(run, len(e.m.Rows), func() func([]Finding, int32) []Finding {
-			r := e.newReviewer()
-			return func(findings []Finding, row int32) []Finding { return r.review(ctx, findings, row) }
+			r := e.newReviewer(ctx)
+			return func(findings []Finding, i int32) []Finding {
+				return r.review(ctx, findings, e.access.users.order[i])
+			}
 		}), nil
 	})
 }
@@ -96,20 +108,23 @@ func worstFirst(a, b Finding) int {
 //     into and out of it are noted. A logistic model weighs these features.
 //  3. The row's cells are set against each other (cells.go): one mistake is not
 //     reported twice, and many oddities in one row each count for less.
-//  4. Her attributes (groups.go, profile.go) and her usage (usage.go) move the result.
+//  4. Her attributes (groups.go, profile.go), those of pay (kinds.go) and her usage
+//     (usage.go) move the result.
 //
 // A cell is never evidence for itself, every count in a reason is exact, and equal
 // users get equal findings unless attributes or usage tell them apart.
 type evidence struct {
 	m      *reduced.Matrix
 	access *access
-	groups *groups   // nil without attributes
-	log    *usageLog // nil without usage
+	levels *implied.Placed // nil without implications
+	kinds  *kinds          // nil without attributes of permissions
+	groups *groups         // nil without attributes of users
+	log    *usageLog       // nil without usage
 }
 
 func gather(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (e *evidence, err error) {
 	e = &evidence{}
-	e.m, err = reduced.New(ctx, upa)
+	e.m, e.levels, err = reduceWithLevels(ctx, upa, td.Implies)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +136,11 @@ func gather(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (e *evidenc
 	if err != nil {
 		return nil, err
 	}
-	e.access = newAccess(ctx, e.m)
+	e.kinds, err = newKinds(ctx, e.m, td.PermissionAttributes)
+	if err != nil {
+		return nil, err
+	}
+	e.access = newAccess(ctx, e.m, e.levels)
 	return e, ctx.Err()
 }
 
@@ -153,19 +172,33 @@ type reviewer struct {
 	*evidence
 	scorer  *scorer
 	profile *profile
+	holding *holding
+	filter  *levelFilter
 	cells   []verdict
 }
 
-func (e *evidence) newReviewer() *reviewer {
-	return &reviewer{evidence: e, scorer: e.access.newScorer(), profile: e.groups.newProfile()}
+func (e *evidence) newReviewer(ctx context.Context) *reviewer {
+	floor := 0.0
+	if e.log != nil || e.kinds != nil {
+		floor = -usedShift
+	}
+	return &reviewer{
+		evidence: e,
+		scorer:   e.access.newScorer(ctx, floor),
+		profile:  e.groups.newProfile(),
+		holding:  e.kinds.newHolding(),
+		filter:   newLevelFilter(e.m, e.levels),
+	}
 }
 
 // review appends the findings of the users in one row.
 func (r *reviewer) review(ctx context.Context, findings []Finding, row int32) []Finding {
+	alone := r.groups == nil && r.log == nil && r.kinds == nil
 	verdicts := slices.DeleteFunc(r.scorer.row(row), func(v verdict) bool {
-		alone := r.groups == nil && r.log == nil
 		return alone && v.suspicion < 0 || !v.held && v.suspicion < -usedShift
 	})
+	r.holding.load(row)
+	r.filter.load(row)
 	for _, user := range r.m.Users[row] {
 		if len(verdicts) == 0 || ctx.Err() != nil {
 			break
@@ -188,14 +221,15 @@ func (r *reviewer) conclude(findings []Finding, user int32, v verdict, record re
 	byAccess := ""
 	for _, permission := range r.m.Permissions[v.column] {
 		byLog := record.adjustment(permission, v.held)
-		suspicion := byLog.join(byGroups.join(v.suspicion))
-		if suspicion < 0 {
+		byKind, _ := r.holding.shift(permission, v.held)
+		suspicion := byLog.join(byGroups.join(v.suspicion + byKind))
+		if suspicion < 0 || r.filter.excuses(permission, v.held) {
 			continue
 		}
 		if byAccess == "" && (v.suspicion >= 0 || byGroups.suspicion <= 0 && byLog.suspicion <= 0) {
 			byAccess = r.scorer.reason(r.m.RowOf[user], v)
 		}
-		reasons := []string{byAccess, byGroups.reason, record.reason(permission, v.held)}
+		reasons := []string{byAccess, byGroups.reason, r.holding.reason(permission, v.held), record.reason(permission, v.held)}
 		reasons = slices.DeleteFunc(reasons, func(s string) bool { return s == "" })
 		findings = append(findings, Finding{
 			User: r.m.UserNames[user], Permission: r.m.PermissionNames[permission],

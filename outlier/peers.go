@@ -8,6 +8,7 @@ import (
 
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -16,15 +17,16 @@ const (
 	// ones would add time, and hardly any weight.
 	maxPeers = 24
 
-	// shortlist is the number of rows that are compared exactly with each row. It is
-	// larger than maxPeers because the first estimates are rough.
-	shortlist = 2 * maxPeers
-
 	// A row meets at least minWindow others in each of its columns, and all rows
 	// together meet minVisits, which makes the search exact on ordinary sizes. The time
 	// is in proportion to both.
 	minWindow = 32
 	minVisits = 1 << 25
+
+	// Beyond maxVisits in all, which take a few seconds, a row skips some of its columns. It
+	// still meets minRowVisits others, which reaches most roles of a user.
+	maxVisits    = 1 << 26
+	minRowVisits = 8 * minWindow
 
 	// orderings is the number of min-hash orders of the rows. Each costs a sort.
 	orderings = 4
@@ -36,80 +38,91 @@ type peer struct {
 	common int32 // permissions that the two share
 }
 
-// A neighbourhood knows the nearest rows of each row by Jaccard similarity.
-// That of the transposed matrix knows the nearest columns.
+// A neighbourhood finds the nearest rows of a row by Jaccard similarity. That of the
+// transposed matrix finds the nearest columns.
+//
+// A row meets others through its columns, and in a long column only those that stand next
+// to it in an order that puts like rows together. So a search takes time in proportion to
+// the row's length.
 type neighbourhood struct {
 	*reduced.Matrix
-	width []int32  // row → permissions held
-	peers [][]peer // row → its peers, nearest first
+	width  []int32 // row → permissions held
+	weight []int32 // column → permissions in it
+
+	window  int  // rows that are met in one column
+	isLarge bool // the window is at its least, and the search far from exact
+
+	order   []int32   // the rows with like ones together; searches in this order reuse the cache
+	columns [][]int32 // column → its rows, with like ones together
+	place   [][]int32 // beside Rows: where the row is in each of its columns
 }
 
-// newNeighbourhood takes time linear in the cells of m. A row meets others
-// through its columns, and in a long column only those that stand next to it
-// in an order that puts like rows together. If ctx ends, the result is incomplete.
+// newNeighbourhood is incomplete if ctx ends.
 func newNeighbourhood(ctx context.Context, m *reduced.Matrix) *neighbourhood {
-	n := &neighbourhood{Matrix: m, width: make([]int32, len(m.Rows)), peers: make([][]peer, len(m.Rows))}
-	weight := make([]int32, len(m.Columns))
-	for c := range weight {
-		weight[c] = int32(m.ColumnWeight(int32(c)))
+	n := &neighbourhood{Matrix: m, width: make([]int32, len(m.Rows)), weight: make([]int32, len(m.Columns))}
+	for c := range n.weight {
+		n.weight[c] = int32(m.ColumnWeight(int32(c)))
 	}
 	for r, row := range m.Rows {
 		for _, c := range row {
-			n.width[r] += weight[c]
+			n.width[r] += n.weight[c]
 		}
 	}
-	window := max(minWindow, minVisits/max(1, m.Cells()))
-	columns, place := likeTogether(ctx, m)
+	n.window = max(minWindow, minVisits/max(1, m.Cells()))
+	n.isLarge = n.window == minWindow
+	n.order, n.columns, n.place = likeTogether(ctx, m)
+	return n
+}
+
+// allPeers returns the peers of each row. It is incomplete if ctx ends.
+func (n *neighbourhood) allPeers(ctx context.Context) [][]peer {
 	const span = 16 // rows to a task
-	search.Spans(len(m.Rows), span, func() func(from, to int) {
-		s := peerSearch{n: n, weight: weight, shared: make([]int32, len(m.Rows)), own: make([]int32, len(m.Columns))}
+	peers := make([][]peer, len(n.Rows))
+	search.Spans(len(n.Rows), span, func() func(from, to int) {
+		s := n.newSearch(ctx)
 		return func(from, to int) {
-			for r := from; r < to && ctx.Err() == nil; r++ {
-				complete := true
-				for i, c := range m.Rows[r] {
-					holders := columns[c]
-					if len(holders) > window {
-						first := min(max(0, int(place[r][i])-window/2), len(holders)-window)
-						holders = holders[first : first+window]
-						complete = false
-					}
-					s.meet(holders, weight[c])
-				}
-				n.peers[r] = s.nearest(int32(r), complete)
+			for _, r := range n.order[from:to] {
+				peers[r] = s.peers(nil, r)
 			}
 		}
 	})
-	return n
+	return peers
 }
 
 // likeTogether lists the rows of each column by their min-hash signatures, and
 // gives the place of each cell in its list. Columns take turns among several
-// signatures, so that like rows which one of them parts still meet.
-func likeTogether(ctx context.Context, m *reduced.Matrix) (columns, place [][]int32) {
+// signatures, so that like rows which one of them parts still meet. It also returns
+// all rows by the first signature.
+func likeTogether(ctx context.Context, m *reduced.Matrix) (first []int32, columns, place [][]int32) {
+	first = make([]int32, 0, len(m.Rows))
 	columns, place = sets.Carve(lengths(m.Columns)), sets.Carve(lengths(m.Rows))
 	search.Each(orderings, func(ordering int) {
 		type signed struct {
 			signature uint64
 			row       int32
 		}
+		watch := poll.New(ctx)
 		order := make([]signed, len(m.Rows))
 		for r, row := range m.Rows {
-			if ctx.Err() != nil {
+			if watch.Stop(len(row)) {
 				return
 			}
 			order[r] = signed{signature(row, ordering), int32(r)}
 		}
-		slices.SortFunc(order, func(a, b signed) int {
+		search.Sort(ctx, order, func(a, b signed) int {
 			if a.signature != b.signature {
 				return cmp.Compare(a.signature, b.signature)
 			}
 			return int(a.row - b.row)
 		})
 		for _, next := range order {
-			if ctx.Err() != nil {
+			row := m.Rows[next.row]
+			if watch.Stop(len(row)) {
 				return
 			}
-			row := m.Rows[next.row]
+			if ordering == 0 {
+				first = append(first, next.row)
+			}
 			places := place[next.row][:len(row)]
 			for i, c := range row {
 				if int(c)%orderings == ordering {
@@ -122,7 +135,7 @@ func likeTogether(ctx context.Context, m *reduced.Matrix) (columns, place [][]in
 	for r, row := range m.Rows {
 		place[r] = place[r][:len(row)]
 	}
-	return columns, place
+	return first, columns, place
 }
 
 func lengths(lists [][]int32) []int32 {
@@ -149,7 +162,7 @@ func signature(row []int32, ordering int) uint64 {
 // A peerSearch is one goroutine's scratch memory.
 type peerSearch struct {
 	n      *neighbourhood
-	weight []int32 // column → permissions in it
+	watch  *poll.Poll
 	own    []int32 // column → its weight if the present row has it, or 0
 	shared []int32 // row → permissions through which it was met
 	met    []int32
@@ -161,6 +174,55 @@ type candidate struct {
 	similarity float32
 }
 
+func (n *neighbourhood) newSearch(ctx context.Context) *peerSearch {
+	return &peerSearch{n: n, watch: poll.New(ctx), own: make([]int32, len(n.Columns)), shared: make([]int32, len(n.Rows))}
+}
+
+// peers appends those of a row, nearest first. It finds none once the context has ended.
+func (s *peerSearch) peers(dst []peer, r int32) []peer {
+	n := s.n
+	stride := n.stride(r)
+	complete := stride == 1
+	for i := 0; i < len(n.Rows[r]); i += stride {
+		c := n.Rows[r][i]
+		holders := n.columns[c]
+		if len(holders) > n.window {
+			first := min(max(0, int(n.place[r][i])-n.window/2), len(holders)-n.window)
+			holders = holders[first : first+n.window]
+			complete = false
+		}
+		if s.watch.Stop(len(holders)) {
+			return dst
+		}
+		s.meet(holders, n.weight[c])
+	}
+	// More than maxPeers are compared exactly, because the first estimates are rough. Among
+	// very many rows it matters less which are taken.
+	size := 2 * maxPeers
+	if stride > 1 {
+		size = maxPeers + maxPeers/4
+	}
+	s.shortlist(r, size)
+	if !complete {
+		s.recount(r)
+	}
+	for _, c := range s.best[:min(maxPeers, len(s.best))] {
+		dst = append(dst, c.peer)
+	}
+	return dst
+}
+
+// stride returns every how many of its columns a row uses to meet others. Where rows are
+// very many, a few columns bring nearly the same as all do, since a role has several.
+func (n *neighbourhood) stride(r int32) int {
+	const longest = 16 // so that a long row keeps a fair sample
+	meetings := 0
+	for _, c := range n.Rows[r] {
+		meetings += min(len(n.columns[c]), n.window)
+	}
+	return min(max(1, meetings/max(minRowVisits, maxVisits/len(n.Rows))), longest)
+}
+
 func (s *peerSearch) meet(rows []int32, weight int32) {
 	for _, r := range rows {
 		if s.shared[r] == 0 {
@@ -170,17 +232,17 @@ func (s *peerSearch) meet(rows []int32, weight int32) {
 	}
 }
 
-// nearest picks the peers of row r among the rows met, and forgets those.
+// shortlist picks the nearest to row r among the rows met, and forgets those.
 // Unless r has met all of every column, the counts so far are only a guide.
-func (s *peerSearch) nearest(r int32, complete bool) []peer {
+func (s *peerSearch) shortlist(r int32, size int) {
 	const longest = 4 // times the row's own length, which bounds the cost of a comparison
 	rows := s.n.Rows
 	s.best = s.best[:0]
 	for _, other := range s.met {
 		c := s.rate(r, peer{other, s.shared[other]})
 		s.shared[other] = 0
-		full := len(s.best) == shortlist
-		if other == r || full && c.similarity <= s.best[shortlist-1].similarity {
+		full := len(s.best) == size
+		if other == r || full && c.similarity <= s.best[size-1].similarity {
 			continue
 		}
 		if len(rows[other]) > longest*(len(rows[r])+minWindow) {
@@ -196,21 +258,16 @@ func (s *peerSearch) nearest(r int32, complete bool) []peer {
 		s.best[i] = c
 	}
 	s.met = s.met[:0]
-	if !complete {
-		s.recount(r)
-	}
-	peers := make([]peer, min(maxPeers, len(s.best)))
-	for i := range peers {
-		peers[i] = s.best[i].peer
-	}
-	return peers
 }
 
 func (s *peerSearch) recount(r int32) {
 	for _, c := range s.n.Rows[r] {
-		s.own[c] = s.weight[c]
+		s.own[c] = s.n.weight[c]
 	}
 	for i, other := range s.best {
+		if s.watch.Stop(len(s.n.Rows[other.row])) {
+			break
+		}
 		var common int32
 		for _, c := range s.n.Rows[other.row] {
 			common += s.own[c]

@@ -58,7 +58,8 @@ func (s *scorer) reason(row int32, v verdict) string {
 	case other != "" && byPermission >= byNearest && v.held:
 		return together.sentence("holders of this permission also", other+", which this user lacks")
 	case other != "" && byPermission >= byNearest:
-		return together.sentence("holders of "+other+" also", "this permission") + ", but this user has only the former"
+		return together.sentence("holders of "+other+" also", "this permission") +
+			", but this user holds " + other + " without it"
 	case nearest.all > 1:
 		return nearest.holding("users with the most similar access", v.held)
 	}
@@ -73,7 +74,7 @@ func (s *scorer) likeUsers(row int32, v verdict) (near, nearest count) {
 	has := bit(v.held)
 	near = count{has * int32(n.RowWeight(row)), int32(n.RowWeight(row))}
 	nearest = near
-	for _, p := range n.peers[row] {
+	for _, p := range s.peersOf(row) {
 		peerHas := bit(sets.Has(n.Rows[p.row], v.column))
 		members := int32(n.RowWeight(p.row))
 		common := p.common - has&peerHas
@@ -93,7 +94,7 @@ func (s *scorer) likeUsers(row int32, v verdict) (near, nearest count) {
 func (s *scorer) likePermission(v verdict) (name string, best count) {
 	n := s.permissions
 	other := int32(-1)
-	for _, p := range n.peers[v.column] {
+	for _, p := range s.columnPeers[v.column] {
 		c := count{p.common, n.width[p.row]}
 		if v.held {
 			c.all = n.width[v.column]

@@ -73,6 +73,39 @@ func TestRecallOnPublicData(t *testing.T) {
 	}
 }
 
+// predictable returns the share of the grants whose permission is held by nine in ten
+// of those who hold some other permission of the user.
+func predictable(upa *matrix.UPA) float64 {
+	n := len(upa.Permissions())
+	rows := make([][]int, len(upa.Users()))
+	both := make([]int, n*n)
+	for u := range rows {
+		rows[u] = slices.Collect(upa.Row(u))
+		for _, p := range rows[u] {
+			for _, q := range rows[u] {
+				both[p*n+q]++
+			}
+		}
+	}
+	found := 0
+	for _, row := range rows {
+		for _, p := range row {
+			implies := func(q int) bool { return q != p && 10*both[q*n+p] >= 9*both[q*n+q] }
+			found += int(bit(slices.ContainsFunc(row, implies)))
+		}
+	}
+	return float64(found) / float64(upa.Len())
+}
+
+// TestWhyRemovedGrantsHideInCustomer backs what BenchmarkFind says.
+func TestWhyRemovedGrantsHideInCustomer(t *testing.T) {
+	customer, fire1 := predictable(dataset.Grants(t, "customer")), predictable(dataset.Grants(t, "fire1"))
+	t.Logf("predictable: %.3f of customer, %.3f of fire1", customer, fire1)
+	if customer >= 0.1 || fire1 <= 0.9 {
+		t.Error("want under a tenth, and over nine tenths")
+	}
+}
+
 // noise returns the changes that make a generated company differ from its true
 // roles, as disturb does.
 func noise(data *minertest.Data) map[matrix.Grant]bool {
@@ -109,7 +142,9 @@ func benchmarkFind(b *testing.B, upa *matrix.UPA, td *miner.TopDown, changes map
 // fire1, and 100 on the others. It gives the share of each kind that is among
 // twice as many first findings. The targets are 80% on fire1 and americas_small,
 // and 2 s on the latter. On customer, whose users are mostly unlike each other,
-// the set's own oddities crowd out the changes.
+// the set's own oddities crowd out the added grants. The removed ones leave no
+// trace: a typical user holds four permissions, and under a tenth of the grants
+// follow from another with 90% confidence, against over nine tenths on fire1.
 func BenchmarkFind(b *testing.B) {
 	for _, name := range []string{"fire1", "americas_small", "americas_large", "customer"} {
 		b.Run(name, func(b *testing.B) {

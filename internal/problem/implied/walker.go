@@ -53,3 +53,6 @@ func (w *Walker) Weaker(buffer []int32, permissions ...int32) []int32 {
 	}
 	return sets.Of(weaker)
 }
+
+// Steps returns about the work of the last call of Weaker.
+func (w *Walker) Steps() int { return len(w.queue) }
