@@ -11,7 +11,8 @@
 // Similarity is the mean Jaccard coefficient of the pairs of users. Here they are 1,
 // 1/3 and 1/3, which gives 5/9. The pairs are not visited one by one: ann and bob
 // become one row of weight 2, and each row is set against a histogram of the later
-// users by their size and their overlap with it (overlaps.go).
+// users by their size and their overlap with it (overlaps.go). The permissions of one
+// role change that histogram together, for the cost of one (bundles.go).
 //
 // Two grants can share a role if each user holds the other's permission too. The
 // grant (ann, p) can share one with (ann, q), (bob, p), (bob, q) and (cyd, p). Of the

@@ -35,7 +35,7 @@ func (t tally) minability() float64 {
 
 // minability returns the mean local minability of a part that has a grant.
 func (m *Meter) minability(part Part) float64 {
-	matrix, _ := m.reduce(part)
+	matrix := m.Reduced(part)
 	if matrix == nil {
 		return 0
 	}

@@ -73,3 +73,36 @@ func TestInvariants(t *testing.T) {
 		}
 	}
 }
+
+// TestSimilarityOfNoisyRoles has roles that share permissions, with strays and gaps, so that
+// columns have one root or several.
+func TestSimilarityOfNoisyRoles(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	const permissions = 60
+	mostUsed := 0
+	for trial := range 8 {
+		roles := make([][]int32, 4+trial)
+		for r := range roles {
+			for range 3 + rng.IntN(6) {
+				roles[r] = append(roles[r], rng.Int32N(permissions))
+			}
+		}
+		part := Part{series(permissions)}
+		for range 1200 {
+			row := slices.Concat(roles[rng.IntN(len(roles))], roles[rng.IntN(len(roles))])
+			row = append(row, rng.Int32N(permissions))
+			part = append(part, sets.Of(slices.DeleteFunc(row, func(int32) bool { return rng.IntN(50) == 0 })))
+		}
+		m := NewMeter(t.Context(), permissions)
+		if got, want := exact(m, Similarity, part), meanJaccard(part); !near(got, want) {
+			t.Errorf("trial %d: the similarity is %v, and %v pair by pair", trial, got, want)
+		}
+		matrix, _ := m.reduce(part)
+		for _, sum := range newBundles(t.Context(), weigh(matrix)).sums {
+			mostUsed = max(mostUsed, len(sum.roots))
+		}
+	}
+	if mostUsed < 2 {
+		t.Error("no column had several roots")
+	}
+}

@@ -45,6 +45,13 @@ func (w weighted) pick(rows []int32) weighted {
 	return picked
 }
 
+// Reduced returns a part with its equal users and equal permissions merged, or nil if
+// the context ends.
+func (m *Meter) Reduced(part Part) *reduced.Matrix {
+	matrix, _ := m.reduce(part)
+	return matrix
+}
+
 // reduce merges the equal users and the equal permissions of a part, leaving
 // out those who hold nothing. It numbers the permissions anew, the most widely
 // held first, and returns their old numbers. The matrix is nil if the context ends.
