@@ -4,9 +4,9 @@
 // # Before mining
 //
 // [Similarity] says how alike the users are, and [Minability] how readily their
-// access falls into roles. [Indices] gives the same by sampling, for the parts of
-// a matrix, or as risks. [Relevance] says how much each attribute tells about
-// access.
+// access falls into roles. [MaximalRoles] counts the roles that there are to choose
+// from. [Indices] gives the same by sampling, for the parts of a matrix, or as
+// risks. [Relevance] says how much each attribute tells about access.
 //
 // # How simple the roles are
 //

@@ -71,9 +71,11 @@ type RoleOutliers struct {
 // members from each of the other two. A grid search picks the ν and γ that,
 // trained on one of those two, reject the fewest of the other.
 //
-// The machine rejects some members of any role, and many of a role with few
-// members and many permissions. Use the rate to compare configurations, and
-// take a name as a reason to look, not as a verdict.
+// The rate mostly measures the size of the roles. The machine rejects some members
+// of any role, and the fewer it has to learn from, the more: a role whose members all
+// use it alike scores about a third with 20 members, and 2% with 400. So a Config with
+// larger roles scores lower even where usage is random. Compare it only with one whose
+// roles have the same sizes, and take a name as a reason to look, not as a verdict.
 func OutlierRate(ctx context.Context, c *miner.Config, usage matrix.Usage) (float64, []RoleOutliers, error) {
 	p, err := project(ctx, c, usage)
 	if err != nil {
