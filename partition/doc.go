@@ -6,7 +6,8 @@
 // be mined side by side. But a split only helps if it follows the access.
 // [Rank] scores every attribute of users and of permissions before any mining.
 // [Criteria.DrillDown] goes on splitting the parts, and gives a [Tree] to
-// print. [Miner] mines the parts of the best split and joins the results.
+// print. [Miner] mines the parts of the best split, or of such a tree, and joins
+// the results.
 //
 // The method is that of Colantonio, Di Pietro, Ocello and Verde, A new role
 // mining framework to elicit business roles and to mitigate enterprise risk,

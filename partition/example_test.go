@@ -88,3 +88,20 @@ func ExampleMiner() {
 	// Finance department, site Oslo [bank:Oslo tax:Oslo]
 	// Finance department, site Rome [bank:Rome tax:Rome]
 }
+
+// The parts are those of a drill-down that splits until little risk is left in each.
+func ExampleMiner_criteria() {
+	upa, td := office()
+	byRisk := partition.Miner{Criteria: &partition.Criteria{By: partition.SimilarityRisk, Threshold: 0.1}}
+	config, err := byRisk.Mine(context.Background(), upa, td)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, role := range config.Roles {
+		fmt.Println(len(role.Users), "users:", role.Permissions)
+	}
+	// Output:
+	// 12 users: [crm:quote crm:read crm:write mail]
+	// 6 users: [bank:Oslo ledger:post ledger:read mail tax:Oslo]
+	// 6 users: [bank:Rome ledger:post ledger:read mail tax:Rome]
+}

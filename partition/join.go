@@ -43,7 +43,7 @@ type partRole struct {
 // A joinedRole is a role of the result: roles of different parts that carry the same.
 type joinedRole struct {
 	sources []*partRole
-	parts   []int32
+	parts   map[int32]bool
 	rule    *miner.Rule
 	place   int32 // in the result, or -1
 }
@@ -150,7 +150,7 @@ func (p *part) roles(place int32, family *carriedSets) []*partRole {
 }
 
 func newJoinedRole(sources []*partRole, rule *miner.Rule) *joinedRole {
-	role := &joinedRole{rule: rule, place: -1}
+	role := &joinedRole{parts: map[int32]bool{}, rule: rule, place: -1}
 	role.absorb(sources)
 	return role
 }
@@ -159,9 +159,8 @@ func (r *joinedRole) absorb(sources []*partRole) {
 	for _, source := range sources {
 		source.joined = r
 		r.sources = append(r.sources, source)
-		r.parts = append(r.parts, source.part)
+		r.parts[source.part] = true
 	}
-	slices.Sort(r.parts)
 }
 
 // inEveryPart reports whether every part has the role under one name, as it has a
@@ -235,7 +234,9 @@ func joinOrdinary(roles []*joinedRole) []*joinedRole {
 	for _, role := range roles {
 		if role.rule == nil {
 			carried := role.sources[0].carried
-			isApart := func(earlier *joinedRole) bool { return sets.Common(earlier.parts, role.parts) == 0 }
+			isApart := func(earlier *joinedRole) bool {
+				return !slices.ContainsFunc(role.sources, func(r *partRole) bool { return earlier.parts[r.part] })
+			}
 			if i := slices.IndexFunc(carrying[carried], isApart); i >= 0 {
 				carrying[carried][i].absorb(role.sources)
 				continue
@@ -309,7 +310,11 @@ func (n *joiner) drafts(ctx context.Context, roles []*joinedRole) []draft.Role {
 			d.Juniors = append(d.Juniors, junior.joined.place)
 		}
 		for _, source := range role.sources {
-			d.Kept = d.Kept || source.origin == draft.Kept && source.Name == d.Name
+			if source.origin == draft.Kept && source.Name == d.Name {
+				d.Kept = true
+				d.ID = source.ID
+				d.Labels = source.Labels
+			}
 			if source.isEmpty {
 				d.Idle = append(d.Idle, n.idleAmong(source.Users)...)
 			}

@@ -24,15 +24,16 @@ import (
 // in parallel, and joins the roles of different parts that carry the same
 // permissions. This is the divide and conquer of Colantonio, Di Pietro, Ocello
 // and Verde, who leave the mining and the joining open. Where no attribute is
-// clearly better than a random split, it mines the whole.
+// clearly better than a random split, it mines the whole. With Criteria, it
+// mines the parts of a drill-down instead.
 //
-// A rule gains the condition that defines its part, unless every part has the
+// A rule gains the conditions that define its part, unless every part has the
 // same rule for the same permissions. Where no conjunction selects just the
 // role's members, as in the part of those who have no value, the role becomes an
 // ordinary one. Role names are made unique, and no role carries more under its
 // current name, whatever Inner does. It denies only if Inner does.
 //
-// The time is that of Rank, and of Inner on each part.
+// The time is that of Rank or the drill-down, and of Inner on each part.
 type Miner struct {
 	// Inner mines each part, with the TopDown of the whole and the part's share
 	// of the current roles. Its limits and time limit hold for each part, not for
@@ -50,6 +51,12 @@ type Miner struct {
 	// share of it for each part. Any other is cancelled when it runs out, and the
 	// parts that it has not finished stay as direct grants.
 	TimeLimit time.Duration
+
+	// Criteria, if not nil, make the parts those at the ends of [Criteria.DrillDown],
+	// under their own Seed. Without a Threshold or a MaxDepth, the paper's measures
+	// go on to many small parts, and so to many roles. A drill-down that takes over
+	// three tenths of TimeLimit stops where it is.
+	Criteria *Criteria
 }
 
 // Mine implements [miner.Miner]. It needs the attributes that [Rank] does.
@@ -75,6 +82,11 @@ type job struct {
 }
 
 func (j *job) mine(run *search.Run) (*miner.Config, error) {
+	if j.Criteria != nil {
+		if err := j.Criteria.check(); err != nil {
+			return nil, fmt.Errorf("Criteria.%w", err)
+		}
+	}
 	var err error
 	j.current, err = current.Resolve(j.td.Current)
 	if err != nil {
@@ -85,11 +97,13 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 		return nil, err
 	}
 	const rankingShare = 0.3 // of a time limit; a split is of no use without time to mine its parts
-	split, helps := j.choose(run.Share(rankingShare))
-	if !helps {
+	parts, err := j.divide(run.Share(rankingShare))
+	if err != nil {
+		return nil, err
+	}
+	if len(parts) == 1 {
 		return j.mineWhole(run)
 	}
-	parts := j.parts(run.Context(), split)
 	if err := j.mineAll(run, parts); err != nil {
 		return nil, err
 	}
@@ -123,16 +137,35 @@ func (j *job) widens(p *part) bool {
 	return false
 }
 
-// choose returns the best division that helps, if one is found in time.
-func (j *job) choose(run *search.Run) (division, bool) {
+// divide returns the parts to mine. Once the time has run out, it divides no further.
+func (j *job) divide(run *search.Run) ([]*part, error) {
 	ctx, cancel := run.Bounded()
 	defer cancel()
-	r := ranker{organisation: j.organisation, run: search.New(ctx, j.Seed, 1)}
-	candidates, err := r.rank(j.all, true)
-	if best := slices.IndexFunc(candidates, candidate.helps); !run.Over() && err == nil && best >= 0 {
-		return candidates[best].division, true
+	r := ranker{Criteria: *cmp.Or(j.Criteria, &Criteria{Seed: j.Seed}), organisation: j.organisation}
+	r.run = search.New(ctx, r.Seed, 1)
+	meter := r.newMeter()
+	return j.parts(run.Context(), func(s scope) (split *division, err error) {
+		switch {
+		case run.Over():
+		case j.Criteria != nil:
+			_, split, err = r.examine(meter, s)
+		case len(s.path) == 0:
+			split, err = r.bestThatHelps(s)
+		}
+		if run.Over() {
+			return nil, run.Err()
+		}
+		return split, err
+	})
+}
+
+func (r *ranker) bestThatHelps(s scope) (*division, error) {
+	candidates, err := r.rank(s, true)
+	best := slices.IndexFunc(candidates, candidate.helps)
+	if err != nil || best < 0 {
+		return nil, err
 	}
-	return division{}, false
+	return &candidates[best].division, nil
 }
 
 // mineAll fills in the roles of the parts. It takes the largest first, to keep

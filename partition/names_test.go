@@ -69,6 +69,11 @@ func TestNoRoleIsWidenedWhateverInnerDoes(t *testing.T) {
 		if role, found := mine(t, commonRole(func([]string) string { return "readers" }), upa, td)["readers"]; found {
 			t.Errorf("%s: readers carries %v", name, role.Permissions)
 		}
+		keep := []miner.Role{{Name: "readers", ID: "r1", Permissions: []string{"crm:read", "mail"}}}
+		inner := fca.Miner{Effort: 0.01, Limits: miner.Limits{Keep: keep}}
+		if _, found := mine(t, inner, upa, td)["readers"]; !found {
+			t.Errorf("%s: the kept role has lost its name", name)
+		}
 	}
 }
 

@@ -24,37 +24,69 @@ type part struct {
 	origins *draft.Origins
 }
 
-func (p *part) group() Group { return p.path[0] }
+// isByPermissions reports whether a part may lack some permissions of its users.
+func (p *part) isByPermissions() bool {
+	return slices.ContainsFunc(p.path, func(g Group) bool { return g.OfPermissions })
+}
 
 // maxIdlePerGrant bounds the users who are listed in the parts of a split by
 // permissions, so that memory grows with the grants. Beyond it Inner may propose
 // rules that select outsiders, and the join drops those rules.
 const maxIdlePerGrant = 16
 
-func (j *job) parts(ctx context.Context, d division) []*part {
-	var parts []*part
-	for _, s := range j.all.narrow(ctx, d) {
-		parts = append(parts, &part{scope: s, grants: s.rows.Grants(), isFirst: len(parts) == 0})
-	}
-	if ctx.Err() != nil || j.Inner == nil || len(j.td.UserAttributes) == 0 {
-		return parts
-	}
-	everyone := make([]int32, len(j.users))
-	for u := range everyone {
-		everyone[u] = int32(u)
-	}
-	if !d.ofPermissions() {
-		for _, u := range sets.Minus(nil, everyone, j.all.users) {
-			if i, found := slices.BinarySearch(d.present, d.groupOf[u]); found {
-				parts[i].idle = append(parts[i].idle, u)
+// A chooser returns the division of a scope, or nil if it stays whole.
+type chooser func(scope) (*division, error)
+
+// parts returns the parts that are left once choose divides none any further.
+func (j *job) parts(ctx context.Context, choose chooser) ([]*part, error) {
+	var (
+		parts   []*part
+		descend func(s scope, people []int32) error
+	)
+	descend = func(s scope, people []int32) error {
+		d, err := choose(s)
+		if err != nil {
+			return err
+		}
+		if d == nil {
+			idle := sets.Minus(nil, people, s.users)
+			parts = append(parts, &part{scope: s, grants: s.rows.Grants(), isFirst: len(parts) == 0, idle: idle})
+			return nil
+		}
+		shares := d.share(people, maxIdlePerGrant*s.rows.Grants())
+		for i, narrower := range s.narrow(ctx, *d) {
+			if err := descend(narrower, shares[i]); err != nil {
+				return err
 			}
 		}
-	} else if len(parts)*len(everyone) <= maxIdlePerGrant*j.upa.Len() {
-		for _, p := range parts {
-			p.idle = sets.Minus(nil, everyone, p.users)
+		return ctx.Err()
+	}
+	var people []int32 // whom a rule of Inner could select
+	if j.Inner != nil && len(j.td.UserAttributes) > 0 {
+		for u := range j.users {
+			people = append(people, int32(u))
 		}
 	}
-	return parts
+	err := descend(j.all, people)
+	return parts, err
+}
+
+// share returns, for each part, the people who belong to it by their attributes. A division
+// of permissions gives all to every part, or none if that makes more than most in all.
+func (d *division) share(people []int32, most int) [][]int32 {
+	if d.ofPermissions() {
+		if len(d.present)*len(people) > most {
+			people = nil
+		}
+		return slices.Repeat([][]int32{people}, len(d.present))
+	}
+	shares := make([][]int32, len(d.present))
+	for _, u := range people {
+		if i, found := slices.BinarySearch(d.present, d.groupOf[u]); found {
+			shares[i] = append(shares[i], u)
+		}
+	}
+	return shares
 }
 
 // matrixOf returns the grants of a part, or none if the context ends.
@@ -112,6 +144,7 @@ func (j *job) currentOf(p *part) *miner.Config {
 		}
 	}
 	reached := sets.Of(slices.Clone(g.Walker().Reach(sets.Of(used)...)))
+	keepsAll := !p.isByPermissions()
 	stays := map[int32]bool{}
 	for _, r := range g.Order {
 		if !sets.Has(reached, r) {
@@ -128,7 +161,7 @@ func (j *job) currentOf(p *part) *miner.Config {
 			}
 		}
 		wasEmpty := len(g.Roles[r].Own)+len(g.Roles[r].Juniors) == 0
-		stays[r] = !p.group().OfPermissions || len(role.Permissions)+len(role.Inherits) > 0 || wasEmpty
+		stays[r] = keepsAll || len(role.Permissions)+len(role.Inherits) > 0 || wasEmpty
 		if stays[r] {
 			c.Roles = append(c.Roles, role)
 		}
@@ -156,7 +189,7 @@ func (j *job) currentUsers(p *part) []int32 {
 // roles' permissions that belong to a part.
 func (j *job) permissionFilter(p *part) func(set []int32) []string {
 	names := j.current.Graph.PermissionNames
-	if !p.group().OfPermissions {
+	if !p.isByPermissions() {
 		return func(set []int32) []string { return sets.Names(set, names) }
 	}
 	held := sets.Of(slices.Concat(p.rows...))

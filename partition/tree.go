@@ -37,12 +37,10 @@ func (c Criteria) DrillDown(ctx context.Context, upa *matrix.UPA, td *miner.TopD
 }
 
 func (r *ranker) drill(meter *similarity.Meter, s scope) (*Tree, error) {
-	importance, err := r.importance(s.path)
+	whole, split, err := r.examine(meter, s)
 	if err != nil {
 		return nil, err
 	}
-	whole := candidate{importance: []float64{importance}}
-	r.measure(meter, s, similarity.Split{Parts: []similarity.Part{s.rows}, Importance: whole.importance}, &whole)
 	t := &Tree{
 		Users: len(s.rows), Permissions: len(meter.Permissions(s.rows)), Grants: s.rows.Grants(),
 		Similarity: whole.Similarity, SimilarityRisk: whole.SimilarityRisk,
@@ -51,18 +49,10 @@ func (r *ranker) drill(meter *similarity.Meter, s scope) (*Tree, error) {
 	if depth := len(s.path); depth > 0 {
 		t.Group = s.path[depth-1]
 	}
-	if r.MaxDepth > 0 && len(s.path) == r.MaxDepth || r.goodEnough(whole.Rating) {
-		return t, r.run.Err()
-	}
-	candidates, err := r.rank(s, r.By == Gain)
-	if err != nil {
-		return nil, err
-	}
-	best := slices.IndexFunc(candidates, func(c candidate) bool { return r.improves(c, whole) })
-	if best < 0 {
+	if split == nil {
 		return t, nil
 	}
-	for _, part := range s.narrow(r.run.Context(), candidates[best].division) {
+	for _, part := range s.narrow(r.run.Context(), *split) {
 		branch, err := r.drill(meter, part)
 		if err != nil {
 			return nil, err
@@ -70,6 +60,25 @@ func (r *ranker) drill(meter *similarity.Meter, s scope) (*Tree, error) {
 		t.Parts = append(t.Parts, branch)
 	}
 	return t, nil
+}
+
+// examine measures a scope alone, and returns its best division, or nil if it stays whole.
+func (r *ranker) examine(meter *similarity.Meter, s scope) (whole candidate, split *division, err error) {
+	importance, err := r.importance(s.path)
+	if err != nil {
+		return whole, nil, err
+	}
+	whole.importance = []float64{importance}
+	r.measure(meter, s, similarity.Split{Parts: []similarity.Part{s.rows}, Importance: whole.importance}, &whole)
+	if r.MaxDepth > 0 && len(s.path) == r.MaxDepth || r.goodEnough(whole.Rating) {
+		return whole, nil, r.run.Err()
+	}
+	candidates, err := r.rank(s, r.By == Gain)
+	best := slices.IndexFunc(candidates, func(c candidate) bool { return r.improves(c, whole) })
+	if err != nil || best < 0 {
+		return whole, nil, err
+	}
+	return whole, &candidates[best].division, nil
 }
 
 // goodEnough reports whether a part with this rating needs no split.
