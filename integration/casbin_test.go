@@ -45,15 +45,10 @@ func enforce(t *testing.T, c *miner.Config, upa *matrix.UPA, users, permissions 
 	}
 }
 
-// enforceAll also asks about strangers, among them some named like a role.
 func enforceAll(t *testing.T, c *miner.Config) {
 	t.Helper()
-	users, permissions := configtest.Names(c)
-	users = append(users, "", "stranger")
-	for _, role := range c.Roles[:min(len(c.Roles), 2)] {
-		users = append(users, role.Name, "role:"+role.Name)
-	}
-	enforce(t, c, must(c.Grants()), users, append(permissions, "", "unknown"))
+	users, permissions := questions(c)
+	enforce(t, c, must(c.Grants()), users, permissions)
 }
 
 func refusedByCasbin(name string) bool {

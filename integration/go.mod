@@ -2,13 +2,14 @@ module example.com/rolemine/integration
 
 go 1.26.0
 
-require github.com/casbin/casbin/v2 v2.135.0
+require (
+	github.com/casbin/casbin/v2 v2.135.0
+	github.com/cedar-policy/cedar-go v1.9.3
+)
 
 require (
 	github.com/bits-and-blooms/bitset v1.30.1 // indirect
-	github.com/cedar-policy/cedar-go v1.9.3 // indirect
 	github.com/go-json-experiment/json v1.27.2 // indirect
-	github.com/lib/pq v1.12.3 // indirect
 	github.com/xuri/excelize/v2 v2.11.1 // indirect
 	golang.org/x/exp v0.0.0-20220921023135-46d9e7742f1e // indirect
 	golang.org/x/text v0.45.0 // indirect
