@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/rolegraph/safename"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
 )
@@ -21,15 +21,15 @@ func (c *Config) WithSafeNames(maxBytes int) (*Config, error) {
 	if _, err := c.graph(context.Background()); err != nil {
 		return nil, err
 	}
-	if maxBytes < phrase.MinIdentifier {
-		return nil, fmt.Errorf("miner: safe names need at least %d bytes, not %d", phrase.MinIdentifier, maxBytes)
+	if maxBytes < safename.MinBytes {
+		return nil, fmt.Errorf("miner: safe names need at least %d bytes, not %d", safename.MinBytes, maxBytes)
 	}
 	names := make([]string, len(c.Roles))
 	for r, role := range c.Roles {
 		names[r] = role.Name
 	}
 	renamed := make(map[string]string, len(names))
-	for r, name := range phrase.Identifiers(names, maxBytes, func(string) bool { return false }) {
+	for r, name := range safename.Distinct(names, maxBytes, func(string) bool { return false }) {
 		renamed[names[r]] = name
 	}
 	out := c.Clone()
@@ -110,7 +110,7 @@ func (c *Config) WithoutExceptions() (*Config, error) {
 func extraName(permissions []string, taken map[string]int32) string {
 	stem := "Extra: " + permissions[0]
 	if len(permissions) > 1 {
-		stem += fmt.Sprintf(" and %d more (%s)", len(permissions)-1, phrase.Digest(permissions...))
+		stem += fmt.Sprintf(" and %d more (%s)", len(permissions)-1, safename.Digest(permissions...))
 	}
 	name := stem
 	for n := 2; ; n++ {

@@ -1,4 +1,6 @@
-package phrase
+// Package safename turns the names of roles into identifiers that every target
+// system takes as they are.
+package safename
 
 import (
 	"crypto/sha256"
@@ -11,14 +13,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// MinIdentifier is the least limit on length that [Identifiers] takes. It leaves
+// MinBytes is the least limit on length that [Distinct] takes. It leaves
 // room for a word and a digest.
-const MinIdentifier = 16
+const MinBytes = 16
 
-// Identifier returns a name in lower-case letters, digits and underscores, as in
+// Of returns a name in lower-case letters, digits and underscores, as in
 // "sales_managers". It begins with a letter. Latin letters lose their accents,
 // and other scripts stay.
-func Identifier(name string) string {
+func Of(name string) string {
 	isSeparator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) }
 	var (
 		letters []rune
@@ -34,15 +36,15 @@ func Identifier(name string) string {
 	}
 	text := strings.ReplaceAll(norm.NFC.String(string(letters)), "ß", "ss") // LDAP takes them for the same
 	words := strings.FieldsFunc(text, isSeparator)
-	if len(words) == 0 || !startsIdentifier(words) {
+	if len(words) == 0 || !startsWell(words) {
 		words = append([]string{"role"}, words...)
 	}
 	return strings.Join(words, "_")
 }
 
-// startsIdentifier reports whether the words begin with a letter, and are not
+// startsWell reports whether the words begin with a letter, and are not
 // among the names that PostgreSQL reserves.
-func startsIdentifier(words []string) bool {
+func startsWell(words []string) bool {
 	first, _ := utf8.DecodeRuneInString(words[0])
 	reserved := words[0] == "pg" || len(words) == 1 && (words[0] == "public" || words[0] == "none")
 	return unicode.IsLetter(first) && !reserved
@@ -57,14 +59,14 @@ func Digest(parts ...string) string {
 	return hex.EncodeToString(hash.Sum(nil)[:4])
 }
 
-// Identifiers returns a different [Identifier] of at most maxBytes for each of
+// Distinct returns a different identifier of at most maxBytes for each of
 // the distinct names, and none that is taken. Where two would be the same, or
 // one is too long or taken, it ends in a digest of its name.
-func Identifiers(names []string, maxBytes int, taken func(identifier string) bool) []string {
+func Distinct(names []string, maxBytes int, taken func(identifier string) bool) []string {
 	identifiers := make([]string, len(names))
 	uses := map[string]int{}
 	for i, name := range names {
-		identifiers[i] = Identifier(name)
+		identifiers[i] = Of(name)
 		uses[identifiers[i]]++
 	}
 	for i, name := range names {
