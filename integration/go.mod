@@ -5,6 +5,8 @@ go 1.26.0
 require (
 	github.com/casbin/casbin/v2 v2.135.0
 	github.com/cedar-policy/cedar-go v1.9.3
+	github.com/google/go-cmp v0.7.0
+	github.com/lib/pq v1.12.3
 )
 
 require (

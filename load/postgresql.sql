@@ -5,7 +5,7 @@
 WITH this AS (
   SELECT oid, datdba FROM pg_catalog.pg_database WHERE datname = current_database()
 ), schemas AS (
-  SELECT * FROM pg_catalog.pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema'
+  SELECT tableoid, * FROM pg_catalog.pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema'
 ), objects (class, oid, kind, schema, name, owner, acl) AS (
   -- A null ACL means the defaults.
   SELECT tableoid, oid, 'schema', nspname::text, '', nspowner, coalesce(nspacl, acldefault('n', nspowner))
