@@ -84,7 +84,7 @@ func firstSure(rows []table.Row, sure headerTest) int {
 			return i
 		}
 		next := &below[0]
-		fuller := next.Filled() > len(row.Cells) || count(next.Cells, isKnown) > count(row.Cells, isKnown)
+		fuller := next.Continues || next.Filled() > len(row.Cells) || count(next.Cells, isKnown) > count(row.Cells, isKnown)
 		if !fuller || !sure(next, below[1:]) {
 			return i
 		}

@@ -23,6 +23,7 @@ type input struct {
 	name      string // for Note.Table and Error.Table
 	rows      *table.Reader
 	separator rune
+	hint      table.Hint
 	from1904  bool     // the workbook counts days from then
 	warned    []string // the formats of warnOnce
 
@@ -41,6 +42,9 @@ func (in *input) hasHeader() bool { return in.header.Line > 0 }
 // plainText reports whether cells are separated by blanks or tabs.
 func (in *input) plainText() bool { return in.separator == table.Blanks || in.separator == '\t' }
 
+// hasShape reports whether the format says that of the rows.
+func (in *input) hasShape(s table.Shape) bool { return in.rows != nil && in.rows.Shape == s }
+
 func (in *input) isWorkbook() bool { return in.separator == 0 }
 
 func newInput(o *Options, name string) (*input, error) {
@@ -57,7 +61,7 @@ func (in *input) open(r io.Reader, suits func([]table.Row) bool) (*table.Input, 
 	named := append([]string{in.UserColumn, in.RoleColumn, in.JuniorColumn, in.CountColumn}, in.PermissionColumns...)
 	file, err := table.Open(r, table.Settings{
 		Encoding: in.Encoding, Sheet: in.Sheet, Separator: in.Separator, Comment: comment,
-		MaxBytes: in.MaxBytes, MaxLineBytes: in.MaxLineBytes, MaxCells: in.MaxCells,
+		MaxBytes: in.MaxBytes, MaxLineBytes: in.MaxLineBytes, MaxCells: in.MaxCells, Hint: in.hint,
 		Known: func(cell string) bool {
 			isNamed := func(name string) bool { return name != "" && strings.EqualFold(name, cell) }
 			return isKnown(cell) && !strings.ContainsAny(cell, table.Delimiters) || slices.ContainsFunc(named, isNamed)
@@ -77,6 +81,11 @@ func (in *input) start(file *table.Input) error {
 	in.rows = rows
 	in.sample = rows.Sample
 	in.separator = rows.Separator
+	in.from1904 = rows.From1904
+	if in.hasShape(table.ListsOfUsers) || in.hasShape(table.ListsOfHeld) {
+		in.HeaderLine = NoHeader
+		in.Layout = Lists
+	}
 	if !slices.ContainsFunc(in.sample, func(row table.Row) bool { return !row.Comment }) {
 		return in.fail(1, wholeLine, "", "the input is empty")
 	}
@@ -90,6 +99,7 @@ func readTable(r io.Reader, o *Options, name string, understand func(*input) (re
 	if err != nil {
 		return err
 	}
+	in.hint = in.formatHint()
 	file, err := in.open(r, func(sample []table.Row) bool {
 		trial := input{Options: in.Options, name: name, sample: sample}
 		trial.Notify = nil
@@ -100,7 +110,8 @@ func readTable(r io.Reader, o *Options, name string, understand func(*input) (re
 		return err
 	}
 	if foreign.Match(file.Start()) {
-		return in.fail(1, wholeLine, "", "the input is JSON, XML or LDIF, not a table: export it as CSV")
+		return in.fail(1, wholeLine, "", "the input is JSON, XML or LDIF, not a table: "+
+			"read it with load.SCIM, load.LDIF or load.Config if it is of their kind, or export it as CSV")
 	}
 	if err := in.start(file); err != nil {
 		return err
@@ -111,6 +122,16 @@ func readTable(r io.Reader, o *Options, name string, understand func(*input) (re
 		return err
 	}
 	return read()
+}
+
+func (in *input) formatHint() table.Hint {
+	switch {
+	case in.Layout == Lists:
+		return table.HasLists
+	case in.Layout != GuessLayout || in.UserColumn != "" || in.RoleColumn != "" || len(in.PermissionColumns) > 0:
+		return table.HasColumns
+	}
+	return table.AnyFormat
 }
 
 // foreign matches the start of JSON, XML, HTML, LDIF and PDF.

@@ -3,14 +3,12 @@ package load
 import (
 	"cmp"
 	"strings"
-
-	"example.com/rolemine/load/internal/table"
 )
 
 // A Reading says how a table was understood. [Options.Inspect] receives it.
 type Reading struct {
 	Table      string // for Roles: "members", "permissions" or "inherits"
-	Format     string // such as "text separated by commas" or "a workbook"
+	Format     string // such as "text separated by commas" or "a drawn table"
 	HeaderLine int    // from 1, or NoHeader
 	Layout     Layout // GuessLayout if an error came first, or the kind of table has no layouts
 	Columns    []Column
@@ -48,6 +46,8 @@ const (
 	unexplained
 )
 
+func (p part) isRead() bool { return ignored < p && p < detailPart }
+
 // describe words a part, given the nouns for a table's subjects and objects.
 func (p part) describe(subject, object string) string {
 	return [...]string{
@@ -77,7 +77,7 @@ func (in *input) inspect() {
 	if in.Inspect == nil || in.rows == nil {
 		return
 	}
-	r := Reading{Table: in.name, Format: in.format(), HeaderLine: cmp.Or(in.header.Line, NoHeader)}
+	r := Reading{Table: in.name, Format: in.rows.Format, HeaderLine: cmp.Or(in.header.Line, NoHeader)}
 	r.Layout = in.arrangement
 	for c, p := range in.parts {
 		if p == undecided && in.arrangement == Lists {
@@ -88,11 +88,4 @@ func (in *input) inspect() {
 		}
 	}
 	in.Inspect(r)
-}
-
-func (in *input) format() string {
-	if in.isWorkbook() {
-		return "a workbook"
-	}
-	return "text separated by " + table.SeparatorName(in.separator)
 }

@@ -50,3 +50,11 @@ func (l *lists) checkTabs(row *table.Row) error {
 	l.guess("Separator", "%s on line %d is one name", quote(row.Cells[0]), row.Line)
 	return nil
 }
+
+func (rd *reading) newLists() *lists {
+	if !rd.hasShape(table.ListsOfUsers) {
+		return &lists{rd}
+	}
+	rd.warn(0, "", "a user's primary group is in /etc/passwd, and is not read")
+	return &lists{rd.turn()}
+}

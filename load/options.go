@@ -88,7 +88,9 @@ type Options struct {
 	// Decimal is the decimal mark of counts: '.' or ','.
 	Decimal rune
 
-	// MaxBytes limits the input after decompression. Zero means 2 GiB.
+	// MaxBytes limits the input after decompression. Zero means 2 GiB. More than
+	// that also lifts the limits on the parts of a workbook, and on how tightly a
+	// file is packed.
 	MaxBytes int64
 	// MaxLineBytes limits a line of text, and a quoted cell. Zero means 16 MiB.
 	MaxLineBytes int64
@@ -222,7 +224,7 @@ func (o *Options) resolved() (Options, error) {
 			return r, &Error{Cause: "Options." + field.name + " must be " + field.want, Option: field.name}
 		}
 	}
-	r.MaxBytes = cmp.Or(r.MaxBytes, 2<<30)
+	r.MaxBytes = cmp.Or(r.MaxBytes, table.DefaultMaxBytes)
 	r.MaxLineBytes = cmp.Or(r.MaxLineBytes, 16<<20)
 	r.MaxCells = cmp.Or(r.MaxCells, 500_000_000)
 	return r, nil

@@ -114,7 +114,7 @@ func (rd *reading) understand() error {
 	case rd.subjectColumn < 0:
 		return rd.unknownColumns()
 	case rd.arrangement == Lists:
-		rd.layout = &lists{rd}
+		rd.layout = rd.newLists()
 	default:
 		rd.layout, err = rd.newLong(objects)
 	}

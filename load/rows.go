@@ -29,7 +29,31 @@ func (in *input) each(visit func(*table.Row) error) error {
 			return err
 		}
 	}
+	in.noteHidden()
 	return in.located(in.rows.Err())
+}
+
+// noteHidden tells of what a sheet holds and does not show, since whoever hid it
+// may have meant to leave it out.
+func (in *input) noteHidden() {
+	hidden := in.rows.Hidden
+	if hidden == nil {
+		return
+	}
+	if hidden.Rows > 0 {
+		in.warn(hidden.FirstLine, "", "this row is hidden or filtered out, and is read like any other (%s in all)",
+			phrase.Count(hidden.Rows, "such row"))
+	}
+	var columns []int
+	for c, p := range in.parts {
+		covers := func(s table.Span) bool { return s.First <= c && c <= s.Last }
+		if p.isRead() && slices.ContainsFunc(hidden.Columns, covers) {
+			columns = append(columns, c)
+		}
+	}
+	if columns != nil {
+		in.warn(0, "IgnoreColumns", "these columns are hidden, and are read like any other: %s", in.labels(columns))
+	}
 }
 
 // isPlainlyData spares nearly every row the questions of whySkipped.
@@ -50,8 +74,7 @@ func (in *input) isPlainlyData(row *table.Row) bool {
 }
 
 var (
-	rowCount = regexp.MustCompile(`(?i)^\(?[\d,.]+ (rows?|records?|entries|row\(s\))( \w+)?\)?\.?$`)
-	footer   = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|` +
+	footer = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|` +
 		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
 )
 
@@ -111,10 +134,10 @@ func (in *input) isLone(row *table.Row) bool { return row.Filled() == 1 && in.he
 
 // isRemark reports whether the row is what a report prints below its table.
 func (in *input) isRemark(row *table.Row) bool {
-	if in.separator == table.Blanks && in.hasHeader() && rowCount.MatchString(strings.Join(row.Cells, " ")) {
+	if in.separator == table.Blanks && in.hasHeader() && table.IsRowCount(strings.Join(row.Cells, " ")) {
 		return true
 	}
-	return in.isLone(row) && (footer.MatchString(row.Cells[0]) || rowCount.MatchString(row.Cells[0]))
+	return in.isLone(row) && (footer.MatchString(row.Cells[0]) || table.IsRowCount(row.Cells[0]))
 }
 
 func (in *input) repeatsTitle(row *table.Row) bool {

@@ -134,13 +134,15 @@ func (w *wide) takeCorner() error {
 			"the column holds marks, not %[1]ss: name the column of the %[1]ss in Options.%s",
 			w.subject.noun, w.subject.option)
 	case w.object.words.has(w.header.Cells[c]):
-		w.reading = &reading{input: w.input, relation: w.turned(), subjectColumn: c}
+		w.reading = w.turn()
 	}
 	return nil
 }
 
-// turned returns the relation of a sheet with objects down and subjects across.
-func (rel *relation) turned() *relation {
+// turn returns the reading of a table whose rows are about objects, and not subjects.
+func (rd *reading) turn() *reading {
+	rel := rd.relation
+	rd.subjectNoun, rd.objectNoun = rd.objectNoun, rd.subjectNoun
 	turned := *rel
 	turned.subject, turned.object = rel.object, rel.subject
 	turned.subjects, turned.objects = rel.objects, rel.subjects
@@ -149,7 +151,7 @@ func (rel *relation) turned() *relation {
 			rel.link(across, down, times)
 		}
 	}
-	return &turned
+	return &reading{input: rd.input, relation: &turned, subjectColumn: rd.subjectColumn}
 }
 
 // isDetail reports whether a column describes the row, and is no part of the grid.

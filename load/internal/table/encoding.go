@@ -3,6 +3,7 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"io"
 	"strings"
 	"unicode/utf8"
@@ -24,15 +25,12 @@ func (in *Input) decode(start []byte) error {
 	marked := bytes.HasPrefix(start, []byte(byteOrderMark))
 	switch given := in.settings.Encoding; {
 	case given != "":
-		named, err := htmlindex.Get(given)
-		if err != nil {
-			named, _ = ianaindex.IANA.Encoding(given) // nil if unknown
-		}
+		named := encodingCalled(given)
 		if named == nil {
 			return errorAt(0, "Encoding", "Options.Encoding is %q, which is not a known encoding", given)
 		}
-		// The plain name "utf-16" leaves the byte order to the file.
-		if enc == nil || !strings.EqualFold(given, "utf-16") {
+		// The plain names "utf-16" and "utf-32" leave the byte order to the file.
+		if enc == nil || !strings.EqualFold(given, name[:len("utf-16")]) {
 			enc = named
 		}
 	case enc != nil:
@@ -45,6 +43,28 @@ func (in *Input) decode(start []byte) error {
 		in.content = bufio.NewReader(&sticky{r: &faithful{r: enc.NewDecoder().Reader(in.content)}})
 	}
 	return nil
+}
+
+// otherNames are those of Windows and Python that the web's standards lack.
+var otherNames = map[string]string{
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
+	"utf-8-sig": "utf-8", "latin-1": "latin1",
+}
+
+// encodingCalled returns nil if the name is unknown.
+func encodingCalled(name string) encoding.Encoding {
+	name = strings.ToLower(name)
+	switch name {
+	case "utf-32", "utf-32le":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case "utf-32be":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	}
+	named, err := htmlindex.Get(cmp.Or(otherNames[name], name))
+	if err != nil {
+		named, _ = ianaindex.IANA.Encoding(name) // nil if unknown
+	}
+	return named
 }
 
 func wideEncoding(start []byte) (string, encoding.Encoding) {

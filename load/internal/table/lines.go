@@ -103,17 +103,9 @@ func (l *lines) fill() {
 		l.buffer = make([]byte, size+blockSize/8)
 	}
 	n := copy(l.buffer, l.rest)
-	for idle := 0; n < size && l.err == nil; {
-		var read int
-		read, l.err = l.r.Read(l.buffer[n:size])
-		n += read
-		idle++
-		if read > 0 {
-			idle = 0
-		} else if idle > maxIdleReads {
-			l.err = io.ErrNoProgress
-		}
-	}
+	read, err := readBlock(l.r, l.buffer[n:size])
+	n += read
+	l.err = err
 	l.rest = string(l.buffer[:n])
 	l.plain = isPlain(l.buffer[:n])
 	l.hasCR = strings.IndexByte(l.rest, '\r') >= 0

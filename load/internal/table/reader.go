@@ -13,13 +13,18 @@ type source interface{ read(*Row) error }
 
 // A Reader yields the rows that are not blank.
 type Reader struct {
-	Sample    []Row // the first rows; All yields them too
-	Separator rune  // 0 for a workbook
+	Sample    []Row  // the first rows; All yields them too
+	Separator rune   // 0 for a workbook
+	Format    string // in words
+	Shape     Shape
+	From1904  bool    // the workbook counts days from then
+	Hidden    *Hidden // nil for text; complete once All has ended
 
 	// Ahead, if set, sees the rows after the sample shortly before All yields them.
 	Ahead func([]Row)
 
 	source          source
+	sheet           string
 	report          func() // passes on the guesses that the source has made meanwhile
 	cells, maxCells int64
 	err             error

@@ -10,30 +10,18 @@ import (
 // Delimiters are the separators that are tried before Blanks, the likeliest first.
 const Delimiters = "\t,;|"
 
-// text finds the separator.
-func (in *Input) text() (*text, error) {
-	s := in.settings
-	t := &text{
-		lines:     in.lines(),
-		separator: byte(s.Separator),
-		comment:   s.Comment,
-	}
-	first, err := t.lines.peek()
-	if err != nil {
-		return nil, err
-	}
+// declared returns delimited text, with the separator that the caller or a
+// "sep=" line gives, or else with none yet.
+func (p *probe) declared() *text {
+	t := &text{lines: p.lines, separator: byte(p.Separator), comment: p.Comment}
 	const within = 3 // lines; a #TYPE line or a title may come first
-	for i, line := range first[:min(len(first), within)] {
+	for i, line := range p.first[:min(len(p.first), within)] {
 		if separator, ok := declaredSeparator(line); ok {
 			t.declared = i + 1
 			t.separator = cmp.Or(t.separator, separator)
 		}
 	}
-	if t.separator == 0 {
-		t.separator = guessSeparator(first, s)
-		s.Guessed("Separator", "cells are separated by "+SeparatorName(rune(t.separator)))
-	}
-	return t, nil
+	return t
 }
 
 // declaredSeparator reads a line such as "sep=;", which a spreadsheet may have

@@ -1,12 +1,13 @@
 // Package table turns a file into a stream of rows of text. It undoes gzip,
-// opens .xlsx workbooks, and works out the encoding and the separator of text.
+// opens .xlsx workbooks, and works out the encoding and the format of text:
+// delimited, drawn, of fixed width, or one of a few kinds of list.
 // What the rows mean is for package load to say.
 //
 // Take the bytes "Review\r\nuser;group\r\n\r\nann;\"a;b\"". [Open] finds no gzip, no
-// workbook and no byte-order mark. [Input.Rows] tries each separator on the first
-// lines, and takes the semicolon, which reveals two names of columns. The
-// [Reader] then yields line 1 as "Review", line 2 as "user", "group" and line 4 as
-// "ann", "a;b".
+// workbook and no byte-order mark. [Input.Rows] finds no other format, tries each
+// separator on the first lines, and takes the semicolon, which reveals two
+// names of columns. The [Reader] then yields line 1 as "Review", line 2 as
+// "user", "group" and line 4 as "ann", "a;b".
 //
 // Whatever the input, these hold:
 //
@@ -31,6 +32,9 @@ import (
 // Blanks is the separator that stands for any run of spaces and tabs.
 const Blanks = ' '
 
+// Arranged is the separator of a format that tells its cells apart in another way.
+const Arranged = 1
+
 // The sample from which guesses are made ends at the first of these bounds
 // that it reaches, but not before minSampleRows.
 const (
@@ -46,6 +50,7 @@ type Settings struct {
 	Separator                        rune
 	Comment                          string // "" for no comments
 	MaxBytes, MaxLineBytes, MaxCells int64
+	Hint                             Hint
 
 	Known   func(cell string) bool     // reports whether a cell is the name of a column
 	Suits   func(sample []Row) bool    // reports whether a sheet holds the table wanted
@@ -73,7 +78,11 @@ func errorAt(line int, option, format string, args ...any) *Error {
 type Row struct {
 	Line    int // where it begins
 	Cells   []string
-	Comment bool // it begins with the comment mark, outside quotes
+	Comment bool // it begins with the comment mark, outside quotes, or stands outside a printed table
+
+	// In a workbook, a merged cell has its text in its first column, in each of its rows.
+	Spans     []Span // of the cells that are merged across columns
+	Continues bool   // the first filled cell is merged with the one above
 }
 
 // Cell returns cell i, or "" if there is none.
@@ -124,10 +133,11 @@ func Open(r io.Reader, s Settings) (*Input, error) {
 		return nil, errorAt(0, "", "the reader is nil")
 	}
 	in := &Input{settings: s}
-	start, err := in.readFrom(&capped{r: r, limit: s.MaxBytes})
+	counter := &capped{r: r, limit: s.MaxBytes}
+	start, err := in.readFrom(counter)
 	if err == nil && bytes.HasPrefix(start, []byte("\x1f\x8b")) {
-		var inflated io.Reader
-		inflated, err = gzip.NewReader(in.content)
+		inflated := &inflater{settings: s, packed: in.content, counter: counter}
+		inflated.member, err = gzip.NewReader(in.content)
 		if err == nil {
 			start, err = in.readFrom(&capped{r: inflated, limit: s.MaxBytes})
 		}
@@ -171,30 +181,23 @@ func (in *Input) Start() []byte {
 	return start
 }
 
-// Bytes returns all the text.
-func (in *Input) Bytes() ([]byte, error) {
-	text, err := io.ReadAll(in.content)
-	if err != nil {
-		return nil, readError(0, err)
-	}
-	return text, nil
-}
-
 // Rows begins to read the input as a table.
 func (in *Input) Rows() (*Reader, error) {
 	if in.workbook {
 		return in.sheet()
 	}
-	text, err := in.text()
+	f, lines, err := in.recognise()
 	if err != nil {
 		return nil, err
 	}
-	r := sampled(text, in.settings.MaxCells)
-	r.Separator = rune(text.separator)
+	r := sampled(f.source, in.settings.MaxCells)
+	r.Format = f.name
+	r.Separator = f.separator
+	r.Shape = f.shape
 
 	// From here on the text may be read on another goroutine than the caller's.
 	var late [][2]string
-	text.lines.charset.guessed = func(option, guess string) { late = append(late, [2]string{option, guess}) }
+	lines.charset.guessed = func(option, guess string) { late = append(late, [2]string{option, guess}) }
 	r.report = func() {
 		for _, g := range late {
 			in.settings.Guessed(g[0], g[1])
@@ -202,26 +205,6 @@ func (in *Input) Rows() (*Reader, error) {
 		late = nil
 	}
 	return r, r.Err()
-}
-
-// capped fails once more than limit bytes have been read.
-type capped struct {
-	r           io.Reader
-	read, limit int64
-}
-
-func (c *capped) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	c.read += int64(n)
-	if c.read > c.limit {
-		return 0, tooLarge(c.limit)
-	}
-	return n, err
-}
-
-func tooLarge(limit int64) *Error {
-	return errorAt(0, "MaxBytes",
-		"the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", limit)
 }
 
 // sticky repeats its first error, which bufio.Reader.Peek would otherwise use up.

@@ -1,0 +1,139 @@
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"slices"
+)
+
+// DefaultMaxBytes is the limit on the size of an input. The limits below hold
+// under it, and a caller who raises it above this lifts them.
+const DefaultMaxBytes = 2 << 30
+
+const (
+	maxIndex   = 32 << 20  // of a workbook's styles; the 65,490 that Excel allows take about 15 MiB
+	maxStrings = 256 << 20 // of a workbook's shared strings, which are held in memory
+
+	// Exports pack to between a third and a fiftieth. Only a repeated filler
+	// comes near the thousandth that deflate can reach.
+	maxRatio  = 250
+	ratioFrom = 16 << 20 // bytes; less does no harm, however it is packed
+)
+
+func (s Settings) partLimit(usual int64) int64 {
+	if s.MaxBytes > DefaultMaxBytes {
+		return s.MaxBytes
+	}
+	return usual
+}
+
+// plausible reports whether data could be packed so tightly.
+func (s Settings) plausible(packed, unpacked int64) bool {
+	return unpacked <= s.partLimit(ratioFrom) || unpacked/maxRatio <= packed
+}
+
+func pastLimit(cause string) *Error {
+	return errorAt(0, "MaxBytes", "%s: raise Options.MaxBytes, to more than 2 GiB, to read it", cause)
+}
+
+// capped fails once more than limit bytes have been read.
+type capped struct {
+	r           io.Reader
+	read, limit int64
+}
+
+func (c *capped) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.read += int64(n)
+	if c.read > c.limit {
+		return 0, errorAt(0, "MaxBytes", "the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", c.limit)
+	}
+	return n, err
+}
+
+// An inflater undoes gzip. It reads joined files one after another, passes over
+// the zeros with which tapes and block devices pad them, and stops at data that
+// is packed too tightly.
+type inflater struct {
+	settings Settings
+	packed   *bufio.Reader
+	counter  *capped // of the bytes that packed has taken in
+	member   *gzip.Reader
+	unpacked int64
+}
+
+func (f *inflater) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		f.member.Multistream(false)
+		n, err = f.member.Read(p)
+		if errors.Is(err, io.EOF) {
+			err = f.nextMember()
+		}
+	}
+	f.unpacked += int64(n)
+	if !f.settings.plausible(f.counter.read, f.unpacked) {
+		return 0, pastLimit("the input is packed more tightly than data is")
+	}
+	return n, err
+}
+
+func (f *inflater) nextMember() error {
+	for {
+		b, err := f.packed.ReadByte()
+		if err != nil {
+			return err
+		}
+		if b != 0 {
+			_ = f.packed.UnreadByte() // it cannot fail after ReadByte
+			return f.member.Reset(f.packed)
+		}
+	}
+}
+
+// Bytes returns all the content. In text, a run of blanks may be no longer than
+// a line, so that a filler is refused before it fills the memory.
+func (in *Input) Bytes() ([]byte, error) {
+	const largestBlock = 1 << 20
+	var (
+		blocks [][]byte
+		blanks int64
+	)
+	for size := blockSize; ; size = min(2*size, largestBlock) {
+		block := make([]byte, size)
+		n, err := readBlock(in.content, block)
+		blocks = append(blocks, block[:n])
+		rest := bytes.TrimRight(block[:n], " \t\r\n")
+		if len(rest) > 0 {
+			blanks = 0
+		}
+		blanks += int64(n - len(rest))
+		switch {
+		case blanks > max(in.settings.MaxLineBytes, largestBlock) && !in.workbook:
+			return nil, errorAt(0, "MaxLineBytes", "the input has a run of more than %d blanks: raise Options.MaxLineBytes to read it", in.settings.MaxLineBytes)
+		case errors.Is(err, io.EOF):
+			return slices.Concat(blocks...), nil
+		case err != nil:
+			return nil, readError(0, err)
+		}
+	}
+}
+
+// readBlock is io.ReadFull, but keeps the reader's own error, and gives up on
+// one that makes no progress.
+func readBlock(r io.Reader, block []byte) (n int, err error) {
+	for idle := 0; n < len(block) && err == nil; {
+		var read int
+		read, err = r.Read(block[n:])
+		n += read
+		idle++
+		if read > 0 {
+			idle = 0
+		} else if idle > maxIdleReads {
+			err = io.ErrNoProgress
+		}
+	}
+	return n, err
+}
