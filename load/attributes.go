@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -20,12 +21,15 @@ import (
 // [Options.ValueSeparator] is set. Values keep their letter case, and
 // [Options.Notify] hears of two that differ in nothing else.
 //
+// Where the table keeps a history, only the rows that hold on [Options.Day]
+// count. A cell such as NULL or #N/A is unknown.
+//
 // The error is an [*Error].
 func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
 	var d *directory
 	err := readTable(r, o, "", func(in *input) (read func() error, err error) {
 		d, err = newDirectory(in)
-		return func() error { return d.each(d.read) }, err
+		return func() error { return d.readRows() }, err
 	})
 	if err != nil {
 		return nil, err
@@ -46,13 +50,15 @@ func Attributes(r io.Reader, o *Options) (matrix.Attributes, error) {
 // A directory is a table of attributes while it is read.
 type directory struct {
 	*input
-	keyColumn  int
-	compound   compound // has pieces if several columns name a permission
-	keys       *register
-	attributes []attribute
-	values     map[string]string    // by spelling, so that each is stored once
-	folded     map[[2]string]string // attribute and folded value → the first value
-	result     matrix.Attributes
+	keyColumn      int
+	compound       compound // has pieces if several columns name a permission
+	keys           *register
+	attributes     []attribute
+	careers        *careers             // nil if every row holds
+	values         map[string]string    // by spelling, so that each is stored once
+	firstSpellings map[string]string    // of distinguished names, by identity
+	folded         map[[2]string]string // attribute and folded value → the first value
+	result         matrix.Attributes
 }
 
 type attribute struct {
@@ -81,18 +87,25 @@ func newDirectory(in *input) (*directory, error) {
 				"attributes need a header, so name the column in Options.UserColumn, or set Options.HeaderLine",
 			in.columnList())
 	}
-	d := &directory{input: in, values: map[string]string{}, folded: map[[2]string]string{}, result: matrix.Attributes{}}
+	d := &directory{
+		input: in, values: map[string]string{}, firstSpellings: map[string]string{},
+		folded: map[[2]string]string{}, result: matrix.Attributes{},
+	}
 	if err := d.findKey(); err != nil {
 		return nil, err
 	}
+	in.subjectNoun = d.keys.noun
+	d.careers = d.newCareers()
 	for _, c := range in.free() {
 		header := in.header.Cells[c]
 		s := in.newSplitter(c, in.word(permissionWords, c).plural)
 		s.lenient = true
 		if header != "" {
+			in.parts[c] = attributePart
 			d.attributes = append(d.attributes, attribute{strings.Clone(clean(header)), s})
 		} else if in.some(c, isFilled) {
-			in.guess("", "column %d has no header, and is not read", c+1)
+			in.parts[c] = unexplained
+			in.warn(0, "", "column %d has no header, and is not read", c+1)
 		}
 	}
 	return d, nil
@@ -161,8 +174,23 @@ func (d *directory) qualifyKey() {
 		parts := slices.Clone(d.parts)
 		d.compound.main = d.keyColumn
 		d.compound.qualify(d.input, true)
+		if len(d.compound.pieces) > 1 {
+			d.guess("UserColumn", "columns %s together name a permission", d.labels(d.compound.pieces))
+		}
 		d.parts = parts // the other pieces are attributes too
 	}
+}
+
+func (d *directory) readRows() error {
+	if err := d.each(d.read); err != nil || d.careers == nil {
+		return err
+	}
+	for id, row := range d.careers.spareRows(d.keys.names) {
+		if err := d.readValues(id, row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *directory) read(row *table.Row) error {
@@ -175,46 +203,80 @@ func (d *directory) read(row *table.Row) error {
 	}
 	cell := row.Cell(d.keyColumn)
 	if cell == "" {
-		return d.fail(row.Line, d.keyColumn, "", "the row has attributes and no %s", d.keys.noun)
+		return d.fail(row.Line, d.keyColumn, "FillDown", "the row has attributes and no %s: "+
+			`correct it, or add the column to Options.FillDown if a blank means "as above"`, d.keys.noun)
 	}
-	if len(d.compound.pieces) > 1 {
-		cell = string(d.compound.join(row, cell))
-	}
-	id, err := d.keys.number(d.input, row.Line, d.keyColumn, cell)
+	id, err := d.compound.number(d.input, d.keys, row, d.keyColumn, cell)
 	if err != nil {
 		return err
 	}
-	known := d.result[d.keys.names[id]]
-	if known == nil {
-		known = make(map[string][]string, min(len(d.attributes), row.Filled()-1))
-		d.result[d.keys.names[id]] = known
+	if name := d.keys.names[id]; d.result[name] == nil {
+		d.result[name] = make(map[string][]string, min(len(d.attributes), row.Filled()-1))
 	}
+	if d.careers != nil {
+		if holds, err := d.careers.admit(id, row); !holds {
+			return err
+		}
+	}
+	return d.readValues(id, row)
+}
+
+func (d *directory) readValues(id int32, row *table.Row) error {
+	known := d.result[d.keys.names[id]]
 	for _, a := range d.attributes {
 		if row.Cell(a.column) == "" {
 			continue
 		}
-		values, err := a.split(row.Line, row.Cells[a.column])
+		spellings, err := a.split(row.Line, row.Cells[a.column])
 		if err != nil {
 			return err
 		}
-		for _, spelling := range values {
+		for _, spelling := range spellings {
 			value, ok := d.values[spelling]
 			if !ok {
-				if cause := notAValue(spelling); cause != "" {
-					return d.fail(row.Line, a.column, "IgnoreColumns",
-						"%s, or add the column to Options.IgnoreColumns", cause)
-				}
 				spelling = strings.Clone(spelling)
-				value = clean(spelling)
+				value, err = d.newValue(row.Line, a, spelling)
 				d.values[spelling] = value
-				d.noteCase(a.name, value)
 			}
-			if list := known[a.name]; len(list) == 0 || list[len(list)-1] != value {
+			if err != nil {
+				return err
+			}
+			if list := known[a.name]; value != "" && (len(list) == 0 || list[len(list)-1] != value) {
 				known[a.name] = append(list, value)
 			}
 		}
 	}
 	return nil
+}
+
+// newValue returns the value that a new spelling stands for, or "" for none.
+func (d *directory) newValue(line int, a attribute, spelling string) (string, error) {
+	value := clean(spelling)
+	switch {
+	case value == table.NoResult:
+		d.warnOnce(line, "", "a formula in column %s has no stored result, and is read as unknown: open the "+
+			"workbook and save it", quote(a.name))
+		return "", nil
+	case d.Verbatim:
+	case notAValue(value) != "":
+		return "", d.fail(line, a.column, "IgnoreColumns",
+			"%s, or add the column to Options.IgnoreColumns", notAValue(value))
+	case isCellError(value):
+		d.warnOnce(line, "Verbatim", "%s in column %s is a spreadsheet's error, and is read as unknown, as is any "+
+			"such", quote(value), quote(a.name))
+		return "", nil
+	case isNull(value) && d.meansNothing(line, value):
+		return "", nil
+	case isDistinguished(value):
+		identity := d.identity(value)
+		d.firstSpellings[identity] = cmp.Or(d.firstSpellings[identity], value)
+		return d.firstSpellings[identity], nil
+	case hasLostLetters("value", value), strings.Contains(value, "E+") && rounded.MatchString(value):
+		d.warnOnce(line, "Verbatim", "%s in column %s seems to have been damaged on export, so values may have merged",
+			quote(value), quote(a.name))
+	}
+	d.noteCase(a.name, value)
+	return value, nil
 }
 
 // noteCase tells of a value that differs from an earlier one only in letter case,
@@ -224,12 +286,12 @@ func (d *directory) noteCase(attribute, value string) {
 	if d.Notify == nil || len(d.folded) >= manyValues {
 		return
 	}
-	key := [2]string{attribute, fold(value)}
+	key := [2]string{attribute, fold(plainSpaces(value))}
 	if first, seen := d.folded[key]; !seen {
 		d.folded[key] = value
 	} else if first != value {
-		d.guess("",
-			"%s and %s in column %s differ only in case, and are read as two values",
+		d.warnOnce(0, "",
+			"%s and %s in column %s differ only in case or spaces, and are read as two values",
 			quote(first), quote(value), quote(attribute))
 	}
 }

@@ -2,6 +2,7 @@ package load
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +30,8 @@ var (
 		func(o *Options) []string { return one(o.UserColumn) }}
 	permissionPurpose = &purpose{"permission", "PermissionColumns", permissionWords,
 		func(o *Options) []string { return o.PermissionColumns }}
+	furtherPurpose = &purpose{"further permission", "FurtherColumns", nil,
+		func(o *Options) []string { return o.FurtherColumns }}
 	rolePurpose = &purpose{"role", "RoleColumn", roleWords,
 		func(o *Options) []string { return one(o.RoleColumn) }}
 	juniorPurpose = &purpose{"inherited role", "JuniorColumn", juniorWords,
@@ -108,7 +111,7 @@ func (in *input) named(p *purpose, as part) ([]int, error) {
 		}
 		matches := in.columnsCalled(name)
 		switch {
-		case len(matches) == 0 && in.name != "" && as == validityPart:
+		case len(matches) == 0 && (in.name != "" || in.isLog) && (as == validityPart || as == furtherPart):
 			continue // it may be in another of the tables
 		case len(matches) == 0:
 			return nil, in.fail(in.topLine(), wholeLine, p.option,
@@ -168,8 +171,12 @@ func (in *input) choose(p *purpose, as part, candidates []int) (int, error) {
 		// A user has many kinds of name. Anything else has only such as "Group ID" and "Group name".
 		synonyms := a != b && (p == userPurpose || a.stem == b.stem)
 		if a.tier == b.tier && (!synonyms || !in.determines(best, rival)) {
-			return 0, in.fail(in.header.Line, wholeLine, p.option, "both %s and %s could hold the %s: set Options.%s",
-				quote(in.label(best)), quote(in.label(rival)), p.noun, p.option)
+			advice := "set Options." + p.option
+			if as == objectPart {
+				advice += ", and Options.FurtherColumns if both do"
+			}
+			return 0, in.fail(in.header.Line, wholeLine, p.option, "both %s and %s could hold the %s: %s",
+				quote(in.label(best)), quote(in.label(rival)), p.noun, advice)
 		}
 	}
 	in.parts[best] = as
@@ -178,14 +185,21 @@ func (in *input) choose(p *purpose, as part, candidates []int) (int, error) {
 }
 
 // determines reports whether, in the sample, rows that agree in column a agree
-// in column b, so that nothing is lost by reading a alone.
+// in column b, so that nothing is lost by reading a alone. All agree in column -1.
 func (in *input) determines(a, b int) bool {
+	return in.follows(b, func(row *table.Row) string { return row.Cell(a) })
+}
+
+// follows reports whether rows of the sample with the same key agree in a column.
+func (in *input) follows(column int, key func(*table.Row) string) bool {
 	seen := map[string]string{}
-	for _, row := range in.sample {
-		if other, ok := seen[row.Cell(a)]; ok && other != row.Cell(b) {
+	for i := range in.sample {
+		row := &in.sample[i]
+		k := key(row)
+		if other, ok := seen[k]; ok && other != row.Cell(column) {
 			return false
 		}
-		seen[row.Cell(a)] = row.Cell(b)
+		seen[k] = row.Cell(column)
 	}
 	return true
 }
@@ -254,6 +268,18 @@ func (in *input) labels(columns []int) string {
 		labels[i] = in.label(c)
 	}
 	return quoteAll(labels)
+}
+
+// optionValue returns columns as an option would name them.
+func (in *input) optionValue(columns []int) string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = in.header.Cell(c)
+		if len(in.columnsCalled(names[i])) != 1 {
+			names[i] = fmt.Sprint("#", c+1)
+		}
+	}
+	return quoteAll(names)
 }
 
 // firstFilled returns the first free column with a cell in the sample, or -1.

@@ -9,12 +9,15 @@ import (
 // A compound is the columns that together name a permission.
 type compound struct {
 	pieces []int
-	main   int // the one that may hold several values
+	main   int // the one that may hold several values, or headerPiece
 	name   []byte
 }
 
-// qualify adds to the main column those that say which system and resource it
-// is of, and at which level.
+// headerPiece stands among the pieces for the header of a wide sheet's column.
+const headerPiece = -1
+
+// qualify adds to the main column those whose headers say which system and
+// resource it is of, and at which level.
 func (n *compound) qualify(in *input, withActions bool) {
 	// Of "Application" and "Application ID", one is enough.
 	stems := map[string]int{in.word(permissionWords, n.main).stem: n.main}
@@ -24,7 +27,7 @@ func (n *compound) qualify(in *input, withActions bool) {
 			twin, seen := stems[stem]
 			if in.some(c, isFilled) && (!seen || !in.determines(twin, c)) {
 				stems[stem] = c
-				in.parts[c] = objectPart
+				in.parts[c] = piecePart
 				columns = append(columns, c)
 			}
 		}
@@ -34,14 +37,22 @@ func (n *compound) qualify(in *input, withActions bool) {
 	if withActions {
 		n.pieces = append(n.pieces, take(actionWords)...)
 	}
-	if len(n.pieces) > 1 {
-		in.guess("PermissionColumns", "columns %s together name a permission", in.labels(n.pieces))
+}
+
+// addPieces puts each scope before the main column, as the table orders them, and
+// the levels last.
+func (n *compound) addPieces(in *input, scopes, levels []int) {
+	for _, c := range scopes {
+		at := slices.IndexFunc(n.pieces, func(piece int) bool { return piece == n.main || piece > c })
+		n.pieces = slices.Insert(n.pieces, at, c)
+	}
+	n.pieces = append(n.pieces, levels...)
+	for _, c := range slices.Concat(scopes, levels) {
+		in.parts[c] = piecePart
 	}
 }
 
 // join returns the name for this value of the main column, until the next call.
-// All pieces but the last have their colons and backslashes escaped, so that
-// different pieces never give one name.
 func (n *compound) join(row *table.Row, value string) []byte {
 	n.name = n.name[:0]
 	for i, c := range n.pieces {
@@ -51,15 +62,42 @@ func (n *compound) join(row *table.Row, value string) []byte {
 		}
 		if i == len(n.pieces)-1 {
 			n.name = append(n.name, piece...)
-			break
+		} else {
+			n.name = appendPiece(n.name, piece)
 		}
-		for j := range len(piece) {
-			if piece[j] == ':' || piece[j] == '\\' {
-				n.name = append(n.name, '\\')
-			}
-			n.name = append(n.name, piece[j])
-		}
-		n.name = append(n.name, ':')
 	}
 	return n.name
+}
+
+// appendPiece adds a piece that is not the last, and its colon. Its own colons and
+// backslashes are escaped, so that different pieces never give one name.
+func appendPiece(name []byte, piece string) []byte {
+	for i := range len(piece) {
+		if piece[i] == ':' || piece[i] == '\\' {
+			name = append(name, '\\')
+		}
+		name = append(name, piece[i])
+	}
+	return append(name, ':')
+}
+
+// number returns the number of the name with this value, which stands in a
+// column. It checks each piece of a new one.
+func (n *compound) number(in *input, names *register, row *table.Row, column int, value string) (int32, error) {
+	if len(n.pieces) < 2 {
+		return names.number(in, row.Line, column, value)
+	}
+	if id, ok := names.spelling.get(string(n.join(row, value))); ok {
+		return id, nil
+	}
+	for _, c := range n.pieces {
+		piece := row.Cell(c)
+		if c == n.main {
+			c, piece = column, value
+		}
+		if err := in.checkName(row.Line, c, names.noun, piece); err != nil {
+			return 0, err
+		}
+	}
+	return names.enter(in, row.Line, column, string(n.name))
 }

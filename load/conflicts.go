@@ -23,8 +23,12 @@ var (
 //
 // The error is an [*Error].
 func Conflicts(r io.Reader, o *Options) ([][]string, error) {
+	in, err := newInput(o, "")
+	if err != nil {
+		return nil, err
+	}
 	var conflicts [][]string
-	err := readTable(r, o, "", func(in *input) (func() error, error) {
+	err = in.readTable(r, func(in *input) (func() error, error) {
 		read := func() (err error) {
 			conflicts, err = in.readConflicts()
 			return err

@@ -228,7 +228,7 @@ func TestConfigComesBack(t *testing.T) {
 
 func TestConfigRefusals(t *testing.T) {
 	for _, in := range []input{
-		{"later version", `{"version": 2, "realms": []}`, "!version 2!newer release", nil},
+		{"later version", `{"version": 3, "realms": []}`, "!version 3!newer release", nil},
 		{"unknown field", "{\n \"rolls\": []}", `!line 2, column "2"!"rolls"`, nil},
 		{"grants", "user,permission\nu1,crm\n", "!line 1!not a stored Config", nil},
 		{"unknown role", "kind,role,user,permission,junior,attribute,value\nmember,a,u1\n", `!line 2, column "role"!unknown role`, nil},

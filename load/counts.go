@@ -94,6 +94,8 @@ func (in *input) times(row *table.Row, column int) (float64, error) {
 		}
 	}
 	switch {
+	case cell == table.NoResult:
+		return 0, in.noResult(row.Line, column)
 	case !ok:
 		return 0, in.fail(row.Line, column, "Decimal",
 			"the count %s is not a number: correct it, or set Options.Decimal or Options.CountColumn", quote(cell))

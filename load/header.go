@@ -31,18 +31,26 @@ func (in *input) findHeader(sure, likely headerTest) error {
 		in.header = rows[at]
 		in.titles = in.sample[:count(in.sample, func(row table.Row) bool { return row.Line < in.header.Line })]
 	}
+	in.spacedNames = in.hasSpacedNames(rows[at+1:])
+	var seen trail
 	in.sample = slices.DeleteFunc(rows[at+1:], func(row table.Row) bool {
-		why, _ := in.whySkipped(&row) // the error comes again when the row is read
+		why, _ := in.whySkipped(&row, &seen) // the error comes again when the row is read
 		return why != "" || row.Comment || in.hasHeader() && isTotal(&row)
 	})
 	in.listColumns()
+	filler := in.newFiller()
+	for i := range in.sample {
+		in.sample[i].Cells = slices.Clone(in.sample[i].Cells)
+		filler.fill(&in.sample[i])
+	}
 	return nil
 }
 
 // isComment reports whether the row is a comment that cannot be the header.
 func (in *input) isComment(row table.Row) bool {
 	headsRowNumbers := row.Cells[0] == "#" && in.separator != table.Blanks && in.Comment == "" && row.Filled() > 2
-	return isTypeLine(&row) || row.Comment && row.Line != in.HeaderLine && !headsRowNumbers
+	return isTypeLine(&row) || row.Comment && row.Line != in.HeaderLine && !headsRowNumbers &&
+		!isCellError(row.Cells[0])
 }
 
 // placeHeader returns the index of the header among the rows, or -1.
@@ -84,7 +92,8 @@ func firstSure(rows []table.Row, sure headerTest) int {
 			return i
 		}
 		next := &below[0]
-		fuller := next.Continues || next.Filled() > len(row.Cells) || count(next.Cells, isKnown) > count(row.Cells, isKnown)
+		fuller := next.Continues || next.Filled() > len(row.Cells) ||
+			count(next.Cells, isKnown) > count(row.Cells, isKnown)
 		if !fuller || !sure(next, below[1:]) {
 			return i
 		}

@@ -23,14 +23,17 @@ type input struct {
 	name      string // for Note.Table and Error.Table
 	rows      *table.Reader
 	separator rune
+	isLog     bool // of uses or changes, which come beside a table of grants
 	hint      table.Hint
 	from1904  bool     // the workbook counts days from then
 	warned    []string // the formats of warnOnce
 
-	sample []table.Row // the first rows below the header, without comments and totals
-	header table.Row   // Line is 0 if there is none
-	titles []table.Row // the rows above the header
-	parts  []part      // by column
+	sample      []table.Row // the first rows below the header, without comments and totals
+	header      table.Row   // Line is 0 if there is none
+	titles      []table.Row // the rows above the header
+	upperLine   int         // of a header of two rows
+	spacedNames bool        // the first column has names with spaces
+	parts       []part      // by column
 
 	// For Options.Inspect:
 	arrangement             Layout
@@ -92,16 +95,23 @@ func (in *input) start(file *table.Input) error {
 	return nil
 }
 
-// readTable opens a table. It has understand work out the header and the
-// columns, and return the function that reads the rows.
-func readTable(r io.Reader, o *Options, name string, understand func(*input) (read func() error, err error)) error {
+// An understanding works out the header and the columns of a table from its
+// sample, and returns the function that reads the rows.
+type understanding func(*input) (read func() error, err error)
+
+// readTable reads a table in any format. name is for Note.Table and Error.Table.
+func readTable(r io.Reader, o *Options, name string, understand understanding) error {
 	in, err := newInput(o, name)
 	if err != nil {
 		return err
 	}
 	in.hint = in.formatHint()
+	return in.readTable(r, understand)
+}
+
+func (in *input) readTable(r io.Reader, understand understanding) error {
 	file, err := in.open(r, func(sample []table.Row) bool {
-		trial := input{Options: in.Options, name: name, sample: sample}
+		trial := input{Options: in.Options, name: in.name, sample: sample}
 		trial.Notify = nil
 		_, err := understand(&trial)
 		return err == nil && (trial.hasHeader() || in.HeaderLine == NoHeader)

@@ -58,16 +58,31 @@ func (rd *reading) layoutUnderHeader() (Layout, error) {
 	switch {
 	case rd.isCornerOfGrid(s):
 		return Wide, nil
-	case len(s.objects) > 0 && len(s.ticked) > 1:
+	case rd.areActions(s.grid) && all(s.objects, rd.isResource):
+		return Wide, nil
+	case len(s.objects) > 0 && (len(s.ticked) > 1 || rd.areActions(s.grid)):
 		return 0, rd.fail(rd.header.Line, wholeLine, "Layout",
 			"the %ss may be in column %s, or be the columns %s: set Options.Layout to Long or Wide",
-			rd.object.noun, rd.labels(s.objects[:1]), rd.labels(s.ticked))
+			rd.object.noun, rd.labels(s.objects[:1]), rd.labels(s.grid))
 	case len(s.objects) == 0 && len(s.grid) > 0 && !rd.marksAreNames(s):
 		return Wide, nil
 	case rd.headsLists():
 		return Lists, nil
 	}
 	return Long, nil
+}
+
+// areActions reports whether several columns, and most of these, are headed like
+// "View" and "Edit". They must be of something.
+func (in *input) areActions(columns []int) bool {
+	n := count(columns, func(c int) bool {
+		return isLevel(actionAffix.ReplaceAllString(spaced(in.header.Cell(c)), ""))
+	})
+	return n > 1 && 2*n > len(columns)
+}
+
+func (rd *reading) isResource(column int) bool {
+	return rd.object == permissionPurpose && rd.word(permissionWords, column).tier >= resourceTier
 }
 
 // isCornerOfGrid reports whether marks stand beside a first column that is not
@@ -112,6 +127,12 @@ func (rd *reading) layoutWithoutHeader() (Layout, error) {
 	if rd.counted() && rd.evenWidth() == 3 && rd.mostly(2, isNumber) && !rd.mostly(1, isNumber) {
 		return Long, nil
 	}
+	if row, cell := rd.syntaxOrProse(); row != nil {
+		return 0, rd.fail(row.Line, wholeLine, "Layout",
+			"%s looks like prose or the syntax of some format, and not like a name: "+
+				"export the data as a table, or set Options.Layout to Lists if each row is a %s and a list of %ss",
+			quote(cell), rd.subject.noun, rd.object.noun)
+	}
 	if row := rd.unlikeAList(); row != nil {
 		return 0, rd.fail(row.Line, wholeLine, "Layout",
 			"there is no header, and %s may not be a %s and a list of %ss: "+
@@ -151,6 +172,37 @@ func (rd *reading) unlikeAList() *table.Row {
 	return nil
 }
 
+var (
+	syntax    = regexp.MustCompile(`^([:=|→(){}\[\]]+|[-=]+>|<[-=]+|</?\w+>.*)$|[^,;][,;{(]$`)
+	keyOrDate = regexp.MustCompile(`:$|^\w+=[^,]*$|^\[?\d\d:\d\d:\d\d`)
+	stopWords = newVocabulary(`the of and to is are in for with that has have from on please
+		der die das und ist les est`)
+)
+
+// syntaxOrProse returns a row and a cell of it that no list of names has, or nil.
+func (rd *reading) syntaxOrProse() (*table.Row, string) {
+	for i, row := range rd.sample {
+		first := row.Cell(rd.subjectColumn)
+		if keyOrDate.MatchString(first) && !isDistinguished(first) || looksLikeDate(first) {
+			return &rd.sample[i], first
+		}
+		stops := 0
+		for _, cell := range row.Cells {
+			if beginsComment(cell) {
+				break
+			}
+			if rd.separator == table.Blanks && isLower(cell) && stopWords.has(cell) {
+				stops++
+			}
+			// One such word may be a permission, but two in a row of text make a sentence.
+			if stops > 1 || syntax.MatchString(cell) {
+				return &rd.sample[i], cell
+			}
+		}
+	}
+	return nil, ""
+}
+
 // spacesMaySeparate reports whether a delimiter was guessed for lines such as "ann crm,wiki".
 func (rd *reading) spacesMaySeparate() bool {
 	if rd.Separator != 0 || rd.isWorkbook() || rd.plainText() {
@@ -165,3 +217,64 @@ func (rd *reading) spacesMaySeparate() bool {
 var personal = regexp.MustCompile(`^\p{Lu}\D* \p{Lu}\D*$`)
 
 func isBit(cell string) bool { return cell == "0" || cell == "1" }
+
+// headsGrid reports whether the row is names above marks, whatever its corner.
+func (rd *reading) headsGrid(row *table.Row, below []table.Row) bool {
+	const enough = 20 // rows to show marks; every possible title costs a pass over them
+	below = below[:min(len(below), enough)]
+	left := len(row.Cells)
+	for _, other := range below {
+		left = min(left, other.FirstFilled())
+	}
+	if left+1 >= len(row.Cells) {
+		return false
+	}
+	filled, marks := rd.countGrid(row, below, left+1)
+	if marks == 0 {
+		return false
+	}
+	corner, heads := row.Cells[left], row.Cells[left+1:]
+	names := count(heads, func(cell string) bool {
+		return cell != "" && !rd.isGridCell(cell) && (corner == "" || !isNumber(cell))
+	})
+	if corner == "" || isKnown(corner) {
+		return names > 0 && 2*marks >= filled
+	}
+	// Without a known corner, it could be the first of some lists.
+	return names > 1 && marks == filled && rd.separator != table.Blanks && !slices.ContainsFunc(heads, rd.isGridCell)
+}
+
+// countGrid counts the cells below a header from a column on, and the marks
+// among them. It leaves out totals and details, and counts nothing if a cell has
+// no header.
+func (rd *reading) countGrid(header *table.Row, below []table.Row, from int) (filled, marks int) {
+	for _, row := range below {
+		if isTotal(&row) {
+			continue
+		}
+		for c := from; c < len(row.Cells); c++ {
+			switch cell := row.Cells[c]; {
+			case cell == "":
+			case header.Cell(c) == "":
+				return 0, 0
+			case rd.isGridCell(cell):
+				filled++
+				marks++
+			case !isKnown(header.Cell(c)):
+				filled++
+			}
+		}
+	}
+	return filled, marks
+}
+
+func (rd *reading) isGridCell(cell string) bool {
+	return rd.isMark(cell) || rd.counted() && isNumber(cell)
+}
+
+// isTicked reports whether a column has a header, and more than one mark and
+// nothing else below it.
+func (rd *reading) isTicked(column int) bool {
+	filled, marks := rd.tally(column, rd.isMark)
+	return filled > 1 && marks == filled && rd.header.Cell(column) != ""
+}

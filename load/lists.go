@@ -23,8 +23,11 @@ func (l *lists) read(row *table.Row) error {
 		if cell == "" || !l.isFree(c) {
 			continue
 		}
-		if cell[0] == '#' && (len(cell) == 1 || cell[1] == ' ') && l.Comment != None {
+		if beginsComment(cell) && l.Comment != None {
 			break
+		}
+		if _, known := l.objects.known(cell); !known && l.meansNothing(row.Line, cell) {
+			continue
 		}
 		object, err := l.objects.number(l.input, row.Line, c, cell)
 		if err != nil {
@@ -58,3 +61,7 @@ func (rd *reading) newLists() *lists {
 	rd.warn(0, "", "a user's primary group is in /etc/passwd, and is not read")
 	return &lists{rd.turn()}
 }
+
+func (l *lists) finish() error { return nil }
+
+func beginsComment(cell string) bool { return cell == "#" || strings.HasPrefix(cell, "# ") }

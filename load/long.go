@@ -1,9 +1,13 @@
 package load
 
 import (
+	"fmt"
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
+	"example.com/rolemine/load/internal/dates"
 	"example.com/rolemine/load/internal/table"
 )
 
@@ -11,72 +15,135 @@ import (
 type long struct {
 	*reading
 	compound
-	splitter *splitter
-	members  *splitter // nil unless a cell lists several subjects
-	count    int       // a column, or -1
-	validity *validity // nil if every row is in force
+	objectsNamed bool        // the options say which columns name the object
+	splitter     *splitter   // of the main column
+	further      []*splitter // of the columns that stand in for it
+	members      *splitter   // of the subject's column
+	count        int         // a column, or -1
+	lastUse      int         // in a report of usage that has no counts; or -1
+	kindColumn   int         // or -1
+	validity     *validity   // nil if every row counts
+	audit        audit
 
-	ids []int32
+	subjectIDs, objectIDs []int32 // of the row that is being read
+	rowsRead              int
 }
 
-func (rd *reading) newLong(pieces []int) (*long, error) {
-	l := &long{reading: rd, compound: compound{pieces: pieces}, count: -1}
-	var err error
+func (rd *reading) newLong(pieces, further []int) (*long, error) {
+	l := &long{reading: rd, objectsNamed: pieces != nil, count: -1, lastUse: -1, kindColumn: -1}
+	l.audit = audit{reading: rd, question: l.askAboutColumn}
 	if rd.counted() {
 		fits := func(c int) bool { return rd.word(countWords, c).tier == sureTier || rd.mostly(c, isNumber) }
+		var err error
 		l.count, err = rd.optional(countPurpose, countPart, fits)
 		if err != nil {
 			return nil, err
 		}
 	}
-	if pieces != nil {
-		l.main = pieces[len(pieces)-1]
-	} else if err := l.findPieces(); err != nil {
+	err := l.findMain(pieces)
+	if err != nil {
 		return nil, err
 	}
 	l.splitter = rd.newSplitter(l.main, rd.word(rd.object.words, l.main).plural)
-	if rd.word(rd.subject.words, rd.subjectColumn).plural {
-		l.members = rd.newSplitter(rd.subjectColumn, true)
+	for _, c := range further {
+		l.further = append(l.further, rd.newSplitter(c, rd.word(rd.object.words, c).plural))
+	}
+	l.members = l.newMemberSplitter()
+	rd.groups.column = l.main
+	l.validity, err = rd.newValidity()
+	if err != nil {
+		return nil, err
+	}
+	if err := l.findRest(); err != nil {
+		return nil, err
 	}
 	if rd.rows != nil {
 		rd.rows.Ahead = l.expect
 	}
-	if rd.counted() {
-		err = l.checkCount()
-	} else if rd.kind == ofState {
-		l.validity, err = rd.newValidity()
-	}
-	unused := slices.DeleteFunc(rd.free(), func(c int) bool { return rd.header.Cell(c) == "" })
-	if len(unused) > 0 {
-		rd.guess(rd.object.option, "these columns are not read: %s", rd.labels(unused))
-	}
-	return l, err
+	return l, l.checkBlanks()
 }
 
-func (l *long) findPieces() (err error) {
-	if !l.hasHeader() {
+// findMain settles the column that holds the objects, or the last of their pieces.
+func (l *long) findMain(named []int) (err error) {
+	switch {
+	case named != nil:
+		l.pieces = named
+		l.main = l.lastFilled(named)
+		return nil
+	case !l.hasHeader():
 		l.main = l.takeFirstFilled(objectPart)
-	} else {
-		l.main, err = l.choose(l.object, objectPart, l.candidates(l.object.words))
+	default:
+		l.main, err = l.choose(l.object, objectPart, l.objectCandidates())
 	}
-	if err != nil {
-		return err
+	if err == nil && l.main < 0 {
+		l.main = l.takeFirst(objectPart, l.isFurther) // "Role 1"
 	}
-	if l.main < 0 {
+	if err == nil && l.main < 0 {
 		return l.unknownColumns()
 	}
 	l.pieces = []int{l.main}
-	if l.object == permissionPurpose {
-		// In a log, "Action" is what was done with a permission, and no part of its name.
-		l.qualify(l.input, l.kind == ofState || l.kind == ofChanges || l.word(permissionWords, l.main).tier > roleTier)
+	return err
+}
+
+// lastFilled returns the last of the pieces, but for any such as SAP's HIGH that
+// are empty as a rule. A row with an empty main column would hold nothing.
+func (l *long) lastFilled(pieces []int) int {
+	for _, c := range slices.Backward(pieces) {
+		filled, _ := l.tally(c, isFilled)
+		if 2*filled >= len(l.sample) || l.object.words.has(l.header.Cell(c)) {
+			return c
+		}
+	}
+	return pieces[len(pieces)-1]
+}
+
+// objectCandidates leaves out an "Access" that only says yes or no to another.
+func (l *long) objectCandidates() []int {
+	candidates := l.candidates(l.object.words)
+	names := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool {
+		return l.isEffect(c) || l.isYesOrNo(c)
+	})
+	if len(names) == 0 {
+		return candidates
+	}
+	return names
+}
+
+// findRest gives a part to every column that has none yet.
+func (l *long) findRest() error {
+	if !l.objectsNamed && l.object == permissionPurpose {
+		// In a log of uses, "Action" is what was done with a permission, and no part of its name.
+		isLogOfUses := l.kind == ofUses || l.kind == ofLastUses
+		l.qualify(l.input, !isLogOfUses || l.word(permissionWords, l.main).tier > roleTier)
+	}
+	if l.counted() {
+		if err := l.findCount(); err != nil {
+			return err
+		}
+	}
+	if err := l.account(); err != nil {
+		return err
+	}
+	if !l.objectsNamed && len(l.pieces) > 1 {
+		l.guess("PermissionColumns", "columns %s together name a permission", l.labels(l.pieces))
+	}
+	var unread []int
+	for c, p := range l.parts {
+		if (p == undecided || p == detailPart) && l.header.Cell(c) != "" {
+			unread = append(unread, c)
+		}
+	}
+	if unread != nil {
+		l.guess(l.object.option, "these columns are not read: %s", l.labels(unread))
 	}
 	return nil
 }
 
-// checkCount makes sure that a table without a column of counts is one of events.
-func (l *long) checkCount() error {
+// findCount makes sure that a table without a column of counts is one of events.
+func (l *long) findCount() error {
 	for _, c := range l.free() {
-		if l.count >= 0 || l.CountColumn != "" || isKnown(l.header.Cell(c)) || !l.mostly(c, isNumber) {
+		isCode := isKnown(l.header.Cell(c)) || tenantWords.has(l.header.Cell(c)) || l.isLastUse(c)
+		if l.count >= 0 || l.CountColumn != "" || isCode || !l.mostly(c, isNumber) {
 			continue
 		}
 		if l.hasHeader() {
@@ -85,13 +152,25 @@ func (l *long) checkCount() error {
 					"use")
 		}
 		l.count = c
+		l.parts[c] = countPart
 		l.guess("CountColumn", "column %d holds the count", c+1)
 	}
 	if l.count >= 0 {
 		l.findDecimal(l.count)
-	} else if l.CountColumn == "" {
-		l.guess("CountColumn", "each row is one use")
+		return nil
 	}
+	if l.CountColumn != "" {
+		return nil
+	}
+	l.lastUse = l.takeFirst(timePart, func(c int) bool {
+		return l.isLastUse(c) && l.some(c, isFilled) && !l.heads(c, loginHeader)
+	})
+	if l.lastUse < 0 {
+		l.guess("CountColumn", "each row is one use")
+		return nil
+	}
+	l.warn(0, "CountColumn", "column %s says when a permission was last used, not how often, "+
+		"so a row with a date counts as one use, and one without as none", quote(l.label(l.lastUse)))
 	return nil
 }
 
@@ -110,49 +189,29 @@ func (l *long) read(row *table.Row) error {
 	}
 	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
 	if !known {
-		if l.hasHeader() && isTotal(row) {
-			l.skip(row.Line, "", "a row of totals")
-			return nil
-		}
-		if err := l.checkNotHeader(row); err != nil {
+		if isData, err := l.checkNewSubject(row); !isData {
 			return err
 		}
 	}
-	times := 1.0
-	if l.validity != nil {
-		if ok, err := l.validity.inForce(row); !ok {
-			return err
-		}
-	}
-	if l.log != nil {
-		if err := l.log.read(row); err != nil {
-			return err
-		}
-	}
-	objects, err := l.objectsOf(row)
-	if err == nil && l.count >= 0 {
-		if row.Cell(l.count) == "" {
-			l.skip(row.Line, "CountColumn", "a row whose count is empty")
-			return nil
-		}
-		times, err = l.times(row, l.count)
-	}
-	switch {
-	case err != nil:
+	l.rowsRead++
+	times, counts, err := l.weighRow(row)
+	if !counts {
 		return err
-	case known:
-	case row.Cell(l.subjectColumn) == "" && (len(objects) == 0 || l.members != nil):
-		l.skip(row.Line, "", "a row that links no "+l.subject.noun+" to a "+l.object.noun)
-		return nil
-	case l.members != nil:
-		return l.linkMembers(row, objects, times)
-	default:
-		subject, err = l.subjectOf(row)
-		if err != nil {
+	}
+	if err := l.readObjects(row); err != nil {
+		return err
+	}
+	l.subjectIDs = l.subjectIDs[:0]
+	if known {
+		l.subjectIDs = append(l.subjectIDs, subject)
+	} else if err := l.readSubjects(row); err != nil {
+		return err
+	}
+	for _, subject := range l.subjectIDs {
+		if err := l.linkAll(row, subject, times); err != nil {
 			return err
 		}
 	}
-	l.linkAll(subject, objects, times)
 	return nil
 }
 
@@ -172,71 +231,185 @@ func (l *long) checkUneven(row *table.Row) error {
 	return nil
 }
 
-// checkNotHeader refuses the header of a joined export with other columns.
-func (l *long) checkNotHeader(row *table.Row) error {
-	guessed := l.hasHeader() && l.HeaderLine == 0
-	if guessed && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) && l.isSureHeader(row, nil) {
-		return l.fail(row.Line, wholeLine, "HeaderLine",
-			"%s looks like a second header, unlike the first: "+
-				"read the two tables apart, or set Options.HeaderLine if this line is data",
-			quoteAll(row.Cells))
+// checkNewSubject reports whether a row with a subject that is new is data: it
+// could be totals, or the header of a joined export with other columns.
+func (l *long) checkNewSubject(row *table.Row) (isData bool, err error) {
+	if !l.hasHeader() {
+		return true, nil
 	}
-	return nil
+	if isTotal(row) && !l.isUserCalledTotal(row) {
+		l.skip(row.Line, "", "a row of totals")
+		return false, nil
+	}
+	if l.HeaderLine == 0 && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) &&
+		l.isSureHeader(row, nil) {
+		return false, l.fail(row.Line, wholeLine, "HeaderLine", "%s looks like a second header, unlike the first: "+
+			"read the two tables apart, or set Options.HeaderLine if this line is data", quoteAll(row.Cells))
+	}
+	return true, nil
 }
 
-func (l *long) linkMembers(row *table.Row, objects []int32, times float64) error {
-	members, err := l.members.split(row.Line, row.Cell(l.subjectColumn))
-	for _, member := range members {
-		subject, err := l.subjects.number(l.input, row.Line, l.subjectColumn, member)
-		if err != nil {
-			return err
+// isUserCalledTotal decides on "count,12" where the objects are numbers. Totals
+// count the rows, or say "total" and are no number that another row has.
+func (l *long) isUserCalledTotal(row *table.Row) bool {
+	label, number := row.Cell(l.subjectColumn), row.Cell(l.main)
+	if !totalWords.has(label) || number == "" || !l.mostly(l.main, isNumber) {
+		return false
+	}
+	isObject := l.some(l.main, func(cell string) bool { return cell == number })
+	saysTotal := strings.Contains(key(label), "total")
+	countsRows := number == strconv.Itoa(l.rowsRead)
+	if saysTotal && countsRows || !isObject && (saysTotal || countsRows) {
+		return false
+	}
+	l.warn(row.Line, "", "%s is read as a %s, but the row may hold totals", quote(label), l.subject.noun)
+	return true
+}
+
+// weighRow returns whether a row counts, and for how many uses.
+func (l *long) weighRow(row *table.Row) (times float64, counts bool, err error) {
+	if l.validity != nil {
+		found, err := l.validity.judge(row)
+		if found == denied {
+			err = l.deny(row)
 		}
-		l.linkAll(subject, objects, times)
+		if found != inForce {
+			return 0, false, err
+		}
+	}
+	if l.log != nil {
+		if err := l.log.read(row); err != nil {
+			return 0, false, err
+		}
+	}
+	switch {
+	case l.count >= 0 && (row.Cell(l.count) == "" || row.Cell(l.count) == "NULL"):
+		l.skip(row.Line, "CountColumn", "a row whose count is empty")
+		return 0, false, nil
+	case l.count >= 0:
+		times, err = l.times(row, l.count)
+		return times, err == nil, err
+	case l.lastUse >= 0 && dates.IsOpen(row.Cell(l.lastUse)):
+		return 0, true, nil
+	}
+	return 1, true, nil
+}
+
+// deny keeps the names of a row that forbids. They get no numbers, since a denial
+// alone makes no user and no permission.
+func (l *long) deny(row *table.Row) error {
+	subjects, err := l.members.split(row.Line, row.Cell(l.subjectColumn))
+	if err != nil {
+		return err
+	}
+	values, err := l.splitter.split(row.Line, row.Cell(l.main))
+	for _, subject := range subjects {
+		for _, value := range values {
+			l.denials = append(l.denials, denial{strings.Clone(subject), string(l.join(row, value)), row.Line})
+		}
 	}
 	return err
 }
 
-func (l *long) linkAll(subject int32, objects []int32, times float64) {
-	if len(objects) == 0 {
-		l.link(subject, -1, 0)
+func (l *long) readSubjects(row *table.Row) error {
+	cell := row.Cell(l.subjectColumn)
+	switch {
+	case cell == "" && (len(l.objectIDs) == 0 || l.members.plural), isNull(cell) && l.meansNothing(row.Line, cell):
+		l.skip(row.Line, "", "a row that links no "+l.subject.noun+" to a "+l.object.noun)
+		return nil
+	case cell == "":
+		return l.noSubject(row)
 	}
-	for _, object := range objects {
-		l.link(subject, object, times)
+	names, err := l.members.split(row.Line, cell)
+	for _, name := range names {
+		l.members.notice(row.Line, name)
+		subject, err := l.subjects.number(l.input, row.Line, l.subjectColumn, name)
+		if err != nil {
+			return err
+		}
+		l.subjectIDs = append(l.subjectIDs, subject)
 	}
+	return err
 }
 
-// objectsOf returns the objects in a row. They are valid until the next call.
-func (l *long) objectsOf(row *table.Row) ([]int32, error) {
-	l.ids = l.ids[:0]
-	cell := row.Cell(l.main)
-	if cell == "" {
-		if slices.ContainsFunc(l.pieces, func(c int) bool { return row.Cell(c) != "" }) {
-			l.skip(row.Line, "PermissionColumns", "a permission whose "+quote(l.label(l.main))+" is empty")
+func (l *long) linkAll(row *table.Row, subject int32, times float64) error {
+	if l.kindColumn >= 0 {
+		l.groups.declare(subject, row.Cell(l.kindColumn))
+	}
+	if len(l.objectIDs) == 0 {
+		l.link(subject, -1, 0)
+	}
+	for _, object := range l.objectIDs {
+		l.link(subject, object, times)
+		if l.audit.watches != nil {
+			if err := l.audit.see(row, subject, object); err != nil {
+				return err
+			}
 		}
-		return nil, nil
+	}
+	return nil
+}
+
+func (l *long) readObjects(row *table.Row) error {
+	l.objectIDs = l.objectIDs[:0]
+	if err := l.readValues(row, l.splitter); err != nil {
+		return err
+	}
+	for _, s := range l.further {
+		if err := l.readValues(row, s); err != nil {
+			return err
+		}
+	}
+	isGiven := func(c int) bool { return row.Cell(c) != "" }
+	if len(l.objectIDs) == 0 && !isGiven(l.main) && slices.ContainsFunc(l.pieces, isGiven) {
+		l.skip(row.Line, "PermissionColumns", "a permission whose "+quote(l.label(l.main))+" is empty")
+	}
+	return nil
+}
+
+// readValues adds the objects of the main column, or of one that stands in for it.
+func (l *long) readValues(row *table.Row, s *splitter) error {
+	cell := row.Cell(s.column)
+	if cell == "" {
+		return nil
 	}
 	if id, ok := l.known(row, cell); ok {
-		l.ids = append(l.ids, id)
-		return l.ids, nil
+		l.objectIDs = append(l.objectIDs, id)
+		return nil
 	}
-	values, err := l.splitter.split(row.Line, cell)
+	values, err := s.split(row.Line, cell)
 	for _, value := range values {
 		id, ok := l.known(row, value)
 		if !ok {
-			if cause := notAValue(value); cause != "" {
-				return nil, l.fail(row.Line, l.main, "", "%s", cause)
+			if l.meansNothing(row.Line, value) || l.hasNoLevel(row) {
+				continue
 			}
-			if len(l.pieces) > 1 {
-				value = string(l.join(row, value))
-			}
-			id, err = l.objects.number(l.input, row.Line, l.main, value)
+			s.notice(row.Line, value)
+			id, err = l.number(row, s.column, value)
 			if err != nil {
-				return nil, err
+				return err
 			}
 		}
-		l.ids = append(l.ids, id)
+		l.objectIDs = append(l.objectIDs, id)
 	}
-	return l.ids, err
+	return err
+}
+
+// hasNoLevel reports whether a piece after the main one says "No access".
+func (l *long) hasNoLevel(row *table.Row) bool {
+	after := l.pieces[slices.Index(l.pieces, l.main)+1:]
+	return slices.ContainsFunc(after, func(c int) bool {
+		return !isNull(row.Cell(c)) && l.meansNothing(row.Line, row.Cell(c))
+	})
+}
+
+// number numbers an object that is new.
+func (l *long) number(row *table.Row, column int, value string) (int32, error) {
+	id, err := l.compound.number(l.input, l.objects, row, column, value)
+	if err == nil && len(l.pieces) > 1 {
+		l.groups.names[id] = strings.Clone(value)
+	}
+	return id, err
 }
 
 // known looks up the object with this value in the main column.
@@ -245,4 +418,73 @@ func (l *long) known(row *table.Row, value string) (int32, bool) {
 		return l.objects.known(value)
 	}
 	return l.objects.spelling.get(string(l.join(row, value)))
+}
+
+func (l *long) finish() error {
+	values := l.objects.names
+	if len(l.pieces) > 1 {
+		values = slices.Collect(maps.Values(l.groups.names))
+	}
+	for _, s := range append([]*splitter{l.splitter}, l.further...) {
+		if err := s.checkLists(values); err != nil {
+			return err
+		}
+	}
+	if err := l.members.checkLists(l.subjects.names); err != nil {
+		return err
+	}
+	return l.audit.finish()
+}
+
+// askAboutColumn is the question about a column that tells apart two rows which
+// would have one object. Whoever named the columns has answered it, and is warned.
+func (l *long) askAboutColumn(column int, c conflict) error {
+	name := quote(l.objects.names[c.object])
+	if l.objectsNamed && l.object == permissionPurpose {
+		l.warnOnce(int(c.second), "PermissionColumns",
+			"column %s is not read, though it tells %s here from that on line %d",
+			quote(l.label(column)), name, c.first)
+		return nil
+	}
+	merge := fmt.Sprintf("%s alone would make one %s, %s, of lines %d and %d, which this column tells apart",
+		l.labels(l.pieces), l.object.noun, name, c.first, c.second)
+	if values := l.valuesOn(column, int(c.first), int(c.second)); values != nil {
+		merge += " (" + quoteAll(values) + ")"
+	}
+	if l.object != permissionPurpose {
+		return l.fail(int(c.second), column, "IgnoreColumns",
+			"%s: export the rows of one of its values, or add it to Options.IgnoreColumns if it is mere detail", merge)
+	}
+	return l.fail(int(c.second), column, "PermissionColumns",
+		"%s: set Options.PermissionColumns to %s if it is a part of the name, or add it to Options.IgnoreColumns if "+
+			"it is mere detail",
+		merge, l.optionValue(l.piecesWith(column)))
+}
+
+// valuesOn returns the cells of a column on two lines, if both are in the sample.
+func (in *input) valuesOn(column, first, second int) []string {
+	var values []string
+	for _, row := range in.sample {
+		if row.Line == first || row.Line == second {
+			values = append(values, row.Cell(column))
+		}
+	}
+	if len(values) < 2 {
+		return nil
+	}
+	return values
+}
+
+// piecesWith returns the pieces, with a column and the others that are as much
+// under suspicion, in the order of the table.
+func (l *long) piecesWith(column int) []int {
+	pieces := append(slices.Clone(l.pieces), column)
+	for _, w := range l.audit.watches {
+		if w.demand == followsObject && (w.varies || !l.determines(-1, w.column) ||
+			valueWords.has(l.header.Cell(w.column))) {
+			pieces = append(pieces, w.column)
+		}
+	}
+	slices.Sort(pieces)
+	return slices.Compact(pieces)
 }

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -9,11 +10,13 @@ import (
 
 var usualMarks = func() map[string]bool {
 	marks := map[string]bool{}
-	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ✅ √ ● • ja j wahr oui vrai sí si
+	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ☑️ ☒ 🗸 ✅ √ ● •
+		ja j wahr oui vrai sí si
 		sim verdadero granted allow allowed`) {
 		marks[mark] = true
 	}
-	for mark := range strings.FieldsSeq(`0 0.0 0,0 0.00 0,00 n no f false - – — ☐ nein falsch non faux não nee falso
+	for mark := range strings.FieldsSeq(`0 0.0 0,0 0.00 0,00 n no f false - – — ✗ ✘ ✕ ✖ ✖️ ❌ × ☐
+		nein falsch non faux não nee falso
 		denied deny revoked`) {
 		marks[mark] = false
 	}
@@ -44,17 +47,85 @@ func (in *input) isMark(cell string) bool {
 	return ok
 }
 
-// held reads a cell as yes or no. An empty one is no.
-func (in *input) held(row *table.Row, column int) (bool, error) {
+// isYes reads a cell as yes or no. An empty one is no.
+func (in *input) isYes(row *table.Row, column int) (bool, error) {
 	cell := row.Cell(column)
 	if cell == "" {
 		return false, nil
 	}
 	yes, ok := in.mark(cell)
 	if !ok {
-		return false, in.fail(row.Line, column, "Yes",
-			"%s is neither yes nor no: add it to Options.Yes or Options.No, or the column to Options.IgnoreColumns",
-			quote(cell))
+		return false, in.notAMark(row, column)
 	}
 	return yes, nil
+}
+
+func (in *input) notAMark(row *table.Row, column int) error {
+	cell := row.Cell(column)
+	if cell == table.NoResult {
+		return in.noResult(row.Line, column)
+	}
+	advice := "add it to Options.Yes or Options.No, or the column to Options.IgnoreColumns"
+	if in.arrangement == Wide && !in.some(column, in.isMarkLike) {
+		advice += ", or to Options.PermissionColumns if it holds names"
+	}
+	return in.fail(row.Line, column, "Yes", "%s is neither yes nor no: %s", quote(cell), advice)
+}
+
+var annotatedMark = regexp.MustCompile(`(?i)^([xy✓✔☑]|yes|ja|oui)\s*([*(\[†‡¹²³?!]|[-–,] )`)
+
+// isMarkLike reports whether a cell is a mark, perhaps with a remark as in "X (temp)".
+func (in *input) isMarkLike(cell string) bool {
+	return in.isMark(cell) || in.isLog && isNumber(cell) || cell == table.NoResult || annotatedMark.MatchString(cell)
+}
+
+// checkCrosses asks about marks that the rest of the sheet contradicts. A cross
+// means no beside ticks, but may mean yes beside blanks; and an x the reverse.
+func (w *wide) checkCrosses() error {
+	type place struct{ row, column int }
+	first := map[string]place{} // by kind of mark
+	for r, row := range w.sample {
+		for _, c := range w.columns {
+			kind := w.kindOfMark(row.Cell(c))
+			if _, seen := first[kind]; !seen {
+				first[kind] = place{r, c}
+			}
+		}
+	}
+	has := func(kinds ...string) bool {
+		return slices.ContainsFunc(kinds, func(kind string) bool {
+			_, seen := first[kind]
+			return seen
+		})
+	}
+	ask := func(kind, option, format string) error {
+		row, c := w.sample[first[kind].row], first[kind].column
+		return w.fail(row.Line, c, option, format, quote(row.Cell(c)))
+	}
+	switch {
+	case has("cross") && !has("tick", "x", "yes"):
+		return ask("cross", "Yes", "%s is the only mark, so it may mean yes or no: add it to Options.Yes or Options.No")
+	case has("x") && has("tick") && !has("cross", "no"):
+		return ask("x", "No", "%s stands among ticks and no cell is blank, so it may mean yes or no: add it to "+
+			"Options.No or Options.Yes")
+	case has("x") && has("tick"):
+		w.warn(w.sample[first["x"].row].Line, "No", "both an x and a tick are read as yes")
+	}
+	return nil
+}
+
+func (in *input) kindOfMark(cell string) string {
+	_, given := in.givenMark(cell)
+	yes, _ := in.mark(cell)
+	switch {
+	case !given && strings.ContainsAny(cell, "✗✘✕✖❌×"):
+		return "cross"
+	case !given && strings.ContainsAny(cell, "✓✔✅√🗸"):
+		return "tick"
+	case !given && strings.EqualFold(cell, "x"):
+		return "x"
+	case yes:
+		return "yes"
+	}
+	return "no"
 }

@@ -1,23 +1,29 @@
 package load
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/hex"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"example.com/rolemine/load/internal/dn"
 	"example.com/rolemine/load/internal/table"
 )
 
 // A register numbers the names of one kind, such as users, by their spellings
 // in the input. Each spelling is cleaned and checked once.
 type register struct {
-	noun     string
-	names    []string
-	spelling spellings
-	firsts   map[string]mention // by the name, folded unless case is kept
+	noun      string
+	names     []string
+	spelling  spellings
+	firsts    map[string]mention // by identity
+	lines     []int              // by name: where it first stood
+	respelled bool               // a distinguished name has had two spellings
 
 	last   string // exports are mostly grouped, so a spelling tends to repeat
 	lastID int32
@@ -26,7 +32,6 @@ type register struct {
 
 type mention struct {
 	id    int32
-	line  int
 	table string
 }
 
@@ -66,44 +71,128 @@ func (r *register) number(in *input, line, column int, cell string) (int32, erro
 	if id, ok := r.known(cell); ok {
 		return id, nil
 	}
-	cell = strings.Clone(cell)
-	name := clean(cell)
-	if cause := notAName(name); cause != "" {
-		return 0, in.fail(line, column, "", "%s", cause)
+	if err := in.checkName(line, column, r.noun, clean(cell)); err != nil {
+		return 0, err
 	}
-	folded := name
-	if in.Case != KeepCase {
-		folded = fold(name)
-	}
-	if in.Case == FoldCase {
-		name = folded
-	}
-	first, ok := r.firsts[folded]
+	return r.enter(in, line, column, cell)
+}
+
+// enter numbers a spelling that is new, and was checked.
+func (r *register) enter(in *input, line, column int, cell string) (int32, error) {
+	name := in.nameOf(strings.Clone(cell))
+	identity := in.identity(name)
+	first, ok := r.firsts[identity]
 	if !ok {
-		first = mention{int32(len(r.names)), line, in.name}
-		r.firsts[folded] = first
+		first = mention{int32(len(r.names)), in.name}
+		r.firsts[identity] = first
 		r.names = append(r.names, name)
-	} else if other := r.names[first.id]; other != name {
-		where := fmt.Sprint("line ", first.line)
-		if first.table != in.name {
-			where += " of the " + first.table + " table"
-		}
-		return 0, in.fail(line, column, "Case",
-			"the %ss %s on %s and %s on line %d differ only in case: "+
-				"set Options.Case to FoldCase if they are one, or to KeepCase if they are two",
-			r.noun, quote(other), where, quote(name), line)
+		r.lines = append(r.lines, line)
+	} else if err := r.checkRespelling(in, line, column, name, first); err != nil {
+		return 0, err
 	}
 	r.spelling.put(cell, first.id)
 	return first.id, nil
+}
+
+// checkRespelling decides on a name that has the identity of an earlier one.
+func (r *register) checkRespelling(in *input, line, column int, name string, first mention) error {
+	other := r.names[first.id]
+	if other == name {
+		return nil
+	}
+	where := fmt.Sprint("line ", r.lines[first.id])
+	if first.table != in.name {
+		where += " of the " + first.table + " table"
+	}
+	both := fmt.Sprintf("the %ss %s on %s and %s on line %d", r.noun, quote(other), where, quote(name), line)
+	switch {
+	case strings.HasPrefix(in.identity(name), "\n"):
+		if !r.respelled {
+			in.guess("Case", "%s are one distinguished name, which keeps its first spelling", both)
+		}
+		r.respelled = true
+		return nil
+	case in.Case == FoldCase:
+		in.warnOnce(line, "Verbatim", "%s differ only in their spaces, and are read as one", both)
+		return nil
+	case fold(other) == fold(name):
+		return in.fail(line, column, "Case",
+			"%s differ only in case: set Options.Case to FoldCase if they are one, or to KeepCase if they are two",
+			both)
+	}
+	return in.fail(line, column, "Verbatim",
+		"%s look alike, and differ only in a no-break, invisible or doubled space: "+
+			"set Options.Verbatim if they are two, or Options.Case to FoldCase if they are one", both)
+}
+
+// lookUp returns the number of a name in any of its spellings, without giving it one.
+func (r *register) lookUp(in *input, cell string) (int32, bool) {
+	first, ok := r.firsts[in.identity(in.nameOf(cell))]
+	return first.id, ok
+}
+
+// nameOf returns the name that a cell spells.
+func (in *input) nameOf(cell string) string {
+	if in.Case == FoldCase {
+		return fold(clean(cell))
+	}
+	return clean(cell)
+}
+
+// identity returns what two names share if they may be one: distinguished names
+// that RFC 4514 makes one, or others that differ only in case or in spaces.
+func (in *input) identity(name string) string {
+	if !in.Verbatim && isDistinguished(name) {
+		key := dn.Key
+		if in.Case == KeepCase {
+			key = dn.CaseKey
+		}
+		if identity, ok := key(name); ok {
+			return "\n" + identity // no name has a line break
+		}
+	}
+	if !in.Verbatim {
+		name = plainSpaces(name)
+	}
+	if in.Case == RefuseMixedCase {
+		return fold(name)
+	}
+	return name
+}
+
+// plainSpaces puts one space for each run of any kind, and drops what is invisible.
+func plainSpaces(name string) string {
+	isOdd := func(r rune) bool { return r > unicode.MaxASCII || r < ' ' }
+	if !strings.ContainsFunc(name, isOdd) && !strings.Contains(name, "  ") {
+		return name
+	}
+	return strings.Join(strings.Fields(strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, name)), " ")
 }
 
 // clean normalises a trimmed cell, and unwraps ="007", by which exports keep a
 // spreadsheet from dropping zeros.
 func clean(cell string) string {
 	if len(cell) > 3 && strings.HasPrefix(cell, `="`) && strings.IndexByte(cell[2:], '"') == len(cell)-3 {
-		cell = cell[2 : len(cell)-1]
+		cell = cmp.Or(table.Trim(cell[2:len(cell)-1]), cell)
 	}
-	return norm.NFC.String(cell)
+	return norm.NFC.String(fromHex(cell))
+}
+
+// fromHex undoes X'5a6fc3ab', by which csvde writes text that is not ASCII.
+func fromHex(cell string) string {
+	if len(cell) < len("X'00'") || !strings.HasPrefix(cell, "X'") || !strings.HasSuffix(cell, "'") {
+		return cell
+	}
+	text, err := hex.DecodeString(cell[2 : len(cell)-1])
+	if err != nil || !utf8.Valid(text) || bytes.ContainsFunc(text, unicode.IsControl) {
+		return cell // a binary value, such as a GUID
+	}
+	return cmp.Or(table.Trim(string(text)), cell)
 }
 
 // fold puts a name in lower case, letter by letter, so that "ß" and "ss" stay apart.
@@ -117,35 +206,4 @@ func fold(name string) string {
 		}
 		return unicode.ToLower(r)
 	}, name))
-}
-
-var (
-	typeName = regexp.MustCompile(`^(System\.(Object|String|Byte)\[\]|System\.Collections\.[\w.]+(\x60.*)?|` +
-		`Microsoft\.[\w.]+(Collection|MultiValuedProperty.*|\[\]))$`)
-	cellError = regexp.MustCompile(`^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)$`)
-	rounded   = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)
-)
-
-// notAName returns why the text is the trace of a failed export, or "".
-func notAName(text string) string {
-	switch first := text[0]; {
-	case strings.Contains(text, "\n"):
-		return fmt.Sprintf("the name %s has a line break: look for a stray quote", quote(text))
-	case first == 'S' || first == 'M':
-		return notAValue(text)
-	case first == '#' && cellError.MatchString(text):
-		return quote(text) + " is a spreadsheet's error, not a name"
-	case strings.Contains(text, "E+") && rounded.MatchString(text):
-		return quote(text) + " is a number that a spreadsheet has rounded, so names may have merged: " +
-			"export the column as text"
-	}
-	return ""
-}
-
-func notAValue(text string) string {
-	if (strings.HasPrefix(text, "System.") || strings.HasPrefix(text, "Microsoft.")) && typeName.MatchString(text) {
-		return fmt.Sprintf("the column holds a .NET type name, %s, not groups or other values: "+
-			"join the values when exporting, as in {$_.MemberOf -join ';'}", quote(text))
-	}
-	return ""
 }

@@ -57,6 +57,50 @@ var (
 		`\b(valid|effective|date|active) to\b|\bto date\b|\blast ` +
 		`day\b`)
 
+	startHeader = regexp.MustCompile(`\b(start|starts|begin|begins|debut|beginn|inicio|effdt|effective|as of)\b|` +
+		`\b(valid|active|date) from\b`)
+	effectiveHeader = regexp.MustCompile(`valid|effective|effdt|\bas of\b|gultig|begda|endda|\bdat$`)
+	leavingHeader   = regexp.MustCompile(`termina|leav|austritt`)
+	currentHeader   = regexp.MustCompile(`^(is )?(current|latest)( (flag|row|record|ind|indicator))?$`)
+
+	stateHeader = regexp.MustCompile(`(state|status)( (desc|description|code|name))?$|^(effect|decision|statut|` +
+		`etat|estado|` +
+		`stato|access control type|(is )?active)$`)
+	assignmentHeader = regexp.MustCompile(`\b(assign|grant|member|access|entitle|perm|privil|role)`)
+	denialHeader     = regexp.MustCompile(`^(is )?den(y|ied)$`)
+	negatedHeader    = regexp.MustCompile(`\b(deny|denied|revoked|deleted|removed|expired|disabled|inactive|locked|` +
+		`suspended|blocked|terminated|failed|excluded|error)\b`)
+	accountFlagHeader = regexp.MustCompile(`\b(enabled|disabled|active|locked|suspended|blocked|terminated)\b`)
+	flagHeader        = regexp.MustCompile(`^is |\bflag\b`)
+	successHeader     = regexp.MustCompile(`succe|allowed|granted|authori[sz]ed|\bok\b`)
+	outcomeHeader     = regexp.MustCompile(`\b(result|outcome|status|decision|effect|ergebnis|resultat)\b|` +
+		`^(is |was )?(succe\w+|allowed|granted|authori[sz]ed|failed|denied)$|^error( (code|message))?$`)
+
+	// A password's or a review's dates and states do not end a grant.
+	passwordHeader = regexp.MustCompile(`passw|pwd|kennwort|\b(mfa|marital|sync)\b`)
+	reviewHeader   = regexp.MustCompile(`review|certif|attest|\b(next|due)\b`)
+	byHeader       = regexp.MustCompile(`\b(by|reason)$`)
+
+	harmlessHeader = regexp.MustCompile(`\b(by|via|reason|justification|ticket|comments?|notes?|remarks?|` +
+		`description|desc|` +
+		`grantor|approver|requester|reviewer|grantable|hierarchy|inherit\w*|propagation|manager|department|title|` +
+		`phone|` +
+		`mobile|risk|(admin|grant|delegate) option|default role|common|(first|last|middle|full|display) name|` +
+		`(request|case|assignment|grant|record|row|event|session) (id|no|number))\b|` +
+		`^(user|employee|worker|account) (type|class|category)$|passw|pwd|\blast \w+`)
+	levelHeader = regexp.MustCompile(`\b(role|level|access|rights?|perm|priv|action|mode)`)
+
+	kindHeader        = regexp.MustCompile(`\b(type|class|kind|category)|^granted to$`)
+	notOfMemberHeader = regexp.MustCompile(`\b(assign|entitle|perm|access|grant type|source|resource|scope)`)
+	memberHeader      = regexp.MustCompile(`^(member|grantee|principal|trustee|mitglied)`)
+
+	// ordinal is what makes "Role 2" or "Primary group" one of several such columns.
+	ordinal = regexp.MustCompile(` \d+$|^(primary|secondary|tertiary|main|additional|other|extra|further|` +
+		`supplementary|` +
+		`second|third|\d (st|nd|rd|th)) `)
+	// actionAffix is what a column adds to an action, as in "Can edit" and "Select_priv".
+	actionAffix = regexp.MustCompile(`^(can|may|allow|is|has|permissions?) | (priv|privilege|right|allowed)$`)
+
 	// personHeader is about an account or its owner, and so not about one grant.
 	personHeader = regexp.MustCompile(`\b(account|user|employ|worker|person|identity|hr\b|contract|hire|termina|leav|` +
 		`birth|probation|passw|pwd|locked|lockout|austritt|eintritt)`)

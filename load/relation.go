@@ -18,6 +18,11 @@ type relation struct {
 
 	// link hears of each link. An object of -1 only says that the subject exists.
 	link func(subject, object int32, times float64)
+
+	// Of what is in force:
+	held    links
+	denials []denial
+	groups  membership
 }
 
 // A kind is what the rows of a relation say.
@@ -41,7 +46,10 @@ func newAccess(k kind) *relation {
 }
 
 // A layout reads the links in a row.
-type layout interface{ read(*table.Row) error }
+type layout interface {
+	read(*table.Row) error
+	finish() error // checks what only the whole table shows
+}
 
 // A reading is a relation in one input.
 type reading struct {
@@ -54,9 +62,25 @@ type reading struct {
 func (rel *relation) read(r io.Reader, o *Options) error {
 	return readTable(r, o, rel.table, func(in *input) (func() error, error) {
 		in.subjectNoun, in.objectNoun = rel.subject.noun, rel.object.noun
+		in.isLog = rel.kind != ofState
 		rd := &reading{input: in, relation: rel}
-		return func() error { return rd.each(rd.layout.read) }, rd.understand()
+		rel.groups = membership{declared: map[int32]bool{}, names: map[int32]string{}, column: -1}
+		return rd.readRows, rd.understand()
 	})
+}
+
+func (rd *reading) readRows() error {
+	if err := rd.each(rd.layout.read); err != nil {
+		return err
+	}
+	if err := rd.layout.finish(); err != nil || rd.kind != ofState {
+		return err
+	}
+	if err := rd.settleGroups(); err != nil {
+		return err
+	}
+	rd.applyDenials()
+	return nil
 }
 
 func (rd *reading) wanted() string { return "the " + rd.subject.noun + " and the " + rd.object.noun }
@@ -85,11 +109,16 @@ func (rd *reading) understand() error {
 			return err
 		}
 	}
+	rd.joinTiers()
 	subjects, err := rd.named(rd.subject, subjectPart)
 	if err != nil {
 		return err
 	}
 	objects, err := rd.named(rd.object, objectPart)
+	if err != nil {
+		return err
+	}
+	further, err := rd.named(furtherPurpose, furtherPart)
 	if err != nil {
 		return err
 	}
@@ -104,19 +133,19 @@ func (rd *reading) understand() error {
 	} else if err := rd.findSubject(); err != nil {
 		return err
 	}
-	rd.arrangement, err = rd.chooseLayout(objects != nil)
+	rd.arrangement, err = rd.chooseLayout(objects != nil || further != nil)
 	if err != nil {
 		return err
 	}
 	switch {
 	case rd.arrangement == Wide:
-		rd.layout, err = rd.newWide()
+		rd.layout, err = rd.newWide(objects)
 	case rd.subjectColumn < 0:
 		return rd.unknownColumns()
 	case rd.arrangement == Lists:
 		rd.layout = rd.newLists()
 	default:
-		rd.layout, err = rd.newLong(objects)
+		rd.layout, err = rd.newLong(objects, further)
 	}
 	return err
 }
@@ -160,6 +189,9 @@ func (rd *reading) findSubject() (err error) {
 	if err != nil {
 		return err
 	}
+	if rd.subject == userPurpose && rd.subjectColumn >= 0 {
+		return rd.checkHolders()
+	}
 	onlyOneLeft := len(rd.parts) == 2 && len(rd.free()) == 1
 	if rd.subjectColumn < 0 && (!rd.hasHeader() || rd.Layout == Lists || onlyOneLeft) {
 		rd.subjectColumn = rd.takeFirstFilled(subjectPart)
@@ -176,8 +208,11 @@ func (rd *reading) subjectCandidates() []int {
 	candidates = slices.DeleteFunc(candidates, func(c int) bool {
 		filled, marks := rd.tally(c, rd.isMark)
 		onlyMarks := filled == marks && len(rd.sample) > 0
-		return onlyMarks && (hasChoice && c > first || addressWords.has(rd.header.Cell(c)))
+		isCount := rd.word(rd.subject.words, c).plural && rd.only(c, isNumber) // "Logons"
+		return isCount && len(candidates) > 1 ||
+			onlyMarks && (hasChoice && c > first || addressWords.has(rd.header.Cell(c)))
 	})
+	candidates = slices.DeleteFunc(candidates, rd.headsMailbox)
 	if rd.kind == ofChanges && len(candidates) > 1 { // the actor made the change
 		isActor := func(c int) bool { return rd.word(userWords, c).stem == "actor" }
 		candidates = slices.DeleteFunc(candidates, isActor)
@@ -193,7 +228,31 @@ func (rd *reading) subjectCandidates() []int {
 func (rd *reading) subjectOf(row *table.Row) (int32, error) {
 	cell := row.Cell(rd.subjectColumn)
 	if cell == "" {
-		return 0, rd.fail(row.Line, rd.subjectColumn, "", "the row has a %s and no %s", rd.object.noun, rd.subject.noun)
+		return 0, rd.noSubject(row)
 	}
 	return rd.subjects.number(rd.input, row.Line, rd.subjectColumn, cell)
+}
+
+func (rd *reading) noSubject(row *table.Row) error {
+	return rd.fail(row.Line, rd.subjectColumn, "FillDown",
+		`the row has a %s and no %s: correct it, or add the column to Options.FillDown if a blank means "as above"`,
+		rd.object.noun, rd.subject.noun)
+}
+
+// checkHolders refuses to prefer a column such as "UserPrincipalName" to one such
+// as "Delegate", since it may hold the owner of what was granted.
+func (rd *reading) checkHolders() error {
+	for _, c := range rd.candidates(holderWords) {
+		isKind := func(cell string) bool {
+			return userKind.MatchString(spaced(cell)) || groupKind.MatchString(spaced(cell))
+		}
+		differs := func(row table.Row) bool { return row.Cell(c) != "" && row.Cell(c) != row.Cell(rd.subjectColumn) }
+		if !rd.only(c, isKind) && !rd.only(c, rd.isMark) && !rd.showsDates(c) &&
+			slices.ContainsFunc(rd.sample, differs) {
+			return rd.fail(rd.header.Line, wholeLine, "UserColumn",
+				"both %s and %s could hold the user: set Options.UserColumn",
+				quote(rd.label(rd.subjectColumn)), quote(rd.label(c)))
+		}
+	}
+	return nil
 }

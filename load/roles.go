@@ -26,43 +26,38 @@ import (
 // The error is an [*Error], whose Table says which input is at fault.
 func Roles(members, permissions, inherits io.Reader, o *Options) (*miner.Config, error) {
 	users, rights, roles := newRegister("user"), newRegister("permission"), newRegister("role")
-	var all []miner.Role
-	role := func(id int32) *miner.Role {
-		for len(all) < len(roles.names) {
-			all = append(all, miner.Role{Name: roles.names[len(all)]})
-		}
-		return &all[id]
+	membership := &relation{table: "members", subject: userPurpose, object: rolePurpose}
+	membership.subjects, membership.objects = users, roles
+	carrying := &relation{table: "permissions", subject: rolePurpose, object: permissionPurpose}
+	carrying.subjects, carrying.objects = roles, rights
+	hierarchy := &relation{table: "inherits", subject: rolePurpose, object: juniorPurpose}
+	hierarchy.subjects, hierarchy.objects = roles, roles
+	if err := membership.readState(members, o); err != nil {
+		return nil, err
 	}
-	relations := []relation{
-		{table: "members", subject: userPurpose, object: rolePurpose, subjects: users, objects: roles,
-			link: func(user, r int32, _ float64) {
-				if r >= 0 {
-					role(r).Users = append(role(r).Users, users.names[user])
-				}
-			}},
-		{table: "permissions", subject: rolePurpose, object: permissionPurpose, subjects: roles, objects: rights,
-			link: func(r, right int32, _ float64) {
-				if right >= 0 {
-					role(r).Permissions = append(role(r).Permissions, rights.names[right])
-				}
-			}},
-		{table: "inherits", subject: rolePurpose, object: juniorPurpose, subjects: roles, objects: roles,
-			link: func(r, junior int32, _ float64) {
-				if junior >= 0 {
-					role(r).Inherits = append(role(r).Inherits, roles.names[junior])
-				}
-			}},
+	if err := carrying.readState(permissions, o); err != nil {
+		return nil, err
 	}
-	if inherits == nil {
-		relations = relations[:2]
-	}
-	for i, rel := range relations {
-		if err := rel.read([]io.Reader{members, permissions, inherits}[i], o); err != nil {
+	if inherits != nil {
+		if err := hierarchy.readState(inherits, o); err != nil {
 			return nil, err
 		}
 	}
-	for id := range roles.names {
-		r := role(int32(id))
+	var all []miner.Role
+	for _, name := range roles.names {
+		all = append(all, miner.Role{Name: name})
+	}
+	for user, r := range membership.held.all() {
+		all[r].Users = append(all[r].Users, users.names[user])
+	}
+	for r, right := range carrying.held.all() {
+		all[r].Permissions = append(all[r].Permissions, rights.names[right])
+	}
+	for r, junior := range hierarchy.held.all() {
+		all[r].Inherits = append(all[r].Inherits, roles.names[junior])
+	}
+	for i := range all {
+		r := &all[i]
 		r.Users = sortedSet(r.Users)
 		r.Permissions = sortedSet(r.Permissions)
 		r.Inherits = sortedSet(r.Inherits)

@@ -11,12 +11,16 @@ import (
 
 // each visits the rows of data.
 func (in *input) each(visit func(*table.Row) error) error {
+	var seen trail
+	filler := in.newFiller()
 	for row := range in.rows.All() {
-		if row.Line == in.header.Line {
+		if row.Line == in.header.Line || row.Line == in.upperLine {
 			continue
 		}
-		if !in.isPlainlyData(row) {
-			why, err := in.whySkipped(row)
+		if row.Line == seen.data+1 && in.isPlainlyData(row) {
+			seen.data = row.Line
+		} else {
+			why, err := in.whySkipped(row, &seen)
 			if err != nil {
 				return err
 			}
@@ -25,6 +29,7 @@ func (in *input) each(visit func(*table.Row) error) error {
 				continue
 			}
 		}
+		filler.fill(row)
 		if err := visit(row); err != nil {
 			return err
 		}
@@ -78,8 +83,14 @@ var (
 		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
 )
 
+// A trail is the last lines of two kinds so far, or 0.
+type trail struct{ data, remark int }
+
 // whySkipped returns what a row other than the header is, if it is not data.
-func (in *input) whySkipped(row *table.Row) (string, error) {
+func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
+	if row.Comment && isCellError(row.Cells[0]) && row.Filled() > 1 {
+		row.Comment = false
+	}
 	switch {
 	case in.mayBeCommentOrData(row):
 		return "", in.fail(row.Line, 0, "Comment",
@@ -92,11 +103,13 @@ func (in *input) whySkipped(row *table.Row) (string, error) {
 		return "a repeated header", nil
 	case isRuled(row):
 		return "a ruled line", nil
-	case in.isRemark(row):
+	case in.isRemark(row), in.isFooter(row, *seen):
+		seen.remark = row.Line
 		return "a remark, not a row", nil
 	case in.repeatsTitle(row):
 		return "a repeated title", nil
 	}
+	seen.data = row.Line
 	return "", nil
 }
 
@@ -140,12 +153,51 @@ func (in *input) isRemark(row *table.Row) bool {
 	return in.isLone(row) && (footer.MatchString(row.Cells[0]) || table.IsRowCount(row.Cells[0]))
 }
 
+var caption = regexp.MustCompile(`(?i):$|^(generated|exported|printed|created|run|report) (on|by|at|date)$`)
+
+// isFooter reports whether the row is prose below the data, after a blank line or
+// a remark. The more it looks like a row, the more words that takes.
+func (in *input) isFooter(row *table.Row, seen trail) bool {
+	afterRemark := seen.remark > seen.data
+	if !in.hasHeader() || seen.data == 0 || row.Line == seen.data+1 || row.FirstFilled() > in.header.FirstFilled() {
+		return false
+	}
+	first := row.Cells[row.FirstFilled()]
+	words := len(strings.Fields(first))
+	const sentence = 4 // words; the name of a person or a group seldom has as many
+	switch {
+	case caption.MatchString(first):
+		return true
+	case in.isLone(row):
+		return afterRemark || words >= sentence || words > 1 && !in.spacedNames
+	case in.spacedNames || words < sentence && (!afterRemark || words < 2):
+		return false
+	}
+	in.warnOnce(row.Line, "", "%s is taken for a remark below the table, and not for a row", quoteAll(row.Cells))
+	return true
+}
+
+// hasSpacedNames reports whether the first column has a name of several words.
+// The last few rows after a blank line do not count, since they may be a footer.
+func (in *input) hasSpacedNames(rows []table.Row) bool {
+	const longestFooter = 8
+	for i, row := range rows {
+		if i > 0 && i >= len(rows)-longestFooter && row.Line > rows[i-1].Line+1 {
+			break
+		}
+		if row.Filled() > 1 && strings.Contains(row.Cell(in.header.FirstFilled()), " ") {
+			return true
+		}
+	}
+	return false
+}
+
 func (in *input) repeatsTitle(row *table.Row) bool {
 	same := func(title table.Row) bool { return title.Cells[0] == row.Cells[0] }
 	return in.isLone(row) && row.Cells[0] != "" && slices.ContainsFunc(in.titles, same)
 }
 
-var sum = regexp.MustCompile(`^([-\d.,\s%]*|=.*)$`)
+var sum = regexp.MustCompile(`^([-\d.,\s%]*|=.*|` + table.NoResult + `)$`)
 
 // isTotal reports whether the row is a word such as "Total" and then only sums.
 func isTotal(row *table.Row) bool {

@@ -1,152 +1,225 @@
 package load
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"example.com/rolemine/load/internal/dates"
 	"example.com/rolemine/load/internal/table"
 )
 
-// A validity tells which rows of a long table are in force.
+// A validity tells which rows of a table are in force, or in a log which
+// events succeeded.
 type validity struct {
-	in          *input
-	held        int // a column, or -1
-	statuses    []int
-	from, until int
-	day         time.Time
-	shown       [2]bool            // by order of day and month: some date of the sample needs it
-	verdicts    [2]map[string]bool // by cell, for from and until
+	*reading
+	wide   bool // each row is about a user, more than about a grant
+	states []*stateColumn
+	bounds []*bound
+	day    time.Time
+	shown  [2]bool // by order of day and month: some date of the sample needs it
 }
 
-// newValidity returns nil if every row is in force.
-func (in *input) newValidity() (*validity, error) {
-	v := &validity{in: in, verdicts: [2]map[string]bool{{}, {}}}
-	var err error
-	v.held, err = in.optional(heldPurpose, validityPart, func(c int) bool { return in.mostly(c, in.isMark) })
-	if err != nil {
-		return nil, err
-	}
-	if in.HeldColumn == "" {
-		v.statuses = in.candidates(statusWords)
-	}
-	// "From" and "To" could be anything, so their cells must be dates.
-	dated := func(words vocabulary) func(int) bool {
-		return func(c int) bool {
-			return in.word(words, c).tier == sureTier ||
-				in.holdsDates(c)
+// A side is how a date bounds the time in which a row is in force.
+type side int
+
+const (
+	firstDay side = iota
+	lastDay
+	dayOfRevocation // the first on which it is not
+)
+
+// A bound is a column of dates on one side.
+type bound struct {
+	column int
+	side   side
+	weight weight
+	memo   map[string]bool
+}
+
+// newValidity returns nil if every row counts.
+func (rd *reading) newValidity() (*validity, error) {
+	v := &validity{reading: rd, wide: rd.arrangement == Wide}
+	if !v.isLog {
+		if err := v.findBounds(); err != nil {
+			return nil, err
 		}
 	}
-	v.from, err = in.optional(fromPurpose, validityPart, dated(fromWords))
-	if err != nil {
+	if err := v.findStates(); err != nil {
 		return nil, err
 	}
-	v.until, err = in.optional(untilPurpose, validityPart, dated(untilWords))
-	if err != nil {
-		return nil, err
-	}
-	if v.from < 0 && v.until < 0 {
-		if v.held < 0 && v.statuses == nil {
-			v = nil
-		}
-		return v, nil
-	}
-	v.day = in.Day
-	if v.day.IsZero() {
-		v.day = time.Now()
-		in.guess("Day", "validity is judged on %s, which is today", v.day.Format(time.DateOnly))
-	}
-	v.day = dates.Day(v.day)
-	for _, row := range in.sample {
-		for _, c := range []int{v.from, v.until} {
-			if order := dates.Shows(in.dateParser().Parse(row.Cell(c))); order != dates.AnyOrder {
-				v.shown[order] = true
-			}
-		}
+	if v.bounds == nil && v.states == nil {
+		return nil, nil
 	}
 	return v, nil
 }
 
-var withdrawn = strings.Fields(`deny denied revoke revoked removed deleted expired rejected inactive pending
-	requested false no`)
-
-// inForce reports whether the row counts, and tells of it if not.
-func (v *validity) inForce(row *table.Row) (bool, error) {
-	in := v.in
-	for _, c := range v.statuses {
-		cell := row.Cell(c)
-		if slices.ContainsFunc(withdrawn, func(word string) bool { return strings.EqualFold(word, cell) }) {
-			return false, in.fail(row.Line, c, "HeldColumn",
-				"%s may mean that the row is not in force: "+
-					"set Options.HeldColumn to this column to skip such rows, or to None to keep them",
-				quote(cell))
+// findBounds takes the columns of dates that say when a row is in force.
+func (v *validity) findBounds() error {
+	v.day = dates.Day(cmp.Or(v.Day, time.Now()))
+	for s, p := range []*purpose{firstDay: fromPurpose, lastDay: untilPurpose} {
+		// "From" and "To" could be anything, so their cells must be dates.
+		fits := func(c int) bool {
+			sure := v.word(p.words, c).tier == sureTier
+			if v.wide {
+				return sure && v.showsDates(c)
+			}
+			return sure || v.holdsDates(c)
 		}
-	}
-	if v.held >= 0 {
-		cell := strings.ToLower(row.Cell(v.held))
-		yes, err := in.held(row, v.held)
+		c, err := v.optional(p, validityPart, fits)
 		if err != nil {
-			yes = cell == "active" || cell == "approved" || cell == "enabled"
-			if !yes && !slices.Contains(withdrawn, cell) {
-				return false, err
-			}
+			return err
 		}
-		if !yes {
-			in.skip(row.Line, "HeldColumn", "a row that is marked as not in force")
-			return false, nil
+		if c >= 0 {
+			v.addBound(c, side(s), decisive)
 		}
 	}
-	for side, c := range [2]int{v.from, v.until} {
-		cell := row.Cell(c)
-		if cell == "" {
-			continue
-		}
-		valid, ok := v.verdicts[side][cell]
-		if !ok {
-			var err error
-			valid, err = v.judge(row.Line, c, cell, side == 1)
-			if err != nil {
-				return false, err
-			}
-			if len(v.verdicts[side]) < 1<<16 {
-				v.verdicts[side][strings.Clone(cell)] = valid
-			}
-		}
-		if !valid {
-			in.skip(row.Line, "Day", [2]string{"a row that is not valid yet", "a row that has expired"}[side])
-			return false, nil
+	for _, c := range v.free() {
+		if s, w, ok := v.weighDates(c); ok {
+			v.addBound(c, s, w)
 		}
 	}
-	return true, nil
+	if v.Day.IsZero() && slices.ContainsFunc(v.bounds, func(b *bound) bool { return b.weight == decisive }) {
+		v.guess("Day", "validity is judged on %s, which is today", v.day.Format(time.DateOnly))
+	}
+	return nil
 }
 
-// judge compares a date with the day. A date that can be read in two ways is a
-// fault only where that changes the answer.
-func (v *validity) judge(line, column int, cell string, isEnd bool) (bool, error) {
-	if dates.IsOpen(cell) {
-		return true, nil
-	}
-	days := v.readings(cell)
-	if days == nil {
-		return false, v.in.fail(line, column, "DateLayout",
-			"%s is not a date: set Options.DateLayout, or add the column to Options.IgnoreColumns", quote(cell))
-	}
-	valid := func(day time.Time) bool { return day.Equal(v.day) || day.After(v.day) == isEnd }
-	for _, other := range days[1:] {
-		if valid(other) != valid(days[0]) {
-			return false, v.in.fail(line, column, "DateLayout",
-				"%s may be %s or %s: set Options.DateLayout",
-				quote(cell), days[0].Format(time.DateOnly), other.Format(time.DateOnly))
+func (v *validity) addBound(c int, s side, w weight) {
+	v.parts[c] = validityPart
+	v.bounds = append(v.bounds, &bound{c, s, w, map[string]bool{}})
+	for _, row := range v.sample {
+		if order := dates.Shows(v.dateParser().Parse(row.Cell(c))); order != dates.AnyOrder {
+			v.shown[order] = true
 		}
 	}
-	return valid(days[0]), nil
+}
+
+var year = regexp.MustCompile(`\b(19|20|99)\d\d\b`)
+
+// weighDates reports whether a column that no vocabulary has looks like a bound.
+func (v *validity) weighDates(c int) (side, weight, bool) {
+	if v.heads(c, passwordHeader) || v.heads(c, reviewHeader) || v.heads(c, byHeader) {
+		return 0, 0, false
+	}
+	ofPerson := v.wide || v.heads(c, personHeader)
+	switch {
+	case !v.mayHoldDates(c):
+		return 0, 0, false
+	case v.heads(c, startHeader) && !v.isEnding(c):
+		return firstDay, decisive, v.FromColumn == "" && !ofPerson && v.showsDates(c)
+	case v.UntilColumn != "":
+		return 0, 0, false
+	case ofPerson:
+		return lastDay, ofAccount, v.isEnding(c) || v.heads(c, leavingHeader)
+	case v.heads(c, revocationHeader):
+		return dayOfRevocation, decisive, true
+	case v.isEnding(c):
+		return lastDay, decisive, true
+	}
+	return lastDay, doubtful, !v.heads(c, grantHeader) && v.some(c, v.isFuture)
+}
+
+// mayHoldDates trusts a header such as "Access expires" with less: numbers of
+// days, dates in an unknown layout, or nothing yet.
+func (v *validity) mayHoldDates(c int) bool {
+	switch {
+	case v.showsDates(c):
+		return true
+	case !v.isEnding(c) || v.only(c, isBit):
+		return false
+	case !v.some(c, isFilled) || v.only(c, dates.IsOpen):
+		return !v.wide && !v.heads(c, flagHeader)
+	}
+	return v.holdsDates(c) || v.mostly(c, year.MatchString)
+}
+
+// isFuture reports whether a cell has a date that nothing has happened on yet.
+func (v *validity) isFuture(cell string) bool {
+	tomorrow := time.Now().AddDate(0, 0, 1) // it is that already in some zone
+	days := v.readings(cell)
+	return len(days) > 0 && all(days, func(day time.Time) bool { return day.After(tomorrow) && day.After(v.day) })
+}
+
+// judge returns the state of a row, and tells of one that does not count.
+func (v *validity) judge(row *table.Row) (state, error) {
+	for _, b := range v.bounds {
+		valid, err := v.within(b, row)
+		switch {
+		case b.weight == ofAccount:
+			if err == nil && !valid {
+				v.warnOnce(row.Line, "UntilColumn",
+					"the day in column %s is past, but that seems to be about the person, so their grants count",
+					quote(v.label(b.column)))
+			}
+		case err != nil:
+			return 0, err
+		case valid:
+		case b.weight == doubtful:
+			return 0, v.fail(row.Line, b.column, "UntilColumn",
+				"%s is past while other dates of the column are to come, "+
+					"so the row may have expired: set Options.UntilColumn to this column to skip such rows, or to "+
+					"None "+
+					"to keep them",
+				quote(row.Cell(b.column)))
+		default:
+			v.skip(row.Line, "Day", b.side.why())
+			return withdrawn, nil
+		}
+	}
+	return v.checkStates(row)
+}
+
+func (s side) why() string {
+	return [...]string{
+		firstDay:        "a row that is not valid yet",
+		lastDay:         "a row that has expired",
+		dayOfRevocation: "a row that was revoked",
+	}[s]
+}
+
+// within compares a row's date with the day. A date that can be read in two ways
+// is a fault only where that changes the answer.
+func (v *validity) within(b *bound, row *table.Row) (bool, error) {
+	cell := row.Cell(b.column)
+	if valid, ok := b.memo[cell]; ok {
+		return valid, nil
+	}
+	days := v.readings(cell)
+	if dates.IsOpen(cell) {
+		remember(b.memo, cell, true)
+		return true, nil
+	}
+	if days == nil {
+		return false, v.fail(row.Line, b.column, "DateLayout",
+			"%s is not a date: set Options.DateLayout, or add the column to Options.IgnoreColumns", quote(cell))
+	}
+	valid := b.admits(days[0], v.day)
+	for _, other := range days[1:] {
+		if b.admits(other, v.day) != valid {
+			return false, v.twoDates(row.Line, b.column, cell, days[0], other)
+		}
+	}
+	remember(b.memo, cell, valid)
+	return valid, nil
+}
+
+func (b *bound) admits(date, day time.Time) bool {
+	switch b.side {
+	case firstDay:
+		return !date.After(day)
+	case lastDay:
+		return !date.Before(day)
+	}
+	// Some systems write the first day of their calendar for "not revoked".
+	return date.After(day) || date.Unix() <= 0
 }
 
 // readings returns the days that a cell may stand for, given the other dates.
 func (v *validity) readings(cell string) []time.Time {
 	var days []time.Time
-	for _, r := range v.in.dateParser().Parse(cell) {
+	for _, r := range v.dateParser().Parse(cell) {
 		if r.Order == dates.AnyOrder || v.shown[r.Order] || !v.shown[1-r.Order] && !r.Rare {
 			days = append(days, dates.Day(r.Time))
 		}

@@ -3,6 +3,7 @@ package load
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -11,21 +12,24 @@ import (
 // where they meet.
 type wide struct {
 	*reading
-	columns []int
-	ids     []int32 // of the names that head the columns; nil before the first row
-	sums    []float64
-	unnamed []int // columns without a header, which must stay empty
+	compound           // has pieces if other columns say what the headers are of
+	validity *validity // nil if every row counts
+	details  []detail
+	columns  []int
+	ids      []int32 // of the names that head the columns; nil before the first row
+	sums     []float64
+	unnamed  []int // columns without a header, which must stay empty
 }
 
-func (rd *reading) isGridCell(cell string) bool {
-	return rd.isMark(cell) || rd.counted() && isNumber(cell)
+// A detail is a column that is not read, and must have one value for each subject.
+type detail struct {
+	column int
+	firsts map[int32]firstValue // by subject
 }
 
-// isTicked reports whether a column has a header, and more than one mark and
-// nothing else below it.
-func (rd *reading) isTicked(column int) bool {
-	filled, marks := rd.tally(column, rd.isMark)
-	return filled > 1 && marks == filled && rd.header.Cell(column) != ""
+type firstValue struct {
+	cell string
+	line int
 }
 
 // describes reports whether a column of a wide sheet with this header is about
@@ -38,57 +42,7 @@ func (rd *reading) describes(header string) bool {
 // applications are details that are as likely to be the name of a permission.
 var applications = newVocabulary(`office manager phone owner supervisor time site notes`)
 
-// headsGrid reports whether the row is names above marks, whatever its corner.
-func (rd *reading) headsGrid(row *table.Row, below []table.Row) bool {
-	const enough = 20 // rows to show marks; every possible title costs a pass over them
-	below = below[:min(len(below), enough)]
-	left := len(row.Cells)
-	for _, other := range below {
-		left = min(left, other.FirstFilled())
-	}
-	if left+1 >= len(row.Cells) {
-		return false
-	}
-	filled, marks := rd.countGrid(row, below, left+1)
-	if marks == 0 {
-		return false
-	}
-	corner, heads := row.Cells[left], row.Cells[left+1:]
-	names := count(heads, func(cell string) bool {
-		return cell != "" && !rd.isGridCell(cell) && (corner == "" || !isNumber(cell))
-	})
-	if corner == "" || isKnown(corner) {
-		return names > 0 && 2*marks >= filled
-	}
-	// Without a known corner, it could be the first of some lists.
-	return names > 1 && marks == filled && rd.separator != table.Blanks && !slices.ContainsFunc(heads, rd.isGridCell)
-}
-
-// countGrid counts the cells below a header from a column on, and the marks
-// among them. It leaves out totals and details, and counts nothing if a cell has
-// no header.
-func (rd *reading) countGrid(header *table.Row, below []table.Row, from int) (filled, marks int) {
-	for _, row := range below {
-		if isTotal(&row) {
-			continue
-		}
-		for c := from; c < len(row.Cells); c++ {
-			switch cell := row.Cells[c]; {
-			case cell == "":
-			case header.Cell(c) == "":
-				return 0, 0
-			case rd.isGridCell(cell):
-				filled++
-				marks++
-			case !isKnown(header.Cell(c)):
-				filled++
-			}
-		}
-	}
-	return filled, marks
-}
-
-func (rd *reading) newWide() (*wide, error) {
+func (rd *reading) newWide(pieces []int) (*wide, error) {
 	if !rd.hasHeader() {
 		return nil, rd.fail(rd.topLine(), wholeLine, "HeaderLine",
 			"a wide sheet needs a header: set Options.HeaderLine")
@@ -99,6 +53,14 @@ func (rd *reading) newWide() (*wide, error) {
 			return nil, err
 		}
 	}
+	var err error
+	if w.kind == ofState {
+		w.validity, err = w.newValidity()
+	}
+	if err != nil {
+		return nil, err
+	}
+	w.findPieces(pieces)
 	var details []int
 	for _, c := range w.free() {
 		switch {
@@ -108,7 +70,9 @@ func (rd *reading) newWide() (*wide, error) {
 			}
 		case w.isDetail(c):
 			details = append(details, c)
+			w.addDetail(c)
 		default:
+			w.parts[c] = markPart
 			w.columns = append(w.columns, c)
 		}
 	}
@@ -119,8 +83,65 @@ func (rd *reading) newWide() (*wide, error) {
 	if w.counted() {
 		w.findDecimal(w.columns...)
 	}
-	return w, nil
+	return w, w.checkCrosses()
 }
+
+// findPieces takes the columns that say what the headers are of, as "Module" does
+// beside "View" and "Edit".
+func (w *wide) findPieces(named []int) {
+	w.main = headerPiece
+	w.pieces = append(named, headerPiece)
+	grid := w.freeWhere(func(c int) bool { return w.mostly(c, w.isGridCell) && !w.describes(w.header.Cells[c]) })
+	if named != nil || w.object != permissionPurpose || !w.areActions(grid) {
+		return
+	}
+	texts := w.freeWhere(func(c int) bool {
+		return w.some(c, isFilled) && !w.some(c, w.isMarkLike) && !w.isHarmless(c)
+	})
+	scopes := slices.DeleteFunc(slices.Clone(texts), func(c int) bool {
+		header := w.header.Cells[c]
+		isResource := scopeWords.has(header) || moreScopeWords.has(header)
+		return !isResource && w.determines(w.subjectColumn, c)
+	})
+	w.addPieces(w.input, scopes, nil)
+	if len(scopes) > 0 {
+		w.guess("PermissionColumns", "columns %s and each header together name a permission", w.labels(scopes))
+	}
+}
+
+func (w *wide) addDetail(c int) {
+	w.parts[c] = subjectDetail
+	if !w.isHarmless(c) && !w.only(c, w.isMark) {
+		w.details = append(w.details, detail{c, map[int32]firstValue{}})
+	}
+}
+
+// checkDetails asks about a column that tells apart two rows of one subject.
+func (w *wide) checkDetails(row *table.Row, subject int32) error {
+	for _, d := range w.details {
+		first, seen := d.firsts[subject]
+		switch cell := row.Cell(d.column); {
+		case !seen:
+			d.firsts[subject] = firstValue{strings.Clone(cell), row.Line}
+		case first.cell == cell:
+		case w.object == permissionPurpose:
+			return w.fail(row.Line, d.column, "PermissionColumns",
+				"%s here and %s on line %d tell apart two rows of %s: "+
+					"name the column in Options.PermissionColumns, with Options.Layout set to Wide if the marks "+
+					"are of "+
+					"it, "+
+					"or add it to Options.IgnoreColumns",
+				quote(cell), quote(first.cell), first.line, quote(w.subjects.names[subject]))
+		default:
+			return w.fail(row.Line, d.column, "IgnoreColumns", "%s here and %s on line %d tell apart two rows of %s: "+
+				"give each row a name of its own, or add the column to Options.IgnoreColumns",
+				quote(cell), quote(first.cell), first.line, quote(w.subjects.names[subject]))
+		}
+	}
+	return nil
+}
+
+func (w *wide) finish() error { return nil }
 
 // takeCorner takes the first column for what runs down the sheet.
 func (w *wide) takeCorner() error {
@@ -157,11 +178,42 @@ func (rd *reading) turn() *reading {
 // isDetail reports whether a column describes the row, and is no part of the grid.
 func (w *wide) isDetail(column int) bool {
 	header := w.header.Cells[column]
-	if w.describes(header) {
+	switch {
+	case isNull(header): // a pivot table's column for rows that have no permission
 		return true
+	case w.describes(header):
+		return !w.isMarkedLikeTheGrid(column)
+	case !isKnown(header) && !machineWords.has(header) && !tenantWords.has(header):
+		return false
 	}
-	filled, marks := w.tally(column, w.isGridCell)
-	return isKnown(header) && (filled > 0 && marks == 0 || column < w.subjectColumn && !w.isTicked(column))
+	return w.some(column, isFilled) && !w.some(column, w.isMarkLike) || column < w.subjectColumn && !w.isTicked(column)
+}
+
+// isMarkedLikeTheGrid reports whether a column such as "Location" has only the
+// marks that the permissions have, and so is one.
+func (w *wide) isMarkedLikeTheGrid(column int) bool {
+	header := w.header.Cells[column]
+	if !detailWords.has(header) || rowNumberWords.has(header) || w.heads(column, accountFlagHeader) || w.counted() {
+		return false
+	}
+	marks := map[string]bool{}
+	for c, name := range w.header.Cells {
+		if c == w.subjectColumn || w.describes(name) {
+			continue
+		}
+		for _, row := range w.sample {
+			marks[row.Cell(c)] = true
+		}
+	}
+	isYes := func(cell string) bool {
+		yes, _ := w.mark(cell)
+		return yes
+	}
+	if !w.some(column, isYes) || !w.only(column, func(cell string) bool { return marks[cell] && w.isMark(cell) }) {
+		return false
+	}
+	w.warn(0, "IgnoreColumns", "column %s is marked like a %s, and is read as one", quote(header), w.object.noun)
+	return true
 }
 
 // readHeader numbers the names across. Two columns of one name could be two
@@ -170,8 +222,12 @@ func (w *wide) readHeader() error {
 	seen := map[int32]int{}
 	w.ids = make([]int32, len(w.columns))
 	w.sums = make([]float64, len(w.columns))
+	names := w.objects
+	if len(w.pieces) > 1 { // a header alone is no permission
+		names = newRegister(names.noun)
+	}
 	for i, c := range w.columns {
-		id, err := w.objects.number(w.input, w.header.Line, c, w.header.Cells[c])
+		id, err := names.number(w.input, w.header.Line, c, w.header.Cells[c])
 		if err != nil {
 			return err
 		}
@@ -187,11 +243,12 @@ func (w *wide) readHeader() error {
 }
 
 func (w *wide) read(row *table.Row) error {
-	if w.ids == nil {
+	if w.sums == nil {
 		if err := w.readHeader(); err != nil {
 			return err
 		}
 	}
+	w.spreadMerged(row)
 	if err := w.checkWidth(row); err != nil {
 		return err
 	}
@@ -206,10 +263,36 @@ func (w *wide) read(row *table.Row) error {
 				quote(row.Cell(c)), c+1)
 		}
 	}
+	if cell := row.Cell(w.subjectColumn); isNull(cell) && w.meansNothing(row.Line, cell) {
+		w.skip(row.Line, "", "a row of no "+w.subject.noun)
+		return nil
+	}
+	if w.validity != nil {
+		if found, err := w.validity.judge(row); found != inForce {
+			return err
+		}
+	}
 	subject, err := w.subjectOf(row)
 	if err != nil {
 		return err
 	}
+	if err := w.checkDetails(row, subject); err != nil {
+		return err
+	}
+	return w.readMarks(row, subject)
+}
+
+// spreadMerged gives a mark to each column that its cell is merged across.
+func (w *wide) spreadMerged(row *table.Row) {
+	isMarks := func(c int) bool { return c < len(w.parts) && w.parts[c] == markPart }
+	for _, s := range row.Spans {
+		for c := s.First + 1; c <= s.Last && isMarks(s.First) && isMarks(c); c++ {
+			row.Set(c, row.Cell(s.First))
+		}
+	}
+}
+
+func (w *wide) readMarks(row *table.Row, subject int32) error {
 	w.link(subject, -1, 0)
 	for i, c := range w.columns {
 		times, err := w.amount(row, c)
@@ -217,9 +300,17 @@ func (w *wide) read(row *table.Row) error {
 			return err
 		}
 		w.sums[i] += times
-		if times > 0 || w.counted() && row.Cell(c) != "" {
-			w.link(subject, w.ids[i], times)
+		if times == 0 && (!w.counted() || row.Cell(c) == "") {
+			continue
 		}
+		object := w.ids[i]
+		if len(w.pieces) > 1 {
+			object, err = w.number(w.input, w.objects, row, c, w.header.Cells[c])
+		}
+		if err != nil {
+			return err
+		}
+		w.link(subject, object, times)
 	}
 	return nil
 }
@@ -228,7 +319,7 @@ func (w *wide) amount(row *table.Row, column int) (float64, error) {
 	if cell := row.Cell(column); w.counted() && cell != "" && cell != "-" {
 		return w.times(row, column)
 	}
-	if yes, err := w.held(row, column); !yes {
+	if yes, err := w.isYes(row, column); !yes {
 		return 0, err
 	}
 	return 1, nil
@@ -252,6 +343,9 @@ func (w *wide) isTotal(row *table.Row) bool {
 	}
 	if totalWords.has(label) || label == "" && isTotal(row) {
 		return w.counted() || bits == 0 || others > 0 || w.addsUp(row)
+	}
+	if label == "" && others > 0 && all(w.columns, func(c int) bool { return row.Cell(c) == table.NoResult }) {
+		return true
 	}
 	return (label == "" || others > 0 && !w.counted()) && w.addsUp(row)
 }

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -34,9 +35,10 @@ type word struct {
 
 // The tiers that the readers tell apart.
 const (
-	sureTier    = 0 // of any vocabulary: the header needs no support from the cells
-	roleTier    = 1 // of permissionWords: later ones are only pieces of a permission
-	addressTier = 2 // of userWords: from here on, a header could mean other things too
+	sureTier     = 0 // of any vocabulary: the header needs no support from the cells
+	roleTier     = 1 // of permissionWords: later ones are only pieces of a permission
+	resourceTier = 3 // of permissionWords: from here on, a header says what a permission is of
+	addressTier  = 2 // of userWords: from here on, a header could mean other things too
 )
 
 // A vocabulary maps the keys of headers to words.
@@ -87,7 +89,7 @@ const (
 
 	accounts = `user+ samaccountname samaccount sam login+ logon+ uid uname bname userlogonname useraccount+
 		userprincipalname upn principal+ account+ identity+ member+ membersamaccountname memberupn
-		memberuserprincipalname grantee+ targetuser+ targetaccount+ affecteduser+ assignee+ subject+ actor+ usr+
+		memberuserprincipalname grantee+ assignee+ subject+ actor+ usr+
 		netid signinname benutzer+ benutzerkennung anmeldename nutzer+ konto utilisateur+ identifiant usuario+
 		utente gebruiker gebruikersnaam användare użytkownik пользователь ユーザー+ ユーザ+ 用户+ 用户名 사용자 `
 	staff     = people + ` pernr personalnummer matricule`
@@ -96,6 +98,13 @@ const (
 	labels = `id name displayname fullname employeename personname staffname workername distinguishedname dn cn nom
 		nombre`
 
+	// Holders stand beside the owner of what was granted, who may have a likelier header.
+	holders = `trustee+ delegate+ userwithaccess grantedto accessgrantedto assignedto sharedwith targetuser+
+		targetaccount+ affecteduser+ `
+	moreAccounts = `emplid identityreference databaseuser+ dbuser+ databaseprincipal+ serverprincipal+ sapuser+ aduser+
+		adaccount+ windowsaccount+ networkid collaborator+ rowlabels zeilenbeschriftungen étiquettesdelignes
+		etiquetasdefila `
+
 	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+
 		authority permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+
 		berechtigung+ berechtigungen* recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso
@@ -103,9 +112,10 @@ const (
 	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail
 		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 `
 	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo
-		роль ロール 角色 `
-	sets = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access
-		license+ licence+ `
+		роль ロール 角色 grantedrole+ databaserole+ dbrole+ serverrole+ approle+ applicationrole+ securityrole+
+		directoryrole+ memberrole+ `
+	profiles = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access
+		accès acceso acesso accesso zugriff toegang license+ licence+ `
 
 	systems = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación
 		aplicação `
@@ -115,11 +125,13 @@ const (
 )
 
 var (
-	userWords       = newVocabulary(accounts, staff, addresses, labels)
+	userWords       = newVocabulary(accounts, staff, addresses, labels, moreAccounts, holders)
+	holderWords     = newVocabulary(holders)
 	addressWords    = newVocabulary(addresses)
-	permissionWords = newVocabulary(rights+groups, roles+sets, levels+actions, resources, systems, `team+`)
-	roleWords       = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
-	juniorWords     = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+
+	permissionWords = newVocabulary(rights+groups, roles+profiles, levels+actions+`privilegetype filesystemrights`,
+		resources, systems, `team+`)
+	roleWords   = newVocabulary(roles+`senior+ seniorrole+ compositerole+`, `team+ profile+ `+groups, `name`)
+	juniorWords = newVocabulary(`inherits* inheritsfrom* inherited inheritedrole+ inheritsrole junior+
 		juniorrole+ includes* includedrole+ contains* extends* implies* impliedrole+ childagr singlerole+ subrole+
 		grantedrole+ memberof*`)
 
@@ -128,6 +140,29 @@ var (
 	scopeWords  = newVocabulary(systems, resources)
 	levelWords  = newVocabulary(levels)
 	actionWords = newVocabulary(actions)
+
+	rightWords = newVocabulary(rights)
+	routeWords = newVocabulary(groups + roles + `team+ profile+ policy policyname responsibility`)
+
+	// These join a name only where the rows show that they must.
+	moreScopeWords = newVocabulary(`mailbox+ sharedmailbox+ calendar+ tablecatalog tableschema columnname objectname
+		objectschema sobjecttype objecttype db+ catalog+ dataset+ warehouse+ bucket+ vault+ keyvault+ safe+ library
+		libraryname list+ drive+ directory file+ filepath folderpath fullpath sharepath url siteurl module+ screen+
+		report+ dashboard+ namespace+ cluster+ subscription+ resourcegroup+ workspace+ space+ spacekey channel+
+		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta`)
+	machineWords = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
+	unitWords    = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
+		businessunit plant+ branch+ region+ store+ legalentity operatingunit bukrs werks buchungskreis projekt
+		standort`)
+	tenantWords = newVocabulary(`mandt mandant client+ tenant+ environment+ env instance+ stage realm+ sysid
+		awsaccount+`)
+	valueWords     = newVocabulary(`value attributevalue field fieldname low high actvt`)
+	attributeWords = newVocabulary(`attribute attributename`)
+
+	objectKinds = newVocabulary(`table view database schema warehouse function procedure
+		stage sequence account role`)
+	failureWords   = newVocabulary(`failure failed fail denied accessdenied unauthorized forbidden blocked`)
+	rowNumberWords = newVocabulary(`no nr row index`)
 
 	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits
 		accesses accesscount numberofuses numberofaccesses events eventcount executions executioncount calls
@@ -189,3 +224,28 @@ func isCommonHeader(cell string) bool {
 	w, ok := permissionWords[key(cell)]
 	return ok && w.tier == sureTier || roleWords[key(cell)].stem == "role"
 }
+
+// isLevel reports whether a cell is a word such as "Read" or "Owner", or is
+// made of them as "ReadAndExecute" is. It says what may be done, but not to what.
+func isLevel(cell string) bool {
+	words := strings.Fields(spaced(cell))
+	isPart := func(word string) bool { return levelNames.has(word) || levelFillers.has(word) }
+	return levelNames.has(cell) || slices.ContainsFunc(words, levelNames.has) && all(words, isPart)
+}
+
+// isLevels reports whether a cell is a level, a list of them, or no access.
+func isLevels(cell string) bool { return isLevel(cell) || isNothing(cell) }
+
+var (
+	levelNames = newVocabulary(`read write view edit modify change create insert update delete drop remove select
+		execute run list get put approve manage administer use usage connect alter truncate references trigger
+		ownership monitor operate synchronize full all admin administrator owner member guest maintainer developer
+		reporter contributor contribute reader writer viewer editor author reviewer commenter maintain triage push
+		pull sendas sendonbehalf fullaccess fullcontrol readonly readwrite r w rw ro rx rwx lesen schreiben ändern
+		löschen vollzugriff lecture écriture lectura escritura`)
+	levelFillers = newVocabulary(`and only access control permission permissions data can`)
+
+	// routeNames say how a grant came about.
+	routeNames = newVocabulary(`direct directly indirect inherited nested explicit implicit manual automatic
+		birthright rule viagroup viarole`)
+)

@@ -16,7 +16,8 @@ func isRule(line string) bool {
 	isBox := func(r rune) bool { return '─' <= r && r <= '╿' }
 	isText := func(r rune) bool { return !isBox(r) && !strings.ContainsRune("-=+|: \t", r) }
 	return !strings.ContainsFunc(line, isText) &&
-		(strings.Contains(line, "--") || strings.Contains(line, "==") || strings.Contains(line, "-|") || strings.ContainsAny(line, "─━═╌"))
+		(strings.Contains(line, "--") || strings.Contains(line, "==") || strings.Contains(line, "-|") ||
+			strings.ContainsAny(line, "─━═╌"))
 }
 
 // drawn recognises a table with bars between its cells and a rule beside its

@@ -15,6 +15,7 @@ import (
 type grid struct {
 	cuts        []int // by gap between columns: a place that is blank in every row
 	wideLetters bool  // an East Asian character takes two places
+	lastLine    int   // of a row
 	spacedFirst bool  // the first column has names with spaces
 }
 
@@ -94,8 +95,9 @@ func (p *probe) fixed() (*format, error) {
 	for at := range min(len(p.content), titles) {
 		ruled := at+1 < len(p.content) && isDashes(p.content[at+1])
 		if ruled && at+3 < len(p.content) && isDashes(p.content[at+3]) && p.Known(Trim(p.content[at])) {
-			return nil, errorAt(p.lineOf(at+3), "", "the header has a second rule, so each row is wrapped onto several lines: "+
-				"print the table with longer lines, or export it as CSV")
+			return nil, errorAt(p.lineOf(at+3), "",
+				"the header has a second rule, so each row is wrapped onto several lines: "+
+					"print the table with longer lines, or export it as CSV")
 		}
 		if g, rows := p.findGrid(at, ruled); g != nil && (ruled || p.isHeader(rows)) {
 			return p.gridFormat(g, at, ruled, rows)
@@ -125,9 +127,12 @@ func (p *probe) findGrid(at int, ruled bool) (*grid, [][]string) {
 	if ruled {
 		guide = p.content[at+1]
 	}
-	lines := slices.DeleteFunc(slices.Clone(p.content[at:]), func(line string) bool { return isDashes(line) || isAside(line) })
+	lines := slices.DeleteFunc(slices.Clone(p.content[at:]), func(line string) bool {
+		return isDashes(line) || isAside(line)
+	})
 	isPadded := func(line string) bool { return strings.Contains(Trim(line), "  ") }
-	if len(lines) < 2 || lines[0] != header || !ruled && (strings.ContainsAny(header, Delimiters+`"`) || !slices.ContainsFunc(lines, isPadded)) {
+	if len(lines) < 2 || lines[0] != header ||
+		!ruled && (strings.ContainsAny(header, Delimiters+`"`) || !slices.ContainsFunc(lines, isPadded)) {
 		return nil, nil
 	}
 	for _, wideLetters := range []bool{false, true} {
@@ -137,7 +142,8 @@ func (p *probe) findGrid(at int, ruled bool) (*grid, [][]string) {
 		for _, line := range lines {
 			if cells := g.cells(line); cells != nil {
 				rows = append(rows, cells)
-				g.spacedFirst = g.spacedFirst || strings.Contains(cells[0], " ") && cells[len(cells)-1] != "" && line != header
+				g.spacedFirst = g.spacedFirst ||
+					strings.Contains(cells[0], " ") && cells[len(cells)-1] != "" && line != header
 			}
 		}
 		// A few lines may overflow their columns, and a rule leaves no doubt despite them.
@@ -170,7 +176,8 @@ func (g *grid) placeCuts(guide string, lines []string, ruled bool) {
 				cut = place
 			}
 		}
-		if ruled || head.start-from > 1 || crossing[cut] == 0 && starting[head.start] == len(lines) && !isPhrase(guide, heads[i], head) {
+		if ruled || head.start-from > 1 ||
+			crossing[cut] == 0 && starting[head.start] == len(lines) && !isPhrase(guide, heads[i], head) {
 			g.cuts = append(g.cuts, cut)
 		}
 	}
@@ -188,7 +195,9 @@ func isPhrase(line string, a, b word) bool {
 func (p *probe) isHeader(rows [][]string) bool {
 	header := rows[0]
 	recurs := func(row []string) bool {
-		return !slices.Equal(row, header) && slices.ContainsFunc(row, func(cell string) bool { return slices.Contains(header, cell) })
+		return !slices.Equal(row, header) && slices.ContainsFunc(row, func(cell string) bool {
+			return slices.Contains(header, cell)
+		})
 	}
 	return (p.Known(header[0]) || countKnown(header, p.Known) >= enoughKnown) && !slices.ContainsFunc(rows, recurs)
 }
@@ -270,6 +279,9 @@ func (g *grid) split(row *Row, line string) error {
 	cells := g.cells(line)
 	unaligned := cells == nil || !g.spacedFirst && cells[0] == Trim(line)
 	if unaligned {
+		if row.Line == g.lastLine+1 && strings.Contains(Trim(line), " ") {
+			cells = nil // after a blank line it could be a remark
+		}
 		for _, fields := range [][]string{padding.Split(Trim(line), -1), strings.Fields(line)} {
 			if len(fields) == len(g.cuts)+1 {
 				cells = fields
@@ -281,6 +293,7 @@ func (g *grid) split(row *Row, line string) error {
 		return errorAt(row.Line, "Separator", "%.60q does not fit the columns of fixed width above it: "+
 			"align it, or set Options.Separator", Trim(line))
 	}
+	g.lastLine = row.Line
 	row.add(cells...)
 	return nil
 }

@@ -80,10 +80,13 @@ func (in *Input) recognise() (*format, *lines, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	p.content = slices.DeleteFunc(slices.Clone(p.first), func(line string) bool { return Trim(line) == "" || p.isComment(line) })
+	p.content = slices.DeleteFunc(slices.Clone(p.first), func(line string) bool {
+		return Trim(line) == "" || p.isComment(line)
+	})
 	t := p.declared()
 	if t.separator == 0 && p.Hint != OnlyDelimited && len(p.content) > 0 {
-		for _, try := range []func() (*format, error){p.context, p.groupFile, p.drawn, p.foreign, p.colonLists, p.fixed} {
+		formats := []func() (*format, error){p.context, p.groupFile, p.drawn, p.foreign, p.colonLists, p.fixed}
+		for _, try := range formats {
 			f, err := try()
 			if err != nil {
 				return nil, nil, err
@@ -145,11 +148,12 @@ func (r *Row) add(cells ...string) {
 }
 
 var (
-	casbinRule  = regexp.MustCompile(`^\s*[pg]\d?\s*,[^,]*,`)
-	passwdLine  = regexp.MustCompile(`^[^:,\t]+:[^:]*:\d+:\d+:[^:]*:[^:]*:[^:]*$`)
-	idOutput    = regexp.MustCompile(`^uid=\d+\S* gid=\d+`)
-	ldifStart   = regexp.MustCompile(`(?i)^(version: 1$|dn::? (\w+=|[\w+/]+=*$))`)
-	sqlLine     = regexp.MustCompile(`(?i)^\s*((grant|revoke|deny) .* (to|from) |(create|alter) (role|user|login) |insert into |-- )`)
+	casbinRule = regexp.MustCompile(`^\s*[pg]\d?\s*,[^,]*,`)
+	passwdLine = regexp.MustCompile(`^[^:,\t]+:[^:]*:\d+:\d+:[^:]*:[^:]*:[^:]*$`)
+	idOutput   = regexp.MustCompile(`^uid=\d+\S* gid=\d+`)
+	ldifStart  = regexp.MustCompile(`(?i)^(version: 1$|dn::? (\w+=|[\w+/]+=*$))`)
+	sqlLine    = regexp.MustCompile(`(?i)^\s*((grant|revoke|deny) .* (to|from) |(create|alter) (role|user|` +
+		`login) |insert into |-- )`)
 	sudoersLine = regexp.MustCompile(`^(Defaults\b|\S+\s+\w+\s*=\s*(\(|ALL\b|NOPASSWD:|/))`)
 	iniSection  = regexp.MustCompile(`^\[+[^\[\],;\t]+\]+\s*$`)
 	iniSetting  = regexp.MustCompile(`^[^=,;\t]+=`)

@@ -49,7 +49,8 @@ func (c *capped) Read(p []byte) (int, error) {
 	n, err := c.r.Read(p)
 	c.read += int64(n)
 	if c.read > c.limit {
-		return 0, errorAt(0, "MaxBytes", "the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", c.limit)
+		return 0, errorAt(0, "MaxBytes",
+			"the input has more than %d bytes after decompression: raise Options.MaxBytes to read it", c.limit)
 	}
 	return n, err
 }
@@ -112,7 +113,9 @@ func (in *Input) Bytes() ([]byte, error) {
 		blanks += int64(n - len(rest))
 		switch {
 		case blanks > max(in.settings.MaxLineBytes, largestBlock) && !in.workbook:
-			return nil, errorAt(0, "MaxLineBytes", "the input has a run of more than %d blanks: raise Options.MaxLineBytes to read it", in.settings.MaxLineBytes)
+			return nil, errorAt(0, "MaxLineBytes",
+				"the input has a run of more than %d blanks: raise Options.MaxLineBytes to read it",
+				in.settings.MaxLineBytes)
 		case errors.Is(err, io.EOF):
 			return slices.Concat(blocks...), nil
 		case err != nil:

@@ -96,7 +96,8 @@ type formalContext struct {
 func (c *formalContext) read(row *Row) error {
 	line, err := c.lines.next()
 	if errors.Is(err, io.EOF) && c.rows < c.objects {
-		return errorAt(c.lines.number, "", "the formal context is cut short: it has %d of its %d rows", c.rows, c.objects)
+		return errorAt(c.lines.number, "",
+			"the formal context is cut short: it has %d of its %d rows", c.rows, c.objects)
 	} else if err != nil {
 		return err
 	}
@@ -109,7 +110,8 @@ func (c *formalContext) read(row *Row) error {
 		c.names = append(c.names, line)
 		return nil
 	case c.rows == c.objects || len(line) != c.attributes || strings.Trim(line, "Xx.") != "":
-		return errorAt(row.Line, "", "%.40q is not one of the %d rows of %d crosses and dots that the formal context declares",
+		return errorAt(row.Line, "",
+			"%.40q is not one of the %d rows of %d crosses and dots that the formal context declares",
 			line, c.objects, c.attributes)
 	}
 	row.add(c.names[c.rows])

@@ -93,6 +93,14 @@ func (r *Row) Cell(i int) string {
 	return ""
 }
 
+// Set fills cell i, which may be past the last.
+func (r *Row) Set(i int, cell string) {
+	if missing := i + 1 - len(r.Cells); missing > 0 {
+		r.Cells = append(r.Cells, make([]string, missing)...)
+	}
+	r.Cells[i] = cell
+}
+
 // Filled returns the number of cells that are not empty.
 func (r *Row) Filled() int {
 	n := 0

@@ -147,7 +147,8 @@ func TestGzipThatIsCutShortIsAnError(t *testing.T) {
 }
 
 func TestNoiseGivesCleanRowsOrAnError(t *testing.T) {
-	pieces := []string{"user", "group", "a", " ", "\t", ",", ";", "|", `"`, "\n", "\r", "#", "é", "\xe9", "\uFEFF", "--", ":"}
+	pieces := []string{"user", "group", "a", " ", "\t", ",", ";", "|", `"`, "\n", "\r", "#", "é", "\xe9", "\uFEFF",
+		"--", ":"}
 	rng := rand.New(rand.NewPCG(7, 8))
 	for range 1000 {
 		var text strings.Builder

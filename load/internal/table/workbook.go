@@ -59,7 +59,8 @@ func (in *Input) sheet() (*Reader, error) {
 	}
 	switch {
 	case chosen == nil:
-		return nil, errorAt(1, "Sheet", "the visible sheets of the workbook are empty: Options.Sheet can name a hidden one")
+		return nil, errorAt(1, "Sheet",
+			"the visible sheets of the workbook are empty: Options.Sheet can name a hidden one")
 	case len(names) > 1 && suitable != 1:
 		return nil, errorAt(0, "Sheet", "cannot tell which of the sheets %.80q to read: set Options.Sheet", names)
 	}
@@ -114,7 +115,8 @@ func workbookError(err error) *Error {
 		return pastLimit(limit.Cause)
 	}
 	if errors.Is(err, xlsx.ErrNotWorkbook) {
-		return errorAt(1, "", "the file is a zip archive but not an .xlsx workbook: unpack it, or save it as .xlsx or CSV")
+		return errorAt(1, "",
+			"the file is a zip archive but not an .xlsx workbook: unpack it, or save it as .xlsx or CSV")
 	}
 	return errorAt(0, "", "the workbook is damaged: %s", phrase.Label(err.Error()))
 }

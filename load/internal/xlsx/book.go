@@ -84,7 +84,8 @@ func (b *Book) listParts(archive *zip.Reader, packed int64) (index *zip.File, er
 	var total, markup int64
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > uint64(b.limits.Total-total) {
-			return nil, &LimitError{fmt.Sprintf("the workbook has more than %d bytes after decompression", b.limits.Total)}
+			return nil, &LimitError{fmt.Sprintf("the workbook has more than %d bytes after decompression",
+				b.limits.Total)}
 		}
 		size, name := int64(part.UncompressedSize64), partName(part.Name)
 		total += size
@@ -95,7 +96,8 @@ func (b *Book) listParts(archive *zip.Reader, packed int64) (index *zip.File, er
 		if strings.HasSuffix(name, ".xml") || strings.HasSuffix(name, ".rels") {
 			markup += size
 			if !b.limits.Plausible(int64(part.CompressedSize64), size) || !b.limits.Plausible(packed, markup) {
-				return nil, &LimitError{fmt.Sprintf("part %.80q of the workbook is packed more tightly than data is", part.Name)}
+				return nil, &LimitError{fmt.Sprintf("part %.80q of the workbook is packed more tightly than data is",
+					part.Name)}
 			}
 		}
 	}

@@ -153,7 +153,8 @@ func (r *Rows) readCell(cell *xml.StartElement) (string, error) {
 		return strings.ToUpper(strconv.FormatBool(isTrue(value))), nil
 	}
 	var f format
-	if style, err := strconv.Atoi(cmp.Or(attribute(cell, "s"), "0")); err == nil && uint(style) < uint(len(r.book.formats)) {
+	style, err := strconv.Atoi(cmp.Or(attribute(cell, "s"), "0"))
+	if err == nil && uint(style) < uint(len(r.book.formats)) {
 		f = r.book.formats[style]
 	}
 	return f.text(strings.TrimSpace(value), r.book.From1904), nil
