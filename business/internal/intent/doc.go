@@ -21,8 +21,8 @@
 // Roles are taken widest first, so that a department is found before the jobs within it:
 // the birthright, then single conditions, then whatever grows from the holders of a
 // permission. Each is fitted by choosing its permissions and its members in turn. Then
-// follow rounds that refit every role against the others, and that split, merge and
-// dissolve roles. The shortest description is not always the one that people meant: it
+// follow rounds that refit every role against the others, and that split, merge,
+// unbundle and dissolve roles. The shortest description is not always the one that people meant: it
 // would copy a department's permissions into each of its jobs, to save a membership
 // each. The search has no move that does so; see [state.isCategory].
 //

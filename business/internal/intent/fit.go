@@ -1,6 +1,7 @@
 package intent
 
 import (
+	"math"
 	"slices"
 
 	"example.com/rolemine/internal/sets"
@@ -56,7 +57,7 @@ func (s *state) membersPrice(members []int32, by *rule) float64 {
 // best, or none.
 func (s *state) fitWithRule(r *role) float64 {
 	saving := s.fit(r)
-	if saving == 0 || r.rule != nil && slices.Equal(r.members, r.rule.selected) && len(r.rule.conditions) == 1 {
+	if saving == 0 || r.rule != nil && slices.Equal(r.members, r.rule.selected) {
 		return saving
 	}
 	best := s.rules.describing(r.members, r.rule)
@@ -79,20 +80,48 @@ func (s *state) refit(r *role) {
 	before := *r
 	s.lift(r)
 	if s.fitWithRule(r) <= 0 {
-		s.changes++
+		s.stir(len(before.members), before.permissions)
 		return
 	}
 	s.place(r)
-	if !slices.Equal(r.permissions, before.permissions) || !slices.Equal(r.members, before.members) {
-		s.changes++
+	s.stir(len(r.members), differing(r.permissions, before.permissions))
+	s.stir(len(differing(r.members, before.members)), r.permissions)
+	r.fitted = s.fittingOf(r)
+}
+
+// A fitting is what a role's best fit depends on most.
+type fitting struct {
+	gap     float64 // the price
+	stirred int     // summed over its permissions
+}
+
+func (s *state) fittingOf(r *role) fitting {
+	f := fitting{gap: s.gap}
+	for _, p := range r.permissions {
+		f.stirred += s.stirred[p]
 	}
+	return f
+}
+
+// isSettled reports whether so little has changed since a role was refitted that another
+// refit would not be worth its time.
+func (s *state) isSettled(r *role) bool {
+	const (
+		littleGapPrice = 0.5  // in nats
+		littleShare    = 0.01 // of its members
+	)
+	now := s.fittingOf(r)
+	return math.Abs(now.gap-r.fitted.gap) < littleGapPrice &&
+		math.Abs(float64(now.stirred-r.fitted.stirred)) <= littleShare*float64(len(r.members))
 }
 
 // refitAll begins with the narrowest roles. A wide role has the better claim to what
 // both could give, and it is the first to be refitted that lets go.
 func (s *state) refitAll() {
 	for _, r := range slices.Backward(s.mined()) {
-		s.refit(r)
+		if !s.isSettled(r) {
+			s.refit(r)
+		}
 	}
 }
 
@@ -114,7 +143,9 @@ const nearlyEveryone = 0.9
 // description, since such a permission costs little anyway. It exists because people
 // expect it.
 func (s *state) refitBirthright(strict strictness) {
+	var before []int32
 	if s.birthright != nil && s.birthright.isPlaced {
+		before = s.birthright.permissions
 		s.lift(s.birthright)
 	}
 	s.birthright = nil
@@ -138,9 +169,11 @@ func (s *state) refitBirthright(strict strictness) {
 	if len(r.permissions) == 0 {
 		return
 	}
+	r.members = s.qualified(everyone.selected, r.permissions, standing.followsRule)
 	s.roles = append(s.roles, r)
 	s.place(r)
-	s.admit(r, everyone.selected, standing.followsRule)
+	s.stir(s.users, differing(r.permissions, before))
+	r.fitted = s.fittingOf(r)
 	s.birthright = r
 	if len(r.members) == s.users {
 		return

@@ -97,11 +97,11 @@ func (r *role) own() []int32 {
 }
 
 // directMembers returns the members of each role who are in none of its seniors.
-func directMembers(roles []*role, membersOf func(*role) []int32) map[*role][]int32 {
+func directMembers(roles []*role, membersIn func(*role) []int32) map[*role][]int32 {
 	direct := map[*role][]int32{}
 	inSeniors := map[*role][]int32{}
 	for _, r := range roles {
-		direct[r] = membersOf(r)
+		direct[r] = membersIn(r)
 		if r.junior != nil {
 			inSeniors[r.junior] = append(inSeniors[r.junior], direct[r]...)
 		}

@@ -74,12 +74,15 @@ func (s *state) search() {
 		s.refitAll()
 		s.splitAll()
 		s.mergeAll()
+		s.unbundleAll()
 		s.dissolveAll()
 		s.seedFromPermissions()
 		if s.changes == before || s.budget.Spent() {
 			break
 		}
 	}
+	s.mergeAll()
+	s.unbundleAll()
 	s.refitBirthright(leniently)
 	s.useHistory()
 	s.admitFullHolders()

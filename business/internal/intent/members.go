@@ -42,8 +42,11 @@ func (s *state) standingOf(user int32, permissions []int32, strayPrices []float6
 	return st
 }
 
-// lacksLittle reports whether someone may be a member by hand: at most a third is missing.
-func (st standing) lacksLittle() bool { return 2*st.lacked <= st.held }
+// mostGaps is how many of a role's permissions a member by hand may lack: a third, or
+// two of five, since two gaps are common among thousands of people.
+func mostGaps(permissions int) int { return max(permissions/3, min(2, (permissions-1)/2)) }
+
+func (st standing) lacksLittle() bool { return st.lacked <= mostGaps(st.held+st.lacked) }
 
 // followsRule reports whether someone whom a rule selects is a member. The rule speaks
 // for them, so half is enough.
@@ -54,9 +57,9 @@ func (s *state) holdersOfMost(permissions []int32) []int32 {
 	byHolders := slices.SortedFunc(slices.Values(permissions), func(a, b int32) int {
 		return cmp.Compare(len(s.columns[a]), len(s.columns[b]))
 	})
-	// Whoever lacks a third at most holds one of the rarest third and one more. Further
-	// columns weed them out, and are read while that is cheaper than visiting each user.
-	mayLack := len(permissions) / 3
+	// Whoever lacks k at most holds one of the k+1 rarest. Further columns weed them out,
+	// and are read while that is cheaper than visiting each user.
+	mayLack := mostGaps(len(permissions))
 	s.votes.clear()
 	read := 0
 	for _, p := range byHolders {
@@ -91,15 +94,7 @@ func (s *state) chooseMembers(r *role) []int32 {
 		strayPrices[i] = oneMore(int(s.uncovered[p])-covered, int(s.strays[p]-c.strays))
 	}
 	selected := r.selected()
-	var members []int32
-	for _, u := range selected {
-		if s.cancel.Stop(len(r.permissions)) {
-			return r.members
-		}
-		if s.standingOf(u, r.permissions, nil).followsRule() {
-			members = append(members, u)
-		}
-	}
+	members := s.qualified(selected, r.permissions, standing.followsRule)
 	byHand := len(r.members) - sets.Common(r.members, selected)
 	price := s.structure * max(0, oneMore(s.users-len(selected), byHand))
 	for _, u := range sets.Minus(nil, s.holdersOfMost(r.permissions), selected) {
@@ -115,17 +110,20 @@ func (s *state) chooseMembers(r *role) []int32 {
 	return sets.Of(members)
 }
 
-// admit adds to a placed role the users whose standing is good enough.
-func (s *state) admit(r *role, candidates []int32, isEnough func(standing) bool) {
-	var joiners []int32
-	for _, u := range sets.Minus(nil, candidates, r.members) {
-		if s.cancel.Stop(len(r.permissions)) {
-			return
-		}
-		if isEnough(s.standingOf(u, r.permissions, nil)) {
-			joiners = append(joiners, u)
+// qualified returns the users whose standing to the permissions is good enough.
+func (s *state) qualified(users, permissions []int32, isEnough func(standing) bool) []int32 {
+	var found []int32
+	for _, u := range users {
+		if !s.cancel.Stop(len(permissions)) && isEnough(s.standingOf(u, permissions, nil)) {
+			found = append(found, u)
 		}
 	}
+	return found
+}
+
+// admit adds the qualified among the candidates to a placed role.
+func (s *state) admit(r *role, candidates []int32, isEnough func(standing) bool) {
+	joiners := s.qualified(sets.Minus(nil, candidates, r.members), r.permissions, isEnough)
 	if len(joiners) > 0 {
 		s.setMembers(r, sets.Union(nil, r.members, joiners))
 	}

@@ -80,15 +80,15 @@ func (c *column) add(isStray bool, activity float32) {
 	}
 }
 
-// usualLength returns a length that at least half of the users' rows do not exceed.
+// usualLength returns a length that half of the users' rows, or nearly, do not exceed.
 func (s *state) usualLength(users []int32) int {
 	const (
 		sampled = 15
 		slack   = 16 // a search in a row costs about as much as a scan of so many cells
 	)
 	var lengths []int
-	for i := 0; i < len(users); i += 1 + len(users)/sampled {
-		lengths = append(lengths, len(s.rows[users[i]]))
+	for _, u := range evenSample(users, sampled) {
+		lengths = append(lengths, len(s.rows[u]))
 	}
 	if len(lengths) == 0 {
 		return 0

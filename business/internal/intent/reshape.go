@@ -24,7 +24,6 @@ func (s *state) splitAll() {
 		if part == nil {
 			continue
 		}
-		s.changes++
 		s.setPermissions(r, sets.Minus(nil, r.permissions, part))
 		narrower := &role{members: sets.Minus(nil, r.members, lackers)}
 		if s.fitWithRule(narrower) > 0 {
@@ -72,8 +71,9 @@ func (s *state) bestSplit(r *role) (part, lackers []int32) {
 	return part, lackers
 }
 
-// overlaps lists, for each of the roles, the others that have at least half its members.
+// overlaps lists, for each of the roles, the others that have about half its members or more.
 func (s *state) overlaps(roles []*role) [][]*role {
+	const sampled = 128 // the callers want 70% or more, which is then never taken for under half
 	members := make([][]int32, len(roles))
 	for i, r := range roles {
 		members[i] = r.members
@@ -83,7 +83,8 @@ func (s *state) overlaps(roles []*role) [][]*role {
 	around := make([][]*role, len(roles))
 	for i, r := range roles {
 		shared.clear()
-		for _, u := range r.members {
+		sample := evenSample(r.members, sampled)
+		for _, u := range sample {
 			s.budget.Spend(len(rolesOf[u]))
 			if s.cancel.Stop(len(rolesOf[u])) {
 				return around
@@ -93,7 +94,7 @@ func (s *state) overlaps(roles []*role) [][]*role {
 			}
 		}
 		for _, other := range sets.Of(shared.touched) {
-			if int(other) != i && 2*int(shared.of[other]) >= len(r.members) {
+			if int(other) != i && 2*int(shared.of[other]) >= len(sample) {
 				around[i] = append(around[i], roles[other])
 			}
 		}
@@ -101,7 +102,7 @@ func (s *state) overlaps(roles []*role) [][]*role {
 	return around
 }
 
-// mergeAll joins roles whose members differ by no more than gaps explain.
+// mergeAll lets a wider role take over a narrower one that its members hold too, but for gaps.
 func (s *state) mergeAll() {
 	roles := s.mined()
 	for i, around := range s.overlaps(roles) {
@@ -116,22 +117,28 @@ func (s *state) mergeAll() {
 	}
 }
 
+// shouldMerge is true of two roles with one rule, since nobody could tell which to give.
 func (s *state) shouldMerge(r, wider *role) bool {
-	if len(wider.members) < len(r.members) || 2*len(wider.members) > 3*len(r.members) || wider == s.birthright {
+	if wider == s.birthright || !s.mayCarry(sets.Union(nil, r.permissions, wider.permissions)) {
 		return false
 	}
-	if !s.mayCarry(sets.Union(nil, r.permissions, wider.permissions)) {
-		return false
+	if r.rule != nil && wider.rule != nil && slices.Equal(r.rule.conditions, wider.rule.conditions) {
+		return len(r.permissions) <= len(wider.permissions)
 	}
-	gaps := 0
-	others := sets.Minus(nil, wider.members, r.members)
-	for _, u := range others {
-		gaps += s.standingOf(u, r.permissions, nil).newGaps
+	if len(wider.members) < len(r.members) {
+		return false
 	}
 	outside := sets.Minus(nil, r.members, wider.members)
-	for _, u := range outside {
-		gaps += s.standingOf(u, wider.permissions, nil).newGaps
+	leftOut := len(wider.members) - len(r.members) + len(outside)
+	apart := s.structure * (s.nestedPrice(len(wider.members), leftOut) + s.subset(s.users, len(outside)))
+	gaps := s.newGaps(outside, wider.permissions)
+	for _, u := range wider.members {
+		if float64(gaps)*s.gap >= apart {
+			break
+		}
+		if !sets.Has(r.members, u) {
+			gaps += s.standingOf(u, r.permissions, nil).newGaps
+		}
 	}
-	apart := s.nestedPrice(len(wider.members), len(others)) + s.subset(s.users, len(outside))
-	return float64(gaps)*s.gap < s.structure*apart
+	return float64(gaps)*s.gap < apart
 }

@@ -115,11 +115,21 @@ func (f *ruleFinder) guesses(group []int32, fewest int) []guess {
 	}
 	var all []guess
 	beam := []guess{{inside: group, selected: f.users}}
+	listed := f.membership(len(group), 0, 0)
+	toBeat := listed // or the best precise guess
 	for range mostConditions {
 		var longer []guess
 		for _, g := range beam {
-			if len(g.inside) < g.selected && !f.budget.Spent() {
-				longer = append(longer, f.extensions(g, len(group), fewest)...)
+			// A further condition can spare the rule its wrong people, but wins back no member.
+			atBest := f.structure*g.price + f.choice(f.users-g.selected, len(group)-len(g.inside))
+			if len(g.inside) == g.selected || atBest+f.structure*conditionPrice >= toBeat || f.budget.Spent() {
+				continue
+			}
+			for _, extended := range f.extensions(g, len(group), fewest) {
+				longer = append(longer, extended)
+				if extended.isPrecise() {
+					toBeat = min(toBeat, extended.total)
+				}
 			}
 		}
 		slices.SortFunc(longer, compareGuesses)
@@ -127,7 +137,6 @@ func (f *ruleFinder) guesses(group []int32, fewest int) []guess {
 		all = append(all, longer...)
 		beam = longer[:min(len(longer), beamWidth)]
 	}
-	listed := f.membership(len(group), 0, 0)
 	all = slices.DeleteFunc(all, func(g guess) bool { return g.total >= listed })
 	slices.SortFunc(all, compareGuesses)
 	return all
@@ -167,8 +176,12 @@ func (f *ruleFinder) extensions(g guess, size, fewest int) []guess {
 	slices.SortFunc(estimates, func(a, b estimate) int {
 		return cmp.Or(cmp.Compare(a.total, b.total), cmp.Compare(a.condition, b.condition))
 	})
+	const hopeless = 5 // nats by which an estimate is worse than no further condition
 	var extended []guess
 	for _, e := range estimates[:min(len(estimates), beamWidth)] {
+		if e.total >= f.membership(size, g.selected, len(g.inside))+hopeless {
+			break
+		}
 		longer := guess{conditions: sets.Union(nil, g.conditions, []int32{e.condition})}
 		for _, c := range longer.conditions {
 			longer.price += f.priceOf[c]

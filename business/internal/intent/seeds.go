@@ -37,11 +37,7 @@ func (s *state) shareStrays(users []int32, wanted int) bool {
 	if len(users) < 2*sampled {
 		return true
 	}
-	sample := make([]int32, sampled)
-	for i := range sample {
-		sample[i] = users[i*len(users)/sampled]
-	}
-	s.count(sample)
+	s.count(evenSample(users, sampled))
 	for _, p := range s.tally.touched {
 		if c := s.tally.of[p]; c.strays > 0 && 2*c.held >= sampled {
 			wanted--
@@ -50,21 +46,54 @@ func (s *state) shareStrays(users []int32, wanted int) bool {
 	return wanted <= 0
 }
 
+// evenSample returns the users, or n of them if they are more.
+func evenSample(users []int32, n int) []int32 {
+	if len(users) <= n {
+		return users
+	}
+	sample := make([]int32, n)
+	for i := range sample {
+		sample[i] = users[i*len(users)/n]
+	}
+	return sample
+}
+
 // seedFromPermissions grows roles from the unexplained holders of each permission. It
 // first takes those who all share one role. Only then does it part the holders of a
 // permission that is in several, lest it find a job with its department's permissions
 // before it finds the department.
 func (s *state) seedFromPermissions() {
 	const mostPasses = 12 // each takes at most one role from a permission
-	s.seedPass(wholly)
+	if s.budget.Spent() {
+		return
+	}
+	holders := s.strayHolders()
+	s.seedPass(wholly, holders)
 	for range mostPasses {
 		before := s.changes
-		s.seedPass(inPart)
-		s.seedPass(wholly)
+		s.seedPass(inPart, holders)
+		s.seedPass(wholly, holders)
 		if s.changes == before {
 			return
 		}
 	}
+}
+
+// strayHolders returns, for each permission, the holders who get it from no role.
+func (s *state) strayHolders() [][]int32 {
+	holders := sets.Carve(s.strays)
+	for u, row := range s.rows {
+		s.budget.Spend(len(row))
+		if s.budget.Spent() {
+			break
+		}
+		for at, count := range s.covers[u] {
+			if count == 0 {
+				holders[row[at]] = append(holders[row[at]], int32(u))
+			}
+		}
+	}
+	return holders
 }
 
 // An extent says how many of a permission's holders a new role must explain.
@@ -75,30 +104,32 @@ const (
 	inPart
 )
 
-func (s *state) seedPass(e extent) {
-	var seeds []int32
-	for p, strays := range s.strays {
-		if strays >= 2 && !s.Bounds.Barred[int32(p)] {
-			seeds = append(seeds, int32(p))
+// seedPass tries each permission once, that with the most unexplained holders first. It
+// keeps the lists of those holders up to date.
+func (s *state) seedPass(e extent, holders [][]int32) {
+	// A permission's strays fall as roles are found, so its place in the order does too.
+	rank := s.run.Rand(search.Named("business seeds")).Perm(len(s.strays))
+	seeds := sets.Greedy{Before: func(a, b int32) bool { return rank[a] < rank[b] }}
+	width := func(p int32) float64 { return float64(s.strays[p] - 1) }
+	for p := range int32(len(s.strays)) {
+		if width(p) > 0 && !s.Bounds.Barred[p] {
+			seeds.Offer(p, width(p))
 		}
 	}
-	s.run.Rand(search.Named("business seeds")).Shuffle(len(seeds), func(i, j int) {
-		seeds[i], seeds[j] = seeds[j], seeds[i]
-	})
-	slices.SortStableFunc(seeds, func(a, b int32) int { return cmp.Compare(s.strays[b], s.strays[a]) })
-	for _, p := range seeds {
-		if s.budget.Spent() {
+	for !s.budget.Spent() {
+		p, isLeft := seeds.Best(width)
+		if !isLeft {
 			return
 		}
-		// Nearly always, as many unexplained holders as before are the same ones.
-		if s.strays[p] < 2 || s.wasTried(e, sets.Mix(uint64(p)<<32|uint64(s.strays[p]))) {
+		seeds.Drop()
+		if len(holders[p]) != int(s.strays[p]) {
+			holders[p] = s.unexplained(holders[p], p)
+		}
+		s.budget.Spend(len(holders[p]))
+		if s.wasTried(e, sets.Hash(holders[p])) {
 			continue
 		}
-		holders := s.unexplained(s.columns[p], p)
-		if s.wasTried(e, sets.Hash(holders)) {
-			continue
-		}
-		if r := s.grow(e, p, holders); r != nil {
+		if r := s.grow(e, p, holders[p]); r != nil {
 			s.add(r)
 		}
 	}
@@ -123,10 +154,11 @@ func (s *state) grow(e extent, seed int32, holders []int32) *role {
 	} else if s.shareStrays(holders, 2) {
 		starts = append(starts, &role{members: holders})
 	}
+	const sameStart = 0.9 // of its users are in the best role, and it would end there too
 	var best *role
 	most := 0.0
 	for _, r := range starts {
-		if best != nil && sets.Subset(r.members, best.members) && best.rule != nil {
+		if best != nil && float64(sets.Common(r.members, best.members)) >= sameStart*float64(len(r.members)) {
 			continue
 		}
 		if saving := s.fitWithRule(r); saving > most {

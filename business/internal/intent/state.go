@@ -17,6 +17,8 @@ type role struct {
 	isApproved bool
 	isPlaced   bool
 	junior     *role
+
+	fitted fitting // the circumstances of its last refit
 }
 
 // A state is a set of flat roles, with what they cover.
@@ -37,6 +39,7 @@ type state struct {
 	gaps      [][]int32 // user → what they lack, once for each role that gives it; sorted
 	strays    []int32   // permission → the holders who get it from no role
 	uncovered []int32   // permission → the users who get it from no role
+	stirred   []int     // permission → the memberships that have brought it or taken it away so far
 	gapCells  int
 	heldCells int // that a role covers
 
@@ -68,6 +71,7 @@ func newState(run *search.Run, p *Problem) *state {
 		gaps:       make([][]int32, len(m.Rows)),
 		strays:     make([]int32, len(m.Columns)),
 		uncovered:  make([]int32, len(m.Columns)),
+		stirred:    make([]int, len(m.Columns)),
 		tally:      newTally(len(m.Columns)),
 		votes:      newCounter(len(m.Rows)),
 		triedSeeds: map[uint64]bool{},
@@ -96,13 +100,28 @@ func (s *state) mined() []*role {
 func (s *state) add(r *role) {
 	s.roles = append(s.roles, r)
 	s.place(r)
-	s.changes++
+	s.stir(len(r.members), r.permissions)
 }
 
 // drop removes a role for good.
 func (s *state) drop(r *role) {
 	s.lift(r)
-	s.changes++
+	s.stir(len(r.members), r.permissions)
+}
+
+// stir records a move that changed whether a role gives the permissions to so many users.
+func (s *state) stir(users int, permissions []int32) {
+	if users > 0 && len(permissions) > 0 {
+		s.changes++
+	}
+	for _, p := range permissions {
+		s.stirred[p] += users
+	}
+}
+
+// differing returns the members of just one of two sets.
+func differing(a, b []int32) []int32 {
+	return sets.Union(nil, sets.Minus(nil, a, b), sets.Minus(nil, b, a))
 }
 
 func (s *state) place(r *role) {
@@ -119,6 +138,7 @@ func (s *state) lift(r *role) {
 func (s *state) setMembers(r *role, members []int32) {
 	s.cover(sets.Minus(nil, r.members, members), r.permissions, -1)
 	s.cover(sets.Minus(nil, members, r.members), r.permissions, 1)
+	s.stir(len(differing(r.members, members)), r.permissions)
 	r.members = members
 }
 
@@ -126,6 +146,7 @@ func (s *state) setMembers(r *role, members []int32) {
 func (s *state) setPermissions(r *role, permissions []int32) {
 	s.cover(r.members, sets.Minus(nil, r.permissions, permissions), -1)
 	s.cover(r.members, sets.Minus(nil, permissions, r.permissions), 1)
+	s.stir(len(r.members), differing(r.permissions, permissions))
 	r.permissions = permissions
 }
 
