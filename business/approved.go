@@ -52,8 +52,7 @@ func approvedRoles(ctx context.Context, inForce *miner.Config, l miner.Limits) (
 		return nil, err
 	}
 	l.Keep = all.Roles
-	_, _, _ = ctx, definitions, source // TMP
-	return approved, limits.Check(l)
+	return approved, limits.CheckRoles(ctx, definitions, l, source)
 }
 
 func sameNames(a, b []string) bool {

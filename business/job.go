@@ -9,6 +9,7 @@ import (
 	"example.com/rolemine/business/internal/intent"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/directory"
+	"example.com/rolemine/internal/problem/implied"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
@@ -33,7 +34,10 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 	if err := m.checkLists(j.td.UserAttributes); err != nil {
 		return nil, err
 	}
-	var err error
+	_, err := implied.New(ctx, j.td.Implies) // only names use it, and they cannot fail
+	if err != nil {
+		return nil, err
+	}
 	if j.approved, err = approvedRoles(ctx, j.td.Current, m.Limits); err != nil {
 		return nil, err
 	}

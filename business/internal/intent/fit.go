@@ -87,6 +87,27 @@ func (s *state) refit(r *role) {
 	s.stir(len(r.members), differing(r.permissions, before.permissions))
 	s.stir(len(differing(r.members, before.members)), r.permissions)
 	r.fitted = s.fittingOf(r)
+	s.offerToNarrower(before.members, sets.Minus(nil, before.permissions, r.permissions))
+}
+
+// offerToNarrower refits the roles among some users that may want the permissions which
+// a role of theirs has let go.
+func (s *state) offerToNarrower(users, released []int32) {
+	const sampled = 5 // members; a role that most of them would gain from is worth a refit
+	if len(released) == 0 {
+		return
+	}
+	for _, r := range slices.Clone(s.roles) {
+		if !r.isPlaced || len(r.members) >= len(users) {
+			continue
+		}
+		sample := evenSample(r.members, sampled)
+		among := slices.DeleteFunc(slices.Clone(sample), func(u int32) bool { return !sets.Has(users, u) })
+		gainers := s.qualified(among, released, func(st standing) bool { return st.strays > 0 })
+		if 2*len(gainers) > len(sample) {
+			s.refit(r)
+		}
+	}
 }
 
 // A fitting is what a role's best fit depends on most.

@@ -2,7 +2,6 @@ package intent
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -234,74 +233,4 @@ func (f *ruleFinder) within(group []int32) *rule {
 		return f.ruleOf(guesses[i])
 	}
 	return nil
-}
-
-// addSmallRules gives a rule to a role of two or three people, if it selects just them
-// and rules over the same attributes are common. Where most jobs have their role, it is
-// no chance that a small one has too.
-func (s *state) addSmallRules() {
-	const (
-		fewestPeople = 8       // in all the roles over those attributes
-		leastShare   = 1.0 / 3 // of the groups that those attributes make
-	)
-	type family struct {
-		roles, people int
-		groups        int // 0 until it is needed
-	}
-	f := s.rules
-	families := map[string]*family{}
-	familyOf := func(r *rule) *family {
-		key := fmt.Sprint(sets.Map(r.conditions, f.attributeOf))
-		if families[key] == nil {
-			families[key] = &family{}
-		}
-		return families[key]
-	}
-	roles := s.mined()
-	wanted := make([]*rule, len(roles))
-	for i, r := range roles {
-		by := r.rule
-		if by == nil && len(r.members) < fewestForARule {
-			guesses := f.guesses(r.members, len(r.members))
-			if len(guesses) > 0 && guesses[0].selected == len(r.members) {
-				by = f.ruleOf(guesses[0])
-				wanted[i] = by
-			}
-		}
-		if by != nil {
-			familyOf(by).roles++
-			familyOf(by).people += len(r.members)
-		}
-	}
-	for i, by := range wanted {
-		if by == nil || familyOf(by).people < fewestPeople || s.budget.Spent() {
-			continue
-		}
-		kin := familyOf(by)
-		if kin.groups == 0 {
-			kin.groups = f.countGroups(sets.Map(by.conditions, f.attributeOf))
-		}
-		if float64(kin.roles) >= leastShare*float64(kin.groups) {
-			roles[i].rule = by
-		}
-	}
-}
-
-// countGroups returns how many combinations of values the users have of some attributes.
-func (f *ruleFinder) countGroups(attributes []int32) int {
-	var (
-		groups sets.Index
-		values []int32
-	)
-	for _, met := range f.People.Met {
-		f.budget.Spend(stepsPerUser + len(met))
-		values = values[:0]
-		for _, c := range met {
-			if f.priceOf[c] > 0 && sets.Has(attributes, f.attributeOf[c]) {
-				values = append(values, c)
-			}
-		}
-		groups.Add(values)
-	}
-	return len(groups.Sets)
 }
