@@ -2,10 +2,12 @@ package draft
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 	"sync"
 
+	"example.com/rolemine/internal/problem/implied"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
@@ -17,11 +19,12 @@ type namer struct {
 	roles              []Role
 	facts              *facts
 	users, permissions *traits
+	implied            *implied.Order
 	carriers           []int32                   // column → the roles that have it as their own
 	segments           func() map[string]float64 // how many permissions have each part of a name
 }
 
-func newNamer(m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *namer {
+func newNamer(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *namer {
 	n := &namer{
 		m:           m,
 		roles:       roles,
@@ -31,6 +34,7 @@ func newNamer(m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *nam
 		carriers:    make([]int32, len(m.Columns)),
 		segments:    sync.OnceValue(func() map[string]float64 { return countSegments(m.PermissionNames, populationSize) }),
 	}
+	n.implied, _ = implied.New(ctx, td.Implies) // a cycle is for those to report who need the order
 	for _, role := range roles {
 		for _, c := range role.Columns {
 			n.carriers[c]++
@@ -50,8 +54,10 @@ func (n *namer) name(r int32) string {
 	case members > 1 && members == len(n.m.UserNames):
 		who = everyone
 	case n.users != nil:
-		const mostTraits = 2 // as in "Sales Manager"; a third makes a name too long to scan
-		who = n.users.shared(n.someMembers(r), members, mostTraits)
+		const mostTraits = 2 // as in "Sales managers"; a third makes a name too long to scan
+		if shared := n.users.shared(n.someMembers(r), members, mostTraits); len(shared) > 0 {
+			who = RuleName(&miner.Rule{All: shared})
+		}
 	}
 	if who == "" {
 		return n.what(r, who)
@@ -124,23 +130,26 @@ func (n *namer) columns(r int32) []int32 {
 // telling returns the first of the role's permissions in the order of how much they
 // tell of it: those that the fewest other roles have, and then the fewest users.
 func (n *namer) telling(r int32) []string {
-	columns := slices.SortedFunc(slices.Values(n.columns(r)), func(a, b int32) int {
-		return cmp.Or(
-			cmp.Compare(n.carriers[a], n.carriers[b]),
-			cmp.Compare(len(n.m.Columns[a]), len(n.m.Columns[b])),
-			cmp.Compare(a, b))
+	permissions := n.shown(r)
+	slices.SortStableFunc(permissions, func(p, q int32) int {
+		a, b := n.m.ColumnOf[p], n.m.ColumnOf[q]
+		return cmp.Or(cmp.Compare(n.carriers[a], n.carriers[b]), cmp.Compare(len(n.m.Columns[a]), len(n.m.Columns[b])))
 	})
-	var names []string
-	for _, c := range columns[:min(len(columns), sampleSize)] {
-		permissions := n.m.Permissions[c]
-		names = append(names, sets.Names(permissions[:min(len(permissions), sampleSize)], n.m.PermissionNames)...)
+	return sets.Names(permissions[:min(len(permissions), sampleSize)], n.m.PermissionNames)
+}
+
+// shown returns the permissions that describe a role, without those that others of them imply.
+func (n *namer) shown(r int32) []int32 {
+	permissions := expand(n.columns(r), n.m.Permissions)
+	if n.implied != nil {
+		permissions, _ = sets.Number(n.m.PermissionNames, n.implied.Strongest(sets.Names(permissions, n.m.PermissionNames)))
 	}
-	return names[:min(len(names), sampleSize)]
+	return permissions
 }
 
 // what describes a role's permissions, without only repeating who has it.
 func (n *namer) what(r int32, who string) string {
-	permissions := expand(n.columns(r), n.m.Permissions)
+	permissions := n.shown(r)
 	if len(permissions) == 0 {
 		return "no access"
 	}
@@ -159,11 +168,13 @@ func (n *namer) what(r int32, who string) string {
 	}
 	trait := ""
 	if n.permissions != nil {
-		trait = n.permissions.shared(sample, len(permissions), 1)
+		if shared := n.permissions.shared(sample, len(permissions), 1); len(shared) > 0 {
+			trait = word(shared[0])
+		}
 	}
-	for _, word := range []string{stem, trait, sharedSegment(names, len(permissions), n.segments())} {
-		if word != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(word)) {
-			return label(word)
+	for _, mark := range []string{stem, trait, sharedSegment(names, len(permissions), n.segments())} {
+		if mark != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(mark)) {
+			return label(mark)
 		}
 	}
 	return listed(n.telling(r), len(permissions))

@@ -79,3 +79,15 @@ func TestANameMadeForOneRuleFitsNoOther(t *testing.T) {
 		t.Error("a made-up name goes with its own rule, and with no other")
 	}
 }
+
+func TestNamesShowTheStrongestPermission(t *testing.T) {
+	m, err := reduced.New(t.Context(), matrix.FromMap(map[string][]string{"ann": {"bom:admin", "bom:read", "bom:write"}}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	td := &miner.TopDown{Implies: matrix.Levels(m.PermissionNames, ":", "read", "write", "admin")}
+	c, err := Config(t.Context(), m, td, []Role{{Columns: []int32{0}, Rows: []int32{0}}})
+	if err != nil || c.Roles[0].Name != "bom:admin" {
+		t.Errorf("got %+v, %v", c, err)
+	}
+}

@@ -3,7 +3,6 @@ package draft
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -51,16 +50,16 @@ func (t *traits) shares(sample []int32) map[miner.Condition]float64 {
 	return shares
 }
 
-// shared joins up to limit values that nearly all of a group have and most of
+// shared returns up to limit values that nearly all of a group have and most of
 // the population has not. sample is drawn from the group, which has the given size.
-func (t *traits) shared(sample []int32, size, limit int) string {
+func (t *traits) shared(sample []int32, size, limit int) []miner.Condition {
 	const (
 		nearlyAll = 0.8 // lower, and a name would be untrue of many members
 		most      = 0.6 // higher, and it would be true of most others too
 		slack     = 1.5 // a value that so many times the group have all but defines it
 	)
 	if size < 2 {
-		return ""
+		return nil
 	}
 	var found []miner.Condition
 	for trait, share := range t.shares(sample) {
@@ -71,16 +70,12 @@ func (t *traits) shared(sample []int32, size, limit int) string {
 	slices.SortFunc(found, func(a, b miner.Condition) int {
 		return cmp.Or(cmp.Compare(t.share[a], t.share[b]), compareConditions(a, b))
 	})
-	var words []string
+	found = found[:min(limit, len(found))]
 	group := float64(size) / float64(len(t.names))
-	for _, trait := range found[:min(limit, len(found))] {
-		words = append(words, word(trait))
-		if t.share[trait] <= slack*group {
-			break
-		}
+	if len(found) > 1 && t.share[found[0]] <= slack*group {
+		return found[:1]
 	}
-	slices.Reverse(words) // the broader value first
-	return strings.Join(words, " ")
+	return found
 }
 
 // word is the value, with its attribute where it would mean nothing alone.

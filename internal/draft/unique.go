@@ -33,7 +33,7 @@ func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles 
 		}
 	}
 
-	n := newNamer(m, td, roles, f)
+	n := newNamer(ctx, m, td, roles, f)
 	search.Each(len(roles), func(r int) {
 		if wanted[r] == "" && ctx.Err() == nil {
 			wanted[r] = n.name(int32(r))
