@@ -102,6 +102,7 @@ func TestSmallOffices(t *testing.T) {
 		"two alike":              {staff: []string{"2 a p q"}, want: []string{"everyone: p q (2)"}},
 		"two alike and one":      {staff: []string{"2 a p q", "1 b x"}, want: []string{": p q (2)"}},
 		"two alike among halves": {staff: []string{"2 a p q", "1 b p", "1 c q"}, want: []string{": p q (2)"}},
+		"two alike and a reader": {staff: []string{"2 a read write", "1 b read"}, want: []string{": write (2)", "everyone: read (3)"}},
 		"two pairs":              {staff: []string{"2 a p q", "2 b x y"}, want: []string{": p q (2)", ": x y (2)"}},
 		"two alike in a crowd":   {staff: []string{"2 a p q m", "200 b m"}, want: []string{": p q (2)", "everyone: m (202)"}},
 		"one alone":              {staff: []string{"1 a p q"}},

@@ -53,8 +53,9 @@ func (s *state) dissolveAll() {
 }
 
 // isCategory reports whether an ordinary role is to its parts what a department is to its
-// jobs. It is if it has many parts, or several and members of its own besides. It is also
-// if several parts have no other such place, and hardly anyone is in two of them.
+// jobs. It is if most of its members are in no part and no rule says otherwise. It is if
+// it has many parts, or several and members of its own besides. It is also if several
+// parts have no other such place, and hardly anyone is in two of them.
 func (s *state) isCategory(r *role, parts []*role, wholes map[*role][]*role) bool {
 	const (
 		fewestParts = 3    // two unrelated roles share permissions too often
@@ -65,8 +66,11 @@ func (s *state) isCategory(r *role, parts []*role, wholes map[*role][]*role) boo
 	if r.rule != nil {
 		return false
 	}
+	inParts := sets.Common(r.members, sets.Of(membersOf(parts)))
+	if 2*inParts <= len(r.members) && !slices.ContainsFunc(parts, func(part *role) bool { return part.rule != nil }) {
+		return true
+	}
 	if 2*len(r.members) <= s.users && len(parts) >= fewestParts {
-		inParts := sets.Common(r.members, sets.Of(membersOf(parts)))
 		if len(parts) >= manyParts || float64(inParts) < nearlyAll*float64(len(r.members)) {
 			return true
 		}

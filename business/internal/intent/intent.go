@@ -85,6 +85,7 @@ func (s *state) search() {
 	s.unbundleAll()
 	s.refitBirthright(leniently)
 	s.useHistory()
+	s.addLookalikes()
 	s.admitFullHolders()
 	s.addSmallRules()
 }

@@ -123,8 +123,7 @@ func (s *state) choosePermissions(members []int32) (permissions []int32, saving 
 	s.count(members)
 	var offers []offer
 	for _, p := range s.tally.touched {
-		// With more than a third lacking it, no estimate of gaps makes it the role's.
-		if c := s.tally.of[p]; c.strays > 0 && 3*int(c.held) >= 2*len(members) {
+		if c := s.tally.of[p]; c.strays > 0 && isMost(int(c.held), len(members)) {
 			if saving := s.saving(p); saving > 0 {
 				offers = append(offers, offer{p, saving})
 			}
@@ -141,6 +140,10 @@ func (s *state) choosePermissions(members []int32) (permissions []int32, saving 
 	}
 	return permissionsOf(offers[:best]), saving
 }
+
+// isMost reports whether enough of a group hold a permission for it to be their role's.
+// With more than a third lacking it, no estimate of gaps would make it so.
+func isMost(holders, group int) bool { return 3*holders >= 2*group }
 
 func permissionsOf(offers []offer) []int32 {
 	permissions := make([]int32, len(offers))

@@ -51,7 +51,9 @@ func newPrices(rows [][]int32, permissions int) *prices {
 	}
 	usual := 2 * float64(grants) / float64(len(rows)) // up to twice the mean is ordinary
 	for u, row := range rows {
-		p.activity[u] = float32(math.Log(max(1, float64(len(row))/usual)))
+		// The discount sets in gradually, and is whole from four times the mean.
+		excess := math.Log(max(1, float64(len(row))/usual))
+		p.activity[u] = float32(excess + min(excess, math.Ln2))
 	}
 	p.setGapRate(firstGapRate)
 	return p

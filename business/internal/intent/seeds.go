@@ -25,8 +25,30 @@ func (s *state) seedFromConditions() {
 		r := &role{members: by.selected, rule: by}
 		if s.shareStrays(r.members, 1) && s.fitWithRule(r) > 0 && r.rule != nil {
 			s.add(r)
+			s.factorOut(r, by)
 		}
 	}
+}
+
+// factorOut gives a role to the rule that r started from, if r has narrowed to most of
+// its people and the others hold a part of r. A job is then most of its department.
+func (s *state) factorOut(r *role, start *rule) {
+	others := sets.Minus(nil, start.selected, r.members)
+	if r.rule == start || len(others) < 2 {
+		return
+	}
+	s.count(others)
+	before := r.permissions
+	own := slices.DeleteFunc(slices.Clone(before), func(p int32) bool { return isMost(int(s.tally.of[p].strays), len(others)) })
+	if len(own) == 0 || len(own) == len(before) {
+		return
+	}
+	s.setPermissions(r, own)
+	if wider := (&role{members: start.selected, rule: start}); s.fitWithRule(wider) > 0 {
+		s.add(wider)
+		return
+	}
+	s.setPermissions(r, before)
 }
 
 // shareStrays reports whether a sample of the users has so many strays in common. It
