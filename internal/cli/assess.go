@@ -37,6 +37,9 @@ func (j *job) writeAssessment(ctx context.Context, p *page) error {
 	} else if err := j.writeRanking(ctx, p); err != nil {
 		return err
 	}
+	if err := j.writeDrillDown(ctx, p); err != nil {
+		return err
+	}
 	return j.writeVerdict(ctx, p)
 }
 

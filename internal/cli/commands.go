@@ -49,7 +49,9 @@ var resultFormats = []string{"text", "json", "csv", "casbin", "dot", "html"}
 
 // subcommands are in the order of the overview.
 func subcommands() []*command {
-	return []*command{inspectCommand, assessCommand, mineCommand, explainCommand, outliersCommand}
+	return []*command{
+		inspectCommand, assessCommand, mineCommand, explainCommand, outliersCommand, exportCommand, queryCommand,
+	}
 }
 
 // allInOne is examples/mine.
@@ -85,7 +87,7 @@ approve them with -o report.html. Current roles count as approved, and stay.`,
 		{"Mining", " miner no-deny afresh ignore reject" + searchFlags},
 		{"Limits", limitFlags},
 		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + scopeFlags},
-		{"For the other miners", " sweep" + paperFlags},
+		{"For the other miners", " sweep" + paperFlags + splitFlags},
 	},
 	unlisted: readingFlags,
 	formats:  resultFormats,
@@ -121,9 +123,10 @@ attribute splits it best. It ends with a verdict.`,
 	groups: []flagGroup{
 		{"Output", " seed" + outputFlags},
 		{"Further input", attributeFlags + scopeFlags},
+		{"To add the tree of splits", splitFlags},
 	},
 	unlisted: readingFlags,
-	checks:   []func(*options) error{(*options).checkFiles},
+	checks:   []func(*options) error{(*options).checkFiles, (*options).checkSplit},
 	read:     (*job).readInput,
 	produce:  text((*job).writeAssessment),
 }
@@ -200,9 +203,9 @@ func (c *command) printHelp(w io.Writer) {
 	fmt.Fprintf(w, "Usage: %s\n\n%s\n", strings.TrimSpace(c.title()+" [flags] "+c.arguments), c.about)
 	if c.unlisted != "" {
 		fmt.Fprint(w, `
-FILE is a table as text, gzip or .xlsx, or - for standard input. With no FILE it
-is a built-in fictional company. The flags of "rolemine inspect -h" that say how
-to read a file work here too.
+FILE is a table as text, gzip or .xlsx, or - for standard input; or a dump from
+LDAP, SCIM, PostgreSQL or Casbin. With no FILE it is a built-in fictional
+company. The flags for reading, in "rolemine inspect -h", work here too.
 `)
 	}
 	if c.miners != nil {

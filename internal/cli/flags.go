@@ -21,6 +21,8 @@ type options struct {
 	files   []string          // the arguments
 	paths   map[string]string // of the further input, by flag
 	reading
+	exporting
+	splitting
 
 	levels                     []string
 	onlyUsers, onlyPermissions selection
@@ -72,6 +74,8 @@ func (o *options) flagSet(names []string) *flag.FlagSet {
 	o.limitFlags(all)
 	o.inputFlags(all)
 	o.readingFlags(all)
+	o.exportFlags(all)
+	o.splitFlags(all)
 
 	named := flag.NewFlagSet(o.command.name, flag.ContinueOnError)
 	named.SetOutput(io.Discard)

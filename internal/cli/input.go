@@ -22,6 +22,7 @@ type input struct {
 	name string
 	upa  *matrix.UPA
 	td   *miner.TopDown
+	from *miner.System // if it is a dump from which a migration can start
 }
 
 func (in *input) size() string {
@@ -74,7 +75,7 @@ func (j *job) readInput(ctx context.Context) error {
 	if err := readFile(ctx, j, "reject", load.Conflicts, &j.reject); err != nil {
 		return err
 	}
-	if err := j.resolveLimits(); err != nil {
+	if err := cmp.Or(j.resolveLimits(), j.checkImportance()); err != nil {
 		return err
 	}
 	return j.narrow(ctx)
@@ -121,13 +122,11 @@ func (j *job) readImplications(ctx context.Context) error {
 }
 
 func (j *job) readFiles(ctx context.Context) error {
-	j.paths[grantsFile] = j.files[0]
-	j.input = input{name: baseName(j.files[0]), td: &miner.TopDown{}}
-	if err := readFile(ctx, j, grantsFile, load.Grants, &j.upa); err != nil {
+	if err := j.readGrants(ctx); err != nil {
 		return err
 	}
 	if j.upa.Len() == 0 {
-		return fmt.Errorf("%s has no grants", j.fileName(grantsFile))
+		return fmt.Errorf("%s has no grants", j.name)
 	}
 	if err := j.readTopDown(ctx); err != nil {
 		return err

@@ -17,6 +17,7 @@ type job struct {
 	stdout, stderr io.Writer
 	bar            *bar
 
+	stored   *miner.Config // the roles to export
 	timedOut bool
 	warnings []string // so far, to be repeated beside the result
 	routine  []string // the notes so far, shown or not

@@ -83,6 +83,23 @@ func TestRolesShowTheStrongestLevel(t *testing.T) {
 	stdout, _ := rolemine(t, "mine -levels read,edit -implies implies.csv grants.csv", statusDone)
 	contains(t, stdout, "crm:edit", "erp:pay")
 	lacks(t, stdout, "crm:read", "erp:post")
+	writeFile(t, "cycle.csv", "erp:pay,erp:post\nerp:post,erp:pay\n")
+	for _, subcommand := range []string{"outliers"} {
+		_, stderr := rolemine(t, subcommand+" -implies cycle.csv grants.csv", statusBadInput)
+		contains(t, stderr, "erp:pay", "erp:post")
+	}
+}
+
+func TestSplitByRisk(t *testing.T) {
+	const flags = " -split-by minability-risk -split-depth 1 -importance department=Finance:5"
+	stdout, _ := rolemine(t, "assess"+flags, statusDone)
+	contains(t, stdout, "The parts", "maximal roles")
+	stdout, _ = rolemine(t, "mine -miner partition -effort 0.1"+flags, statusDone)
+	contains(t, stdout, "Verified")
+	_, stderr := rolemine(t, "assess -split-by minability-risk -importance department=finance:5", statusBadInput)
+	contains(t, stderr, "-importance", "only Engineering, Finance")
+	rolemine(t, "assess -importance department=Finance:5", statusBadFlags)
+	rolemine(t, "mine -split-by gain", statusBadFlags)
 }
 
 func TestVerdict(t *testing.T) {

@@ -47,9 +47,9 @@ var miners = []minerEntry{
 	},
 	{
 		name: "partition", purpose: "splits by the best attribute, and mines each part",
-		flags: "inner" + searchFlags,
+		flags: "inner" + splitFlags + searchFlags,
 		build: func(o *options) miner.Miner {
-			return partition.Miner{Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit}
+			return partition.Miner{Criteria: o.newCriteria(), Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit}
 		},
 	},
 	{
@@ -215,5 +215,5 @@ func (o *options) checkMiner() error {
 	case o.uses("mac") && o.attribute == "" && o.first("lambda sweep") != "":
 		return fmt.Errorf("-%s needs -attribute with -miner mac", o.first("lambda sweep"))
 	}
-	return nil
+	return o.checkSplit()
 }

@@ -20,6 +20,13 @@ func (o *options) fileNames() []string {
 	switch o.format {
 	case "casbin":
 		return []string{"model.conf", "policy.csv"}
+	case "opa":
+		return []string{"policy.rego", "data.json"}
+	case "cedar":
+		return []string{"policies.cedar", "entities.json"}
+	}
+	if m, migrates := migrations[o.format]; migrates && o.step == "" {
+		return []string{"1-add" + m.ending, "2-remove" + m.ending}
 	}
 	return nil
 }
@@ -39,7 +46,11 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 		options := &export.HTMLOptions{Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td}
 		err = export.HTML(ctx, &first, c, options)
 	case "casbin":
-		err = export.Casbin(&first, &second, c)
+		err = export.CasbinContext(ctx, &first, &second, c)
+	case "opa":
+		err = export.OPA(&first, &second, c)
+	case "cedar":
+		err = export.Cedar(&first, &second, c)
 	}
 	if j.fileNames() != nil {
 		return [][]byte{first.Bytes(), second.Bytes()}, err

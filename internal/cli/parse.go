@@ -61,6 +61,9 @@ func (c *command) pointElsewhere(err error) error {
 // formatOf returns the format that a file's name asks for.
 func (c *command) formatOf(path string) string {
 	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if ending == "sql" {
+		ending = "postgres"
+	}
 	if slices.Contains(c.formats, ending) {
 		return ending
 	}
@@ -71,7 +74,7 @@ func (o *options) addFile(path string) error {
 	switch {
 	case o.command.arguments == "":
 		return errors.New("it takes no file")
-	case len(o.files) > 0:
+	case len(o.files) > 0 && o.command.isAllInOne():
 		return fmt.Errorf("there is one grants file already, %s", o.files[0])
 	}
 	err := o.checkPath(path)

@@ -15,6 +15,7 @@ import (
 // reading holds the options of package load. Those of FILE are flags of their
 // own, and -read sets the same ones for each other input.
 type reading struct {
+	system    load.Format
 	ofGrants  load.Options
 	overrides []override
 }
@@ -36,12 +37,13 @@ var otherInputs = []string{
 const sharedFlags = " case verbatim day look-back max-bytes max-line-bytes max-cells"
 
 // readingFlags say how to read a file.
-const readingFlags = " encoding separator sheet comment header-line layout" +
+const readingFlags = " system encoding separator sheet comment header-line layout" +
 	" user-column permission-columns further-columns held-column from-column until-column ignore-columns fill-down" +
 	" value-separator yes no nesting date-layout" + sharedFlags +
 	" read role-column junior-column count-column decimal time-column change-column"
 
 func (o *options) readingFlags(f *flag.FlagSet) {
+	f.Func("system", "`KIND` of FILE: table, ldif, scim, postgres or casbin", choice(&o.system, systems))
 	loadFlags(f, &o.ofGrants)
 	usage := "`INPUT.FLAG=VALUE` sets one of these for another input (repeatable): " + strings.Join(otherInputs, ", ")
 	f.Func("read", usage, o.addOverride)
