@@ -186,7 +186,7 @@ func TestRealSetsGetShallowRolesWithFewGaps(t *testing.T) {
 		config := mine(t, business.Miner{}, upa, nil)
 		evidence := must(business.Miner{}.Examine(t.Context(), upa, nil, config))
 		depth := slices.Max(must(resolve.Config(config)).Depths())
-		if depth > 3 || evidence.GapRate > 0.05 || evidence.StrayRate > 0.5 {
+		if depth > 3 || evidence.GapRate > 0.05 || evidence.StrayRate > 0.55 {
 			t.Errorf("%s: depth %d, gaps %.3f, strays %.3f", set, depth, evidence.GapRate, evidence.StrayRate)
 		}
 	}

@@ -20,8 +20,8 @@ type namer struct {
 	facts              *facts
 	users, permissions *traits
 	implied            *implied.Order
-	carriers           []int32                   // column → the roles that have it as their own
-	segments           func() map[string]float64 // how many permissions have each part of a name
+	carriers           []int32       // column → the roles that have it as their own
+	segments, phrases  func() *parts // of all permissions
 }
 
 func newNamer(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) *namer {
@@ -32,7 +32,8 @@ func newNamer(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles [
 		users:       newTraits(td.UserAttributes, m.UserNames),
 		permissions: newTraits(td.PermissionAttributes, m.PermissionNames),
 		carriers:    make([]int32, len(m.Columns)),
-		segments:    sync.OnceValue(func() map[string]float64 { return countSegments(m.PermissionNames, populationSize) }),
+		segments:    sync.OnceValue(func() *parts { return newParts(m.PermissionNames, segmentsOf) }),
+		phrases:     sync.OnceValue(func() *parts { return newParts(m.PermissionNames, phrasesOf) }),
 	}
 	n.implied, _ = implied.New(ctx, td.Implies) // a cycle is for those to report who need the order
 	for _, role := range roles {
@@ -172,10 +173,22 @@ func (n *namer) what(r int32, who string) string {
 			trait = word(shared[0])
 		}
 	}
-	for _, mark := range []string{stem, trait, sharedSegment(names, len(permissions), n.segments())} {
-		if mark != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(mark)) {
+	isNew := func(mark string) bool {
+		return mark != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(mark))
+	}
+	if isNew(stem) && !isBroad(stem, len(permissions), n.m.PermissionNames) {
+		return label(stem)
+	}
+	for _, mark := range []string{trait, n.segments().shared(names, len(permissions))} {
+		if isNew(mark) {
 			return label(mark)
 		}
 	}
-	return listed(n.telling(r), len(permissions))
+	if phrase := n.phrases().shared(names, len(permissions)); isNew(phrase) {
+		return label(phrase)
+	}
+	if isNew(stem) && endsSegment(stem, first) {
+		return label(stem) + " (" + within(stem, n.telling(r), len(permissions)) + ")"
+	}
+	return listed(withoutNamespaces(n.telling(r), n.m.PermissionNames), len(permissions))
 }

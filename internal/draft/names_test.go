@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -50,24 +51,50 @@ func TestOrdinaryNamesSayWhatSetsARoleApart(t *testing.T) {
 		for permissions := range want {
 			grants[permissions] = strings.Fields(permissions)
 		}
-		m, err := reduced.New(t.Context(), matrix.FromMap(grants))
-		if err != nil {
-			t.Fatal(err)
-		}
-		var roles []Role
-		for row, columns := range m.Rows {
-			roles = append(roles, Role{Columns: columns, Rows: []int32{int32(row)}})
-		}
-		c, err := Config(t.Context(), m, nil, roles)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, role := range c.Roles {
+		for _, role := range rolePerUser(t, grants) {
 			if role.Name != want[role.Users[0]] {
 				t.Errorf("%s: got %q, want %q", role.Users[0], role.Name, want[role.Users[0]])
 			}
 		}
 	}
+}
+
+func TestAStemThatManyPermissionsHaveIsNoName(t *testing.T) {
+	want := map[string]string{
+		"org/api:write org/utils:write":                              "org (write on api and utils)",
+		"org/bom:admin org/toc:write":                                "org (bom and toc)",
+		"org/win-tools:admin org/win-samples:write org/sig-win:read": "win",
+		"org/porch:admin lab:use":                                    "lab and porch",
+	}
+	grants := map[string][]string{"other": {"mail"}}
+	for i := range 30 {
+		grants["other"] = append(grants["other"], fmt.Sprintf("org/r%d:write", i), fmt.Sprintf("org/r%d:admin", i))
+	}
+	for permissions := range want {
+		grants[permissions] = strings.Fields(permissions)
+	}
+	for _, role := range rolePerUser(t, grants) {
+		if name, isChecked := want[role.Users[0]]; isChecked && role.Name != name {
+			t.Errorf("%s: got %q, want %q", role.Users[0], role.Name, name)
+		}
+	}
+}
+
+func rolePerUser(t *testing.T, grants map[string][]string) []miner.Role {
+	t.Helper()
+	m, err := reduced.New(t.Context(), matrix.FromMap(grants))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var roles []Role
+	for row, columns := range m.Rows {
+		roles = append(roles, Role{Columns: columns, Rows: []int32{int32(row)}})
+	}
+	c, err := Config(t.Context(), m, nil, roles)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c.Roles
 }
 
 func TestANameMadeForOneRuleFitsNoOther(t *testing.T) {

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sort"
 	"strings"
 	"unicode"
 )
 
 // segmentEnds part a permission's name into its application, resource and action.
 const segmentEnds = ":/.\\|"
+
+// separators also part the words of a segment.
+const separators = segmentEnds + "_- "
 
 // commonStem returns the longest common prefix that ends before a separator,
 // as "crm/leads" is for "crm/leads:read" and "crm/leads:write".
@@ -18,7 +22,6 @@ func commonStem(a, b string) string {
 	for n < len(a) && n < len(b) && a[n] == b[n] {
 		n++
 	}
-	const separators = segmentEnds + "_- "
 	stem := strings.TrimRight(a[:strings.LastIndexAny(a[:n], separators)+1], separators)
 	if len(stem) < 2 || strings.Contains(stem, "=") {
 		return ""
@@ -36,36 +39,115 @@ func segmentsOf(name string) []string {
 	return slices.Compact(parts)
 }
 
-// countSegments estimates how many of the names have each part, from about so many.
-func countSegments(names []string, samples int) map[string]float64 {
+// phrasesOf returns the runs of words within the segments of a name, as "store" and
+// "secrets-store" are within "secrets-store-driver".
+func phrasesOf(name string) []string {
+	const mostWords = 3 // a longer run is seldom shared, unless the whole segment is
+	var phrases []string
+	for _, segment := range segmentsOf(name) {
+		starts := []int{0}
+		for i, letter := range segment + "-" {
+			if letter != '-' && letter != '_' {
+				continue
+			}
+			for _, start := range starts[max(0, len(starts)-mostWords):] {
+				phrases = append(phrases, segment[start:i])
+			}
+			starts = append(starts, i+1)
+		}
+	}
+	slices.Sort(phrases)
+	return slices.Compact(phrases)
+}
+
+// parts knows how many permissions have each part of a name, for one way to part them.
+type parts struct {
+	of         func(name string) []string
+	population map[string]float64
+}
+
+func newParts(permissions []string, of func(string) []string) *parts {
+	p := &parts{of: of}
+	p.population = p.count(permissions, populationSize)
+	return p
+}
+
+// count estimates how many of the names have each part, from about so many.
+func (p *parts) count(names []string, samples int) map[string]float64 {
 	counts := map[string]float64{}
 	stride := 1 + len(names)/samples
 	for i := 0; i < len(names); i += stride {
-		for _, segment := range segmentsOf(names[i]) {
-			counts[segment] += float64(stride)
+		for _, part := range p.of(names[i]) {
+			counts[part] += float64(stride)
 		}
 	}
 	return counts
 }
 
-// sharedSegment returns the part that marks out a role's permissions, as "launch" does
-// for "drive:launch" and "chat:launch", or "". The sample stands for size permissions.
-func sharedSegment(sample []string, size int, population map[string]float64) string {
-	const (
-		ofTheRole = 0.6 // lower, and the name would be untrue of half the role
-		ofItsUses = 0.3 // lower, and an action such as "read" would name roles
-	)
-	counts := countSegments(sample, len(sample)+1)
+// ofItsUses is the share of the permissions with some part that a role must have, to be
+// named for it. Lower, and an action such as "read" would name roles.
+const ofItsUses = 0.3
+
+// shared returns the part that marks out a role's permissions, as "launch" does for
+// "drive:launch" and "chat:launch", or "". The sample stands for size permissions.
+func (p *parts) shared(sample []string, size int) string {
+	const ofTheRole = 0.6 // lower, and the name would be untrue of half the role
+	counts := p.count(sample, len(sample)+1)
 	best, bestScore := "", 0.0
-	for _, segment := range slices.Sorted(maps.Keys(counts)) {
-		share := counts[segment] / float64(len(sample))
+	for _, part := range slices.Sorted(maps.Keys(counts)) {
+		share := counts[part] / float64(len(sample))
 		uses := share * float64(size)
-		own := uses / max(uses, population[segment])
-		if share >= ofTheRole && own >= ofItsUses && isWord(segment) && share*own > bestScore {
-			best, bestScore = segment, share*own
+		own := uses / max(uses, p.population[part])
+		isBetter := share*own > bestScore || share*own == bestScore && strings.Contains(part, best)
+		if share >= ofTheRole && own >= ofItsUses && isWord(part) && isBetter {
+			best, bestScore = part, share*own
 		}
 	}
 	return best
+}
+
+// isBroad reports whether so many more of the sorted permissions have a stem than a role
+// does that it says little of the role.
+func isBroad(stem string, inRole int, permissions []string) bool {
+	const few = 20 // permissions; so small an application has a role or two
+	from, _ := slices.BinarySearch(permissions, stem)
+	n := sort.Search(len(permissions)-from, func(i int) bool { return !strings.HasPrefix(permissions[from+i], stem) })
+	return n > few && float64(inRole) < ofItsUses*float64(n)
+}
+
+// endsSegment reports whether a stem of a permission is all of a segment, and not just
+// its first words.
+func endsSegment(stem, permission string) bool {
+	return strings.IndexByte(segmentEnds, permission[len(stem)]) >= 0
+}
+
+// within says which of the permissions with a stem a role has, as in "write on api and
+// utils" or "disks, images and more".
+func within(stem string, telling []string, size int) string {
+	action := func(permission string) string { return permission[strings.LastIndexAny(permission, segmentEnds)+1:] }
+	rests := make([]string, len(telling))
+	isOneAction := isWord(action(telling[0]))
+	for i, permission := range telling {
+		rests[i] = permission[len(stem)+1:]
+		isOneAction = isOneAction && action(permission) == action(telling[0]) && applicationOf(rests[i]) != rests[i]
+	}
+	if isOneAction {
+		return label(action(telling[0])) + " on " + listed(rests, size)
+	}
+	return listed(rests, size)
+}
+
+// withoutNamespaces returns "bom:admin" for "sigs/bom:admin", where very many of all the
+// sorted permissions begin with "sigs/".
+func withoutNamespaces(telling, all []string) []string {
+	short := slices.Clone(telling)
+	for i, permission := range telling {
+		namespace, rest, found := strings.Cut(permission, "/")
+		if found && strings.Contains(rest, ":") && isBroad(namespace+"/", len(telling), all) {
+			short[i] = rest
+		}
+	}
+	return short
 }
 
 // listed names a role of the given size by the applications or, failing that, the

@@ -1,7 +1,6 @@
 package intent
 
 import (
-	"math"
 	"slices"
 
 	"example.com/rolemine/internal/sets"
@@ -67,8 +66,7 @@ func (s *state) couldJoin(r, other *role) bool {
 		lacksMuch := func(u int32) bool { return !s.standingOf(u, other.permissions, nil).followsRule() }
 		return !slices.ContainsFunc(r.members, lacksMuch)
 	}
-	usual := s.gapRate * float64(len(r.members)*len(other.permissions))
-	allowed := usual + 3*math.Sqrt(usual) // three standard deviations
+	allowed := mostByChance(s.gapRate * float64(len(r.members)*len(other.permissions)))
 	for _, u := range r.members {
 		allowed -= float64(s.standingOf(u, other.permissions, nil).lacked)
 		if allowed < 0 {

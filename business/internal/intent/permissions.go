@@ -2,7 +2,6 @@ package intent
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"example.com/rolemine/internal/sets"
@@ -129,7 +128,7 @@ func (s *state) choosePermissions(members []int32) (permissions []int32, saving 
 			}
 		}
 	}
-	offers = s.allowed(s.withoutOftenLacked(offers))
+	offers = s.withFewGaps(s.allowed(s.withoutOftenLacked(offers)))
 	best, sum := 0, 0.0
 	for i, o := range offers {
 		sum += o.saving
@@ -165,10 +164,26 @@ func (s *state) withoutOftenLacked(offers []offer) []offer {
 	// The lower third, since half the offers may be the narrower role's. Not the least,
 	// since a group that holds a seed never lacks that.
 	usual := max(s.gapRate*float64(s.tally.size), float64(lacked(offers[(len(offers)+1)/3])))
-	// Half as much again allows for applications that are kept less well than others,
-	// and three standard deviations for chance.
-	most := 1.5*usual + 3*math.Sqrt(usual) + 1
+	// Half as much again allows for applications that are kept less well than others.
+	most := mostByChance(usual) + usual/2 + 1
 	return slices.DeleteFunc(offers, func(o offer) bool { return float64(lacked(o)) > most })
+}
+
+// withFewGaps drops those of the offers, which come the best first, that would give the
+// counted group more gaps than any role has, or chance explains. Each permission alone
+// may have few, as when every one is lacked by another of three people.
+func (s *state) withFewGaps(offers []offer) []offer {
+	cells, gaps := 0, 0
+	return slices.DeleteFunc(offers, func(o offer) bool {
+		lacked := s.tally.size - int(s.tally.of[o.permission].held)
+		all := float64(cells + s.tally.size)
+		if float64(gaps+lacked) > max(highestGapRate*all, mostByChance(s.gapRate*all)+1) {
+			return true
+		}
+		cells += s.tally.size
+		gaps += lacked
+		return false
+	})
 }
 
 // allowed returns the offers that one role may carry together, the best first.

@@ -92,6 +92,9 @@ func (p *prices) membership(members, selected, selectedMembers int) float64 {
 // oneMore is the price of a further member, where k of n are.
 func oneMore(n, k int) float64 { return math.Log(float64(n-k+1) / float64(k+1)) }
 
+// mostByChance is three standard deviations above an expected count.
+func mostByChance(expected float64) float64 { return expected + 3*math.Sqrt(expected) }
+
 // Surprise returns how unlikely a count is, in nats, under a Poisson law of the expected
 // one. It is 0 for a count that is no higher.
 func Surprise(count, expected float64) float64 {
