@@ -1,0 +1,145 @@
+package maintain
+
+import (
+	"fmt"
+	"strings"
+
+	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/maintain/internal/peers"
+)
+
+// This file words an Adviser's reasons. Their counts are exact, although a survey samples.
+
+// A groupKey names the members of a role, or else one of the groups of a survey.
+type groupKey struct {
+	role  int32
+	group int
+}
+
+func (c *consultation) advice(p int32, confidence float64) Advice {
+	o := c.org
+	advice := Advice{Permission: o.PermissionNames[p], Confidence: confidence}
+	role := int32(noRole)
+	var clauses []string
+	if sets.Has(c.given, p) {
+		role = o.giver(c.roles, p)
+		clauses = c.byRole(role, p)
+	} else {
+		role = c.nearestRole(p)
+		clauses = append(c.byPeers(p), c.byHistory(p)...)
+	}
+	if role != noRole && !c.completesConflict(role) {
+		advice.Role = o.Roles[role].Name
+	}
+	if sets.Has(o.Users[c.user].Withheld, p) {
+		clauses = append(clauses, "it is recorded as withheld from "+phrase.Name(o.UserNames[c.user]))
+	}
+	advice.Reason = strings.Join(clauses, "; ")
+	return advice
+}
+
+func (c *consultation) completesConflict(role int32) bool {
+	return len(c.conflicts) > 0 && c.conflict(c.has, sets.Names(c.org.carrying.Set(role), c.org.PermissionNames)...) != nil
+}
+
+// nearestRole returns the ordinary role that carries p and the least else that the user
+// lacks, if they hold at least half of the rest of it, and otherwise noRole.
+func (c *consultation) nearestRole(p int32) int32 {
+	const mostTried = 256 // keeps a permission that very many roles carry from taking long
+	o := c.org
+	held := sets.Minus(nil, o.held[c.user], []int32{p})
+	nearest := int32(noRole)
+	fewest := len(o.PermissionNames)
+	tried := 0
+	for r := range o.carrying.Holders(p) {
+		tried++
+		if tried > mostTried {
+			break
+		}
+		rest := o.carrying.Size(r) - 1
+		if o.rules[r] != nil || rest > 2*len(held) || sets.Has(o.Users[c.user].DeniedRoles, r) {
+			continue
+		}
+		if lacking := rest - o.carrying.Common(r, held); 2*lacking <= rest && lacking < fewest {
+			nearest = r
+			fewest = lacking
+		}
+	}
+	return nearest
+}
+
+func (c *consultation) census(key groupKey) *peers.Census {
+	if c.censuses[key] == nil {
+		var members []int32
+		if key.role != noRole {
+			members = c.org.Roles[key.role].Members
+		} else {
+			members = c.today.Members(c.survey.Groups[key.group])
+		}
+		c.censuses[key] = c.today.Census(members, c.user)
+	}
+	return c.censuses[key]
+}
+
+func (c *consultation) byRole(role, p int32) []string {
+	o := c.org
+	tie := " is in role " + o.roleText(role)
+	if o.rules[role] != nil && o.isListed(c.user) {
+		tie = " meets " + o.ruleOf(role)
+	}
+	census := c.census(groupKey{role: role})
+	return []string{
+		phrase.Name(o.UserNames[c.user]) + tie + ", which gives it",
+		heldBy(census.Holding(p), census.People, "member", ""),
+	}
+}
+
+// byPeers cites the group of the user in which the permission is commonest.
+func (c *consultation) byPeers(p int32) []string {
+	signs := c.survey.Signs(p)
+	best := signs.ByAttribute
+	if signs.ByAccess.Best > best.Best {
+		best = signs.ByAccess
+	}
+	if best.Best <= c.survey.BaseRate(p) {
+		holders, people := c.today.Others(c.user, p)
+		return []string{heldBy(holders, people, "user", "")}
+	}
+	group := c.survey.Groups[best.Group]
+	who := " who hold " + phrase.Name(c.org.PermissionNames[group.Permission])
+	if len(group.Conditions) > 0 {
+		who = " with " + phrase.Label(c.org.directory.Rule(group.Conditions).String())
+	}
+	census := c.census(groupKey{role: noRole, group: best.Group})
+	if census.People == 1 {
+		who = strings.Replace(who, " who hold ", " who holds ", 1)
+	}
+	return []string{heldBy(census.Holding(p), census.People, "user", who)}
+}
+
+// heldBy words a count, as in "held by 9 of the 10 other users with site=Oslo".
+func heldBy(holders, people int, noun, who string) string {
+	switch {
+	case people == 0:
+		return "there is no other " + noun + " to compare with"
+	case people == 1 && holders == 1:
+		return "held by the 1 other " + noun + who
+	}
+	return fmt.Sprintf("held by %s of the %s%s", phrase.Number(holders), phrase.Count(people, "other "+noun), who)
+}
+
+func (c *consultation) byHistory(p int32) []string {
+	if c.models.change == nil {
+		return nil
+	}
+	var clauses []string
+	if n := c.today.recentGrants[p]; n > 0 {
+		clauses = append(clauses, fmt.Sprintf("%s gained it in the last %s",
+			phrase.Count(n, "user"), phrase.Count(c.today.horizonDays, "day")))
+	}
+	if sets.Has(c.today.former[c.user], p) {
+		clauses = append(clauses, phrase.Name(c.org.UserNames[c.user])+" held it before")
+	}
+	return clauses
+}
