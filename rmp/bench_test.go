@@ -9,7 +9,7 @@ import (
 	"example.com/rolemine/rmp"
 )
 
-// BenchmarkFewestRoles runs rmp.Miner{}.Solve. Where the witness equals the
+// BenchmarkFewestRoles runs rmp.Miner{}.Solve. Where the bound equals the
 // roles, no exact set of plain roles is smaller. The budgets are 100 ms for the
 // HP sets but the two americas, 10 s for those, 6 s for each PLAIN set, 1 s for
 // RW_01, and 1 GB for COMP_02.1.
@@ -55,6 +55,7 @@ func benchmark(b *testing.B, set string, m rmp.Miner) {
 		switch m.Objective {
 		case rmp.FewestRoles:
 			b.ReportMetric(float64(len(s.Witness)), "witness")
+			b.ReportMetric(float64(s.LowerBound), "bound")
 		case rmp.FewestEdges:
 			b.ReportMetric(float64(flattest.Edges(s.Config)), "edges")
 		case rmp.FewestErrors:

@@ -76,14 +76,16 @@ func Trim(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
 	return run.Err()
 }
 
-// Dismiss takes from flat roles, in place, each member who gets all their columns
-// from other roles too. Its only error is the context's.
-func Dismiss(run *search.Run, m *reduced.Matrix, roles []draft.Role) error {
+// Tidy takes from flat roles, in place, the members and then the columns that other
+// roles make needless, and the roles that are left empty. They grant what they did.
+// Its only error is the context's.
+func Tidy(run *search.Run, m *reduced.Matrix, roles []draft.Role) ([]draft.Role, error) {
 	members, columns := sides(roles)
 	for i, kept := range prune(run, members, len(m.Rows), columns, len(m.Columns)) {
 		roles[i].Rows = kept
 	}
-	return run.Err()
+	roles = Used(roles)
+	return roles, Trim(run, m, roles)
 }
 
 func sides(roles []draft.Role) (rows, columns [][]int32) {

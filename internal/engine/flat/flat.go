@@ -5,7 +5,8 @@
 // row is then given few roles and every role is trimmed. That is the answer for
 // Roles. For Edges it is the start of the annealer of package wsc. For Errors it
 // is the answer if it is within the budget, and otherwise a start for package
-// tiling. So a result is valid however early the time runs out.
+// tiling, whose result package dense improves where the matrix is small enough. So
+// a result is valid however early the time runs out.
 //
 // A cover that breaks a limit first goes through package limited, and the searches
 // that follow keep the limits.
@@ -19,7 +20,6 @@ import (
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/engine/cover"
-	"example.com/rolemine/internal/engine/flat/internal/tiling"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
@@ -103,9 +103,7 @@ func Solve(run *search.Run, m *reduced.Matrix, g Goal) (Result, error) {
 	case g.Objective == Edges:
 		result.Roles, err = fewestEdges(run, result.Matrix, g.Limits, result.Exact)
 	case g.Objective == Errors && (len(result.Exact) > g.MaxRoles || infeasible != nil):
-		result.Roles = tiling.Fit(run, tiling.Problem{
-			Matrix: result.Matrix, Roles: g.MaxRoles, Inside: g.NoDeny, Limits: g.Limits, Start: result.Exact,
-		})
+		result.Roles, err = g.fewestErrors(run, result.Matrix, result.Exact)
 	}
 	return result, cmp.Or(err, run.Err())
 }

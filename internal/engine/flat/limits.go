@@ -25,12 +25,9 @@ func (g Goal) withinLimits(run *search.Run, r Result) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if err := cover.Dismiss(run, split, roles); err != nil {
-		return Result{}, err
-	}
 	r.Matrix = split
-	r.Exact = cover.Used(roles)
-	return r, cover.Trim(run, split, r.Exact)
+	r.Exact, err = cover.Tidy(run, split, roles)
+	return r, err
 }
 
 // limitedBound returns a number of roles that the limits call for.
