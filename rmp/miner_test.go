@@ -208,7 +208,7 @@ func TestFitNamesRolesByAttributes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	named := slices.ContainsFunc(s.Config.Roles, func(r miner.Role) bool { return strings.Contains(r.Name, "platform") })
+	named := slices.ContainsFunc(s.Config.Roles, func(r miner.Role) bool { return strings.Contains(r.Name, "Platform") })
 	if !named || len(s.Witness) != 2 {
 		t.Errorf("the roles are %v and the witness is %v", s.Config.Roles, s.Witness)
 	}
