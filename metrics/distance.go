@@ -7,7 +7,6 @@ import (
 
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/search/poll"
-	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
 
@@ -44,6 +43,9 @@ type RoleDistance struct {
 //	1 − grants that both give / grants that either gives
 //
 // and two that give nothing at 0. Denials and exceptions are not considered.
+//
+// The time grows about linearly, unless both Configs have thousands of roles that all
+// overlap and few are the same in both.
 func RoleDistances(from, to *miner.Config) ([]RoleDistance, error) {
 	return RoleDistancesContext(context.Background(), from, to)
 }
@@ -66,25 +68,18 @@ func RoleDistancesContext(ctx context.Context, from, to *miner.Config) ([]RoleDi
 			identical[key] = b.g.Roles[r].Name
 		}
 	}
-	watch := poll.New(ctx)
-	s := distanceSearch{
-		g:           b.g,
-		watch:       watch,
-		permissions: newAxis(watch, a.permissions, b.permissions, sets.Places(b.g.PermissionNames, a.g.PermissionNames)),
-		users:       newAxis(watch, a.users, b.users, sets.Places(b.g.UserNames, a.g.UserNames)),
-	}
 	distances := make([]RoleDistance, len(a.g.Roles))
+	var others []int32 // the roles that have no double
 	for r, key := range a.fingerprints(seed) {
-		if watch.Stop(0) {
-			break
-		}
+		distances[r].Role = a.g.Roles[r].Name
 		if name, found := identical[key]; found {
 			distances[r].Nearest = name
 		} else {
-			distances[r] = s.nearest(int32(r))
+			distances[r].Distance = 1
+			others = append(others, int32(r))
 		}
-		distances[r].Role = a.g.Roles[r].Name
 	}
+	newDistanceSearch(poll.New(ctx), a, b).place(others, distances)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -125,71 +120,6 @@ func (s *grantSets) fingerprints(seed maphash.Seed) []fingerprint {
 		}
 	}
 	return all
-}
-
-// An axis is the users, or the permissions, of the roles of both Configs.
-type axis struct {
-	from, to *rolegraph.Closure
-	place    []int32 // element of from → that of to, or -1
-	finder   *rolegraph.Finder
-
-	// The role of from that is being placed.
-	known []int32 // its elements, as to numbers them
-	size  int
-}
-
-func newAxis(watch *poll.Poll, from, to *rolegraph.Closure, place []int32) *axis {
-	return &axis{from: from, to: to, place: place, finder: to.Finder(watch)}
-}
-
-// turnTo takes up a role, and returns the fewest roles of to that have one of its elements.
-func (x *axis) turnTo(role int32) (rarest int) {
-	x.known = sets.Map(x.from.Set(role), x.place)
-	x.size = x.from.Size(role)
-	rarest = math.MaxInt
-	for _, element := range x.known {
-		rarest = min(rarest, x.to.HolderCount(element))
-	}
-	return rarest
-}
-
-type distanceSearch struct {
-	g                  *rolegraph.Graph
-	watch              *poll.Poll
-	permissions, users *axis
-}
-
-// nearest finds candidates along the axis that tells the roles apart better, and counts
-// what they share on the other one only where that could matter.
-func (s *distanceSearch) nearest(role int32) RoleDistance {
-	first, second := s.permissions, s.users
-	if s.users.turnTo(role) < s.permissions.turnTo(role) {
-		first, second = second, first
-	}
-	nearest := RoleDistance{Distance: 1}
-	if s.watch.Stop(first.size+second.size) || len(first.known) == 0 || len(second.known) == 0 {
-		return nearest
-	}
-	jaccard := func(other int32, sharedFirst, sharedSecond int) float64 {
-		both := float64(sharedFirst) * float64(sharedSecond)
-		theirs := float64(first.to.Size(other)) * float64(second.to.Size(other))
-		return both / (float64(first.size)*float64(second.size) + theirs - both)
-	}
-	tied, likeness := first.finder.Nearest(rolegraph.Query{
-		Set:  first.known,
-		Size: first.size,
-		Bound: func(other int32, shared int) float64 {
-			return jaccard(other, shared, min(len(second.known), second.to.Size(other)))
-		},
-		Exact: func(other int32, shared int) float64 {
-			s.watch.Stop(min(len(second.known), second.to.Size(other)))
-			return jaccard(other, shared, second.to.Common(other, second.known))
-		},
-	})
-	for _, other := range tied {
-		nearest.consider(s.g.Roles[other].Name, 1-likeness)
-	}
-	return nearest
 }
 
 func (d *RoleDistance) consider(role string, distance float64) {

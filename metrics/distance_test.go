@@ -34,6 +34,16 @@ func TestRoleDistancesAgreeWithEveryPair(t *testing.T) {
 	for i := range 30 {
 		from := configtest.Random(rng, 24, names)
 		to := configtest.Random(rng, 24, names)
+		if i%3 == 0 { // many small roles are searched, and few large ones swept
+			from = shapes.HeavyTailed(100 + i).TopDown.Current
+			to = shapes.HeavyTailed(150).TopDown.Current
+			for r := range to.Roles {
+				to.Roles[r].Users = append(to.Roles[r].Users, from.Roles[rng.IntN(1+r%40)].Users...)
+			}
+			for r := range from.Roles {
+				from.Roles[r].Users = append(from.Roles[r].Users, to.Roles[rng.IntN(4)].Users[0])
+			}
+		}
 		if i%2 == 0 && len(from.Roles) > 0 {
 			to = from.Clone()
 			to.Roles[0].Users = names[:2]
