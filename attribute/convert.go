@@ -111,5 +111,6 @@ func (s *state) drafts() []draft.Role {
 		}
 	}
 	s.baseline.passOnNames(roles, carried)
+	draft.IdentifyKept(roles, s.limits.Keep)
 	return roles
 }

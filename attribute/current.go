@@ -217,7 +217,7 @@ func (s *state) removeAbsent() {
 
 // vacantRule returns the rule if it selects nobody and is allowed, and otherwise nil.
 func (s *state) vacantRule(rule *miner.Rule) *miner.Rule {
-	if rule == nil || math.IsInf(s.weights.Condition, 1) {
+	if rule == nil || len(rule.Also) > 0 || math.IsInf(s.weights.Condition, 1) {
 		return nil
 	}
 	if conditions, met := s.Number(rule); met && s.Count(conditions) > 0 {

@@ -63,6 +63,8 @@ func newJob(seed uint64) (*job, error) {
 		j.grants[user] = nil
 	}
 	j.td.Current = d.config(users, permissions, j.td.UserAttributes)
+	// A sequence of its own leaves the rest of each job as it is.
+	dice{rand.New(rand.NewPCG(seed, 1))}.annotate(j.td.Current, users)
 	granted, err := j.td.Current.Grants()
 	if err != nil {
 		return nil, err
@@ -127,6 +129,28 @@ func (d dice) config(users, permissions []string, directory matrix.Attributes) *
 	return &c
 }
 
+// annotate gives some roles an ID and a label, and some rules people who go against them.
+func (d dice) annotate(c *miner.Config, users []string) {
+	for r := range c.Roles {
+		role := &c.Roles[r]
+		if d.oneIn(2) {
+			role.ID = fmt.Sprint(r)
+			role.Labels = map[string]string{"owner": pick(d, users...)}
+		}
+		if role.Rule == nil || !d.oneIn(4) {
+			continue
+		}
+		user := pick(d, users...)
+		if i := slices.Index(role.Users, user); i >= 0 {
+			role.Users = slices.Delete(slices.Clone(role.Users), i, i+1)
+			role.Rule.Except = []string{user}
+		} else {
+			role.Users = append(slices.Clone(role.Users), user)
+			role.Rule.Also = []string{user}
+		}
+	}
+}
+
 func (d dice) rule() *miner.Rule {
 	var rule miner.Rule
 	described := d.attributes()
@@ -175,7 +199,7 @@ func (d dice) options(j *job, permissions []string) {
 	case d.oneIn(3):
 		j.limits.MaxRolesPerUser = 1 + d.IntN(2)
 	case d.oneIn(6):
-		j.limits.Keep = []miner.Role{{Name: "job0", Permissions: d.some(permissions, 2)}}
+		j.limits.Keep = []miner.Role{{Name: "job0", Permissions: d.some(permissions, 2), ID: pick(d, "", "1", "kept")}}
 	}
 	j.changeCost = pick(d, 0, 0, 0.1, 3, metrics.Free, math.Inf(1))
 	if d.oneIn(6) {
