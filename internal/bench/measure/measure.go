@@ -2,12 +2,29 @@
 package measure
 
 import (
+	"flag"
 	"os"
 	"runtime/debug"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
+
+var (
+	byProcessor = flag.Bool("processor-time", false, "measure processor time, for use on a busy machine")
+	started     = time.Now()
+)
+
+// Clock returns the time that has passed in this process. Under the flag -processor-time
+// it is the time that the process has spent on all cores, which hardly depends on what
+// else the machine runs.
+func Clock() time.Duration {
+	if *byProcessor {
+		return processorTime()
+	}
+	return time.Since(started)
+}
 
 // Loop runs work as the body of the benchmark. On Linux it also reports
 // "peak-MB": the most memory that the process had resident meanwhile, the
@@ -17,8 +34,12 @@ func Loop(b *testing.B, work func()) {
 	debug.FreeOSMemory()
 	const resetPeak = "5" // see proc_pid_clear_refs(5)
 	known := os.WriteFile("/proc/self/clear_refs", []byte(resetPeak), 0) == nil
+	before := processorTime()
 	for b.Loop() {
 		work()
+	}
+	if *byProcessor {
+		b.ReportMetric((processorTime()-before).Seconds()/float64(b.N), "cpu-s")
 	}
 	status, err := os.ReadFile("/proc/self/status")
 	if !known || err != nil {

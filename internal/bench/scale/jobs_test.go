@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/rolemine/attribute"
+	"example.com/rolemine/business"
 	"example.com/rolemine/ddm"
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/ermp"
@@ -47,6 +48,7 @@ func searching(limit time.Duration) []job {
 		{name: "ermp.Alternating", miner: ermp.Alternating{TimeLimit: limit}},
 		{name: "mac.Miner", miner: mac.Miner{TimeLimit: limit}},
 		{name: "ddm.Miner", miner: ddm.Miner{TimeLimit: limit}},
+		{name: "business.Miner", needs: attributes, miner: business.Miner{TimeLimit: limit}},
 		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{TimeLimit: limit}},
 		{name: "partition.Miner", needs: attributes, miner: partition.Miner{TimeLimit: limit}},
 		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, TimeLimit: limit}},
