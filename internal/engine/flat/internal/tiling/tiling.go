@@ -5,7 +5,8 @@
 // it saves, given the others. With the columns of all roles fixed, each row can
 // choose its roles independently, and the same holds for the columns, so both
 // sides share one implementation and take turns. An annealed search around that
-// descent replaces one role at a time.
+// descent replaces one role at a time. It starts from greedy roles, from the largest
+// of an exact cover, or from a role for each of the heaviest rows or columns.
 //
 // # An example
 //
@@ -70,20 +71,8 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 	improving = max(improving, run.Effort()*2*stepsPerCell*cells)
 	thorough := stepsPerChain > thoroughStepsPerCell*cells
 
-	var all [chains]*chain
-	search.Each(chains, func(i int) {
-		c := newChain(p, run.Rand(search.TilingChains.Task(i)))
-		c.budget = run.Budget(placing)
-		if i == 0 {
-			c.build()
-		} else {
-			c.adopt(largest(p))
-		}
-		all[i] = c
-	})
-	best := func() snapshot {
-		return slices.MinFunc(all[:], func(a, b *chain) int { return cmp.Compare(b.best.saved, a.best.saved) }).best
-	}
+	all := startChains(run, p, placing)
+	best := func() snapshot { return slices.MinFunc(all, mostSavedFirst).best }
 	for round := 0; round < rounds && !run.Over(); round++ {
 		run.Report("reducing errors", round, rounds)
 		leader := best()
@@ -107,18 +96,4 @@ func Fit(run *search.Run, p Problem) []draft.Role {
 	return c.roles()
 }
 
-// largest returns those roles of the start that grant the most, as many as fit.
-func largest(p Problem) []draft.Role {
-	order := make([]int, len(p.Start))
-	areas := make([]int, len(p.Start))
-	for i, r := range p.Start {
-		order[i] = i
-		areas[i] = p.Matrix.Height(r.Rows) * p.Matrix.Width(r.Columns)
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(areas[b], areas[a]) })
-	roles := make([]draft.Role, min(p.Roles, len(order)))
-	for i := range roles {
-		roles[i] = p.Start[order[i]]
-	}
-	return roles
-}
+func mostSavedFirst(a, b *chain) int { return cmp.Compare(b.best.saved, a.best.saved) }

@@ -1,6 +1,7 @@
 package tiling
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/internal/testkit/flattest"
+	"example.com/rolemine/matrix"
 )
 
 // recount returns the grants that roles give, and the other cells that they give.
@@ -79,5 +81,40 @@ func TestExampleOfTheDoc(t *testing.T) {
 	roles := Fit(search.New(t.Context(), 0, 1), Problem{Matrix: m, Roles: 1})
 	if len(roles) != 1 || m.Height(roles[0].Rows) != 3 || m.Width(roles[0].Columns) != 3 {
 		t.Errorf("got %v, want three users with three permissions", roles)
+	}
+}
+
+// Each user has one value of each of some attributes, of which most have many values.
+func TestNoWorseThanSingleLines(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	var b matrix.Builder
+	for user := range 200 {
+		for attribute, values := range []int{2, 2, 3, 3, 4, 10, 40, 100, 200} {
+			b.Add(fmt.Sprint(user), fmt.Sprint(attribute, "=", random.IntN(values)))
+		}
+	}
+	m, err := reduced.New(t.Context(), b.Build())
+	if err != nil {
+		t.Fatal(err)
+	}
+	const budget = 60
+	var holders []int
+	for column, rows := range m.Columns {
+		holders = append(holders, m.Height(rows)*m.ColumnWeight(int32(column)))
+	}
+	slices.Sort(holders)
+	want := 0
+	for _, n := range holders[len(holders)-budget:] {
+		want += n
+	}
+	for _, m := range []*reduced.Matrix{m, m.Transposed()} {
+		var s snapshot
+		for _, r := range Fit(search.New(t.Context(), 0, 1e-4), Problem{Matrix: m, Roles: budget}) {
+			s.rows = append(s.rows, r.Rows)
+			s.columns = append(s.columns, r.Columns)
+		}
+		if right, wrong := recount(m, s); right-wrong < want {
+			t.Errorf("the roles save %d exceptions, and one for each of the heaviest lines saves %d", right-wrong, want)
+		}
 	}
 }
