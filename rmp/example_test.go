@@ -2,10 +2,12 @@ package rmp_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 
 	"example.com/rolemine/matrix"
+	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"
 )
 
@@ -51,6 +53,54 @@ func ExampleMiner_Solve() {
 	// ann holds wiki
 	// cleo holds ledger
 	// finn holds ci
+}
+
+// Eve holds six permissions, so she needs two roles of three, and one is not enough.
+func ExampleMiner_limits() {
+	m := rmp.Miner{MaxRolesPerUser: 2, MaxPermissionsPerRole: 3}
+	solution, err := m.Solve(context.Background(), office())
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, role := range solution.Config.Roles {
+		fmt.Println(role.Permissions, "for", role.Users)
+	}
+	fmt.Println("at least", solution.LowerBound, "roles are needed")
+
+	m.MaxRolesPerUser = 1
+	if _, err := m.Solve(context.Background(), office()); errors.Is(err, miner.ErrInfeasible) {
+		fmt.Println(err)
+	}
+	// Output:
+	// [ci git mail] for [ann bob eve finn]
+	// [ledger payroll wiki] for [cleo dev eve]
+	// [mail wiki] for [ann bob cleo dev]
+	// at least 3 roles are needed
+	// rmp.Miner: no configuration meets the requirements: user "eve" holds 6 permissions, but MaxRolesPerUser 1 and MaxPermissionsPerRole 3 allow 3; 5 users in all hold too many
+}
+
+// Each of six users lacks just their own permission. No witness has more than three
+// grants here, but an exhaustive search shows that three roles are too few.
+func ExampleSolution() {
+	var grants matrix.Builder
+	for user := range 6 {
+		for other := range 6 {
+			if other != user {
+				grants.Add(fmt.Sprint("user", user), fmt.Sprint("approve-user", other))
+			}
+		}
+	}
+	solution, err := rmp.Miner{}.Solve(context.Background(), grants.Build())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("roles:", len(solution.Config.Roles))
+	fmt.Println("witness:", len(solution.Witness))
+	fmt.Println("lower bound:", solution.LowerBound)
+	// Output:
+	// roles: 4
+	// witness: 3
+	// lower bound: 4
 }
 
 func ExampleMiner_fewestEdges() {

@@ -31,10 +31,13 @@ import (
 //   - FewestEdges anneals the roles as fca.Miner does, starting from such a cover.
 //   - FewestErrors returns an exact cover if it finds one within the budget.
 //     Otherwise it replaces one role after another, and lets users and
-//     permissions choose their roles again. The errors are the Exceptions.
+//     permissions choose their roles again. It tries several kinds of start, among
+//     them a role for each of the commonest permissions, and one for each of the
+//     users who hold most. The errors are the Exceptions.
 //
 // The work is a multiple of the distinct grants and a bounded amount beyond
-// that, which Effort scales. Memory grows with the grants.
+// that, which Effort scales. Memory grows with the grants. Work is counted in
+// steps, so without a TimeLimit a Seed gives the same result on any number of cores.
 type Miner struct {
 	Objective Objective
 
