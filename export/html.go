@@ -4,9 +4,12 @@ import (
 	"context"
 	"io"
 
+	"example.com/rolemine/business"
 	"example.com/rolemine/export/internal/report"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/review"
 )
 
 // HTMLOptions adjust the page that [HTML] writes.
@@ -17,6 +20,18 @@ type HTMLOptions struct {
 	// TopDown may be nil. Its attributes and usage sharpen the outliers. With
 	// Current, the page shows each role's nearest current role and the change plan.
 	TopDown *miner.TopDown
+
+	// Grants is the access that people hold today. With it the page says, checked,
+	// whether the roles change anyone's access.
+	Grants *matrix.UPA
+
+	// Decisions are those that the roles were mined on from. Their accepted roles begin
+	// as accepted, and the file that the page saves keeps their rejections.
+	Decisions *review.Decisions
+
+	// Miner gives the evidence, with its Examine. The page proposes no rule on an
+	// attribute in its Ignore. Nil is the zero Miner, which suits the roles of any.
+	Miner *business.Miner
 }
 
 // HTML writes one page for the people who approve roles: a summary, a picture of

@@ -16,9 +16,11 @@ import (
 	"io"
 	"strings"
 
+	"example.com/rolemine/business"
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"
@@ -35,9 +37,12 @@ var (
 
 // Options has the fields of export.HTMLOptions, and converts from it.
 type Options struct {
-	Title   string
-	Weights metrics.Weights
-	TopDown *miner.TopDown
+	Title     string
+	Weights   metrics.Weights
+	TopDown   *miner.TopDown
+	Grants    *matrix.UPA
+	Decisions *review.Decisions
+	Miner     *business.Miner
 }
 
 // A page is what the template shows.

@@ -51,8 +51,9 @@ func TestImportsPointOneWay(t *testing.T) {
 	const base = "matrix miner metrics "
 	mayUse := map[string]string{
 		"matrix": "", "miner": "matrix", "metrics": "matrix miner", "load": "matrix miner",
-		"miner/minertest": base, "review": base, "outlier": base, "export": base + "review outlier",
-		"fca": base, "rmp": base, "mac": base, "ddm": base, "ddre": base,
+		"miner/minertest": base, "review": base, "outlier": base,
+		"export": base + "review outlier business maintain parametric",
+		"fca":    base, "rmp": base, "mac": base, "ddm": base, "ddre": base,
 		"ermp": base + "rmp", "attribute": base + "fca", "partition": base + "fca",
 		"miner/complete": base, "business": base, "parametric": base + "business", "maintain": base + "review",
 	}
