@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/maphash"
 	"slices"
 
+	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
@@ -41,29 +43,32 @@ type Match struct {
 // Permissions play no part: where intended roles overlap, the matrix does not say
 // which of them gave a grant.
 func Recovery(ctx context.Context, mined, intended *miner.Config) (*Recovered, error) {
-	found, err := resolve.Config(mined)
+	found, err := newCohorts(ctx, mined, "mined")
 	if err != nil {
-		return nil, fmt.Errorf("metrics.Recovery: the mined roles: %w", err)
+		return nil, err
 	}
-	meant, err := resolve.Config(intended)
+	meant, err := newCohorts(ctx, intended, "intended")
 	if err != nil {
-		return nil, fmt.Errorf("metrics.Recovery: the intended roles: %w", err)
+		return nil, err
 	}
-	wanted := meant.Authorized()
 	m := matching{
-		options: similarRoles(ctx, wanted, found.Authorized(), sets.Places(meant.UserNames, found.UserNames), len(meant.Users)),
-		partner: slices.Repeat([]int32{-1}, len(found.Roles)),
-		tried:   sets.NewMarks(len(found.Roles)),
+		meant:    meant,
+		found:    found,
+		options:  similarCohorts(poll.New(ctx), meant, found),
+		partners: make([][]partner, len(found.roles)),
+		tried:    sets.NewMarks(len(found.roles)),
 	}
 	// A role that has a match keeps one, so those that count for recall go first.
 	var counted, recalled int
 	for _, counts := range []bool{true, false} {
-		for r, members := range wanted {
-			if len(members) >= fewestMembers != counts || ctx.Err() != nil {
+		for r, cohort := range meant.of {
+			if len(meant.members[cohort]) >= fewestMembers != counts || ctx.Err() != nil {
 				continue
 			}
-			m.tried.Clear()
 			matched := m.augment(int32(r))
+			if matched { // after a failure, what was tried would fail again
+				m.tried.Clear()
+			}
 			if counts {
 				counted++
 			}
@@ -75,16 +80,8 @@ func Recovery(ctx context.Context, mined, intended *miner.Config) (*Recovered, e
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var matches []Match
-	for r, options := range m.options {
-		for _, o := range options {
-			if m.partner[o.role] == int32(r) {
-				matches = append(matches, Match{found.Roles[o.role].Name, meant.Roles[r].Name, o.similarity})
-			}
-		}
-	}
-	slices.SortFunc(matches, func(a, b Match) int { return cmp.Compare(a.Intended, b.Intended) })
-	return &Recovered{shareOrOne(len(matches), len(found.Roles)), shareOrOne(recalled, counted), matches}, nil
+	matches := m.matches()
+	return &Recovered{shareOrOne(len(matches), len(found.of)), shareOrOne(recalled, counted), matches}, nil
 }
 
 func shareOrOne(part, whole int) float64 {
@@ -94,64 +91,139 @@ func shareOrOne(part, whole int) float64 {
 	return float64(part) / float64(whole)
 }
 
-// A similarRole is a mined role that can match a given intended one.
-type similarRole struct {
-	role       int32
+// cohorts groups the roles of a Config that have the same members, as a long chain has
+// many of. Each of those could match each of their counterparts.
+type cohorts struct {
+	g       *rolegraph.Graph
+	of      []int32   // role → its cohort
+	roles   [][]int32 // by cohort
+	members [][]int32 // by cohort
+}
+
+func newCohorts(ctx context.Context, c *miner.Config, which string) (*cohorts, error) {
+	g, err := resolve.ConfigContext(ctx, c)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("metrics.Recovery: the %s roles: %w", which, err))
+	}
+	membership, err := g.Membership(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all := &cohorts{g: g, of: make([]int32, len(g.Roles))}
+	seed := maphash.MakeSeed()
+	known := map[uint64]int32{} // by the users of a [fingerprint]
+	watch := poll.New(ctx)
+	for r, sum := range rolegraph.Sums(membership, func(u int32) uint64 { return maphash.Comparable(seed, u) }) {
+		cohort, isKnown := known[sum]
+		if !isKnown {
+			if watch.Stop(membership.Size(int32(r))) {
+				break
+			}
+			cohort = int32(len(all.roles))
+			known[sum] = cohort
+			all.roles = append(all.roles, nil)
+			all.members = append(all.members, membership.Set(int32(r)))
+		}
+		all.of[r] = cohort
+		all.roles[cohort] = append(all.roles[cohort], int32(r))
+	}
+	return all, ctx.Err()
+}
+
+// A similarCohort has mined roles that can match given intended ones.
+type similarCohort struct {
+	cohort     int32
 	similarity float64
 }
 
-// similarRoles lists the mined roles that can match each intended one, the most
-// similar first. userOf numbers the mined users as the intended roles do.
-func similarRoles(ctx context.Context, intended, mined [][]int32, userOf []int32, users int) [][]similarRole {
-	known := make([][]int32, len(mined))
-	for r, members := range mined {
-		known[r] = sets.Map(members, userOf)
+// similarCohorts lists the mined cohorts that can match each intended one, the most
+// similar first.
+func similarCohorts(watch *poll.Poll, meant, found *cohorts) [][]similarCohort {
+	options := make([][]similarCohort, len(meant.members))
+	userOf := sets.Places(meant.g.UserNames, found.g.UserNames)
+	known := make([][]int32, len(found.members)) // their members, as the intended roles number them
+	for c, members := range found.members {
+		if watch.Stop(len(members)) {
+			return options
+		}
+		known[c] = sets.Map(members, userOf)
 	}
-	rolesOf := sets.Invert(known, users)
-	options := make([][]similarRole, len(intended))
-	watch := poll.New(ctx)
-	for r, members := range intended {
-		shared := map[int32]int{}
-		for _, u := range members {
-			if watch.Stop(len(rolesOf[u])) {
-				return options
-			}
-			for _, other := range rolesOf[u] {
-				shared[other]++
+	cohortsOf := sets.Invert(known, len(meant.g.Users))
+	seen := sets.NewMarks(len(known))
+	for c, members := range meant.members {
+		// A match lacks at most a fifth of the members, so it has one of any more than that.
+		rarest := slices.Clone(members)
+		slices.SortFunc(rarest, func(a, b int32) int { return len(cohortsOf[a]) - len(cohortsOf[b]) })
+		rarest = rarest[:min(len(members), len(members)/5+1)]
+		seen.Clear()
+		for _, u := range rarest {
+			for _, other := range cohortsOf[u] {
+				if !seen.Add(other) {
+					continue
+				}
+				if watch.Stop(len(members) + len(known[other])) {
+					return options
+				}
+				both := sets.Common(members, known[other])
+				similarity := float64(both) / float64(len(members)+len(found.members[other])-both)
+				if similarity >= sameMembers {
+					options[c] = append(options[c], similarCohort{other, similarity})
+				}
 			}
 		}
-		for other, both := range shared {
-			similarity := float64(both) / float64(len(members)+len(mined[other])-both)
-			if similarity >= sameMembers {
-				options[r] = append(options[r], similarRole{other, similarity})
-			}
-		}
-		slices.SortFunc(options[r], func(a, b similarRole) int {
-			return cmp.Or(cmp.Compare(b.similarity, a.similarity), cmp.Compare(a.role, b.role))
+		slices.SortFunc(options[c], func(a, b similarCohort) int {
+			return cmp.Or(cmp.Compare(b.similarity, a.similarity), cmp.Compare(a.cohort, b.cohort))
 		})
 	}
 	return options
 }
 
-// A matching grows to a maximum one along augmenting paths.
-type matching struct {
-	options [][]similarRole // by intended role
-	partner []int32         // mined role → intended role, or -1
-	tried   *sets.Marks     // mined roles, on the search for one path
+// A partner is the intended role that a mined one matches.
+type partner struct {
+	role       int32
+	similarity float64
 }
 
-// augment finds a partner for an intended role: a free one if it can, and otherwise
+// A matching grows to a maximum one along augmenting paths.
+type matching struct {
+	meant, found *cohorts
+	options      [][]similarCohort // by intended cohort
+	partners     [][]partner       // mined cohort → those of its first few roles
+	tried        *sets.Marks       // mined cohorts, on the search for one path
+}
+
+// augment finds a mined role for an intended one: a free one if it can, and otherwise
 // one whose partner can move on.
 func (m *matching) augment(intended int32) bool {
-	options := m.options[intended]
-	i := slices.IndexFunc(options, func(o similarRole) bool { return m.partner[o.role] < 0 })
-	if i < 0 {
-		i = slices.IndexFunc(options, func(o similarRole) bool {
-			return m.tried.Add(o.role) && m.augment(m.partner[o.role])
-		})
+	options := m.options[m.meant.of[intended]]
+	for _, o := range options {
+		if len(m.partners[o.cohort]) < len(m.found.roles[o.cohort]) {
+			m.partners[o.cohort] = append(m.partners[o.cohort], partner{intended, o.similarity})
+			return true
+		}
 	}
-	if i >= 0 {
-		m.partner[options[i].role] = intended
+	for _, o := range options {
+		if !m.tried.Add(o.cohort) {
+			continue
+		}
+		for i, p := range m.partners[o.cohort] {
+			if m.augment(p.role) {
+				m.partners[o.cohort][i] = partner{intended, o.similarity}
+				return true
+			}
+		}
 	}
-	return i >= 0
+	return false
+}
+
+func (m *matching) matches() []Match {
+	var all []Match
+	for cohort, partners := range m.partners {
+		for i, p := range partners {
+			mined := m.found.g.Roles[m.found.roles[cohort][i]]
+			all = append(all, Match{mined.Name, m.meant.g.Roles[p.role].Name, p.similarity})
+		}
+	}
+	slices.SortFunc(all, func(a, b Match) int { return cmp.Compare(a.Intended, b.Intended) })
+	return all
 }

@@ -51,6 +51,9 @@ func TestRecoveryAgreesWithABruteForce(t *testing.T) {
 		c = &miner.Config{}
 		for r := range roles {
 			members := (rng.Uint()|rng.Uint())%(1<<users) | 1
+			if r > 0 && rng.IntN(3) == 0 {
+				members = all[rng.IntN(r)]
+			}
 			role := miner.Role{Name: fmt.Sprint(r)}
 			for u := range users {
 				if members>>u&1 == 1 {
