@@ -69,17 +69,15 @@ func RoleDistancesContext(ctx context.Context, from, to *miner.Config) ([]RoleDi
 		}
 	}
 	distances := make([]RoleDistance, len(a.g.Roles))
-	var others []int32 // the roles that have no double
 	for r, key := range a.fingerprints(seed) {
 		distances[r].Role = a.g.Roles[r].Name
 		if name, found := identical[key]; found {
 			distances[r].Nearest = name
 		} else {
 			distances[r].Distance = 1
-			others = append(others, int32(r))
 		}
 	}
-	newDistanceSearch(poll.New(ctx), a, b).place(others, distances)
+	newDistanceSearch(poll.New(ctx), a, b).place(distances)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

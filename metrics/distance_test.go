@@ -2,6 +2,7 @@ package metrics_test
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -28,13 +29,32 @@ func grantsOfRoles(c *miner.Config) []map[[2]string]bool {
 	return all
 }
 
+// tallTree returns a chain of roles with a few forks, shortcuts, empty roles and members.
+func tallTree(rng *rand.Rand) *miner.Config {
+	c := shapes.Deep(40 + rng.IntN(40)).TopDown.Current
+	for r := 2; r < len(c.Roles); r++ {
+		role := &c.Roles[r]
+		switch earlier := c.Roles[rng.IntN(r-1)]; rng.IntN(20) {
+		case 0:
+			role.Inherits = []string{earlier.Name}
+		case 1:
+			role.Inherits = append(role.Inherits, earlier.Name)
+		case 2, 3:
+			role.Permissions = earlier.Permissions
+		case 4, 5:
+			role.Users = []string{earlier.Name}
+		}
+	}
+	return c
+}
+
 func TestRoleDistancesAgreeWithEveryPair(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	names := configtest.PlainNames(24)
 	for i := range 30 {
 		from := configtest.Random(rng, 24, names)
 		to := configtest.Random(rng, 24, names)
-		if i%3 == 0 { // many small roles are searched, and few large ones swept
+		if i%3 == 0 { // many small roles are searched
 			from = shapes.HeavyTailed(100 + i).TopDown.Current
 			to = shapes.HeavyTailed(150).TopDown.Current
 			for r := range to.Roles {
@@ -43,6 +63,10 @@ func TestRoleDistancesAgreeWithEveryPair(t *testing.T) {
 			for r := range from.Roles {
 				from.Roles[r].Users = append(from.Roles[r].Users, to.Roles[rng.IntN(4)].Users[0])
 			}
+		}
+		if i%3 == 1 { // roles that inherit most of what they have are scanned
+			from = tallTree(rng)
+			to = tallTree(rng)
 		}
 		if i%2 == 0 && len(from.Roles) > 0 {
 			to = from.Clone()
@@ -85,6 +109,14 @@ func TestMeasuresOfAConfigStop(t *testing.T) {
 		return err
 	})
 	stoptest.Everywhere(t, func(ctx context.Context) error {
+		_, err := metrics.RoleHomogeneityContext(ctx, c, deep.TopDown.Usage)
+		return err
+	})
+	stoptest.Everywhere(t, func(ctx context.Context) error {
+		_, err := metrics.Recovery(ctx, c, other)
+		return err
+	})
+	stoptest.Everywhere(t, func(ctx context.Context) error {
 		_, err := metrics.WSCContext(ctx, c, metrics.Weights{})
 		return err
 	})
@@ -92,4 +124,21 @@ func TestMeasuresOfAConfigStop(t *testing.T) {
 		_, err := metrics.WSCAContext(ctx, c, deep.UPA, deep.TopDown.UserAttributes, metrics.Weights{})
 		return err
 	})
+}
+
+func TestHomogeneityAlongAChainFollowsItsDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 3))
+	for range 5 {
+		c := tallTree(rng)
+		used := shapes.Deep(80).TopDown.Usage
+		got, err := metrics.RoleHomogeneity(c, used)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for r, role := range c.Roles {
+			if want := homogeneityByDefinition(c, role.Name, used); math.Abs(got[r]-want) > 1e-12 {
+				t.Fatalf("role %s: got %v, want %v", role.Name, got[r], want)
+			}
+		}
+	}
 }

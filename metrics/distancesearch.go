@@ -1,7 +1,9 @@
 package metrics
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/search/poll"
@@ -13,15 +15,15 @@ type axis struct {
 	from, to *rolegraph.Closure
 	place    []int32 // element of from → that of to, or -1
 	finder   *rolegraph.Finder
-	marks    *sets.Marks // over the elements of to
+	overlap  *rolegraph.Overlap
 
 	// The role of from that is being placed.
 	known []int32 // its elements, as to numbers them
 	size  int
 }
 
-func newAxis(watch *poll.Poll, from, to *rolegraph.Closure, place []int32, elements int) *axis {
-	return &axis{from: from, to: to, place: place, finder: to.Finder(watch), marks: sets.NewMarks(elements)}
+func newAxis(watch *poll.Poll, from, to *rolegraph.Closure, place []int32) *axis {
+	return &axis{from: from, to: to, place: place, finder: to.Finder(watch), overlap: rolegraph.NewOverlap(from, to, place)}
 }
 
 // turnTo takes up a role, and returns the fewest roles of to that have one of its elements.
@@ -35,22 +37,11 @@ func (x *axis) turnTo(role int32) (rarest int) {
 	return rarest
 }
 
-// sharedWith returns, for each role of from, the number of elements that a role of to has too.
-func (x *axis) sharedWith(other int32) []int {
-	x.marks.Clear()
-	x.marks.AddAll(x.to.Set(other))
-	return rolegraph.Sums(x.from, func(element int32) int {
-		if x.place[element] >= 0 && x.marks.Has(x.place[element]) {
-			return 1
-		}
-		return 0
-	})
-}
-
 type distanceSearch struct {
 	g                  *rolegraph.Graph
 	watch              *poll.Poll
 	permissions, users *axis
+	bySize             []int32 // the roles of to, by the number of their grants; sorted on first use
 }
 
 // newDistanceSearch returns a search whose results mean nothing once watch has stopped.
@@ -60,50 +51,71 @@ func newDistanceSearch(watch *poll.Poll, from, to *grantSets) *distanceSearch {
 	return &distanceSearch{
 		g:           to.g,
 		watch:       watch,
-		permissions: newAxis(watch, from.permissions, to.permissions, permissions, len(to.g.PermissionNames)),
-		users:       newAxis(watch, from.users, to.users, users, len(to.g.UserNames)),
+		permissions: newAxis(watch, from.permissions, to.permissions, permissions),
+		users:       newAxis(watch, from.users, to.users, users),
 	}
 }
 
-// place finds the nearest role for some roles of from, in whichever of two ways costs less.
-// A search writes out the sets of each such role, which is dear on a long chain. A sweep
-// passes over all of from for each role of to, which is dear if those are many.
-func (s *distanceSearch) place(roles []int32, distances []RoleDistance) {
-	const searchSteps = 8 // for an element that is written out, where a sweep takes 1
-	var written, pass float64
-	for _, r := range roles {
-		written += float64(s.permissions.from.Size(r) + s.users.from.Size(r))
-	}
-	for r := range int32(len(distances)) {
-		pass += float64(1 + len(s.permissions.from.Added(r)) + len(s.users.from.Added(r)))
-	}
-	if pass*float64(len(s.g.Roles)) < searchSteps*written {
-		s.sweep(roles, distances, int(pass))
-		return
-	}
-	for _, r := range roles {
-		if s.watch.Stop(0) {
+// place finds the nearest role for each role of from that has a distance yet. A search
+// writes out the role's sets, which is dear on a long chain. There a scan is tried first,
+// for about as long as that would take.
+func (s *distanceSearch) place(distances []RoleDistance) {
+	// A scan pays if the sets are so many times what the role adds to its parents.
+	const inheritedShare = 16
+	for _, r := range s.permissions.from.Order() { // in which each role is near the last
+		if distances[r].Distance == 0 {
+			continue
+		}
+		if s.watch.Stop(1) {
 			return
 		}
-		s.search(r, &distances[r])
+		written := s.permissions.from.Size(r) + s.users.from.Size(r)
+		added := len(s.permissions.from.Added(r)) + len(s.users.from.Added(r))
+		if written <= inheritedShare*(1+added) || !s.scan(r, &distances[r], written) {
+			s.search(r, &distances[r])
+		}
 	}
 }
 
-func (s *distanceSearch) sweep(roles []int32, distances []RoleDistance, stepsEach int) {
-	for other, role := range s.g.Roles {
-		size := grantCount(s.permissions.to, s.users.to, int32(other))
-		if s.watch.Stop(stepsEach + s.permissions.to.Size(int32(other)) + s.users.to.Size(int32(other))) {
-			return
+// scan tries the roles of to whose number of grants is nearest, until that number alone
+// rules out the rest. It reports whether it has got so far within the given steps.
+func (s *distanceSearch) scan(role int32, nearest *RoleDistance, steps int) bool {
+	if !s.permissions.overlap.TurnTo(role, steps) || !s.users.overlap.TurnTo(role, steps) {
+		return false
+	}
+	sizeOf := func(other int32) float64 { return grantCount(s.permissions.to, s.users.to, other) }
+	if s.bySize == nil {
+		s.bySize = slices.Clone(s.permissions.to.Order())
+		slices.SortFunc(s.bySize, func(a, b int32) int { return cmp.Compare(sizeOf(a), sizeOf(b)) })
+	}
+	size := grantCount(s.permissions.from, s.users.from, role)
+	leastDistance := func(place int) float64 {
+		if place < 0 || place >= len(s.bySize) || size == 0 {
+			return math.Inf(1)
 		}
-		permissions := s.permissions.sharedWith(int32(other))
-		users := s.users.sharedWith(int32(other))
-		for _, r := range roles {
-			if both := float64(permissions[r]) * float64(users[r]); both > 0 {
-				either := grantCount(s.permissions.from, s.users.from, r) + size - both
-				distances[r].consider(role.Name, 1-both/either)
-			}
+		theirs := sizeOf(s.bySize[place])
+		return 1 - min(size, theirs)/max(size, theirs)
+	}
+	above, _ := slices.BinarySearchFunc(s.bySize, size, func(other int32, size float64) int {
+		return cmp.Compare(sizeOf(other), size)
+	})
+	for below := above - 1; min(leastDistance(below), leastDistance(above)) <= nearest.Distance; steps-- {
+		if steps == 0 || s.watch.Stop(1) {
+			return false
+		}
+		var other int32
+		if leastDistance(below) < leastDistance(above) {
+			other = s.bySize[below]
+			below--
+		} else {
+			other = s.bySize[above]
+			above++
+		}
+		if both := float64(s.permissions.overlap.Shared(other)) * float64(s.users.overlap.Shared(other)); both > 0 {
+			nearest.consider(s.g.Roles[other].Name, 1-both/(size+sizeOf(other)-both))
 		}
 	}
+	return true
 }
 
 func grantCount(permissions, users *rolegraph.Closure, role int32) float64 {

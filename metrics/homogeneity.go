@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
@@ -42,15 +43,37 @@ func Homogeneity(c *miner.Config, usage matrix.Usage) float64 {
 // Members through a senior role count. A member with no recorded use of the
 // role has no direction and is left out, and a role with no other has 0.
 func RoleHomogeneity(c *miner.Config, usage matrix.Usage) ([]float64, error) {
-	p, err := project(context.Background(), c, usage)
+	return RoleHomogeneityContext(context.Background(), c, usage)
+}
+
+// RoleHomogeneityContext is [RoleHomogeneity] with a context. If that ends, the error is
+// the context's.
+func RoleHomogeneityContext(ctx context.Context, c *miner.Config, used matrix.Usage) ([]float64, error) {
+	p, err := project(ctx, c, used)
 	if err != nil {
 		return nil, err
 	}
 	values := make([]float64, len(c.Roles))
-	search.Each(len(values), func(role int) {
-		table, _ := p.table(context.Background(), role)
-		values[role] = table.Spread(table.Sums())
+	chains := p.chains()
+	search.Each(len(chains), func(i int) {
+		if ctx.Err() != nil {
+			return
+		}
+		chain := chains[i]
+		members := p.members.Set(chain[0])
+		var spread usage.Spreading
+		for _, role := range chain {
+			permissions := p.carried.Added(role)
+			if role == chain[0] {
+				permissions = p.carried.Set(role)
+			}
+			spread.Widen(p.shares(ctx, members, permissions))
+			values[role] = spread.Spread()
+		}
 	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return values, nil
 }
 
@@ -82,7 +105,7 @@ func OutlierRate(ctx context.Context, c *miner.Config, usage matrix.Usage) (floa
 		return 0, nil, err
 	}
 	roles := make([]RoleOutliers, len(c.Roles))
-	search.Each(len(roles), func(role int) { roles[role] = p.outliers(ctx, role) })
+	search.Each(len(roles), func(role int) { roles[role] = p.outliers(ctx, int32(role)) })
 	if err := ctx.Err(); err != nil {
 		return 0, nil, err
 	}
@@ -97,20 +120,26 @@ func OutlierRate(ctx context.Context, c *miner.Config, usage matrix.Usage) (floa
 // A projection cuts the usage into one table for each role.
 type projection struct {
 	*rolegraph.Graph
-	carried, members [][]int32
+	carried, members *rolegraph.Closure
 	counts           []map[string]float64 // by user
 	totals           []float64
 }
 
 func project(ctx context.Context, c *miner.Config, used matrix.Usage) (*projection, error) {
-	g, err := resolve.Config(c)
+	g, err := resolve.ConfigContext(ctx, c)
 	if err != nil {
 		return nil, fmt.Errorf("metrics: %w", err)
 	}
 	if err := usage.Check(ctx, used); err != nil {
 		return nil, fmt.Errorf("metrics: %w", err)
 	}
-	p := &projection{Graph: g, carried: g.Carried(), members: g.Authorized()}
+	p := &projection{Graph: g}
+	if p.carried, err = g.Carrying(ctx); err != nil {
+		return nil, err
+	}
+	if p.members, err = g.Membership(ctx); err != nil {
+		return nil, err
+	}
 	for _, user := range g.UserNames {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -121,34 +150,59 @@ func project(ctx context.Context, c *miner.Config, used matrix.Usage) (*projecti
 	return p, nil
 }
 
-// table returns the shares of the members who use the role, and who they are.
-// It is incomplete if ctx has ended.
-func (p *projection) table(ctx context.Context, role int) (table usage.Table, users []int32) {
-	table.Width = len(p.carried[role])
-	for _, user := range p.members[role] {
+// chains divides the roles into lists in which each inherits the one before it and has
+// the same members, so that its table only has further columns.
+func (p *projection) chains() [][]int32 {
+	var all [][]int32
+	order := p.carried.Order()
+	from := 0
+	for i, role := range order {
+		// A senior's members are among those of its junior, so their number is enough.
+		isLast := i+1 == len(order) || p.carried.Parent(order[i+1]) != role ||
+			p.members.Size(order[i+1]) != p.members.Size(role)
+		if isLast {
+			all = append(all, order[from:i+1])
+			from = i + 1
+		}
+	}
+	return all
+}
+
+// shares returns a row for each user. It is all zero from where ctx has ended.
+func (p *projection) shares(ctx context.Context, users, permissions []int32) usage.Table {
+	table := usage.Table{Width: len(permissions), Cells: make([]float64, len(users)*len(permissions))}
+	for i, user := range users {
 		if p.totals[user] == 0 || ctx.Err() != nil {
 			continue
 		}
-		for _, permission := range p.carried[role] {
-			table.Cells = append(table.Cells, p.counts[user][p.PermissionNames[permission]]/p.totals[user])
-		}
-		if table.EndRow() {
-			users = append(users, user)
+		row := table.Row(i)
+		for j, permission := range permissions {
+			row[j] = p.counts[user][p.PermissionNames[permission]] / p.totals[user]
 		}
 	}
-	return table, users
+	return table
 }
 
 // outliers is incomplete if ctx has ended.
-func (p *projection) outliers(ctx context.Context, role int) RoleOutliers {
+func (p *projection) outliers(ctx context.Context, role int32) RoleOutliers {
 	found := RoleOutliers{Role: p.Roles[role].Name}
-	table, users := p.table(ctx, role)
-	if len(users) < svm.MinPoints {
+	if p.members.Size(role) < svm.MinPoints || ctx.Err() != nil {
 		return found
 	}
-	points := make([][]float64, len(users))
-	for i := range points {
-		points[i] = table.Row(i)
+	members := p.members.Set(role)
+	table := p.shares(ctx, members, p.carried.Set(role))
+	var (
+		points [][]float64
+		users  []int32
+	)
+	for i, user := range members {
+		if row := table.Row(i); slices.ContainsFunc(row, func(share float64) bool { return share > 0 }) {
+			points = append(points, row)
+			users = append(users, user)
+		}
+	}
+	if len(users) < svm.MinPoints {
+		return found
 	}
 	places, _ := svm.Outliers(ctx, points)
 	found.Judged = len(users)
