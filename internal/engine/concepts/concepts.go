@@ -57,6 +57,7 @@ func All(run *search.Run, m *reduced.Matrix, limit int) (all []Concept, complete
 	var extents sets.Index
 	b := newBudget(run, m, limit)
 	s := newSplitter(m)
+	s.sparesWide = true
 	extents.Adopt(everyone)
 	all = append(all, Concept{Rows: everyone, Columns: sharedColumns(m, everyone, 0, b)})
 	for next := 0; next < len(all); next++ {
@@ -100,8 +101,7 @@ func sharedColumns(m *reduced.Matrix, rows []int32, atLeast int, b *budget) []in
 		if len(shared) == atLeast {
 			break
 		}
-		b.Spend(len(m.Rows[r]))
-		shared = sets.Intersect(shared[:0], shared, m.Rows[r])
+		shared = intersect(shared, m.Rows[r], b.Budget)
 	}
 	return slices.Clone(shared) // without the spare capacity
 }
@@ -186,9 +186,10 @@ func holdersOf(dst []int32, m *reduced.Matrix, columns []int32, b *budget) []int
 	return dst
 }
 
+const searchCost = 16 // of one binary search, in steps of a merge
+
 // intersect keeps in a, in place, what b has too.
 func intersect(a, b []int32, budget *search.Budget) []int32 {
-	const searchCost = 16 // of one binary search, in steps of a merge
 	if len(a)*searchCost < len(b) {
 		budget.Spend(len(a) * searchCost)
 		return slices.DeleteFunc(a, func(x int32) bool { return !sets.Has(b, x) })

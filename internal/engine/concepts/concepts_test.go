@@ -116,3 +116,33 @@ func TestListingsStop(t *testing.T) {
 		}
 	}
 }
+
+func TestAWideRowAddsOneConcept(t *testing.T) {
+	const users, permissions = 1500, 2000
+	holds := func(u, p int) bool { return p == u || p == u*u%permissions || p == (7*u+1)%permissions }
+	count := func(m *reduced.Matrix) (all []concepts.Concept, links, ends int) {
+		all, _ = concepts.All(search.New(t.Context(), 0, 1), m, math.MaxInt)
+		for _, c := range all {
+			links += len(c.Seniors)
+			if len(c.Seniors) == 0 {
+				ends++
+			}
+			if len(c.Columns) > 0 && !slices.Equal(m.Holders(c.Columns), c.Rows) {
+				t.Fatalf("%v is no concept", c)
+			}
+		}
+		return all, links, ends
+	}
+	without, links, ends := count(reduce(t, users, permissions, holds))
+	for _, wide := range []int{0, 700, users} {
+		with, got, _ := count(reduce(t, users+1, permissions, func(u, p int) bool {
+			if u > wide {
+				return holds(u-1, p)
+			}
+			return u == wide || holds(u, p)
+		}))
+		if len(with) != len(without)+1 || got != links+ends {
+			t.Errorf("%d concepts and %d links, want %d and %d", len(with), got, len(without)+1, links+ends)
+		}
+	}
+}
