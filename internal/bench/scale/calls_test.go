@@ -4,13 +4,19 @@ import (
 	"context"
 	"io"
 	"slices"
+	"time"
 
 	"example.com/rolemine/attribute"
+	"example.com/rolemine/business"
 	"example.com/rolemine/export"
 	"example.com/rolemine/internal/testkit/shapes"
+	"example.com/rolemine/maintain"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/complete"
+	"example.com/rolemine/outlier"
+	"example.com/rolemine/partition"
 	"example.com/rolemine/review"
 )
 
@@ -20,6 +26,7 @@ type subject struct {
 	current *miner.Config
 	edited  *miner.Config
 	plan    *review.Plan
+	lastUse matrix.LastUse
 }
 
 // newSubject makes an edit that reaches far: the first role, which all others of the deep
@@ -32,6 +39,13 @@ func newSubject(shape shapes.Shape) (*subject, error) {
 	s.edited.Exceptions = append(s.edited.Exceptions, denial)
 	first.Permissions = append(first.Permissions, "new")
 	last.Name = "renamed"
+	s.lastUse = matrix.LastUse{}
+	for user, counts := range shape.TopDown.Usage {
+		s.lastUse[user] = map[string]time.Time{}
+		for permission, count := range counts {
+			s.lastUse[user][permission] = time.Date(2020+int(count), 1, 1, 0, 0, 0, 0, time.UTC)
+		}
+	}
 	var err error
 	s.plan, err = review.Compare(s.current, s.edited)
 	return s, err
@@ -49,16 +63,20 @@ type call struct {
 func errorOf[T any](_ T, err error) error { return err }
 
 func everyCall() []call {
-	calls := slices.Concat(configCalls(), reviewCalls(), measureCalls(), exportCalls())
+	calls := slices.Concat(configCalls(), reviewCalls(), upkeepCalls(), measureCalls(), exportCalls())
 	for _, j := range everyJob() {
-		calls = append(calls, call{name: j.name, do: func(ctx context.Context, s *subject) error {
-			if j.miner == nil {
-				return errorOf(j.analysis(ctx, s.UPA))
-			}
-			return errorOf(j.miner.Mine(ctx, s.UPA, s.TopDown))
-		}})
+		calls = append(calls, j.call())
 	}
 	return calls
+}
+
+func (j job) call() call {
+	return call{name: j.name, do: func(ctx context.Context, s *subject) error {
+		if j.miner == nil {
+			return errorOf(j.analysis(ctx, s.UPA))
+		}
+		return errorOf(j.miner.Mine(ctx, s.UPA, s.TopDown))
+	}}
 }
 
 func configCalls() []call {
@@ -76,6 +94,18 @@ func configCalls() []call {
 		}},
 		{name: "Config.WithoutDenials", do: func(ctx context.Context, s *subject) error {
 			return errorOf(s.edited.WithoutDenialsContext(ctx))
+		}},
+		{name: "Config.WithoutExceptions", takesNoContext: true, do: func(_ context.Context, s *subject) error {
+			return errorOf(s.edited.WithoutExceptions())
+		}},
+		{name: "Config.WithoutGaps", takesNoContext: true, do: func(_ context.Context, s *subject) error {
+			_, _, err := s.edited.WithoutGaps()
+			return err
+		}},
+		{name: "Config.WithoutHierarchy", takesNoContext: true, squaredOn: []string{"deep"},
+			do: func(_ context.Context, s *subject) error { return errorOf(s.edited.WithoutHierarchy()) }},
+		{name: "Config.WithSafeNames", takesNoContext: true, do: func(_ context.Context, s *subject) error {
+			return errorOf(s.edited.WithSafeNames(63))
 		}},
 		{name: "Config.Rename", takesNoContext: true, do: func(_ context.Context, s *subject) error {
 			return errorOf(s.current.Rename(s.current.Roles[0].Name, "first"))
@@ -114,6 +144,41 @@ func reviewCalls() []call {
 	}
 }
 
+func upkeepCalls() []call {
+	return []call{
+		{name: "business.Examine", do: func(ctx context.Context, s *subject) error {
+			return errorOf(business.Miner{}.Examine(ctx, s.UPA, s.TopDown, s.current))
+		}},
+		{name: "maintain.Drift", do: func(ctx context.Context, s *subject) error {
+			td := *s.TopDown
+			td.Current = s.edited
+			return errorOf(maintain.Drift(ctx, s.UPA, &td))
+		}},
+		{name: "maintain.Suggest", do: func(ctx context.Context, s *subject) error {
+			return errorOf(maintain.Suggest(ctx, s.UPA, s.TopDown))
+		}},
+		{name: "maintain.Adviser", do: func(ctx context.Context, s *subject) error {
+			adviser, err := maintain.NewAdviser(ctx, s.UPA, s.TopDown)
+			if err == nil {
+				adviser.Recommend(s.UPA.Users()[0], 10)
+			}
+			return err
+		}},
+		{name: "maintain.Ledger", do: func(ctx context.Context, s *subject) error {
+			ledger, err := maintain.NewLedger(ctx, s.current)
+			if err == nil {
+				ledger.Record(maintain.Request{User: "a joiner", Permissions: s.current.Roles[1].Permissions})
+			}
+			return err
+		}},
+		{name: "outlier.Stale", do: func(ctx context.Context, s *subject) error {
+			td := *s.TopDown
+			td.LastUse = s.lastUse
+			return errorOf(outlier.Stale(ctx, s.UPA, &td))
+		}},
+	}
+}
+
 func measureCalls() []call {
 	// With a role for each user, each rule selects a share of all the others.
 	personal := []string{"admin", "wide", "heavy-tailed"}
@@ -133,8 +198,18 @@ func measureCalls() []call {
 		{name: "metrics.Recovery", do: func(ctx context.Context, s *subject) error {
 			return errorOf(metrics.Recovery(ctx, s.edited, s.current))
 		}},
-		{name: "metrics.Homogeneity", takesNoContext: true, do: func(_ context.Context, s *subject) error {
-			return errorOf(metrics.RoleHomogeneity(s.current, s.TopDown.Usage))
+		{name: "metrics.Homogeneity", do: func(ctx context.Context, s *subject) error {
+			return errorOf(metrics.RoleHomogeneityContext(ctx, s.current, s.TopDown.Usage))
+		}},
+		{name: "metrics.OutlierRate", do: func(ctx context.Context, s *subject) error {
+			_, _, err := metrics.OutlierRate(ctx, s.current, s.TopDown.Usage)
+			return err
+		}},
+		{name: "metrics.MaximalRoles", do: func(ctx context.Context, s *subject) error {
+			return errorOf(metrics.MaximalRoles(ctx, s.UPA))
+		}},
+		{name: "partition.Rank", do: func(ctx context.Context, s *subject) error {
+			return errorOf(partition.Rank(ctx, s.UPA, s.TopDown))
 		}},
 		{name: "attribute.NearestRules", squaredOn: personal, do: func(ctx context.Context, s *subject) error {
 			return errorOf(attribute.NearestRules(ctx, s.current, s.UPA, s.TopDown.UserAttributes))
@@ -152,6 +227,9 @@ func exportCalls() []call {
 		plain("export.JSON", export.JSON),
 		plain("export.CSV", export.CSV),
 		plain("export.DOT", export.DOT),
+		plain("export.Cedar", func(w io.Writer, c *miner.Config) error { return export.Cedar(w, w, c) }),
+		{name: "export.OPA", takesNoContext: true, squaredOn: []string{"deep"},
+			do: func(_ context.Context, s *subject) error { return export.OPA(io.Discard, io.Discard, s.edited) }},
 		{name: "export.Casbin", do: func(ctx context.Context, s *subject) error {
 			return export.CasbinContext(ctx, io.Discard, io.Discard, s.edited)
 		}},

@@ -149,8 +149,8 @@ func BenchmarkCores(b *testing.B) {
 
 // BenchmarkStopping shows how late each miner returns on the companies of 100,000
 // and 1,000,000 users: the worst delay after a context that ends 0.1, 1 or 3 s into
-// the call, and the delay after a TimeLimit of 5 s. Both should be under a second.
-// A TimeLimit cannot save the time to read the input and write an exact result.
+// the call, which should be under half a second, and the delay after a TimeLimit of
+// 5 s, which should be under one if the input has been read by then.
 func BenchmarkStopping(b *testing.B) {
 	const limit = 5 * time.Second
 	for _, users := range []int{100_000, 1_000_000} {
@@ -158,26 +158,18 @@ func BenchmarkStopping(b *testing.B) {
 		for i, j := range searching(0) {
 			b.Run(fmt.Sprintf("users=%d/%s", users, j.name), func(b *testing.B) {
 				in.provide(b, j.needs)
+				mine := func(ctx context.Context) error { return errorOf(j.miner.Mine(ctx, in.upa, in.td)) }
+				mineInTime := func() error { return errorOf(searching(limit)[i].miner.Mine(b.Context(), in.upa, in.td)) }
 				var cancelled, limited time.Duration
 				for b.Loop() {
-					for _, wait := range []time.Duration{100 * time.Millisecond, time.Second, 3 * time.Second} {
-						ctx, cancel := context.WithTimeout(b.Context(), wait)
-						cancelled = max(cancelled, in.duration(ctx, b, j.miner)-wait)
-						cancel()
+					for _, after := range []time.Duration{100 * time.Millisecond, time.Second, 3 * time.Second} {
+						cancelled = max(cancelled, cancelAfter(b, after, mine))
 					}
-					limited = max(0, in.duration(b.Context(), b, searching(limit)[i].miner)-limit)
+					limited = lateness(b, limit, func() {}, mineInTime)
 				}
 				b.ReportMetric(float64(limited.Milliseconds()), "ms-after-TimeLimit")
 				b.ReportMetric(float64(cancelled.Milliseconds()), "ms-after-cancel")
 			})
 		}
 	}
-}
-
-func (in *input) duration(ctx context.Context, b *testing.B, m miner.Miner) time.Duration {
-	start := time.Now()
-	if _, err := m.Mine(ctx, in.upa, in.td); err != nil && ctx.Err() == nil && !errors.Is(err, miner.ErrTooLarge) {
-		b.Fatal(err)
-	}
-	return time.Since(start)
 }

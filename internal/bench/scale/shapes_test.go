@@ -3,6 +3,7 @@ package scale
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"runtime"
 	"runtime/metrics"
@@ -17,10 +18,9 @@ import (
 )
 
 // A call that takes more than this is cancelled, and reported as unfinished.
-const (
-	patience  = 60 * time.Second
-	mostBytes = 3 << 30
-)
+var patience = flag.Duration("patience", time.Minute, "how long a call may take on a shape")
+
+const mostBytes = 3 << 30
 
 // eachShape runs every call on every shape. at returns the shape at a multiple of its size,
 // which is a tenth under -short, and again where the call's output is squared.
@@ -63,7 +63,8 @@ func eachShape(b *testing.B, run func(b *testing.B, c call, at func(b *testing.B
 
 // guarded runs a call, and cancels it if it takes too much time or memory.
 func guarded(ctx context.Context, c call, s *subject) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithCancel(ctx)
+	deadline := measure.Clock() + *patience
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
 	defer cancel()
@@ -73,7 +74,7 @@ func guarded(ctx context.Context, c call, s *subject) error {
 			case <-ctx.Done():
 				return
 			case <-time.After(20 * time.Millisecond):
-				if heapBytes("/memory/classes/heap/objects:bytes") > mostBytes {
+				if heapBytes("/memory/classes/heap/objects:bytes") > mostBytes || measure.Clock() > deadline {
 					cancel()
 				}
 			}
@@ -136,9 +137,11 @@ func BenchmarkShapes(b *testing.B) {
 }
 
 // BenchmarkShapesStopping shows how late each call returns on the shapes at ten times their
-// size: the worst delay after a context that ends 0.01, 0.1 or 1 s into the call. It should
-// be under half a second.
+// size: the worst delay after a context that ends 0.01, 0.1 or 1 s into the call, which should
+// be under half a second, and a miner's delay after a TimeLimit of 2 s, which should be
+// under one.
 func BenchmarkShapesStopping(b *testing.B) {
+	const limit = 2 * time.Second
 	eachShape(b, func(b *testing.B, c call, at func(*testing.B, int) *subject) {
 		b.Helper()
 		if c.takesNoContext {
@@ -146,33 +149,44 @@ func BenchmarkShapesStopping(b *testing.B) {
 		}
 		s := at(b, 10)
 		runtime.GC()
-		var worst time.Duration
+		var cancelled, limited time.Duration
 		for b.Loop() {
 			for _, after := range []time.Duration{10 * time.Millisecond, 100 * time.Millisecond, time.Second} {
-				late, err := lateness(b.Context(), after, func(ctx context.Context) error { return c.do(ctx, s) })
-				worst = max(worst, late)
-				if err != nil && !wasStopped(err) && !errors.Is(err, miner.ErrTooLarge) {
-					b.Fatal(err)
+				cancelled = max(cancelled, cancelAfter(b, after, func(ctx context.Context) error { return c.do(ctx, s) }))
+			}
+			for _, j := range searching(limit) {
+				if j.name == c.name {
+					limited = lateness(b, limit, func() {}, func() error { return guarded(b.Context(), j.call(), s) })
 				}
 			}
 		}
-		b.ReportMetric(worst.Seconds(), "s-late")
+		b.ReportMetric(float64(cancelled.Milliseconds()), "ms-after-cancel")
+		b.ReportMetric(float64(limited.Milliseconds()), "ms-after-TimeLimit")
 	})
 }
 
-// lateness cancels a call after a while, and returns how long it goes on.
-func lateness(ctx context.Context, after time.Duration, do func(context.Context) error) (time.Duration, error) {
-	ctx, cancel := context.WithCancel(ctx)
+// cancelAfter cancels a call after a while, and returns how long it goes on.
+func cancelAfter(b *testing.B, while time.Duration, do func(context.Context) error) time.Duration {
+	b.Helper()
+	ctx, cancel := context.WithCancel(b.Context())
 	defer cancel()
-	cancelled := make(chan time.Duration, 1)
-	timer := time.AfterFunc(after, func() {
-		cancelled <- measure.Clock()
-		cancel()
+	return lateness(b, while, cancel, func() error { return do(ctx) })
+}
+
+// lateness returns how long do goes on after a while, at which it calls then.
+func lateness(b *testing.B, while time.Duration, then func(), do func() error) time.Duration {
+	b.Helper()
+	due := make(chan time.Duration, 1)
+	timer := time.AfterFunc(while, func() {
+		due <- measure.Clock()
+		then()
 	})
-	err := do(ctx)
-	if timer.Stop() {
-		return 0, err
+	if err := do(); err != nil && !wasStopped(err) && !errors.Is(err, miner.ErrTooLarge) {
+		b.Fatal(err)
 	}
-	at := <-cancelled
-	return measure.Clock() - at, err
+	if timer.Stop() {
+		return 0
+	}
+	at := <-due
+	return measure.Clock() - at
 }
