@@ -55,18 +55,40 @@ func (s *state) count(users []int32) {
 		}
 	}
 	for _, u := range long {
-		s.budget.Spend(stepsPerUser * len(t.touched))
-		for _, p := range t.touched {
-			if at, holds := slices.BinarySearch(s.rows[u], p); holds {
-				t.of[p].add(s.covers[u][at] == 0, s.activity[u])
-			}
-		}
+		s.countAmongTouched(u)
 	}
 	for _, u := range users {
 		for i, p := range s.gaps[u] {
 			if t.of[p].held > 0 && (i == 0 || s.gaps[u][i-1] != p) {
 				t.of[p].gaps++
 			}
+		}
+	}
+}
+
+// searchSteps is how many cells a scan reads in the time of one search in a long row.
+const searchSteps = 32
+
+// countAmongTouched adds to the tally what a user holds of the permissions that it has.
+func (s *state) countAmongTouched(u int32) {
+	t := &s.tally
+	row := s.rows[u]
+	steps := min(len(row), searchSteps*len(t.touched))
+	s.budget.Spend(steps)
+	if s.cancel.Stop(steps) {
+		return
+	}
+	if steps == len(row) {
+		for at, p := range row {
+			if t.of[p].held > 0 {
+				t.of[p].add(s.covers[u][at] == 0, s.activity[u])
+			}
+		}
+		return
+	}
+	for _, p := range t.touched {
+		if at, holds := slices.BinarySearch(row, p); holds {
+			t.of[p].add(s.covers[u][at] == 0, s.activity[u])
 		}
 	}
 }

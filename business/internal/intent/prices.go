@@ -29,6 +29,9 @@ const (
 	// start to get roles on sparse data.
 	rolePrice = 3
 
+	// administratorActivity is that of someone who holds twenty times the mean.
+	administratorActivity = 3
+
 	// fewUsers is the size under which no evidence could outweigh the price of a role.
 	// Prices shrink there, so that two people who hold the same two permissions get one.
 	fewUsers = 30

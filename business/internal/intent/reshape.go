@@ -93,10 +93,14 @@ func (s *state) overlaps(roles []*role) [][]*role {
 				shared.add(other)
 			}
 		}
-		for _, other := range sets.Of(shared.touched) {
+		var found []int32
+		for _, other := range shared.touched {
 			if int(other) != i && 2*int(shared.of[other]) >= len(sample) {
-				around[i] = append(around[i], roles[other])
+				found = append(found, other)
 			}
+		}
+		for _, other := range sets.Of(found) {
+			around[i] = append(around[i], roles[other])
 		}
 	}
 	return around

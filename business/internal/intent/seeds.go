@@ -148,13 +148,28 @@ func (s *state) seedPass(e extent, holders [][]int32) {
 			holders[p] = s.unexplained(holders[p], p)
 		}
 		s.budget.Spend(len(holders[p]))
-		if s.wasTried(e, sets.Hash(holders[p])) {
+		start := s.withoutAdministrators(holders[p])
+		if s.wasTried(e, sets.Hash(start)) {
 			continue
 		}
-		if r := s.grow(e, p, holders[p]); r != nil {
+		if r := s.grow(e, p, start); r != nil {
 			s.add(r)
 		}
 	}
+}
+
+// withoutAdministrators leaves out those who hold very much, unless they are nearly all.
+// They are among the holders of most seeds, cost the most to count and tell the least.
+// They join a role once it has its permissions.
+func (s *state) withoutAdministrators(users []int32) []int32 {
+	isAdministrator := func(u int32) bool { return s.activity[u] > administratorActivity }
+	if !slices.ContainsFunc(users, isAdministrator) {
+		return users
+	}
+	if others := slices.DeleteFunc(slices.Clone(users), isAdministrator); len(others) >= 2 {
+		return others
+	}
+	return users
 }
 
 func (s *state) wasTried(e extent, hash uint64) bool {
