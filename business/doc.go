@@ -12,11 +12,12 @@
 // A role has a Rule where attributes explain its members. The people whom the rule gets
 // wrong, such as someone who moved and kept the access, are in its Except and Also. Other
 // roles are ordinary, and with no attributes all are. What nine in ten hold is one
-// birthright role.
+// birthright role. Among fewer than thirty users, any two who hold just the same get a role.
 //
 // Nobody's access changes. A member who lacks a little of a role has a Deny exception
 // for each gap, and a grant that no role explains stays direct. On data with little
-// structure that is most grants: Miner does not make roles up.
+// structure that is most grants: Miner does not make roles up. A superuser, who holds
+// nearly everything, is only in the roles that a rule gives them, and not in every job.
 //
 // The hierarchy is shallow. A role inherits an ordinary one only if all its members are
 // in it, beyond chance, and no new chain has more than three roles. No new role inherits

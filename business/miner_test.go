@@ -130,6 +130,14 @@ func TestSmallOffices(t *testing.T) {
 			staff: []string{"30 a git build", "10 b git build deploy pager", "60 c crm quotes"},
 			want:  []string{": build git (30)", ": crm quotes (60)", ": deploy pager (10)"},
 		},
+		"a department, and not its cost centre": {
+			staff: []string{"10 a centre=41 team=Sales p q", "10 b centre=42 team=Legal x y"},
+			want:  []string{"team=Legal: x y (10)", "team=Sales: p q (10)"},
+		},
+		"a superuser is not in every job": {
+			staff: []string{"100 a p q", "100 b x y", "100 c r s", "1 root p q x y r s a b c d e f g h i j k l m n o t u v w z"},
+			want:  []string{": p q (100)", ": r s (100)", ": x y (100)"},
+		},
 		"no bundles": {
 			staff: []string{"40 a p q", "40 b x y", "40 c p q x y", "40 d z"},
 			want:  []string{": p q (80)", ": x y (80)"},

@@ -55,8 +55,21 @@ func RuleName(rule *miner.Rule) string {
 const (
 	unitWords     = "department dept team division unit faculty ward"
 	jobWords      = "title jobtitle job position role function occupation employment type category status"
-	personEndings = "er or ant ent ist yst ee ive ian ect ern clerk nurse lead head chief admin temp guest coach pilot"
+	personEndings = "er or ant ent ist yst ee ive ian tect ern clerk nurse lead head chief admin temp guest coach pilot"
 )
+
+// Obscurity ranks conditions by how well a manager reads them: 0 for a unit or a kind of
+// person, 1 for other words, and 2 for a code.
+func Obscurity(c miner.Condition) int {
+	_, isPeople := peopleOf(c)
+	switch {
+	case isPeople || isUnit(c):
+		return 0
+	case isWord(c.Value) || isYes(c.Value) || isNo(c.Value):
+		return 1
+	}
+	return 2
+}
 
 func isUnit(c miner.Condition) bool {
 	return isWord(c.Value) && isOneOf(lastWord(attributeWords(c.Attribute)), unitWords)

@@ -44,7 +44,7 @@ func (s *state) placeApproved() {
 	// A newcomer with gaps needs better grounds than a member does.
 	each(s.mayExplain(), func(r *role, _ Approved) {
 		s.admitOutsiders(r, func(st standing) bool {
-			return st.lacksLittle() && st.strays > 2*st.newGaps && 2*st.strays > st.held
+			return s.lacksLittle(st) && st.strays > 2*st.newGaps && 2*st.strays > st.held
 		})
 	})
 }

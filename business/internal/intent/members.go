@@ -43,23 +43,28 @@ func (s *state) standingOf(user int32, permissions []int32, strayPrices []float6
 }
 
 // mostGaps is how many of a role's permissions a member by hand may lack: a third, or
-// two of five, since two gaps are common among thousands of people.
-func mostGaps(permissions int) int { return max(permissions/3, min(2, (permissions-1)/2)) }
+// two of five, since two gaps are common among thousands of people. Where gaps are
+// frequent, it is as many as chance explains, up to half.
+func (p *prices) mostGaps(permissions int) int {
+	byChance := int(mostByChance(p.gapRate * float64(permissions)))
+	return max(permissions/3, min(2, (permissions-1)/2), min(byChance, permissions/2))
+}
 
-func (st standing) lacksLittle() bool { return st.lacked <= mostGaps(st.held+st.lacked) }
+func (p *prices) lacksLittle(st standing) bool { return st.lacked <= p.mostGaps(st.held+st.lacked) }
 
 // followsRule reports whether someone whom a rule selects is a member. The rule speaks
 // for them, so half is enough.
 func (st standing) followsRule() bool { return st.lacked <= st.held }
 
-// holdersOfMost returns the users who may lack little of the permissions.
+// holdersOfMost returns the users who may lack little of the permissions, but for
+// superusers to whom these are a small part.
 func (s *state) holdersOfMost(permissions []int32) []int32 {
 	byHolders := slices.SortedFunc(slices.Values(permissions), func(a, b int32) int {
 		return cmp.Compare(len(s.columns[a]), len(s.columns[b]))
 	})
 	// Whoever lacks k at most holds one of the k+1 rarest. Further columns weed them out,
 	// and are read while that is cheaper than visiting each user.
-	mayLack := mostGaps(len(permissions))
+	mayLack := s.mostGaps(len(permissions))
 	s.votes.clear()
 	read := 0
 	for _, p := range byHolders {
@@ -77,7 +82,7 @@ func (s *state) holdersOfMost(permissions []int32) []int32 {
 	}
 	var users []int32
 	for _, u := range s.votes.touched {
-		if read-int(s.votes.of[u]) <= mayLack {
+		if read-int(s.votes.of[u]) <= mayLack && !s.holdsByTheWay(u, permissions) {
 			users = append(users, u)
 		}
 	}
@@ -103,7 +108,7 @@ func (s *state) chooseMembers(r *role) []int32 {
 		}
 		st := s.standingOf(u, r.permissions, strayPrices)
 		isPlain := st.lacked == 0 && 2*st.strays >= st.held // whatever the prices say
-		if isPlain || st.lacksLittle() && st.saving-float64(st.newGaps)*s.gap > price {
+		if isPlain || s.lacksLittle(st) && st.saving-float64(st.newGaps)*s.gap > price {
 			members = append(members, u)
 		}
 	}

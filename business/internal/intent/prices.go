@@ -5,6 +5,7 @@ import "math"
 // prices are the lengths of the parts of a description, in nats.
 type prices struct {
 	users, permissions int
+	meanRow            float64 // of the permissions that a user holds
 	logFactorial       []float64
 
 	gapRate   float64
@@ -29,9 +30,6 @@ const (
 	// start to get roles on sparse data.
 	rolePrice = 3
 
-	// administratorActivity is that of someone who holds twenty times the mean.
-	administratorActivity = 3
-
 	// fewUsers is the size under which no evidence could outweigh the price of a role.
 	// Prices shrink there, so that two people who hold the same two permissions get one.
 	fewUsers = 30
@@ -52,7 +50,8 @@ func newPrices(rows [][]int32, permissions int) *prices {
 	for _, row := range rows {
 		grants += len(row)
 	}
-	usual := 2 * float64(grants) / float64(len(rows)) // up to twice the mean is ordinary
+	p.meanRow = float64(grants) / float64(len(rows))
+	usual := 2 * p.meanRow // up to twice the mean is ordinary
 	for u, row := range rows {
 		// The discount sets in gradually, and is whole from four times the mean.
 		excess := math.Log(max(1, float64(len(row))/usual))

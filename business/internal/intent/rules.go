@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -38,6 +39,10 @@ const (
 	// it. Without it, a rule would gain a condition just to shed one exception.
 	conditionPrice = 3
 
+	// obscurityPrice decides between conditions that select the same people, such as a
+	// department and its cost centre. It is too low to outweigh one exception.
+	obscurityPrice = 0.3
+
 	// beamWidth rules of each length are extended. One suffices for a clean role, and
 	// more find the parts of a group that is the union of several jobs.
 	beamWidth = 4
@@ -70,7 +75,8 @@ func newRuleFinder(s *state) *ruleFinder {
 		for c := a.From; c < a.To; c++ {
 			f.attributeOf[c] = int32(i)
 			if n := len(s.People.Meeting[c]); n > 1 && n < s.users {
-				f.priceOf[c] = math.Log(float64(1+len(s.People.Attributes)) * float64(a.To-a.From))
+				f.priceOf[c] = math.Log(float64(1+len(s.People.Attributes))*float64(a.To-a.From)) +
+					obscurityPrice*float64(draft.Obscurity(s.People.Conditions[c]))
 			}
 		}
 	}

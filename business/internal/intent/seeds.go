@@ -16,7 +16,9 @@ func (s *state) seedFromConditions() {
 			conditions = append(conditions, int32(c))
 		}
 	}
-	slices.SortStableFunc(conditions, func(a, b int32) int { return len(s.People.Meeting[b]) - len(s.People.Meeting[a]) })
+	slices.SortStableFunc(conditions, func(a, b int32) int {
+		return cmp.Or(len(s.People.Meeting[b])-len(s.People.Meeting[a]), cmp.Compare(s.rules.priceOf[a], s.rules.priceOf[b]))
+	})
 	for _, c := range conditions {
 		if s.budget.Spent() {
 			return
@@ -148,7 +150,7 @@ func (s *state) seedPass(e extent, holders [][]int32) {
 			holders[p] = s.unexplained(holders[p], p)
 		}
 		s.budget.Spend(len(holders[p]))
-		start := s.withoutAdministrators(holders[p])
+		start := s.withoutLargeHolders(holders[p])
 		if s.wasTried(e, sets.Hash(start)) {
 			continue
 		}
@@ -156,20 +158,6 @@ func (s *state) seedPass(e extent, holders [][]int32) {
 			s.add(r)
 		}
 	}
-}
-
-// withoutAdministrators leaves out those who hold very much, unless they are nearly all.
-// They are among the holders of most seeds, cost the most to count and tell the least.
-// They join a role once it has its permissions.
-func (s *state) withoutAdministrators(users []int32) []int32 {
-	isAdministrator := func(u int32) bool { return s.activity[u] > administratorActivity }
-	if !slices.ContainsFunc(users, isAdministrator) {
-		return users
-	}
-	if others := slices.DeleteFunc(slices.Clone(users), isAdministrator); len(others) >= 2 {
-		return others
-	}
-	return users
 }
 
 func (s *state) wasTried(e extent, hash uint64) bool {
