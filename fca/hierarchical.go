@@ -31,9 +31,9 @@ import (
 // It departs from the paper in two ways. Rules 2 and 3 neither make nor count an
 // assignment that another one implies, just as rule 1 treats inheritances. And
 // since the rules alone cannot honour infinite weights, an infinite Hierarchy
-// flattens the pruned roles, while an infinite Role, User or Permission makes
-// every grant direct. If Direct is infinite too, the error is
-// [miner.ErrInfeasible].
+// flattens the pruned roles, as does one so large that no inheritance can pay,
+// while an infinite Role, User or Permission makes every grant direct. If Direct
+// is infinite too, the error is [miner.ErrInfeasible].
 //
 // It returns [miner.ErrTooLarge] where [NewLattice] does: past 100,000 concepts.
 type Hierarchical struct {
@@ -85,7 +85,7 @@ func pruneLattice(run *search.Run, m *reduced.Matrix, prices cost.Weights, maxCo
 	if err != nil {
 		return nil, err
 	}
-	flat := math.IsInf(prices.Hierarchy, 1)
+	flat := prices.RulesOutHierarchy(len(m.PermissionNames))
 	if flat {
 		prices.Hierarchy = prices.Permission // what flattening turns it into, at the least
 	}

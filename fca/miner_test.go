@@ -95,3 +95,25 @@ func TestMinerBeatsPlantedRoles(t *testing.T) {
 		t.Errorf("WSC %v, but the planted roles have %v", got, planted)
 	}
 }
+
+func TestALargeWeightDoesNotEraseTheOthers(t *testing.T) {
+	data, err := minertest.Company{Seed: 1, Users: 150}.Generate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, weights := range []func(large float64) metrics.Weights{
+		func(large float64) metrics.Weights { return metrics.Weights{Direct: large} },
+		func(large float64) metrics.Weights { return metrics.Weights{Hierarchy: large} },
+	} {
+		results := func(w metrics.Weights) (searched, pruned float64) {
+			searched = metrics.WSC(verifiedConfig(t, fca.Miner{Weights: w, Effort: 0.02}, data.UPA), w)
+			return searched, metrics.WSC(verifiedConfig(t, fca.Hierarchical{Weights: w}, data.UPA), w)
+		}
+		searched, pruned := results(weights(math.Inf(1)))
+		for _, large := range []float64{1e8, 1e300} {
+			if a, b := results(weights(large)); a > 1.005*searched || b > pruned {
+				t.Errorf("%+v: WSC %v and %v, but %v and %v at infinity", weights(large), a, b, searched, pruned)
+			}
+		}
+	}
+}

@@ -14,7 +14,8 @@
 //
 // An [Explainer] says why a user holds a permission or lacks it. [Summarize]
 // gives each role's members, the grants that it explains and the current role
-// that is most like it.
+// that is most like it. [ReadDecisions] reads what reviewers decided in the
+// report, for the next round of mining.
 //
 // In all text, a name with spaces, punctuation or invisible characters is
 // quoted as in Go, so that it cannot pass for a part of the sentence. For one

@@ -13,7 +13,7 @@ const (
 	// accepted one time in nine. A hotter start melts what the start got right.
 	hottest = 0.45
 
-	// dearestMean bounds that mean, so that one very large weight does not melt the
+	// dearestMean, in least prices, bounds that mean, so that one large weight does not melt the
 	// structure that the other weights decide.
 	dearestMean = 30
 
@@ -41,8 +41,8 @@ type schedule struct {
 func (m *model) schedule(run *search.Run, steps, task int, stage string) schedule {
 	return schedule{
 		steps: max(1, steps),
-		hot:   hottest * min(m.Mean, dearestMean),
-		cold:  coldest,
+		hot:   hottest * min(m.Mean, dearestMean*m.Least),
+		cold:  coldest * m.Least,
 		rng:   run.Rand(search.WSCSchedules.Task(task)),
 		stage: stage,
 	}

@@ -54,7 +54,9 @@ func newModel(run *search.Run, p Problem) (*model, error) {
 		given:      p.Given,
 		taken:      p.Taken,
 	}
-	if isForbidden(p.Prices.Hierarchy) {
+	// A current or a kept role may have to keep its juniors, at any finite price.
+	isFresh := p.Current == nil && len(p.Limits.Keep) == 0
+	if isForbidden(p.Prices.Hierarchy) || isFresh && p.Prices.RulesOutHierarchy(len(p.Matrix.PermissionNames)) {
 		m.topLevel = 1
 	}
 	var err error

@@ -52,3 +52,11 @@ func Of(price float64, n int) float64 {
 	}
 	return price * float64(n)
 }
+
+// RulesOutHierarchy reports whether resolved weights make an inheritance so dear that it
+// never pays among so many permissions, and is as good as forbidden.
+func (w Weights) RulesOutHierarchy(permissions int) bool {
+	const leastRatio = 1000 // under it, a weight is taken to be meant as a price
+	others := max(w.Role, w.User, w.Permission)
+	return math.IsInf(w.Hierarchy, 1) || w.Hierarchy > others*float64(max(leastRatio, permissions))
+}

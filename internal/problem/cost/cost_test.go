@@ -36,7 +36,8 @@ func TestScaleKeepsRatios(t *testing.T) {
 func TestAHugeWeightLeavesTheOthersAsTheyAre(t *testing.T) {
 	for _, huge := range []float64{1e12, 1e20, math.MaxFloat64} {
 		p := Scale(Weights{Role: 2, User: 4, Permission: 2, Direct: huge, Condition: 60}, 1, 100)
-		if p.Role != 1 || p.User != 2 || p.Condition != 30 || p.Change != 0.5 || p.Direct < 1e8 || p.Direct > 1.001*widestRatio {
+		if p.Role != 1 || p.User != 2 || p.Condition != 30 || p.Change != 0.5 || p.Mean != 8.5 ||
+			p.Direct < 1e8 || p.Direct > 1.001*widestRatio {
 			t.Errorf("beside %v: got %+v", huge, p)
 		}
 	}

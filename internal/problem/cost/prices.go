@@ -19,7 +19,10 @@ type Prices struct {
 	Change float64 // for each element added to or removed from the current roles
 
 	Forbidden float64 // the price of an element whose weight is infinite, and the most of any
-	Mean      float64 // of the ordinary prices: those that are neither free nor forbidden
+
+	// The least and the mean of the typical prices: those that are neither free nor
+	// forbidden, nor far from the median. They set the temperatures of a search.
+	Least, Mean float64
 }
 
 const (
@@ -54,8 +57,10 @@ func Scale(w Weights, change float64, grants int) Prices {
 	scale := newScale(ordinary)
 	dearest := scale.of(slices.Max(ordinary))
 	p.Change = min(scale.of(change), dearestChange*dearest)
-	for _, price := range ordinary {
-		p.Mean += scale.of(price) / float64(len(ordinary))
+	typical := scale.typical()
+	p.Least = typical[0]
+	for _, price := range typical {
+		p.Mean += price / float64(len(typical))
 	}
 	const elementsPerGrant = 4 // at most a role, a member, a permission and an inheritance
 	p.Forbidden = (dearestChange + elementsPerGrant*float64(grants)) * (dearest + p.Change)
@@ -100,6 +105,16 @@ func newScale(ordinary []float64) scale {
 		s.prices = append(s.prices, price)
 	}
 	return s
+}
+
+// typical returns the prices near the median, ascending. A far larger one would melt all
+// that the others decide, and a far smaller one freeze it.
+func (s scale) typical() []float64 {
+	const near = 100 // times
+	median := s.prices[(len(s.prices)-1)/2]
+	return slices.DeleteFunc(slices.Clone(s.prices), func(price float64) bool {
+		return price > near*median || median > near*price
+	})
 }
 
 // of returns the price of any weight, by its ratio to the ordinary one that is nearest.
