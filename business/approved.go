@@ -35,14 +35,13 @@ func approvedRoles(ctx context.Context, inForce *miner.Config, l miner.Limits) (
 		switch {
 		case !isInForce:
 			source = "TopDown.Current with Limits.Keep"
-			all.Roles = append(all.Roles, miner.Role{
-				Name: kept.Name, ID: kept.ID, Labels: kept.Labels, Permissions: kept.Permissions, Inherits: kept.Inherits,
-			})
+			all.Roles = append(all.Roles, miner.Role{Name: kept.Name, Permissions: kept.Permissions, Inherits: kept.Inherits})
 		case !sameNames(kept.Permissions, all.Roles[r].Permissions) || !sameNames(kept.Inherits, all.Roles[r].Inherits):
 			return nil, fmt.Errorf("%w: role %q must stay as it is in both Limits.Keep and TopDown.Current, which differ",
 				miner.ErrInfeasible, kept.Name)
 		}
 	}
+	identifyKept(all.Roles, l.Keep)
 	approved, err := current.Resolve(all)
 	if err != nil {
 		return nil, err
@@ -53,6 +52,27 @@ func approvedRoles(ctx context.Context, inForce *miner.Config, l miner.Limits) (
 	}
 	l.Keep = all.Roles
 	return approved, limits.CheckRoles(ctx, definitions, l, source)
+}
+
+// identifyKept gives the kept roles the IDs and Labels that Limits.Keep has for them. A
+// role in force that has such an ID too loses it, as under every miner.
+func identifyKept(roles, keep []miner.Role) {
+	byName := map[string]miner.Role{}
+	taken := map[string]bool{}
+	for _, kept := range keep {
+		byName[kept.Name] = kept
+		taken[kept.ID] = true
+	}
+	for r := range roles {
+		role := &roles[r]
+		kept := byName[role.Name]
+		if kept.ID != "" || taken[role.ID] {
+			role.ID = kept.ID
+		}
+		if kept.Labels != nil {
+			role.Labels = kept.Labels
+		}
+	}
 }
 
 func sameNames(a, b []string) bool {

@@ -27,12 +27,16 @@ func (j *job) config(ctx context.Context, found []intent.Role) (*miner.Config, e
 			roles[r].Rows = found[r].GapFree
 		}
 	}
+	idle := sets.Names(j.Matrix.Idle, j.Matrix.UserNames)
+	for _, role := range roles {
+		idle = append(idle, role.Idle...)
+	}
 	for r := range roles {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		if role := &roles[r]; role.Rule != nil {
-			role.Rule = j.withExceptions(role)
+			role.Rule = j.withExceptions(role, idle)
 		}
 	}
 	return draft.Config(ctx, j.Matrix, &forNames, roles)
@@ -82,14 +86,15 @@ func (j *job) withoutIgnored() matrix.Attributes {
 	return kept
 }
 
-// withExceptions returns the role's rule with the people whom it gets wrong.
-func (j *job) withExceptions(role *draft.Role) *miner.Rule {
+// withExceptions returns the role's rule with the people whom it gets wrong. idle lists
+// those who hold nothing, and whom the matrix or the result names.
+func (j *job) withExceptions(role *draft.Role, idle []string) *miner.Rule {
 	was := role.Rule
 	rule := &miner.Rule{All: was.All}
 	isMember := func(user string) bool {
 		return sets.Has(role.Rows, sets.Place(j.rowNames, user)) || slices.Contains(role.Idle, user)
 	}
-	if j.People == nil && len(was.All) > 0 { // without attributes, only what is on record is known
+	if len(j.td.UserAttributes) == 0 && len(was.All) > 0 { // without attributes, only what is on record is known
 		rule.Except = slices.DeleteFunc(slices.Clone(was.Except), isMember)
 		rule.Also = slices.DeleteFunc(slices.Clone(was.Also), func(user string) bool { return !isMember(user) })
 		return tidied(rule)
@@ -98,8 +103,8 @@ func (j *job) withExceptions(role *draft.Role) *miner.Rule {
 	rule.Except = sets.Names(sets.Minus(nil, selected, role.Rows), j.rowNames)
 	rule.Also = sets.Names(sets.Minus(nil, role.Rows, selected), j.rowNames)
 	selects := func(user string) bool { return rule.Selects(j.td.UserAttributes[user]) }
-	for _, u := range j.Matrix.Idle {
-		if user := j.Matrix.UserNames[u]; selects(user) && !isMember(user) {
+	for _, user := range idle {
+		if selects(user) && !isMember(user) {
 			rule.Except = append(rule.Except, user)
 		}
 	}

@@ -131,11 +131,8 @@ func (s subject) seeds() []uint64 {
 	for i := range seeds {
 		seeds[i] = uint64(i)
 	}
-	return slices.DeleteFunc(seeds, func(seed uint64) bool { return slices.Contains(knownFaults[s.name], seed) })
+	return seeds
 }
-
-// knownFaults are jobs that a miner does not pass yet. -job still runs them.
-var knownFaults = map[string][]uint64{"business.Miner": {72, 181, 209, 359, 389, 512}}
 
 func (s subject) check(ctx context.Context, j *job) error {
 	if !s.remines && !s.approves {
