@@ -49,7 +49,7 @@ func TestOnlyWhatRanWellIsReplaced(t *testing.T) {
 		writeFile(t, filepath.Join("shop", "bench_test.go"), fmt.Sprintf(benchmarks, figure, ending))
 		j.log = io.Discard
 		jobErr := j.do(t.Context(), io.Discard)
-		page, err := os.ReadFile(filepath.Join("docs", "benchmarks.md"))
+		page, err := os.ReadFile(filepath.Join("docs", "benchmarks", "shop.md"))
 		if err != nil {
 			t.Fatal(jobErr, err)
 		}
@@ -60,7 +60,12 @@ func TestOnlyWhatRanWellIsReplaced(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantAll(t, page, "## shop: Fewest Roles\n\nThis counts Roles on a small set.\n", "| small-2 | ", "| 1,234 |", "[HTML Report](#shop-html-report)")
+	wantAll(t, page, "## Fewest Roles\n\nThis counts Roles on a small set.\n", "| small-2 | ", "| 1,234 |")
+	contents, err := os.ReadFile(filepath.Join("docs", "benchmarks", contentsFile))
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantAll(t, string(contents), "[HTML Report](shop.md#html-report)")
 
 	if page, err = regenerate(job{only: "Roles"}, 77, "b.Fail()"); err != nil {
 		t.Fatal(err)

@@ -11,7 +11,7 @@ import (
 // after each come rows named set/baseline/miner/effort=N, by rising effort.
 const (
 	comparisonID = "internal/bench/baseline.BenchmarkComparison"
-	plotFile     = "benchmarks.svg"
+	plotFile     = "baseline.svg"
 )
 
 // A contest is one baseline against one of our miners on one data set.

@@ -26,7 +26,7 @@ type benchmark struct {
 func (b benchmark) id() string { return b.pkg + "." + b.name }
 
 // leadingPackages come first on the page, and the rest in alphabetical order.
-var leadingPackages = []string{"fca", "internal/bench/baseline", "internal/bench/scale"}
+var leadingPackages = []string{"business", "maintain", "parametric", "fca", "internal/bench/baseline", "internal/bench/scale"}
 
 func rank(pkg string) int {
 	if i := slices.Index(leadingPackages, pkg); i >= 0 {

@@ -1,4 +1,4 @@
-// Benchdoc regenerates docs/benchmarks.md from the module's Go benchmarks.
+// Benchdoc regenerates the tables in docs/benchmarks from the module's Go benchmarks.
 //
 //	go run ./internal/bench/benchdoc              # all of them
 //	go run ./internal/bench/benchdoc -run '^rmp'  # some; the other sections stay
@@ -6,7 +6,7 @@
 //
 // Each benchmark runs once, alone, in a process of its own, so use an idle
 // machine and set ROLEMINE_DATA. Its doc comment becomes the text of a section,
-// each sub-benchmark a row, and each metric a column. The page is written after
+// each sub-benchmark a row, and each metric a column. The pages are written after
 // every benchmark, so an interrupted run keeps what it has measured. One that
 // fails or is skipped keeps its old section, and makes the exit status 1.
 package main
@@ -26,7 +26,7 @@ import (
 
 func main() {
 	job := job{log: os.Stderr}
-	flag.StringVar(&job.page, "o", "", "write the page to `file` (default docs/benchmarks.md in the module)")
+	flag.StringVar(&job.folder, "o", "", "write the pages to `folder` (default docs/benchmarks in the module)")
 	flag.StringVar(&job.only, "run", "", "run only the benchmarks whose name, such as rmp.BenchmarkFewestRoles, matches `regexp`")
 	flag.StringVar(&job.skip, "skip", "", "leave out those whose name matches `regexp`")
 	flag.BoolVar(&job.list, "list", false, "print the names and run nothing")
@@ -46,9 +46,9 @@ func main() {
 
 // A job is one run of the command, on the module around the working directory.
 type job struct {
-	page, only, skip string
-	list             bool
-	log              io.Writer
+	folder, only, skip string
+	list               bool
+	log                io.Writer
 }
 
 func (j job) do(ctx context.Context, stdout io.Writer) error {
@@ -66,10 +66,10 @@ func (j job) do(ctx context.Context, stdout io.Writer) error {
 		}
 		return nil
 	}
-	if j.page == "" {
-		j.page = filepath.Join(root, "docs", "benchmarks.md")
+	if j.folder == "" {
+		j.folder = filepath.Join(root, "docs", "benchmarks")
 	}
-	p, err := readPage(j.page)
+	p, err := readPages(j.folder)
 	if err != nil {
 		return err
 	}

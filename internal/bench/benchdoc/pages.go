@@ -6,18 +6,19 @@ import (
 	"go/doc/comment"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
 )
 
-const introduction = "# Benchmarks\n\n" +
-	"`go run ./internal/bench/benchdoc` writes this page from the Go benchmarks and their doc comments, so edit those.\n" +
-	"It needs an idle machine, and `ROLEMINE_DATA` set to the folder of public data sets. `-run REGEXP` measures\n" +
-	"some sections again and keeps the rest.\n\n" +
-	"Each figure comes from one run, so times vary by some percent. Quality figures repeat exactly, except under a\n" +
-	"time limit. Peak memory is the most that the process had resident, the input included.\n\n"
+const introduction = "# Benchmark tables\n\n" +
+	"[Benchmarks](../benchmarks.md) has the headline results and the method. `go run ./internal/bench/benchdoc` writes\n" +
+	"these pages from the Go benchmarks and their doc comments, so edit those.\n\n"
+
+// contentsFile lists the sections of all the other files.
+const contentsFile = "README.md"
 
 // Each section follows a line of markerStart, the benchmark's id, a space, the
 // machine and markerEnd. That is how a later run finds it again.
@@ -26,55 +27,71 @@ const (
 	markerEnd   = " -->\n"
 )
 
-// A page is the document, cut into sections that can be replaced one by one.
-type page struct {
-	path     string
+// pages are the files of a folder, one for each package, cut into sections that can be
+// replaced one by one.
+type pages struct {
+	folder   string
+	files    []string           // that have sections
 	sections map[string]section // by the benchmark's id
 }
 
 type section struct{ machine, text string }
 
-// readPage returns the page at path, or an empty one if there is none yet.
-func readPage(path string) (*page, error) {
-	content, err := os.ReadFile(path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+// readPages makes the folder if there is none yet.
+func readPages(folder string) (*pages, error) {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
-	p := &page{path: path, sections: map[string]section{}}
-	for _, part := range strings.Split(strings.ReplaceAll(string(content), "\r\n", "\n"), markerStart)[1:] {
-		marker, text, _ := strings.Cut(part, markerEnd)
-		id, machine, _ := strings.Cut(marker, " ")
-		p.sections[id] = section{machine, text}
+	files, err := fs.Glob(os.DirFS(folder), "*.md")
+	if err != nil {
+		return nil, err
 	}
-	return p, os.MkdirAll(filepath.Dir(path), 0o777)
+	p := &pages{folder: folder, sections: map[string]section{}}
+	for _, file := range files {
+		content, err := os.ReadFile(filepath.Join(folder, file))
+		if err != nil {
+			return nil, err
+		}
+		parts := strings.Split(strings.ReplaceAll(string(content), "\r\n", "\n"), markerStart)[1:]
+		for _, part := range parts {
+			marker, text, _ := strings.Cut(part, markerEnd)
+			id, machine, _ := strings.Cut(marker, " ")
+			p.sections[id] = section{machine, text}
+		}
+		if len(parts) > 0 {
+			p.files = append(p.files, file)
+		}
+	}
+	return p, nil
 }
 
 // set replaces the section of b.
-func (p *page) set(b benchmark, m *measurement) error {
+func (p *pages) set(b benchmark, m *measurement) error {
 	figures := m.table()
 	if b.id() == comparisonID {
 		contests, err := contestsOf(m)
 		if err != nil {
 			return err
 		}
-		if err := os.WriteFile(filepath.Join(filepath.Dir(p.path), plotFile), []byte(plot(contests)), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(p.folder, plotFile), []byte(plot(contests)), 0o666); err != nil {
 			return err
 		}
 		figures = comparison(contests)
 	}
-	p.sections[b.id()] = section{m.machine, fmt.Sprintf("## %s\n\n%s\n%s\nCommand: `go test ./%s -run '^$' -bench '^%s$' -benchtime 1x -timeout 0`\n",
-		b.title(), b.prose(), figures, b.pkg, b.name)}
+	command := fmt.Sprintf("go test ./%s -run '^$' -bench '^%s$' -benchtime 1x -timeout 0", b.pkg, b.name)
+	text := fmt.Sprintf("## %s\n\n%s\n%s\nCommand: `%s`\n", b.subject(), b.prose(), figures, command)
+	p.sections[b.id()] = section{m.machine, text}
 	return nil
 }
 
 // write saves the sections of the given benchmarks, in order. Those of
 // benchmarks that no longer exist are dropped.
-func (p *page) write(all []benchmark) error {
+func (p *pages) write(all []benchmark) error {
 	var (
-		machines       []string
-		contents, body strings.Builder
-		lastPackage    string
+		machines []string
+		contents strings.Builder
 	)
+	texts := map[string]string{} // by file
 	for _, b := range all {
 		s, ok := p.sections[b.id()]
 		if !ok {
@@ -83,20 +100,31 @@ func (p *page) write(all []benchmark) error {
 		if !slices.Contains(machines, s.machine) {
 			machines = append(machines, s.machine)
 		}
-		if b.pkg == lastPackage {
-			contents.WriteString(", ")
-		} else {
+		file := b.topic() + ".md"
+		if texts[file] == "" {
+			texts[file] = "# Benchmarks: " + b.topic() + "\n"
 			fmt.Fprintf(&contents, "\n- %s: ", b.topic())
+		} else {
+			contents.WriteString(", ")
 		}
-		fmt.Fprintf(&contents, "[%s](#%s)", b.subject(), anchor(b.title()))
-		lastPackage = b.pkg
-		body.WriteString(markerStart + b.id() + " " + s.machine + markerEnd + s.text)
+		fmt.Fprintf(&contents, "[%s](%s#%s)", b.subject(), file, anchor(b.subject()))
+		texts[file] += markerStart + b.id() + " " + s.machine + markerEnd + s.text
 	}
-	text := introduction + "Measured on: " + strings.Join(machines, "; ") + ".\n" + contents.String() + "\n" + body.String()
-	return os.WriteFile(p.path, []byte(text), 0o666)
+	texts[contentsFile] = introduction + "Measured on: " + strings.Join(machines, "; ") + ".\n" + contents.String() + "\n"
+	var failures []error
+	for _, file := range p.files {
+		if texts[file] == "" {
+			failures = append(failures, os.Remove(filepath.Join(p.folder, file)))
+		}
+	}
+	p.files = nil
+	for file, text := range texts {
+		failures = append(failures, os.WriteFile(filepath.Join(p.folder, file), []byte(text), 0o666))
+	}
+	return errors.Join(failures...)
 }
 
-func (b benchmark) topic() string { return strings.TrimPrefix(b.pkg, "internal/") }
+func (b benchmark) topic() string { return path.Base(b.pkg) }
 
 // subject puts spaces in the name: BenchmarkFewestRoles gives "Fewest Roles".
 func (b benchmark) subject() string {
@@ -111,8 +139,6 @@ func (b benchmark) subject() string {
 	}
 	return words.String()
 }
-
-func (b benchmark) title() string { return b.topic() + ": " + b.subject() }
 
 // anchor returns the fragment that GitHub gives to a heading.
 func anchor(heading string) string {
