@@ -1,0 +1,92 @@
+package parametric
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric/internal/pattern"
+)
+
+// madeUpName says who may do what, as in "Nurses, ward {ward}: write record".
+func (t Template) madeUpName() string {
+	var who []string
+	if len(t.Who) > 0 {
+		who = append(who, pattern.Literal(draft.RuleName(&miner.Rule{All: t.Who})))
+	}
+	for _, p := range t.Parameters {
+		label := p.Attribute
+		if label == "" {
+			label = p.Name
+		}
+		// A code is put after its attribute, which is worded as in the name of any rule.
+		const code = "0"
+		worded := draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: label, Value: code}}})
+		worded = pattern.Literal(strings.TrimSuffix(worded, code))
+		switch {
+		case label == unnamed:
+			worded = ""
+		case len(who) > 0 && !strings.HasSuffix(worded, "="):
+			worded = strings.ToLower(worded)
+		}
+		who = append(who, worded+pattern.Placeholder(p.Name))
+	}
+	name := strings.Join(who, ", ")
+	if what := t.summary(); what != "" {
+		name += ": " + pattern.Literal(what)
+	}
+	return name
+}
+
+// summary names the things that the patterns are about, as in "grade/read gradebook".
+func (t Template) summary() string {
+	var (
+		places []string // an attribute, or a field counted from the end of the name
+		texts  = map[string][]string{}
+	)
+	add := func(place, text string) {
+		isLabel := slices.ContainsFunc(t.Parameters, func(p Parameter) bool { return strings.EqualFold(p.Name, text) })
+		if isLabel || text == "" || slices.Contains(texts[place], text) {
+			return
+		}
+		if texts[place] == nil {
+			places = append(places, place)
+		}
+		texts[place] = append(texts[place], text)
+	}
+	const mostPatterns = 50 // a name has room for far fewer
+	for _, p := range t.Permissions[:min(len(t.Permissions), mostPatterns)] {
+		for i, field := range slices.Backward(strings.FieldsFunc(p.Name, pattern.EndsField)) {
+			place := "\x00thing"
+			if i > 0 && strings.HasSuffix(p.Name, field) {
+				place = "\x00action"
+			}
+			add(place, strings.Join(pattern.Words(field), " "))
+		}
+		for _, c := range p.Attributes {
+			if value, isText := pattern.Fill(c.Value, nil); isText {
+				add(c.Attribute, wordValue(c.Attribute, value))
+			}
+		}
+	}
+	const mostPlaces, mostTexts = 3, 3 // more would not fit on a line
+	var parts []string
+	for _, place := range places[:min(len(places), mostPlaces)] {
+		part := strings.Join(texts[place][:min(len(texts[place]), mostTexts)], "/")
+		if len(texts[place]) > mostTexts {
+			part += "/…"
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, " ")
+}
+
+// wordValue returns the value, or for one that means nothing alone "not secret" or "level 3".
+func wordValue(attribute, value string) string {
+	isNumber := strings.Trim(value, "0123456789") == ""
+	if isNumber || slices.Contains([]string{"true", "false", "yes", "no"}, strings.ToLower(value)) {
+		return strings.ToLower(draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: attribute, Value: value}}}))
+	}
+	return value
+}
