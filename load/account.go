@@ -1,8 +1,10 @@
 package load
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -24,6 +26,7 @@ const (
 	levelColumn              // "read" or "owner"
 	scopeColumn              // "Mailbox": what a permission is of
 	unitColumn               // "Project": what a permission is of, or where a person works
+	twinColumn               // "Project name" beside "Project key"
 	tenantColumn             // "MANDT": it may tell permissions apart, or be filtered away
 )
 
@@ -49,6 +52,8 @@ func (l *long) account() error {
 				"or only describe the %s: add it to Options.FurtherColumns or to Options.IgnoreColumns",
 				l.object.noun, quote(l.label(l.main)), l.subject.noun)
 		case !l.isPiece(c, s):
+		case slices.ContainsFunc(scopes, func(other int) bool { return l.isOtherName(other, c) }):
+			suggestions[c] = twinColumn
 		case s == levelColumn:
 			levels = append(levels, c)
 		default:
@@ -57,13 +62,29 @@ func (l *long) account() error {
 	}
 	l.addPieces(l.input, scopes, levels)
 	for _, c := range l.free() {
+		if err := l.checkNamesakes(c); err != nil {
+			return err
+		}
 		if suggestions[c] == harmless {
 			l.parts[c] = detailPart
-		} else {
-			l.audit.watch(c, l.demandOn(c, suggestions[c]))
+			l.noteStateInRemark(c)
+			continue
 		}
+		w := l.audit.watch(c, l.demandOn(c, suggestions[c]))
+		w.rival = w.rival || suggestions[c] == twinColumn
 	}
 	return nil
+}
+
+// noteStateInRemark warns of a comment that is just a word such as "revoked".
+func (l *long) noteStateInRemark(c int) {
+	for _, row := range l.sample {
+		if !l.isLog && states[key(row.Cell(c))] >= withdrawn {
+			l.warn(row.Line, "HeldColumn", "column %s says %s, but it is not read, so the row counts",
+				quote(l.label(c)), quote(row.Cell(c)))
+			return
+		}
+	}
 }
 
 func (l *long) suggest(c int) suggestion {
@@ -75,6 +96,10 @@ func (l *long) suggest(c int) suggestion {
 		return furtherColumn
 	case l.isRoute(c):
 		return harmless
+	case l.object.words.has(header) && l.isOtherName(l.main, c):
+		return unknownColumn
+	case l.isTenantAccount(c):
+		return scopeColumn
 	case l.isLog && actionWords.has(header):
 		return harmless // what was done with the permission
 	case l.isRival(c):
@@ -87,6 +112,10 @@ func (l *long) suggest(c int) suggestion {
 		return tenantColumn
 	case valueWords.has(header), attributeWords.has(header) && l.hasAttributes():
 		return levelColumn
+	case l.numbersRows(c):
+		return harmless
+	case l.isScope(c) && !l.isBare() && l.describesSubjects(c):
+		return unitColumn // as a person's computer does
 	case l.isScope(c):
 		return scopeColumn
 	case unitWords.has(header):
@@ -101,14 +130,51 @@ func (l *long) suggest(c int) suggestion {
 	return unknownColumn
 }
 
+// numbersRows reports whether a column such as "ID" has another number in each row.
+func (l *long) numbersRows(c int) bool {
+	header := key(l.header.Cell(c))
+	return (header == "id" || header == "item") && !l.isBare() && l.only(c, isDigits) && l.distinct(c) == len(l.sample)
+}
+
+// describesSubjects is isShownBySubject, but also trusts a column that has one value
+// for each of many subjects. Where permissions are of something, someone has two.
+func (l *long) describesSubjects(c int) bool {
+	const many = 8
+	return l.isShownBySubject(c) || l.distinct(l.subjectColumn) >= many && l.determines(l.subjectColumn, c)
+}
+
 // isEventLog reports whether rows that agree in subject and object are to be expected.
 func (l *long) isEventLog() bool { return l.kind != ofState && l.count < 0 }
 
 // isBare reports whether the names so far are only words such as "read", which
 // must be of something.
 func (l *long) isBare() bool {
-	return len(l.pieces) == 1 && l.only(l.main, isLevels)
+	varies := func(c int) bool { return c != l.main && !l.determines(-1, c) }
+	filled, levels := l.tally(l.main, isLevels)
+	// No list has every such word, so two in three will do.
+	return filled > 0 && 3*levels >= 2*filled && !slices.ContainsFunc(l.pieces, varies)
 }
+
+// isOtherName reports whether two columns are like "Project key" and "Project name".
+func (l *long) isOtherName(a, b int) bool {
+	first := func(c int) string {
+		word, _, _ := strings.Cut(spaced(l.header.Cell(c)), " ")
+		return word
+	}
+	stem := func(c int) string {
+		header := key(l.header.Cell(c))
+		return cmp.Or(l.object.words[header].stem, moreScopeWords[header].stem, unitWords[header].stem, first(c))
+	}
+	return stem(a) == stem(b) && l.areTwins(a, b)
+}
+
+// isTenantAccount reports whether a column such as "Account" is one that users
+// have rights in, as in AWS, and not one that they own.
+func (l *long) isTenantAccount(c int) bool {
+	return l.isAccount(c) && !l.determines(l.subjectColumn, c) && !l.determines(c, l.subjectColumn)
+}
+
+func (l *long) isAccount(c int) bool { return userWords[key(l.header.Cell(c))].stem == "account" }
 
 // hasAttributes reports whether the table is like SailPoint's: an application, an
 // attribute of its accounts, and a value of that.
@@ -140,7 +206,11 @@ func (l *long) isRival(c int) bool {
 	if w := l.word(l.object.words, c); w.plural && w.tier <= roleTier && l.some(c, isFilled) {
 		return !l.only(c, l.isMark) && !l.only(c, isNumber)
 	}
-	if isKnown(l.header.Cell(c)) || l.isHarmless(c) || l.determines(l.main, c) && l.determines(c, l.main) {
+	if w, _, ok := l.object.words.near(l.header.Cell(c)); ok && w.plural && w.tier <= roleTier && l.some(c, isFilled) &&
+		!l.only(c, l.isMark) && !l.only(c, isNumber) && !l.isHarmless(c) {
+		return !rightWords.has(l.header.Cell(l.main)) || rightWords.has(w.stem) // else it is how they are held
+	}
+	if isKnown(l.header.Cell(c)) || l.isHarmless(c) || l.areTwins(l.main, c) {
 		return false
 	}
 	names := map[string]bool{}
@@ -169,6 +239,8 @@ func (in *input) isHarmless(c int) bool {
 	switch {
 	case header == "#", totalWords.has(header), countWords.has(header), in.showsDates(c):
 		return true
+	case header == "" && in.only(c, isDigits): // the index that pandas and R write
+		return true
 	case key(header) == "type", unitWords.has(header):
 		return false
 	}
@@ -181,7 +253,22 @@ func (l *long) isAlias(c int) bool {
 	if !l.subject.words.has(l.header.Cell(c)) || !l.determines(l.subjectColumn, c) {
 		return false
 	}
+	if l.isAccount(c) { // an account of one's own is named after one
+		return all(l.sample, func(row table.Row) bool { return resemble(row.Cell(c), row.Cell(l.subjectColumn)) })
+	}
 	return key(l.header.Cell(c)) != "name" || c == 0 || !l.only(c-1, objectKinds.has)
+}
+
+// resemble reports whether two names have three letters or digits in a row in common.
+func resemble(a, b string) bool {
+	const run = 3
+	a, b = key(a), key(b)
+	for i := range len(a) - run + 1 {
+		if strings.Contains(b, a[i:i+run]) {
+			return true
+		}
+	}
+	return strings.Contains(a, b) || strings.Contains(b, a)
 }
 
 // isShownBySubject reports whether the sample shows a column to describe the
@@ -209,11 +296,32 @@ func (l *long) isPiece(c int, s suggestion) bool {
 	case scopeColumn:
 		return varies && (l.isBare() || !l.namesDetermine(c))
 	case unitColumn:
-		return l.isBare() && !bySubject
+		return !bySubject && (l.isBare() || l.variesWithinSubjects(c) && !l.namesDetermine(c))
+	case tenantColumn:
+		return tenantWords[key(l.header.Cell(c))].tier > sureTier && !bySubject && !l.namesDetermine(c)
 	case levelColumn:
 		return l.hasAttributes() || varies && (!bySubject || l.heads(c, levelHeader) && !l.isShownBySubject(c))
 	}
 	return false
+}
+
+// variesWithinSubjects reports whether at least half the subjects with several
+// rows have several values in a column. A few would only have changed their place.
+func (l *long) variesWithinSubjects(c int) bool {
+	firsts, repeated, varying := map[string]string{}, map[string]bool{}, map[string]bool{}
+	for _, row := range l.sample {
+		subject := row.Cell(l.subjectColumn)
+		first, seen := firsts[subject]
+		if !seen {
+			firsts[subject] = row.Cell(c)
+			continue
+		}
+		repeated[subject] = true
+		if first != row.Cell(c) {
+			varying[subject] = true
+		}
+	}
+	return len(varying) > 0 && 2*len(varying) >= len(repeated)
 }
 
 // namesDetermine reports whether each name so far has one value in a column.
@@ -226,8 +334,12 @@ func (l *long) demandOn(c int, s suggestion) demand {
 	switch {
 	case s == flagColumn:
 		return unexplainable
+	case s == twinColumn:
+		return followsObject
 	case s == tenantColumn, s == scopeColumn, s == levelColumn && l.heads(c, levelHeader) && !l.isShownBySubject(c):
 		return followsObject
+	case l.isAccount(c) && l.determines(c, l.subjectColumn) && !l.determines(l.subjectColumn, c):
+		return followsPair // one of the accounts of a person
 	case l.isBare() && l.mayBeScope(c):
 		return followsObject
 	case l.isEventLog(), l.isSerial(c):
@@ -240,7 +352,8 @@ func (l *long) demandOn(c int, s suggestion) demand {
 
 // mayBeScope reports whether a column could name what bare permissions are of.
 func (l *long) mayBeScope(c int) bool {
-	describesSubject := l.isShownBySubject(c) || detailWords.has(l.header.Cell(c)) && l.determines(l.subjectColumn, c)
+	isAboutPerson := detailWords.has(l.header.Cell(c)) || l.heads(c, nameHeader)
+	describesSubject := l.describesSubjects(c) || isAboutPerson && l.determines(l.subjectColumn, c)
 	return !describesSubject && !l.isAlias(c) && !l.only(c, isNumber) && !l.only(c, objectKinds.has)
 }
 

@@ -21,6 +21,9 @@ import (
 // [Options.ValueSeparator] is set. Values keep their letter case, and
 // [Options.Notify] hears of two that differ in nothing else.
 //
+// A table with just the columns "Attribute" and "Value" beside the user has a row
+// for each value.
+//
 // Where the table keeps a history, only the rows that hold on [Options.Day]
 // count. A cell such as NULL or #N/A is unknown.
 //
@@ -54,6 +57,7 @@ type directory struct {
 	compound       compound // has pieces if several columns name a permission
 	keys           *register
 	attributes     []attribute
+	nameColumn     int                  // in a table with a row for each value: it names the attribute; or -1
 	careers        *careers             // nil if every row holds
 	values         map[string]string    // by spelling, so that each is stored once
 	firstSpellings map[string]string    // of distinguished names, by identity
@@ -96,6 +100,7 @@ func newDirectory(in *input) (*directory, error) {
 	}
 	in.subjectNoun = d.keys.noun
 	d.careers = d.newCareers()
+	d.findNameColumn()
 	for _, c := range in.free() {
 		header := in.header.Cells[c]
 		s := in.newSplitter(c, in.word(permissionWords, c).plural)
@@ -109,6 +114,17 @@ func newDirectory(in *input) (*directory, error) {
 		}
 	}
 	return d, nil
+}
+
+// findNameColumn recognises a table whose only other columns are "Attribute" and "Value".
+func (d *directory) findNameColumn() {
+	d.nameColumn = -1
+	free := d.free()
+	if len(free) == 2 && attributeWords.has(d.header.Cell(free[0])) && valueWords.has(d.header.Cell(free[1])) {
+		d.nameColumn = free[0]
+		d.parts[d.nameColumn] = attributePart
+		d.guess("", "column %s names the attribute of each row", quote(d.label(d.nameColumn)))
+	}
 }
 
 // findKey prefers a column of users, unless it has only a name such as "ID" and
@@ -227,6 +243,9 @@ func (d *directory) readValues(id int32, row *table.Row) error {
 		if row.Cell(a.column) == "" {
 			continue
 		}
+		if name := row.Cell(d.nameColumn); name != "" {
+			a.name = strings.Clone(clean(name))
+		}
 		spellings, err := a.split(row.Line, row.Cells[a.column])
 		if err != nil {
 			return err
@@ -254,8 +273,8 @@ func (d *directory) newValue(line int, a attribute, spelling string) (string, er
 	value := clean(spelling)
 	switch {
 	case value == table.NoResult:
-		d.warnOnce(line, "", "a formula in column %s has no stored result, and is read as unknown: open the "+
-			"workbook and save it", quote(a.name))
+		d.warnOnce(line, "", "a formula in column %s has no stored result, and is read as unknown: "+
+			"open the workbook and save it", quote(a.name))
 		return "", nil
 	case d.Verbatim:
 	case notAValue(value) != "":
@@ -265,7 +284,7 @@ func (d *directory) newValue(line int, a attribute, spelling string) (string, er
 		d.warnOnce(line, "Verbatim", "%s in column %s is a spreadsheet's error, and is read as unknown, as is any "+
 			"such", quote(value), quote(a.name))
 		return "", nil
-	case isNull(value) && d.meansNothing(line, value):
+	case (isNull(value) || value == "null" || value == "nan") && d.meansNothing(line, value):
 		return "", nil
 	case isDistinguished(value):
 		identity := d.identity(value)

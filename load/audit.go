@@ -53,6 +53,7 @@ type watch struct {
 	first  sighting
 	varies bool
 	alias  bool // its header is one for the subject
+	rival  bool // its header is one for the object, so following the subject does not make it detail
 
 	bySubject, byObject dependency
 	hashes              []uint32 // by row, once it follows neither
@@ -80,9 +81,13 @@ func (d *dependency) see(name int32, s sighting) sighting {
 	return *first
 }
 
-func (a *audit) watch(column int, d demand) {
+func (a *audit) watch(column int, d demand) *watch {
 	a.seed = maphash.MakeSeed()
-	a.watches = append(a.watches, &watch{column: column, demand: d, alias: a.subject.words.has(a.header.Cell(column))})
+	header := a.header.Cell(column)
+	rival := a.object.words.has(header) && a.word(a.object.words, column).tier <= roleTier
+	w := &watch{column: column, demand: d, alias: a.subject.words.has(header), rival: rival}
+	a.watches = append(a.watches, w)
+	return w
 }
 
 func (w *watch) comparesPairs() bool { return w.demand == followsPair || w.demand == unexplainable }
@@ -178,6 +183,10 @@ func (w *watch) part() part {
 	case !w.varies:
 		return constantPart
 	case w.demand == unexplainable:
+		return unexplained
+	case w.rival && !w.byObject.broken:
+		return objectDetail
+	case w.rival:
 		return unexplained
 	case !w.bySubject.broken && (w.bySubject.repeated || w.alias):
 		return subjectDetail

@@ -48,7 +48,8 @@ func (d *directory) newCareers() *careers {
 		k.consider(c)
 	}
 	onlyStarts := len(v.bounds) == 1 && v.bounds[0].side == firstDay && !slices.ContainsFunc(k.flags, k.saysCurrent)
-	if onlyStarts && (k.sure[0] || d.heads(v.bounds[0].column, effectiveHeader)) {
+	if onlyStarts && (k.sure[0] || d.heads(v.bounds[0].column, effectiveHeader) ||
+		d.heads(v.bounds[0].column, snapshotHeader)) {
 		k.effective = v.bounds[0]
 		k.latestOnly = d.FromColumn != ""
 	}
@@ -73,6 +74,8 @@ func (k *careers) consider(c int) {
 		k.add(c, lastDay, untilWords.has(header) && k.heads(c, effectiveHeader))
 	case k.FromColumn == "" && (fromWords.has(header) || k.heads(c, startHeader)) && k.holdsDates(c) &&
 		!k.only(c, isBit):
+		k.add(c, firstDay, false)
+	case k.FromColumn == "" && k.heads(c, snapshotHeader) && k.showsDates(c):
 		k.add(c, firstDay, false)
 	case isNamed(k.HeldColumn), k.HeldColumn == "" && (k.heads(c, stateHeader) || k.heads(c, currentHeader)):
 		k.flags = append(k.flags, &stateColumn{column: c, negated: k.heads(c, negatedHeader), memo: map[string]state{}})

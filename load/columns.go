@@ -157,7 +157,38 @@ func (in *input) candidates(v vocabulary) []int {
 	return found
 }
 
-func (in *input) word(v vocabulary, column int) word { return v[key(in.header.Cell(column))] }
+// withNearWords puts before the candidates the one column, if there is just one,
+// whose header is near a likelier word. A header with other words before that
+// could mean something else, so it is taken only in place of a bare "ID".
+func (in *input) withNearWords(p *purpose, candidates []int) []int {
+	near := in.freeWhere(func(c int) bool {
+		w, qualified, ok := p.words.near(in.header.Cell(c))
+		switch {
+		case !ok || isKnown(in.header.Cell(c)) || !in.some(c, isFilled):
+			return false
+		case in.mostly(c, in.isMarkLike) || in.showsDates(c) || in.heads(c, ordinal):
+			return false
+		case len(candidates) == 0:
+			return true
+		}
+		best := in.word(p.words, candidates[0])
+		return w.tier < best.tier && (!qualified || best.stem == "id")
+	})
+	if len(near) != 1 {
+		return candidates
+	}
+	in.nearColumns = append(in.nearColumns, near[0])
+	return append(near, candidates...)
+}
+
+// word returns what the header of a column is in a vocabulary, or is near to.
+func (in *input) word(v vocabulary, column int) word {
+	w, ok := v[key(in.header.Cell(column))]
+	if !ok && slices.Contains(in.nearColumns, column) {
+		w, _, _ = v.near(in.header.Cell(column))
+	}
+	return w
+}
 
 // choose takes the likeliest of the candidates, or returns -1 if there is none.
 // Two that are as likely must be two names for the same thing.
@@ -189,6 +220,9 @@ func (in *input) choose(p *purpose, as part, candidates []int) (int, error) {
 func (in *input) determines(a, b int) bool {
 	return in.follows(b, func(row *table.Row) string { return row.Cell(a) })
 }
+
+// areTwins reports whether two columns say the same, as an ID and a name do.
+func (in *input) areTwins(a, b int) bool { return in.determines(a, b) && in.determines(b, a) }
 
 // follows reports whether rows of the sample with the same key agree in a column.
 func (in *input) follows(column int, key func(*table.Row) string) bool {
@@ -244,6 +278,15 @@ func (in *input) some(column int, is func(string) bool) bool {
 func isBlank(cell string) bool { return cell == "" }
 
 func isFilled(cell string) bool { return cell != "" }
+
+// distinct counts the different cells of a column in the sample.
+func (in *input) distinct(column int) int {
+	seen := map[string]bool{}
+	for _, row := range in.sample {
+		seen[row.Cell(column)] = true
+	}
+	return len(seen)
+}
 
 // mostly reports whether the column has cells, and half are of a kind.
 func (in *input) mostly(column int, is func(string) bool) bool {

@@ -19,6 +19,9 @@ var (
 		`ERROR)|#{4,}|Err:\d{3})$`)
 	rounded = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
 
+	decodedTwice = regexp.MustCompile(`[ÃÂÐÑ][\x{80}-\x{BF}€‚ƒ„…†‡ˆ‰Š‹ŒŽœžŸ]`)
+	dayAndMonth  = regexp.MustCompile(`^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$`)
+
 	// A question mark within a word, or two together, stands where an encoding had no letter.
 	lostLetter = regexp.MustCompile(`\?\?|\?\pL|\x{FFFD}`)
 )
@@ -53,6 +56,11 @@ func (in *input) checkName(line, column int, noun, name string) error {
 		return refuse("was cut short by the program that printed it, so names may have merged: export as CSV")
 	case cutShort:
 		in.warnOnce(line, "Verbatim", "%s is read as a name, but may have been cut short", quote(name))
+	case strings.ContainsAny(name, "ÃÂÐÑ") && decodedTwice.MatchString(name):
+		in.warnOnce(line, "Verbatim", "%s seems to be UTF-8 that was once read in another encoding, "+
+			"so it may not match its name elsewhere", quote(name))
+	case len(name) <= len("01-Mar") && dayAndMonth.MatchString(name):
+		in.warnOnce(line, "Verbatim", "%s may be a name that a spreadsheet has turned into a date", quote(name))
 	case isDitto(name):
 		return in.fail(line, column, "FillDown",
 			`%s may mean "as above": add the column to Options.FillDown, or set Options.Verbatim if it is a name`,
@@ -93,7 +101,7 @@ func notAValue(text string) string {
 func isNull(cell string) bool {
 	switch cell {
 	case "NULL", `\N`, "NaN", "N/A", "n/a", "-", "--", "–", "—", "(null)", "(NULL)", "<null>", "<NULL>", "[NULL]",
-		"<NA>",
+		"<NA>", "---", "N.A.", "n.a.", "<not set>", "(not set)", "<nil>", "$null",
 		"(blank)", "(empty)", "(none)", "(None)", "<none>", "<None>", "(Leer)", "(vide)":
 		return true
 	}
@@ -105,12 +113,14 @@ func isNothing(cell string) bool {
 	if isNull(cell) {
 		return true
 	}
-	return len(cell) <= len("no permissions") && slices.Contains(nothingWords, strings.ToLower(cell))
+	return len(cell) <= len("(no permissions)") &&
+		slices.Contains(nothingWords, strings.ToLower(strings.Trim(cell, "()<>")))
 }
 
 var nothingWords = []string{
 	"null", "none", "nil", "no access", "noaccess", "no role", "no roles", "no group", "no groups", "no permission",
-	"no permissions", "not assigned", "keine", "kein zugriff", "aucun", "ninguno",
+	"no permissions", "no rights", "not assigned", "nan", "undefined", "keine", "kein zugriff",
+	"aucun", "aucune", "ninguno", "nessuno", "nenhum", "geen", "нет", "なし", "无",
 }
 
 // meansNothing is isNothing under the options, and tells of the first such cell.

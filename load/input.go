@@ -34,6 +34,7 @@ type input struct {
 	upperLine   int         // of a header of two rows
 	spacedNames bool        // the first column has names with spaces
 	parts       []part      // by column
+	nearColumns []int       // taken for a word that their header is only near to
 
 	// For Options.Inspect:
 	arrangement             Layout

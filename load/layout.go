@@ -66,18 +66,33 @@ func (rd *reading) layoutUnderHeader() (Layout, error) {
 			rd.object.noun, rd.labels(s.objects[:1]), rd.labels(s.grid))
 	case len(s.objects) == 0 && len(s.grid) > 0 && !rd.marksAreNames(s):
 		return Wide, nil
+	case len(s.objects) == 0 && rd.hasGridOfLevels():
+		return Wide, nil
 	case rd.headsLists():
 		return Lists, nil
 	}
 	return Long, nil
 }
 
+// hasGridOfLevels reports whether several columns of unknown names hold only words
+// such as "Read", and none holds marks.
+func (rd *reading) hasGridOfLevels() bool {
+	unknown := rd.freeWhere(func(c int) bool { return rd.header.Cell(c) != "" && !isKnown(rd.header.Cell(c)) })
+	hasLevels := func(c int) bool { return rd.some(c, isLevel) && rd.only(c, rd.isLevelOrNo) }
+	isText := func(c int) bool { return rd.some(c, isFilled) && !rd.mostly(c, rd.isLevelOrNo) }
+	return rd.kind == ofState && rd.object == permissionPurpose && count(unknown, hasLevels) > 1 &&
+		!slices.ContainsFunc(unknown[slices.IndexFunc(unknown, hasLevels):], isText) &&
+		!slices.ContainsFunc(unknown, func(c int) bool { return rd.some(c, rd.saysYes) })
+}
+
+func (in *input) isLevelOrNo(cell string) bool {
+	return isLevels(cell) || in.isMark(cell) && !in.saysYes(cell)
+}
+
 // areActions reports whether several columns, and most of these, are headed like
 // "View" and "Edit". They must be of something.
 func (in *input) areActions(columns []int) bool {
-	n := count(columns, func(c int) bool {
-		return isLevel(actionAffix.ReplaceAllString(spaced(in.header.Cell(c)), ""))
-	})
+	n := count(columns, func(c int) bool { return isAction(in.header.Cell(c)) })
 	return n > 1 && 2*n > len(columns)
 }
 
@@ -91,7 +106,8 @@ func (rd *reading) isCornerOfGrid(s survey) bool {
 	if rd.subjectColumn >= 0 || len(s.grid) == 0 {
 		return false
 	}
-	return len(s.objects) == 0 || len(s.objects) == 1 && s.objects[0] == rd.firstFilled()
+	return len(s.objects) == 0 || s.objects[0] == rd.firstFilled() && (len(s.objects) == 1 ||
+		slices.Max(s.objects) < s.grid[0] && len(s.grid) > 1 && !rd.areActions(s.grid))
 }
 
 // marksAreNames reports whether the only marks are under a header such as
@@ -269,7 +285,7 @@ func (rd *reading) countGrid(header *table.Row, below []table.Row, from int) (fi
 }
 
 func (rd *reading) isGridCell(cell string) bool {
-	return rd.isMark(cell) || rd.counted() && isNumber(cell)
+	return rd.isMark(cell) || (rd.counted() || rd.isPivot) && isNumber(cell)
 }
 
 // isTicked reports whether a column has a header, and more than one mark and

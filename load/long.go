@@ -2,13 +2,7 @@ package load
 
 import (
 	"fmt"
-	"maps"
 	"slices"
-	"strconv"
-	"strings"
-
-	"example.com/rolemine/load/internal/dates"
-	"example.com/rolemine/load/internal/table"
 )
 
 // long is the layout with a column for the subject and one or more for the object.
@@ -20,6 +14,7 @@ type long struct {
 	further      []*splitter // of the columns that stand in for it
 	members      *splitter   // of the subject's column
 	count        int         // a column, or -1
+	countsByMark bool        // that column says only whether a permission was used
 	lastUse      int         // in a report of usage that has no counts; or -1
 	kindColumn   int         // or -1
 	validity     *validity   // nil if every row counts
@@ -42,6 +37,12 @@ func (rd *reading) newLong(pieces, further []int) (*long, error) {
 	}
 	err := l.findMain(pieces)
 	if err != nil {
+		return nil, err
+	}
+	if err := rd.checkRowNumbers(); err != nil {
+		return nil, err
+	}
+	if err := l.checkNotALog(); err != nil {
 		return nil, err
 	}
 	l.splitter = rd.newSplitter(l.main, rd.word(rd.object.words, l.main).plural)
@@ -78,6 +79,9 @@ func (l *long) findMain(named []int) (err error) {
 	if err == nil && l.main < 0 {
 		l.main = l.takeFirst(objectPart, l.isFurther) // "Role 1"
 	}
+	if err == nil && l.main < 0 && l.listsMembers(l.subjectColumn) {
+		l.main = l.takeFirst(objectPart, func(c int) bool { return l.subject.words.has(l.header.Cell(c)) })
+	}
 	if err == nil && l.main < 0 {
 		return l.unknownColumns()
 	}
@@ -97,16 +101,48 @@ func (l *long) lastFilled(pieces []int) int {
 	return pieces[len(pieces)-1]
 }
 
-// objectCandidates leaves out an "Access" that only says yes or no to another.
+// objectCandidates leaves out an "Access" that only says yes or no to another
+// column, and an empty one beside one that holds rights or roles.
 func (l *long) objectCandidates() []int {
-	candidates := l.candidates(l.object.words)
+	candidates := l.withNearWords(l.object, l.candidates(l.object.words))
 	names := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool {
 		return l.isEffect(c) || l.isYesOrNo(c)
 	})
 	if len(names) == 0 {
 		return candidates
 	}
+	filled := slices.DeleteFunc(slices.Clone(names), func(c int) bool { return !l.some(c, isFilled) })
+	if len(filled) > 0 && l.word(l.object.words, filled[0]).tier <= roleTier {
+		return filled
+	}
 	return names
+}
+
+// checkNotALog asks about a dated table in which a column says "Added" and
+// "Removed". No choice among its rows gives what is in force.
+func (l *long) checkNotALog() error {
+	if l.kind != ofState || l.HeldColumn != "" || l.objectsNamed {
+		return nil
+	}
+	for _, c := range l.candidates(changeWords) {
+		says := func(wanted bool) func(string) bool {
+			return func(cell string) bool {
+				granted, ok := l.change(cell)
+				return ok && granted == wanted
+			}
+		}
+		header := l.header.Cell(c)
+		isState := statusWords.has(header) || heldWords.has(header) || l.only(c, l.isMark)
+		isChange := func(cell string) bool { return says(true)(cell) || says(false)(cell) }
+		if isState || l.only(c, isLevel) || !l.only(c, isChange) || !l.some(c, says(false)) || !l.some(c, says(true)) {
+			continue
+		}
+		if slices.ContainsFunc(l.free(), l.showsDates) {
+			return l.fail(l.header.Line, c, "PermissionColumns", "the column may tell grants from revocations in a "+
+				"log, or say what may be done: read a log with load.History, or else set Options.PermissionColumns")
+		}
+	}
+	return nil
 }
 
 // findRest gives a part to every column that has none yet.
@@ -124,6 +160,7 @@ func (l *long) findRest() error {
 	if err := l.account(); err != nil {
 		return err
 	}
+	l.splitLevels()
 	if !l.objectsNamed && len(l.pieces) > 1 {
 		l.guess("PermissionColumns", "columns %s together name a permission", l.labels(l.pieces))
 	}
@@ -139,6 +176,16 @@ func (l *long) findRest() error {
 	return nil
 }
 
+// splitLevels makes the last piece the main one if it has lists such as "Read, Write".
+func (l *long) splitLevels() {
+	last := l.pieces[len(l.pieces)-1]
+	if last != l.main && !l.objectsNamed && l.further == nil && !l.splitter.joined && l.some(last, isListOfLevels) &&
+		!l.some(last, isBlank) && l.ValueSeparator == "" {
+		l.main = last
+		l.splitter = l.newSplitter(last, false)
+	}
+}
+
 // findCount makes sure that a table without a column of counts is one of events.
 func (l *long) findCount() error {
 	for _, c := range l.free() {
@@ -146,17 +193,17 @@ func (l *long) findCount() error {
 		if l.count >= 0 || l.CountColumn != "" || isCode || !l.mostly(c, isNumber) {
 			continue
 		}
-		if l.hasHeader() {
-			return l.fail(l.header.Line, c, "CountColumn",
-				"these numbers may be counts: set Options.CountColumn to this column, or to None if each row is one "+
-					"use")
+		if l.hasHeader() && !l.heads(c, countHeader) {
+			return l.fail(l.header.Line, c, "CountColumn", "these numbers may be counts: "+
+				"set Options.CountColumn to this column, or to None if each row is one use")
 		}
 		l.count = c
 		l.parts[c] = countPart
-		l.guess("CountColumn", "column %d holds the count", c+1)
+		l.guess("CountColumn", "column %s holds the count", quote(l.label(c)))
 	}
 	if l.count >= 0 {
 		l.findDecimal(l.count)
+		l.countsByMark = l.isYesOrNo(l.count)
 		return nil
 	}
 	if l.CountColumn != "" {
@@ -172,268 +219,6 @@ func (l *long) findCount() error {
 	l.warn(0, "CountColumn", "column %s says when a permission was last used, not how often, "+
 		"so a row with a date counts as one use, and one without as none", quote(l.label(l.lastUse)))
 	return nil
-}
-
-func (l *long) expect(rows []table.Row) {
-	l.subjects.expect(rows, l.subjectColumn)
-	if len(l.pieces) == 1 {
-		l.objects.expect(rows, l.main)
-	}
-}
-
-func (l *long) read(row *table.Row) error {
-	if len(row.Cells) != len(l.header.Cells) {
-		if err := l.checkUneven(row); err != nil {
-			return err
-		}
-	}
-	subject, known := l.subjects.known(row.Cell(l.subjectColumn))
-	if !known {
-		if isData, err := l.checkNewSubject(row); !isData {
-			return err
-		}
-	}
-	l.rowsRead++
-	times, counts, err := l.weighRow(row)
-	if !counts {
-		return err
-	}
-	if err := l.readObjects(row); err != nil {
-		return err
-	}
-	l.subjectIDs = l.subjectIDs[:0]
-	if known {
-		l.subjectIDs = append(l.subjectIDs, subject)
-	} else if err := l.readSubjects(row); err != nil {
-		return err
-	}
-	for _, subject := range l.subjectIDs {
-		if err := l.linkAll(row, subject, times); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// checkUneven looks at a row with more or fewer cells than the header.
-func (l *long) checkUneven(row *table.Row) error {
-	if len(row.Cells) > 1 || !l.hasHeader() || l.isWorkbook() {
-		return l.checkWidth(row)
-	}
-	if l.header.Filled() > 1 && strings.ContainsAny(row.Cells[0], table.Delimiters) {
-		return l.fail(row.Line, wholeLine, "Separator",
-			"%s is not separated by %s, as the header is: correct the line, or set Options.Separator",
-			quote(row.Cells[0]), table.SeparatorName(l.separator))
-	}
-	if l.subjectColumn == 0 {
-		l.guess("", "line %d has one cell, which is taken for a %s with no %s", row.Line, l.subject.noun, l.object.noun)
-	}
-	return nil
-}
-
-// checkNewSubject reports whether a row with a subject that is new is data: it
-// could be totals, or the header of a joined export with other columns.
-func (l *long) checkNewSubject(row *table.Row) (isData bool, err error) {
-	if !l.hasHeader() {
-		return true, nil
-	}
-	if isTotal(row) && !l.isUserCalledTotal(row) {
-		l.skip(row.Line, "", "a row of totals")
-		return false, nil
-	}
-	if l.HeaderLine == 0 && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) &&
-		l.isSureHeader(row, nil) {
-		return false, l.fail(row.Line, wholeLine, "HeaderLine", "%s looks like a second header, unlike the first: "+
-			"read the two tables apart, or set Options.HeaderLine if this line is data", quoteAll(row.Cells))
-	}
-	return true, nil
-}
-
-// isUserCalledTotal decides on "count,12" where the objects are numbers. Totals
-// count the rows, or say "total" and are no number that another row has.
-func (l *long) isUserCalledTotal(row *table.Row) bool {
-	label, number := row.Cell(l.subjectColumn), row.Cell(l.main)
-	if !totalWords.has(label) || number == "" || !l.mostly(l.main, isNumber) {
-		return false
-	}
-	isObject := l.some(l.main, func(cell string) bool { return cell == number })
-	saysTotal := strings.Contains(key(label), "total")
-	countsRows := number == strconv.Itoa(l.rowsRead)
-	if saysTotal && countsRows || !isObject && (saysTotal || countsRows) {
-		return false
-	}
-	l.warn(row.Line, "", "%s is read as a %s, but the row may hold totals", quote(label), l.subject.noun)
-	return true
-}
-
-// weighRow returns whether a row counts, and for how many uses.
-func (l *long) weighRow(row *table.Row) (times float64, counts bool, err error) {
-	if l.validity != nil {
-		found, err := l.validity.judge(row)
-		if found == denied {
-			err = l.deny(row)
-		}
-		if found != inForce {
-			return 0, false, err
-		}
-	}
-	if l.log != nil {
-		if err := l.log.read(row); err != nil {
-			return 0, false, err
-		}
-	}
-	switch {
-	case l.count >= 0 && (row.Cell(l.count) == "" || row.Cell(l.count) == "NULL"):
-		l.skip(row.Line, "CountColumn", "a row whose count is empty")
-		return 0, false, nil
-	case l.count >= 0:
-		times, err = l.times(row, l.count)
-		return times, err == nil, err
-	case l.lastUse >= 0 && dates.IsOpen(row.Cell(l.lastUse)):
-		return 0, true, nil
-	}
-	return 1, true, nil
-}
-
-// deny keeps the names of a row that forbids. They get no numbers, since a denial
-// alone makes no user and no permission.
-func (l *long) deny(row *table.Row) error {
-	subjects, err := l.members.split(row.Line, row.Cell(l.subjectColumn))
-	if err != nil {
-		return err
-	}
-	values, err := l.splitter.split(row.Line, row.Cell(l.main))
-	for _, subject := range subjects {
-		for _, value := range values {
-			l.denials = append(l.denials, denial{strings.Clone(subject), string(l.join(row, value)), row.Line})
-		}
-	}
-	return err
-}
-
-func (l *long) readSubjects(row *table.Row) error {
-	cell := row.Cell(l.subjectColumn)
-	switch {
-	case cell == "" && (len(l.objectIDs) == 0 || l.members.plural), isNull(cell) && l.meansNothing(row.Line, cell):
-		l.skip(row.Line, "", "a row that links no "+l.subject.noun+" to a "+l.object.noun)
-		return nil
-	case cell == "":
-		return l.noSubject(row)
-	}
-	names, err := l.members.split(row.Line, cell)
-	for _, name := range names {
-		l.members.notice(row.Line, name)
-		subject, err := l.subjects.number(l.input, row.Line, l.subjectColumn, name)
-		if err != nil {
-			return err
-		}
-		l.subjectIDs = append(l.subjectIDs, subject)
-	}
-	return err
-}
-
-func (l *long) linkAll(row *table.Row, subject int32, times float64) error {
-	if l.kindColumn >= 0 {
-		l.groups.declare(subject, row.Cell(l.kindColumn))
-	}
-	if len(l.objectIDs) == 0 {
-		l.link(subject, -1, 0)
-	}
-	for _, object := range l.objectIDs {
-		l.link(subject, object, times)
-		if l.audit.watches != nil {
-			if err := l.audit.see(row, subject, object); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (l *long) readObjects(row *table.Row) error {
-	l.objectIDs = l.objectIDs[:0]
-	if err := l.readValues(row, l.splitter); err != nil {
-		return err
-	}
-	for _, s := range l.further {
-		if err := l.readValues(row, s); err != nil {
-			return err
-		}
-	}
-	isGiven := func(c int) bool { return row.Cell(c) != "" }
-	if len(l.objectIDs) == 0 && !isGiven(l.main) && slices.ContainsFunc(l.pieces, isGiven) {
-		l.skip(row.Line, "PermissionColumns", "a permission whose "+quote(l.label(l.main))+" is empty")
-	}
-	return nil
-}
-
-// readValues adds the objects of the main column, or of one that stands in for it.
-func (l *long) readValues(row *table.Row, s *splitter) error {
-	cell := row.Cell(s.column)
-	if cell == "" {
-		return nil
-	}
-	if id, ok := l.known(row, cell); ok {
-		l.objectIDs = append(l.objectIDs, id)
-		return nil
-	}
-	values, err := s.split(row.Line, cell)
-	for _, value := range values {
-		id, ok := l.known(row, value)
-		if !ok {
-			if l.meansNothing(row.Line, value) || l.hasNoLevel(row) {
-				continue
-			}
-			s.notice(row.Line, value)
-			id, err = l.number(row, s.column, value)
-			if err != nil {
-				return err
-			}
-		}
-		l.objectIDs = append(l.objectIDs, id)
-	}
-	return err
-}
-
-// hasNoLevel reports whether a piece after the main one says "No access".
-func (l *long) hasNoLevel(row *table.Row) bool {
-	after := l.pieces[slices.Index(l.pieces, l.main)+1:]
-	return slices.ContainsFunc(after, func(c int) bool {
-		return !isNull(row.Cell(c)) && l.meansNothing(row.Line, row.Cell(c))
-	})
-}
-
-// number numbers an object that is new.
-func (l *long) number(row *table.Row, column int, value string) (int32, error) {
-	id, err := l.compound.number(l.input, l.objects, row, column, value)
-	if err == nil && len(l.pieces) > 1 {
-		l.groups.names[id] = strings.Clone(value)
-	}
-	return id, err
-}
-
-// known looks up the object with this value in the main column.
-func (l *long) known(row *table.Row, value string) (int32, bool) {
-	if len(l.pieces) == 1 {
-		return l.objects.known(value)
-	}
-	return l.objects.spelling.get(string(l.join(row, value)))
-}
-
-func (l *long) finish() error {
-	values := l.objects.names
-	if len(l.pieces) > 1 {
-		values = slices.Collect(maps.Values(l.groups.names))
-	}
-	for _, s := range append([]*splitter{l.splitter}, l.further...) {
-		if err := s.checkLists(values); err != nil {
-			return err
-		}
-	}
-	if err := l.members.checkLists(l.subjects.names); err != nil {
-		return err
-	}
-	return l.audit.finish()
 }
 
 // askAboutColumn is the question about a column that tells apart two rows which
@@ -456,8 +241,8 @@ func (l *long) askAboutColumn(column int, c conflict) error {
 			"%s: export the rows of one of its values, or add it to Options.IgnoreColumns if it is mere detail", merge)
 	}
 	return l.fail(int(c.second), column, "PermissionColumns",
-		"%s: set Options.PermissionColumns to %s if it is a part of the name, or add it to Options.IgnoreColumns if "+
-			"it is mere detail",
+		"%s: set Options.PermissionColumns to %s if it is a part of the name, "+
+			"or add it to Options.IgnoreColumns if it is mere detail",
 		merge, l.optionValue(l.piecesWith(column)))
 }
 

@@ -10,14 +10,13 @@ import (
 
 var usualMarks = func() map[string]bool {
 	marks := map[string]bool{}
-	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ☑️ ☒ 🗸 ✅ √ ● •
-		ja j wahr oui vrai sí si
-		sim verdadero granted allow allowed`) {
+	for mark := range strings.FieldsSeq(`x 1 1.0 1,0 1.00 1,00 y yes t true ✓ ✔ ✔️ ☑ ☑️ ☒ 🗸 ✅ √ ● • ○ ◯ 〇
+		ja j wahr oui vrai sí sì si sim verdadero vero waar tak да はい 是 granted allow allowed
+		:white_check_mark: :heavy_check_mark:`) {
 		marks[mark] = true
 	}
 	for mark := range strings.FieldsSeq(`0 0.0 0,0 0.00 0,00 n no f false - – — ✗ ✘ ✕ ✖ ✖️ ❌ × ☐
-		nein falsch non faux não nee falso
-		denied deny revoked`) {
+		nein falsch non faux não nee nej falso onwaar nie нет いいえ 否 denied deny revoked :x:`) {
 		marks[mark] = false
 	}
 	return marks
@@ -47,6 +46,11 @@ func (in *input) isMark(cell string) bool {
 	return ok
 }
 
+func (in *input) saysYes(cell string) bool {
+	yes, _ := in.mark(cell)
+	return yes
+}
+
 // isYes reads a cell as yes or no. An empty one is no.
 func (in *input) isYes(row *table.Row, column int) (bool, error) {
 	cell := row.Cell(column)
@@ -67,7 +71,8 @@ func (in *input) notAMark(row *table.Row, column int) error {
 	}
 	advice := "add it to Options.Yes or Options.No, or the column to Options.IgnoreColumns"
 	if in.arrangement == Wide && !in.some(column, in.isMarkLike) {
-		advice += ", or to Options.PermissionColumns if it holds names"
+		advice += ", or to Options.PermissionColumns if it holds names, " +
+			"with Options.Layout set to Wide if the marks say what may be done with them"
 	}
 	return in.fail(row.Line, column, "Yes", "%s is neither yes nor no: %s", quote(cell), advice)
 }
@@ -103,11 +108,14 @@ func (w *wide) checkCrosses() error {
 		return w.fail(row.Line, c, option, format, quote(row.Cell(c)))
 	}
 	switch {
-	case has("cross") && !has("tick", "x", "yes"):
+	case has("ring") && has("tick", "x", "yes"):
+		return ask("ring", "No", "%s stands among other marks, so it may mean yes or no: "+
+			"add it to Options.No or Options.Yes")
+	case has("cross") && !has("tick", "x", "yes", "ring"):
 		return ask("cross", "Yes", "%s is the only mark, so it may mean yes or no: add it to Options.Yes or Options.No")
 	case has("x") && has("tick") && !has("cross", "no"):
-		return ask("x", "No", "%s stands among ticks and no cell is blank, so it may mean yes or no: add it to "+
-			"Options.No or Options.Yes")
+		return ask("x", "No", "%s stands among ticks and no cell is blank, so it may mean yes or no: "+
+			"add it to Options.No or Options.Yes")
 	case has("x") && has("tick"):
 		w.warn(w.sample[first["x"].row].Line, "No", "both an x and a tick are read as yes")
 	}
@@ -118,14 +126,28 @@ func (in *input) kindOfMark(cell string) string {
 	_, given := in.givenMark(cell)
 	yes, _ := in.mark(cell)
 	switch {
-	case !given && strings.ContainsAny(cell, "✗✘✕✖❌×"):
+	case !given && (strings.ContainsAny(cell, "✗✘✕✖❌×") || cell == ":x:"):
 		return "cross"
 	case !given && strings.ContainsAny(cell, "✓✔✅√🗸"):
 		return "tick"
+	case !given && strings.ContainsAny(cell, "○◯〇"):
+		return "ring"
 	case !given && strings.EqualFold(cell, "x"):
 		return "x"
 	case yes:
 		return "yes"
 	}
 	return "no"
+}
+
+// noteOddMarks warns of columns that say Yes and No in a sheet that mostly has
+// an X or nothing, since such a column often describes the person.
+func (w *wide) noteOddMarks() {
+	isWorded := func(c int) bool { return w.isYesOrNo(c) && !w.some(c, isBlank) }
+	isTicked := func(c int) bool { return w.only(c, func(cell string) bool { return strings.EqualFold(cell, "x") }) }
+	odd := slices.DeleteFunc(slices.Clone(w.columns), func(c int) bool { return !isWorded(c) })
+	if len(odd) > 0 && count(w.columns, isTicked) >= len(odd) {
+		w.warn(0, "IgnoreColumns", "these columns are read as %ss, but are marked unlike the others, "+
+			"and may describe the %s: %s", w.object.noun, w.subject.noun, w.labels(odd))
+	}
 }

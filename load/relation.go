@@ -2,7 +2,6 @@ package load
 
 import (
 	"io"
-	"slices"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -57,6 +56,7 @@ type reading struct {
 	*relation
 	subjectColumn int
 	layout        layout
+	isPivot       bool // the table is a spreadsheet's pivot table, whose marks are counts
 }
 
 func (rel *relation) read(r io.Reader, o *Options) error {
@@ -94,6 +94,10 @@ func (rd *reading) unknownColumns() error {
 	if rd.subjectColumn < 0 {
 		option = rd.subject.option
 	}
+	if rd.Layout != GuessLayout || rd.log != nil {
+		return rd.fail(rd.topLine(), wholeLine, option,
+			"cannot tell which columns hold %s among %s: %s", rd.wanted(), rd.columnList(), rd.advice())
+	}
 	return rd.fail(rd.topLine(), wholeLine, option,
 		"cannot tell which columns hold %s among %s: %s, or set Options.Layout",
 		rd.wanted(), rd.columnList(), rd.advice())
@@ -109,6 +113,7 @@ func (rd *reading) understand() error {
 			return err
 		}
 	}
+	rd.isPivot = pivotWords.has(rd.header.Cell(0))
 	rd.joinTiers()
 	subjects, err := rd.named(rd.subject, subjectPart)
 	if err != nil {
@@ -181,78 +186,4 @@ func (rd *reading) isLikelyHeader(row *table.Row, below []table.Row) bool {
 		named = subject == 0 || isCommonHeader(row.Cells[0]) || named && expected
 	}
 	return named && row.Filled() > 1 && !recurs(row, below)
-}
-
-// findSubject sets the column of the subjects, to -1 if there is none.
-func (rd *reading) findSubject() (err error) {
-	rd.subjectColumn, err = rd.choose(rd.subject, subjectPart, rd.subjectCandidates())
-	if err != nil {
-		return err
-	}
-	if rd.subject == userPurpose && rd.subjectColumn >= 0 {
-		return rd.checkHolders()
-	}
-	onlyOneLeft := len(rd.parts) == 2 && len(rd.free()) == 1
-	if rd.subjectColumn < 0 && (!rd.hasHeader() || rd.Layout == Lists || onlyOneLeft) {
-		rd.subjectColumn = rd.takeFirstFilled(subjectPart)
-	}
-	return nil
-}
-
-func (rd *reading) subjectCandidates() []int {
-	candidates := rd.candidates(rd.subject.words)
-	// In a wide sheet, "mail" with marks below it is a permission. Users can be
-	// called 1 or x, so other such columns give way only to an earlier choice.
-	first := rd.firstFilled()
-	hasChoice := len(candidates) > 1 || first >= 0 && rd.header.Cell(first) == ""
-	candidates = slices.DeleteFunc(candidates, func(c int) bool {
-		filled, marks := rd.tally(c, rd.isMark)
-		onlyMarks := filled == marks && len(rd.sample) > 0
-		isCount := rd.word(rd.subject.words, c).plural && rd.only(c, isNumber) // "Logons"
-		return isCount && len(candidates) > 1 ||
-			onlyMarks && (hasChoice && c > first || addressWords.has(rd.header.Cell(c)))
-	})
-	candidates = slices.DeleteFunc(candidates, rd.headsMailbox)
-	if rd.kind == ofChanges && len(candidates) > 1 { // the actor made the change
-		isActor := func(c int) bool { return rd.word(userWords, c).stem == "actor" }
-		candidates = slices.DeleteFunc(candidates, isActor)
-	}
-	// In "team,group", the group is the only column left for the object.
-	if objects := rd.candidates(rd.object.words); len(candidates) > 1 && len(objects) == 1 {
-		candidates = slices.DeleteFunc(candidates, func(c int) bool { return c == objects[0] })
-	}
-	return candidates
-}
-
-// subjectOf returns the subject of a row.
-func (rd *reading) subjectOf(row *table.Row) (int32, error) {
-	cell := row.Cell(rd.subjectColumn)
-	if cell == "" {
-		return 0, rd.noSubject(row)
-	}
-	return rd.subjects.number(rd.input, row.Line, rd.subjectColumn, cell)
-}
-
-func (rd *reading) noSubject(row *table.Row) error {
-	return rd.fail(row.Line, rd.subjectColumn, "FillDown",
-		`the row has a %s and no %s: correct it, or add the column to Options.FillDown if a blank means "as above"`,
-		rd.object.noun, rd.subject.noun)
-}
-
-// checkHolders refuses to prefer a column such as "UserPrincipalName" to one such
-// as "Delegate", since it may hold the owner of what was granted.
-func (rd *reading) checkHolders() error {
-	for _, c := range rd.candidates(holderWords) {
-		isKind := func(cell string) bool {
-			return userKind.MatchString(spaced(cell)) || groupKind.MatchString(spaced(cell))
-		}
-		differs := func(row table.Row) bool { return row.Cell(c) != "" && row.Cell(c) != row.Cell(rd.subjectColumn) }
-		if !rd.only(c, isKind) && !rd.only(c, rd.isMark) && !rd.showsDates(c) &&
-			slices.ContainsFunc(rd.sample, differs) {
-			return rd.fail(rd.header.Line, wholeLine, "UserColumn",
-				"both %s and %s could hold the user: set Options.UserColumn",
-				quote(rd.label(rd.subjectColumn)), quote(rd.label(c)))
-		}
-	}
-	return nil
 }

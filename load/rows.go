@@ -99,6 +99,10 @@ func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
 		return "a comment", nil
 	case row.Line < in.header.Line:
 		return "a title above the header", nil
+	case in.headsSection(row, *seen):
+		return "", in.fail(row.Line, wholeLine, "Comment", "%s seems to head a section, so the rows below it would "+
+			"lose what it says of them: export it as a column, or skip such lines with Options.Comment",
+			quote(strings.Join(row.Cells, " ")))
 	case in.repeatsHeader(row):
 		return "a repeated header", nil
 	case isRuled(row):
@@ -111,6 +115,31 @@ func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
 	}
 	seen.data = row.Line
 	return "", nil
+}
+
+var labelled = regexp.MustCompile(`^(\pL[\pL ]*?) ?: +(\S.*)$`)
+
+// headsSection reports whether a row is like "Group: Sales", and stands just below
+// the header or differs from such a title above it.
+func (in *input) headsSection(row *table.Row, seen trail) bool {
+	parse := func(row *table.Row) []string {
+		return labelled.FindStringSubmatch(table.Trim(strings.Join(row.Cells, " ")))
+	}
+	if !in.hasHeader() || row.Filled() > 2 || !strings.Contains(row.Cells[row.FirstFilled()], ":") {
+		return false
+	}
+	m := parse(row)
+	if m == nil || row.Filled() > 1 && !strings.HasSuffix(row.Cells[row.FirstFilled()], ":") {
+		return false
+	}
+	if seen.data == 0 {
+		return permissionWords.has(m[1]) || moreScopeWords.has(m[1])
+	}
+	return (permissionWords.has(m[1]) || moreScopeWords.has(m[1]) || userWords.has(m[1])) &&
+		slices.ContainsFunc(in.titles, func(title table.Row) bool {
+			other := parse(&title)
+			return other != nil && other[1] == m[1] && other[2] != m[2]
+		})
 }
 
 // isTypeLine reports whether the row is the one that PowerShell puts first.
@@ -202,7 +231,9 @@ var sum = regexp.MustCompile(`^([-\d.,\s%]*|=.*|` + table.NoResult + `)$`)
 // isTotal reports whether the row is a word such as "Total" and then only sums.
 func isTotal(row *table.Row) bool {
 	at := row.FirstFilled()
-	return totalWords.has(row.Cells[at]) && all(row.Cells[at+1:], sum.MatchString)
+	isSubtotal := row.Filled() > 1 && (strings.HasSuffix(row.Cells[at], " Total") ||
+		strings.HasSuffix(row.Cells[at], " Count") || strings.HasSuffix(row.Cells[at], " Ergebnis"))
+	return (isSubtotal || totalWords.has(row.Cells[at])) && all(row.Cells[at+1:], sum.MatchString)
 }
 
 // checkWidth refuses a row that has more cells than the header.

@@ -2,6 +2,7 @@ package load
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"example.com/rolemine/load/internal/table"
@@ -42,14 +43,19 @@ var states = func() map[string]state {
 	for s, words := range map[state]string{
 		inForce: `allow allowed grant granted grantwithgrantoption permit permitted active enabled approved assigned
 			provisioned valid current accepted confirmed effective aktiv gültig genehmigt erlaubt zulassen actif activo
-			ativo attivo actief`,
+			ativo attivo actief grantwgo approve completed fulfilled validé approuvé accordé autorisé autoriser aprobado
+			vigente permitir aprovado zugewiesen aktywny aktivní активен активна активный действует разрешить 有効 許可
+			启用 有效 正常 允许 활성`,
 		withdrawn: `revoke revoked removed deleted expired rejected inactive pending requested disabled suspended
 			terminated cancelled canceled withdrawn ended lapsed locked lockedout blocked deactivated deprovisioned
 			unassigned invited eligible declined refused draft awaiting pendingapproval awaitingapproval notgranted
 			notassigned notactive invalid archived inaktiv entzogen abgelaufen gesperrt gelöscht abgelehnt beantragt
-			inactif révoqué expiré supprimé inactivo revocado caducado inativo revogado revocato ingetrokken`,
+			inactif révoqué expiré supprimé inactivo revocado caducado inativo revogado revocato ingetrokken
+			désactivé retiré suspendu rejeté enattente bloqueado suspendido rechazado pendiente expirado eliminado baja
+			scaduto disattivato sospeso inattivo inactief verlopen deaktiviert ausstehend widerrufen nieaktywny отозван
+			отозвана неактивен заблокирован отключен истек удален 無効 停止 削除 失効 禁用 停用 失效 已过期 已撤销 비활성`,
 		denied: `deny denied disallow disallowed forbid forbidden prohibit prohibited
-			verweigern verweigert refusé denegar`,
+			verweigern verweigert refusé denegar refuser denegado negar nega weigeren запретить 拒否 拒绝`,
 	} {
 		for word := range strings.FieldsSeq(words) {
 			byKey[key(word)] = s
@@ -62,12 +68,15 @@ var (
 	stateLetters = map[string]state{"G": inForce, "W": inForce, "D": denied, "R": withdrawn}
 
 	failure = regexp.MustCompile(`fail|\b(den[yi]|error|reject|refus|block|forbid|unauthori|unsuccess|abort|` +
-		`time ?d? ?out|` +
-		`not (ok|allowed|authori|permitted)|fehl|verweig|echec)|^[45]\d\d$`)
+		`interrupt|time ?d? ?out|not (ok|allowed|authori|permitted)|fehl|verweig|echec)|^[45]\d\d$`)
 	success = regexp.MustCompile(`^(audit )?(succe|ok\b|pass|complete|done|erfolg)|^[23]\d\d$`)
 )
 
 func isStateWord(cell string) bool { return states[key(cell)] != unknownState }
+
+func isSwitch(cell string) bool {
+	return strings.EqualFold(cell, "on") || strings.EqualFold(cell, "off")
+}
 
 // isEffect reports whether a column holds only words such as Allow and Deny.
 // "Grant" alone could be an action.
@@ -96,6 +105,10 @@ func (v *validity) stateOf(s *stateColumn, cell string) state {
 		return stateLetters[cell]
 	case v.isLog:
 		return v.outcomeOf(s, cell)
+	case v.namesRevoker(s.column):
+		return ofMark(isNothing(cell))
+	case isSwitch(cell):
+		return ofMark(strings.EqualFold(cell, "on"))
 	case word != unknownState:
 		return word
 	case isMark && s.negated && yes && v.heads(s.column, denialHeader):
@@ -114,11 +127,13 @@ func (v *validity) outcomeOf(s *stateColumn, cell string) state {
 		return inForce
 	case failure.MatchString(text):
 		return withdrawn
+	case v.heads(s.column, returnCodeHeader) && isNumber(cell) && cell != "0":
+		return withdrawn
 	case cell == "0" && !s.negated && !v.heads(s.column, successHeader): // a return code
 		return inForce
 	case isMark && yes != s.negated, states[key(cell)] == inForce:
 		return inForce
-	case isMark, s.negated:
+	case isMark, s.negated, states[key(cell)] != unknownState:
 		return withdrawn
 	}
 	return unknownState
@@ -141,11 +156,35 @@ func (v *validity) findStates() error {
 		return nil
 	}
 	for _, c := range v.free() {
-		if w, ok := v.weigh(c); ok {
-			v.addState(c, w)
+		w, ok := v.weigh(c)
+		if !ok {
+			continue
+		}
+		v.addState(c, w)
+		if err := v.checkCodes(c); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// checkCodes asks about a column that is headed like a state and has no known
+// word, unless it could describe the subject.
+func (v *validity) checkCodes(c int) error {
+	if !v.isFree(c) || v.isLog || v.wide || !v.heads(c, stateHeader) || v.determines(-1, c) {
+		return nil
+	}
+	// "A" and "I" are codes for a state, but "TX" and "Part-time" are about a person.
+	isCode := func(cell string) bool { return len(cell) == 1 }
+	if v.determines(v.subjectColumn, c) && (!v.only(c, isCode) || v.heads(c, personHeader) || v.isShownBySubject(c)) {
+		return nil
+	}
+	other := slices.IndexFunc(v.sample, func(row table.Row) bool { return row.Cell(c) != v.sample[0].Cell(c) })
+	return v.fail(v.sample[other].Line, c, "HeldColumn",
+		"%s here and %s on line %d may say whether a row is in force: "+
+			"set Options.HeldColumn to this column and add its words to Options.Yes and Options.No, "+
+			"or set it to None to keep every row",
+		quote(v.sample[other].Cell(c)), quote(v.sample[0].Cell(c)), v.sample[0].Line)
 }
 
 func (v *validity) addState(c int, w weight) *stateColumn {
@@ -155,7 +194,8 @@ func (v *validity) addState(c int, w weight) *stateColumn {
 	// A column with no known word, such as the "State" of an address, stays free.
 	if v.some(c, func(cell string) bool { return cell != "" && v.stateOf(s, cell) != unknownState }) {
 		v.parts[c] = validityPart
-		s.closed = !v.isLog && w != ofAccount && v.heads(c, stateHeader) && !v.isShownBySubject(c)
+		s.closed = !v.isLog && w != ofAccount && v.heads(c, stateHeader) && !v.isShownBySubject(c) ||
+			v.isLog && v.some(c, func(cell string) bool { return success.MatchString(spaced(cell)) })
 	}
 	v.states = append(v.states, s)
 	return s
@@ -189,12 +229,19 @@ func (v *validity) weigh(c int) (weight, bool) {
 
 func (v *validity) looksLikeState(c int) bool {
 	switch {
-	case v.heads(c, stateHeader):
+	case v.heads(c, stateHeader), !v.wide && v.heads(c, settingHeader) && (v.isYesOrNo(c) || v.only(c, isSwitch)):
 		return true
+	case v.namesRevoker(c):
+		return !slices.ContainsFunc(v.bounds, func(b *bound) bool { return b.side == dayOfRevocation })
 	case v.only(c, v.isMark) && (v.heads(c, negatedHeader) || v.heads(c, accountFlagHeader)):
 		return true
 	}
-	return !v.wide && v.some(c, isStateWord) && !v.isHarmless(c)
+	return !v.wide && v.some(c, isStateWord) && (!v.isHarmless(c) || v.heads(c, kindHeader))
+}
+
+// namesRevoker reports whether a column is like "Removed by", and so is empty in the rows that hold.
+func (v *validity) namesRevoker(c int) bool {
+	return !v.wide && !v.isLog && v.heads(c, revocationHeader) && v.heads(c, byHeader)
 }
 
 // state returns what a column says of a row.

@@ -36,6 +36,25 @@ type bound struct {
 	side   side
 	weight weight
 	memo   map[string]bool
+	period bool // a cell has both sides, as in "01.01.2020 - 31.12.2021"
+}
+
+var period = regexp.MustCompile(`^(.*\d) +(?:[-–~]|to|bis|au) +(.+)$`)
+
+// cell returns the date of a row.
+func (b *bound) cell(row *table.Row) string {
+	cell := row.Cell(b.column)
+	if !b.period {
+		return cell
+	}
+	m := period.FindStringSubmatch(cell)
+	switch {
+	case m == nil:
+		return cell
+	case b.side == firstDay:
+		return m[1]
+	}
+	return m[2]
 }
 
 // newValidity returns nil if every row counts.
@@ -76,7 +95,9 @@ func (v *validity) findBounds() error {
 		}
 	}
 	for _, c := range v.free() {
-		if s, w, ok := v.weighDates(c); ok {
+		if v.holdsPeriods(c) {
+			v.addPeriod(c)
+		} else if s, w, ok := v.weighDates(c); ok {
 			v.addBound(c, s, w)
 		}
 	}
@@ -86,11 +107,29 @@ func (v *validity) findBounds() error {
 	return nil
 }
 
-func (v *validity) addBound(c int, s side, w weight) {
-	v.parts[c] = validityPart
-	v.bounds = append(v.bounds, &bound{c, s, w, map[string]bool{}})
+// holdsPeriods reports whether the cells of a column are a first and a last day.
+func (v *validity) holdsPeriods(c int) bool {
+	isPeriod := func(cell string) bool {
+		m := period.FindStringSubmatch(cell)
+		return m != nil && looksLikeDate(m[1]) && (looksLikeDate(m[2]) || dates.IsOpen(m[2]))
+	}
+	isOther := v.wide || v.heads(c, personHeader) || v.heads(c, reviewHeader)
+	return !isOther && v.FromColumn == "" && v.UntilColumn == "" && v.only(c, isPeriod)
+}
+
+func (v *validity) addPeriod(c int) {
+	v.keep(&bound{column: c, side: firstDay, period: true})
+	v.keep(&bound{column: c, side: lastDay, period: true})
+}
+
+func (v *validity) addBound(c int, s side, w weight) { v.keep(&bound{column: c, side: s, weight: w}) }
+
+func (v *validity) keep(b *bound) {
+	b.memo = map[string]bool{}
+	v.parts[b.column] = validityPart
+	v.bounds = append(v.bounds, b)
 	for _, row := range v.sample {
-		if order := dates.Shows(v.dateParser().Parse(row.Cell(c))); order != dates.AnyOrder {
+		if order := dates.Shows(v.dateParser().Parse(b.cell(&row))); order != dates.AnyOrder {
 			v.shown[order] = true
 		}
 	}
@@ -118,7 +157,22 @@ func (v *validity) weighDates(c int) (side, weight, bool) {
 	case v.isEnding(c):
 		return lastDay, decisive, true
 	}
-	return lastDay, doubtful, !v.heads(c, grantHeader) && v.some(c, v.isFuture)
+	return lastDay, doubtful, !v.heads(c, grantHeader) && (v.some(c, v.isFuture) || v.closesPeriod(c))
+}
+
+// closesPeriod reports whether a column of dates whose header says nothing is
+// empty in some rows, and in the others not before the full one to its left.
+func (v *validity) closesPeriod(c int) bool {
+	isExplained := detailWords.has(v.header.Cell(c)) || v.heads(c, pastEventHeader) || v.heads(c, useHeader) ||
+		v.heads(c-1, personHeader)
+	if isExplained || c == 0 || !v.some(c, dates.IsOpen) || !v.showsDates(c-1) || v.some(c-1, dates.IsOpen) ||
+		v.isShownBySubject(c) {
+		return false
+	}
+	return all(v.sample, func(row table.Row) bool {
+		starts, ends := v.readings(row.Cell(c-1)), v.readings(row.Cell(c))
+		return starts == nil || ends == nil || !slices.MaxFunc(ends, time.Time.Compare).Before(starts[0])
+	})
 }
 
 // mayHoldDates trusts a header such as "Access expires" with less: numbers of
@@ -158,10 +212,8 @@ func (v *validity) judge(row *table.Row) (state, error) {
 		case valid:
 		case b.weight == doubtful:
 			return 0, v.fail(row.Line, b.column, "UntilColumn",
-				"%s is past while other dates of the column are to come, "+
-					"so the row may have expired: set Options.UntilColumn to this column to skip such rows, or to "+
-					"None "+
-					"to keep them",
+				"%s is past while other rows have a date to come or none, so the row may have expired: "+
+					"set Options.UntilColumn to this column to skip such rows, or to None to keep them",
 				quote(row.Cell(b.column)))
 		default:
 			v.skip(row.Line, "Day", b.side.why())
@@ -182,7 +234,7 @@ func (s side) why() string {
 // within compares a row's date with the day. A date that can be read in two ways
 // is a fault only where that changes the answer.
 func (v *validity) within(b *bound, row *table.Row) (bool, error) {
-	cell := row.Cell(b.column)
+	cell := b.cell(row)
 	if valid, ok := b.memo[cell]; ok {
 		return valid, nil
 	}

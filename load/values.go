@@ -58,6 +58,7 @@ func (l *long) newMemberSplitter() *splitter {
 var (
 	distinguished = regexp.MustCompile(`(?i)^(cn|ou|uid|dc|o)\s*=`)
 	runTogether   = regexp.MustCompile(`(?i),\s*dc=[\w-]+\s*[ ,|]\s*cn=`)
+	lookupID      = regexp.MustCompile(`^\d+;#|;#\d+(;#|$)`) // SharePoint puts one beside each value
 	bracketedList = regexp.MustCompile(`^(\{([^{}]*,[^{}]*)?\}|\[([^\[\]]*,[^\[\]]*|'.*'|".*")?\])$`)
 )
 
@@ -78,11 +79,15 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 	case cell[0] == '{' && (strings.HasSuffix(cell, "...}") || strings.HasSuffix(cell, "…}")):
 		return nil, s.in.fail(line, s.column, "",
 			"PowerShell has cut the list %s short: join the values when exporting", quote(cell))
+	case s.separator == "" && !s.lenient && isListOfLevels(cell):
+		s.values = append(s.values, splitLevels(cell)...)
 	case s.isInBrackets(cell):
 		s.cutBrackets(cell)
 	case s.separator != "":
 		s.cut(cell, s.separator)
 		return s.values, nil
+	case !isDN && lookupID.MatchString(cell):
+		s.cut(lookupID.ReplaceAllString(cell, "\n"), ";#")
 	case isDN:
 		s.cut(cell, ";")
 		if slices.ContainsFunc(s.values, isRunTogether) {
@@ -103,6 +108,28 @@ func (s *splitter) split(line int, cell string) ([]string, error) {
 			"cells of column %s hold several values, as on line %d", quote(s.in.label(s.column)), line)
 	}
 	return s.values, nil
+}
+
+// isListOfLevels reports whether a cell is like "Read, Write" or "[get list]",
+// which is never one name.
+func isListOfLevels(cell string) bool {
+	parts := splitLevels(cell)
+	return len(parts) > 1 && all(parts, isLevel)
+}
+
+func splitLevels(cell string) []string {
+	separators := ",;|"
+	if inside := strings.Trim(cell, "[]"); len(inside) == len(cell)-2 && !strings.ContainsAny(inside, separators) {
+		cell, separators = inside, " "
+	}
+	if strings.ContainsAny(cell, `[]{}"'`) {
+		return nil
+	}
+	parts := strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(separators, r) })
+	for i := range parts {
+		parts[i] = table.Trim(parts[i])
+	}
+	return parts
 }
 
 func (s *splitter) ask(line int, cell, what string) ([]string, error) {
@@ -194,10 +221,25 @@ func (s *splitter) add(value string) {
 // notice keeps a new value for checkLists if it could be a list.
 func (s *splitter) notice(line int, value string) {
 	const most = 10_000 // a column that has lists shows it long before
-	mayBeList := s.separator == "" && !s.lenient && strings.ContainsAny(value, ",|") && !isDistinguished(value)
+	mayBeList := s.separator == "" && !s.lenient && len(s.possibleParts(value)) > 1 && !isDistinguished(value)
 	if mayBeList && len(s.suspects) < most {
 		s.suspects = append(s.suspects, suspect{strings.Clone(value), line})
 	}
+}
+
+var possibleJoint = regexp.MustCompile(`[,|、，；]| [/+] `)
+
+// possibleParts cuts a value at what may stand between values. A space may only
+// under a header such as "Groups", in a column that shows no other lists, and
+// not between words such as "Sales Managers".
+func (s *splitter) possibleParts(value string) []string {
+	switch {
+	case strings.ContainsAny(value, ",|、，；/+") && possibleJoint.MatchString(value):
+		return slices.DeleteFunc(possibleJoint.Split(value, -1), isBlank)
+	case s.plural && !s.joined && !s.bracketed && (isLower(value) || value == strings.ToUpper(value)):
+		return strings.Fields(value)
+	}
+	return nil
 }
 
 // checkLists asks about a value whose parts are all values too, or words such as
@@ -212,13 +254,13 @@ func (s *splitter) checkLists(values []string) error {
 	}
 	standsAlone := func(part string) bool { return known[fold(table.Trim(part))] }
 	for _, doubt := range s.suspects {
-		parts := strings.FieldsFunc(doubt.value, func(r rune) bool { return r == ',' || r == '|' })
+		parts := s.possibleParts(doubt.value)
 		switch {
-		case len(parts) < 2:
 		case all(parts, standsAlone):
 			_, err := s.ask(doubt.line, doubt.value,
 				"may be one name or several, since its parts stand alone elsewhere")
 			return err
+		case !strings.ContainsAny(doubt.value, ",|"): // the other joints are common in names
 		case isLevels(doubt.value):
 			_, err := s.ask(doubt.line, doubt.value, "may be one name or several")
 			return err

@@ -2,8 +2,8 @@ package load
 
 import (
 	"slices"
-	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -14,6 +14,8 @@ type wide struct {
 	*reading
 	compound           // has pieces if other columns say what the headers are of
 	validity *validity // nil if every row counts
+	rowName  compound  // has pieces if several columns name the permission that a row is about
+	levels   bool      // a cell has no mark, but a level such as "Read" that joins its header
 	details  []detail
 	columns  []int
 	ids      []int32 // of the names that head the columns; nil before the first row
@@ -60,6 +62,7 @@ func (rd *reading) newWide(pieces []int) (*wide, error) {
 	if err != nil {
 		return nil, err
 	}
+	w.levels = pieces == nil && w.hasGridOfLevels()
 	w.findPieces(pieces)
 	var details []int
 	for _, c := range w.free() {
@@ -83,6 +86,10 @@ func (rd *reading) newWide(pieces []int) (*wide, error) {
 	if w.counted() {
 		w.findDecimal(w.columns...)
 	}
+	if w.levels {
+		w.guess("Yes", "each header and the level below it together name a permission")
+	}
+	w.noteOddMarks()
 	return w, w.checkCrosses()
 }
 
@@ -91,7 +98,7 @@ func (rd *reading) newWide(pieces []int) (*wide, error) {
 func (w *wide) findPieces(named []int) {
 	w.main = headerPiece
 	w.pieces = append(named, headerPiece)
-	grid := w.freeWhere(func(c int) bool { return w.mostly(c, w.isGridCell) && !w.describes(w.header.Cells[c]) })
+	grid := w.grid()
 	if named != nil || w.object != permissionPurpose || !w.areActions(grid) {
 		return
 	}
@@ -109,9 +116,16 @@ func (w *wide) findPieces(named []int) {
 	}
 }
 
+// grid returns the free columns that hold marks.
+func (w *wide) grid() []int {
+	return w.freeWhere(func(c int) bool { return w.mostly(c, w.isGridCell) && !w.describes(w.header.Cells[c]) })
+}
+
 func (w *wide) addDetail(c int) {
 	w.parts[c] = subjectDetail
-	if !w.isHarmless(c) && !w.only(c, w.isMark) {
+	// Under "First name", two rows may be two people, whom only a detail tells apart.
+	mayBeShared := detailWords.has(w.header.Cell(w.subjectColumn)) && !w.only(c, isNumber)
+	if (mayBeShared || !w.isHarmless(c)) && !w.only(c, w.isMark) {
 		w.details = append(w.details, detail{c, map[int32]firstValue{}})
 	}
 }
@@ -124,13 +138,10 @@ func (w *wide) checkDetails(row *table.Row, subject int32) error {
 		case !seen:
 			d.firsts[subject] = firstValue{strings.Clone(cell), row.Line}
 		case first.cell == cell:
-		case w.object == permissionPurpose:
+		case w.object == permissionPurpose && !w.isHarmless(d.column):
 			return w.fail(row.Line, d.column, "PermissionColumns",
-				"%s here and %s on line %d tell apart two rows of %s: "+
-					"name the column in Options.PermissionColumns, with Options.Layout set to Wide if the marks "+
-					"are of "+
-					"it, "+
-					"or add it to Options.IgnoreColumns",
+				"%s here and %s on line %d tell apart two rows of %s: name the column in Options.PermissionColumns, "+
+					"with Options.Layout set to Wide if the marks are of it, or add it to Options.IgnoreColumns",
 				quote(cell), quote(first.cell), first.line, quote(w.subjects.names[subject]))
 		default:
 			return w.fail(row.Line, d.column, "IgnoreColumns", "%s here and %s on line %d tell apart two rows of %s: "+
@@ -156,8 +167,41 @@ func (w *wide) takeCorner() error {
 			w.subject.noun, w.subject.option)
 	case w.object.words.has(w.header.Cells[c]):
 		w.reading = w.turn()
+		w.nameRows()
 	}
 	return nil
+}
+
+// nameRows names the permissions that run down a sheet as a long table would, if
+// an application stands before the entitlement.
+func (w *wide) nameRows() {
+	names := slices.DeleteFunc(w.candidates(permissionWords), func(c int) bool {
+		return w.some(c, w.isMarkLike) || !w.some(c, isFilled)
+	})
+	if w.subject != permissionPurpose || len(names) == 0 || !scopeWords.has(w.header.Cell(w.subjectColumn)) {
+		return
+	}
+	w.rowName.pieces = []int{w.subjectColumn}
+	w.subjectColumn = names[0]
+	w.parts[w.subjectColumn] = subjectPart
+	w.rowName.main = w.subjectColumn
+	w.rowName.pieces = append(w.rowName.pieces, w.subjectColumn)
+	w.guess("", "columns %s together name a permission", w.labels(w.rowName.pieces))
+}
+
+// subjectOfRow is subjectOf for a name of any number of pieces.
+func (w *wide) subjectOfRow(row *table.Row) (int32, error) {
+	for _, c := range w.rowName.pieces {
+		if row.Cell(c) == "" && len(w.FillDown) == 0 {
+			return 0, w.fail(row.Line, c, "FillDown",
+				`the cell is empty, which may mean "as above" or "none": `+
+					"add the column to Options.FillDown, or set that to None")
+		}
+	}
+	if cell := row.Cell(w.subjectColumn); cell != "" {
+		return w.rowName.number(w.input, w.subjects, row, w.subjectColumn, cell)
+	}
+	return 0, w.noSubject(row)
 }
 
 // turn returns the reading of a table whose rows are about objects, and not subjects.
@@ -183,10 +227,37 @@ func (w *wide) isDetail(column int) bool {
 		return true
 	case w.describes(header):
 		return !w.isMarkedLikeTheGrid(column)
-	case !isKnown(header) && !machineWords.has(header) && !tenantWords.has(header):
-		return false
+	case !isKnown(header) && !machineWords.has(header) && !tenantWords.has(header) && !w.saysWhoOrWhat(column):
+		return w.isTextBeforeGrid(column)
 	}
 	return w.some(column, isFilled) && !w.some(column, w.isMarkLike) || column < w.subjectColumn && !w.isTicked(column)
+}
+
+// saysWhoOrWhat reports whether a column before the marks is headed like "Member type" or "Granted by".
+func (w *wide) saysWhoOrWhat(column int) bool {
+	return len(w.columns) == 0 && !w.some(column, w.isMarkLike) && w.some(column, isFilled) &&
+		!w.only(column, isLevels) && (w.heads(column, kindHeader) || w.heads(column, harmlessHeader))
+}
+
+// isTextBeforeGrid reports whether a column of an unknown name is full of words
+// that are no marks or levels, and stands before several columns of marks.
+func (w *wide) isTextBeforeGrid(column int) bool {
+	const longestMark = 3 // letters, as in "RWX"
+	isText := func(cell string) bool {
+		return utf8.RuneCountInString(cell) > longestMark && !w.isMarkLike(cell) && !isLevels(cell) && !isStateWord(cell)
+	}
+	if len(w.columns) > 0 || !w.mostly(column, isText) || w.some(column, isBlank) || w.some(column, w.isMarkLike) {
+		return false
+	}
+	grid := w.grid()
+	// With a value in every row, it could as well hold the permissions, beside flags about them.
+	isTicked := func(c int) bool { return w.some(c, isBlank) }
+	if len(grid) < 2 || w.areActions(grid) || !slices.ContainsFunc(grid, isTicked) {
+		return false
+	}
+	w.warn(0, "PermissionColumns", "column %s has no marks, and is taken to describe a %s",
+		quote(w.label(column)), w.subject.noun)
+	return true
 }
 
 // isMarkedLikeTheGrid reports whether a column such as "Location" has only the
@@ -205,158 +276,9 @@ func (w *wide) isMarkedLikeTheGrid(column int) bool {
 			marks[row.Cell(c)] = true
 		}
 	}
-	isYes := func(cell string) bool {
-		yes, _ := w.mark(cell)
-		return yes
-	}
-	if !w.some(column, isYes) || !w.only(column, func(cell string) bool { return marks[cell] && w.isMark(cell) }) {
+	if !w.some(column, w.saysYes) || !w.only(column, func(cell string) bool { return marks[cell] && w.isMark(cell) }) {
 		return false
 	}
 	w.warn(0, "IgnoreColumns", "column %s is marked like a %s, and is read as one", quote(header), w.object.noun)
-	return true
-}
-
-// readHeader numbers the names across. Two columns of one name could be two
-// things, such as View in two applications.
-func (w *wide) readHeader() error {
-	seen := map[int32]int{}
-	w.ids = make([]int32, len(w.columns))
-	w.sums = make([]float64, len(w.columns))
-	names := w.objects
-	if len(w.pieces) > 1 { // a header alone is no permission
-		names = newRegister(names.noun)
-	}
-	for i, c := range w.columns {
-		id, err := names.number(w.input, w.header.Line, c, w.header.Cells[c])
-		if err != nil {
-			return err
-		}
-		if other, ok := seen[id]; ok {
-			return w.fail(w.header.Line, c, "IgnoreColumns",
-				`columns %d and %d have the same name: rename one, or add "#%d" to Options.IgnoreColumns`,
-				other+1, c+1, c+1)
-		}
-		w.ids[i] = id
-		seen[id] = c
-	}
-	return nil
-}
-
-func (w *wide) read(row *table.Row) error {
-	if w.sums == nil {
-		if err := w.readHeader(); err != nil {
-			return err
-		}
-	}
-	w.spreadMerged(row)
-	if err := w.checkWidth(row); err != nil {
-		return err
-	}
-	if w.isTotal(row) {
-		w.skip(row.Line, "", "a row of totals")
-		return nil
-	}
-	for _, c := range w.unnamed {
-		if row.Cell(c) != "" {
-			return w.fail(row.Line, c, "IgnoreColumns",
-				`%s is in a column without a name: give it one, or add "#%d" to Options.IgnoreColumns`,
-				quote(row.Cell(c)), c+1)
-		}
-	}
-	if cell := row.Cell(w.subjectColumn); isNull(cell) && w.meansNothing(row.Line, cell) {
-		w.skip(row.Line, "", "a row of no "+w.subject.noun)
-		return nil
-	}
-	if w.validity != nil {
-		if found, err := w.validity.judge(row); found != inForce {
-			return err
-		}
-	}
-	subject, err := w.subjectOf(row)
-	if err != nil {
-		return err
-	}
-	if err := w.checkDetails(row, subject); err != nil {
-		return err
-	}
-	return w.readMarks(row, subject)
-}
-
-// spreadMerged gives a mark to each column that its cell is merged across.
-func (w *wide) spreadMerged(row *table.Row) {
-	isMarks := func(c int) bool { return c < len(w.parts) && w.parts[c] == markPart }
-	for _, s := range row.Spans {
-		for c := s.First + 1; c <= s.Last && isMarks(s.First) && isMarks(c); c++ {
-			row.Set(c, row.Cell(s.First))
-		}
-	}
-}
-
-func (w *wide) readMarks(row *table.Row, subject int32) error {
-	w.link(subject, -1, 0)
-	for i, c := range w.columns {
-		times, err := w.amount(row, c)
-		if err != nil {
-			return err
-		}
-		w.sums[i] += times
-		if times == 0 && (!w.counted() || row.Cell(c) == "") {
-			continue
-		}
-		object := w.ids[i]
-		if len(w.pieces) > 1 {
-			object, err = w.number(w.input, w.objects, row, c, w.header.Cells[c])
-		}
-		if err != nil {
-			return err
-		}
-		w.link(subject, object, times)
-	}
-	return nil
-}
-
-func (w *wide) amount(row *table.Row, column int) (float64, error) {
-	if cell := row.Cell(column); w.counted() && cell != "" && cell != "-" {
-		return w.times(row, column)
-	}
-	if yes, err := w.isYes(row, column); !yes {
-		return 0, err
-	}
-	return 1, nil
-}
-
-// isTotal tells a row of totals, whatever its label, from a user called Sum who
-// has marks of 1 and 0.
-func (w *wide) isTotal(row *table.Row) bool {
-	label := row.Cell(w.subjectColumn)
-	bits, others := 0, 0
-	for _, c := range w.columns {
-		switch cell := row.Cell(c); {
-		case isBit(cell):
-			bits++
-		case cell == "":
-		case cell[0] >= 'A' || !sum.MatchString(cell):
-			return false
-		default:
-			others++
-		}
-	}
-	if totalWords.has(label) || label == "" && isTotal(row) {
-		return w.counted() || bits == 0 || others > 0 || w.addsUp(row)
-	}
-	if label == "" && others > 0 && all(w.columns, func(c int) bool { return row.Cell(c) == table.NoResult }) {
-		return true
-	}
-	return (label == "" || others > 0 && !w.counted()) && w.addsUp(row)
-}
-
-// addsUp reports whether the row holds the sums of the rows so far.
-func (w *wide) addsUp(row *table.Row) bool {
-	for i, c := range w.columns {
-		cell := row.Cell(c)
-		if cell != strconv.FormatFloat(w.sums[i], 'f', -1, 64) && (cell != "" || w.sums[i] != 0) {
-			return false
-		}
-	}
 	return true
 }

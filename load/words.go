@@ -1,6 +1,7 @@
 package load
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -39,6 +40,7 @@ const (
 	roleTier     = 1 // of permissionWords: later ones are only pieces of a permission
 	resourceTier = 3 // of permissionWords: from here on, a header says what a permission is of
 	addressTier  = 2 // of userWords: from here on, a header could mean other things too
+	labelTier    = 3 // of userWords: the header could be that of anything's name
 )
 
 // A vocabulary maps the keys of headers to words.
@@ -76,6 +78,21 @@ func newVocabulary(tiers ...string) vocabulary {
 	return v
 }
 
+var remark = regexp.MustCompile(`\s*[(\[][^()\[\]]*[)\]]$`)
+
+// near returns the word of a header that is not in the vocabulary, but would be
+// without a remark, as in "Group [Required]", or else without the words that
+// qualify it, as in "Assignee.Username".
+func (v vocabulary) near(header string) (w word, qualified, ok bool) {
+	words := strings.Fields(spaced(remark.ReplaceAllString(header, "")))
+	for i := range words {
+		if w, ok := v[key(strings.Join(words[i:], ""))]; ok {
+			return w, i > 0, i == 0 || w.tier <= roleTier && !otherParty.MatchString(strings.Join(words[:i], " "))
+		}
+	}
+	return word{}, false, false
+}
+
 func (v vocabulary) has(header string) bool {
 	_, ok := v[key(header)]
 	return ok
@@ -103,25 +120,33 @@ const (
 		targetaccount+ affecteduser+ `
 	moreAccounts = `emplid identityreference databaseuser+ dbuser+ databaseprincipal+ serverprincipal+ sapuser+ aduser+
 		adaccount+ windowsaccount+ networkid collaborator+ rowlabels zeilenbeschriftungen étiquettesdelignes
-		etiquetasdefila `
+		etiquetasdefila roleuser oprid cardholder+ requestedfor beneficiary membermail userlogin+ utilizador
+		usuário bruger bruker käyttäjä uživatel felhasználó kullanıcı логин сотрудник учетнаязапись kennung
+		nomdutilisateur nombredeusuario nomeutente medewerker collaborateur empleado 氏名 社員番号 账号 帳號 使用者 `
 
 	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+
 		authority permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+
 		berechtigung+ berechtigungen* recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso
-		privilegio+ право 権限 权限 권한 `
+		privilegio+ право 権限 权限 권한 permissões* permessi* autorizzazione abilitazione machtiging+ rechten*
+		autorisatie+ behörighet rettighet rettighed käyttöoikeus uprawnienie uprawnienia* oprávnění jogosultság yetki
+		права* разрешение zugriffsrecht zugriffsrechte* 權限 `
 	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail
-		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 `
+		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 gruppi* groepen* grupp ryhmä grupa
+		skupina csoport grup группы* 用户组 群组 그룹 mitgliedvon* membrede* miembrode* `
 	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo
 		роль ロール 角色 grantedrole+ databaserole+ dbrole+ serverrole+ approle+ applicationrole+ securityrole+
-		directoryrole+ memberrole+ `
+		directoryrole+ memberrole+ rolname roll rooli rola szerepkör papel ruoli* роли* 역할 `
 	profiles = `profile+ policy policies* policyname responsibility responsibilities* responsibilityname grant+ access
-		accès acceso acesso accesso zugriff toegang license+ licence+ `
+		accès acceso acesso accesso zugriff toegang license+ licence+ profil+ perfil profilo profiel
+		distributionlist+ `
 
 	systems = `application+ app+ system+ targetsystem+ sourcesystem+ service+ anwendung applikation aplicación
-		aplicação `
+		aplicação applicazione applicatie aplikacja sistema système systeem система приложение システム アプリケーション
+		系统 应用 시스템 `
 	resources = `resource+ repository repositoryname repo+ database+ schema+ table+ object folder+ share+ path scope+ `
 	actions   = `action+ operation+ verb+ `
-	levels    = `accesslevel permissionlevel accesstype accessmode `
+	levels    = `accesslevel permissionlevel accesstype accessmode actiontype zugriffsart zugriffsebene niveaudaccès
+		niveldeacceso `
 )
 
 var (
@@ -149,18 +174,23 @@ var (
 		objectschema sobjecttype objecttype db+ catalog+ dataset+ warehouse+ bucket+ vault+ keyvault+ safe+ library
 		libraryname list+ drive+ directory file+ filepath folderpath fullpath sharepath url siteurl module+ screen+
 		report+ dashboard+ namespace+ cluster+ subscription+ resourcegroup+ workspace+ space+ spacekey channel+
-		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta`)
+		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta
+		entity item+ objectkey objname tabname tabschema workbook+ document+ door+ collection+
+		apigroup+ routinename procedurename functionname viewname sequencename cartella pasta map папка ресурс フォルダ`)
 	machineWords = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
 	unitWords    = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
 		businessunit plant+ branch+ region+ store+ legalentity operatingunit bukrs werks buchungskreis projekt
 		standort`)
-	tenantWords = newVocabulary(`mandt mandant client+ tenant+ environment+ env instance+ stage realm+ sysid
+	// Those of the first tier are as often filtered away as they are a part of the name.
+	tenantWords = newVocabulary(`mandt mandant client+`, `tenant+ environment+ env instance+ stage realm+ sysid
 		awsaccount+`)
 	valueWords     = newVocabulary(`value attributevalue field fieldname low high actvt`)
 	attributeWords = newVocabulary(`attribute attributename`)
 
 	objectKinds = newVocabulary(`table view database schema warehouse function procedure
 		stage sequence account role`)
+	namesakeWords  = newVocabulary(`department dept abteilung title jobtitle`)
+	pivotWords     = newVocabulary(`rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila`)
 	failureWords   = newVocabulary(`failure failed fail denied accessdenied unauthorized forbidden blocked`)
 	rowNumberWords = newVocabulary(`no nr row index`)
 
@@ -174,13 +204,13 @@ var (
 	untilWords = newVocabulary(`validto validuntil validthrough todat todate effectiveto effectiveuntil validityend
 		endda gültigbis notafter expires expireson expiresat expiry expirydate expiration expirationdate`,
 		`to until end enddate ends bis`)
-	heldWords   = newVocabulary(`granted isgranted allowed hasaccess held assigned permitted`)
+	heldWords   = newVocabulary(`granted isgranted allowed allow isallowed hasaccess held assigned permitted`)
 	statusWords = newVocabulary(`effect status state decision accesscontroltype assignmentstatus grantstatus active
 		isactive`)
 
 	timeWords = newVocabulary(`time timestamp datetime date when at ts day eventtime eventdate eventtimestamp
 		timecreated timegenerated activitydatetime activitydate creationtime published occurredat changedat
-		changedon changedate dateutc timeutc datum uhrzeit zeit zeitpunkt udate utime fecha`)
+		createdat changedon changedate dateutc timeutc datum uhrzeit zeit zeitpunkt udate utime fecha`)
 	changeWords = newVocabulary(`change changetype changekind änderung`,
 		`event eventtype eventname activity activitydisplayname operation operationname op action type kind eventid
 		eventcode status state granted aktion vorgang`)
@@ -191,7 +221,8 @@ var (
 		country region costcenter+ costcentre+ firstname lastname givenname surname description comment+ note+
 		remark+ type usertype employeetype enabled disabled date time timestamp datetime eventtime when day month
 		year created lastlogin lastlogon lastused hiredate grantedon grantedby owner phone no nr row index eventid
-		sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle`)
+		sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle prénom
+		apellido apellidos cognome departamento département afdeling отдел 部署 部门 beschreibung bemerkung`)
 	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers summe gesamt
 		gesamtergebnis totalgénéral totalgeneral totale totaal итого 合計 合计`)
 )
@@ -233,8 +264,21 @@ func isLevel(cell string) bool {
 	return levelNames.has(cell) || slices.ContainsFunc(words, levelNames.has) && all(words, isPart)
 }
 
+// isAction reports whether a header is like "Can edit" or "ViewReports".
+func isAction(header string) bool {
+	text := actionAffix.ReplaceAllString(spaced(header), "")
+	verb, _, _ := strings.Cut(text, " ")
+	return isLevel(text) || levelNames.has(verb) && !strings.HasPrefix(verb, "admin")
+}
+
 // isLevels reports whether a cell is a level, a list of them, or no access.
-func isLevels(cell string) bool { return isLevel(cell) || isNothing(cell) }
+func isLevels(cell string) bool { return isLevel(cell) || isNothing(cell) || isRefusal(cell) }
+
+// isRefusal reports whether a cell stands in place of a level to say that there is none.
+func isRefusal(cell string) bool {
+	return strings.EqualFold(cell, "denied") || strings.EqualFold(cell, "deny") ||
+		strings.EqualFold(cell, "access denied")
+}
 
 var (
 	levelNames = newVocabulary(`read write view edit modify change create insert update delete drop remove select
@@ -242,7 +286,9 @@ var (
 		ownership monitor operate synchronize full all admin administrator owner member guest maintainer developer
 		reporter contributor contribute reader writer viewer editor author reviewer commenter maintain triage push
 		pull sendas sendonbehalf fullaccess fullcontrol readonly readwrite r w rw ro rx rwx lesen schreiben ändern
-		löschen vollzugriff lecture écriture lectura escritura`)
+		löschen vollzugriff lecture écriture lectura escritura export import download upload print publish share
+		watch patch retrieve browse traverse modification suppression lettura scrittura leitura escrita lezen schrijven
+		чтение запись 参照 閲覧 更新 編集 只读 读写`)
 	levelFillers = newVocabulary(`and only access control permission permissions data can`)
 
 	// routeNames say how a grant came about.

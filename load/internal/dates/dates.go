@@ -68,6 +68,9 @@ func (p Parser) Parse(cell string) []Reading {
 	if readings == nil {
 		readings = parseAs(layouts, day)
 	}
+	if readings == nil {
+		readings = parseAs(layouts, inEnglish(day))
+	}
 	for i, r := range readings {
 		if day != cell {
 			y, m, d := r.Time.Date()
@@ -75,6 +78,31 @@ func (p Parser) Parse(cell string) []Reading {
 		}
 	}
 	return readings
+}
+
+var (
+	spelled = regexp.MustCompile(`^(\d\d?)\.?[ -](?:de )?(\pL+)\.?[ -](?:de )?(\d{4})$`)
+	// months are how the names begin in German, French, Spanish, Italian, Portuguese and Dutch.
+	months = [12]string{
+		"jan jän ene gen", "feb fév fev", "mar mär mrz maa mrt", "apr avr abr", "mai may mag mei", "jun juin giu",
+		"jul juil lug", "aug aoû ago", "sep set", "oct okt ott out", "nov", "dec dez déc dic",
+	}
+)
+
+// inEnglish translates a date such as "1. März 2026", and returns "" for any other text.
+func inEnglish(cell string) string {
+	m := spelled.FindStringSubmatch(strings.ToLower(cell))
+	if m == nil {
+		return ""
+	}
+	for i, starts := range months {
+		for start := range strings.FieldsSeq(starts) {
+			if strings.HasPrefix(m[2], start) {
+				return m[1] + " " + time.Month(i+1).String() + " " + m[3]
+			}
+		}
+	}
+	return ""
 }
 
 func parseAs(layouts []string, cell string) []Reading {

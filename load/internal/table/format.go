@@ -85,7 +85,7 @@ func (in *Input) recognise() (*format, *lines, error) {
 	})
 	t := p.declared()
 	if t.separator == 0 && p.Hint != OnlyDelimited && len(p.content) > 0 {
-		formats := []func() (*format, error){p.context, p.groupFile, p.drawn, p.foreign, p.colonLists, p.fixed}
+		formats := []func() (*format, error){p.context, p.groupFile, p.wiki, p.drawn, p.foreign, p.colonLists, p.fixed}
 		for _, try := range formats {
 			f, err := try()
 			if err != nil {
@@ -152,8 +152,8 @@ var (
 	passwdLine = regexp.MustCompile(`^[^:,\t]+:[^:]*:\d+:\d+:[^:]*:[^:]*:[^:]*$`)
 	idOutput   = regexp.MustCompile(`^uid=\d+\S* gid=\d+`)
 	ldifStart  = regexp.MustCompile(`(?i)^(version: 1$|dn::? (\w+=|[\w+/]+=*$))`)
-	sqlLine    = regexp.MustCompile(`(?i)^\s*((grant|revoke|deny) .* (to|from) |(create|alter) (role|user|` +
-		`login) |insert into |-- )`)
+	sqlLine    = regexp.MustCompile(`(?i)^\s*((grant|revoke|deny) .* (to|from) |` +
+		`(create|alter) (role|user|login) |insert into |-- )`)
 	sudoersLine = regexp.MustCompile(`^(Defaults\b|\S+\s+\w+\s*=\s*(\(|ALL\b|NOPASSWD:|/))`)
 	iniSection  = regexp.MustCompile(`^\[+[^\[\],;\t]+\]+\s*$`)
 	iniSetting  = regexp.MustCompile(`^[^=,;\t]+=`)
@@ -161,6 +161,23 @@ var (
 	yamlNesting = regexp.MustCompile(`^(\s*- |\s+\S+:( |$)|apiVersion:|---$|\S+: [\[{])`)
 	jsonStart   = regexp.MustCompile(`^\s*[\[{]\s*$`)
 )
+
+// otherFormats are known by a pattern that their first line matches.
+var otherFormats = []struct {
+	name, advice string
+	start        *regexp.Regexp
+}{
+	{"the expanded display of psql or mysql", "print one line for each row", // \x and \G
+		regexp.MustCompile(`^(-\[ RECORD 1 \]|\*+ 1\. row \*+$)`)},
+	{"XML or HTML", "", regexp.MustCompile(`^\s*<[a-zA-Z][\w:.-]*(>\s*(<|$)|\s+[\w:.-]+=["'])`)},
+	{"the output of icacls", "use Get-Acl and Export-Csv", regexp.MustCompile(`^[^,;\t]+:(\([A-Z,]+\))+\s*$`)},
+	{"the output of getfacl", "", regexp.MustCompile(`^user::[r-][w-][x-]$`)},
+	{"/etc/shadow or /etc/gshadow", "/etc/group has the members of groups",
+		regexp.MustCompile(`^[\w.-]+:[!*]+:[\w,]*:[\w,:]*$`)},
+	{"Terraform or HCL", "", regexp.MustCompile(`^(resource|provider|module|variable|path|data) ".*\{\s*$`)},
+	{"a Matrix Market file", "", regexp.MustCompile(`^%%MatrixMarket `)},
+	{"an ARFF file", "", regexp.MustCompile(`(?i)^@relation `)},
+}
 
 // foreign refuses by name what is plainly no table.
 func (p *probe) foreign() (*format, error) {
@@ -176,6 +193,11 @@ func (p *probe) foreign() (*format, error) {
 }
 
 func (p *probe) foreignName() (name, advice string) {
+	for _, other := range otherFormats {
+		if p.opensWith(other.start) {
+			return other.name, other.advice
+		}
+	}
 	switch {
 	case p.opensWith(ldifStart):
 		return "LDIF", "read it with load.LDIF"
@@ -203,7 +225,10 @@ func (p *probe) foreignName() (name, advice string) {
 
 // isListOfProperties reports whether lines such as "Name : ann" begin with names of columns.
 func (p *probe) isListOfProperties() bool {
-	if !p.opensWith(colonLine) || !p.most(colonLine) {
+	isRow := func(line string) bool {
+		return line[0] != ' ' && !strings.Contains(line, ":") && strings.ContainsAny(line, Delimiters)
+	}
+	if !p.opensWith(colonLine) || !p.most(colonLine) || slices.ContainsFunc(p.content, isRow) {
 		return false
 	}
 	keys, known := map[string]int{}, 0
