@@ -94,6 +94,8 @@ func (l *long) suggest(c int) suggestion {
 		return kindColumn
 	case l.isFurther(c):
 		return furtherColumn
+	case l.hasHeader() && all(l.sample, func(row table.Row) bool { return row.Cell(c) == row.Cell(l.main) }):
+		return twinColumn
 	case l.isRoute(c):
 		return harmless
 	case l.object.words.has(header) && l.isOtherName(l.main, c):
@@ -254,21 +256,9 @@ func (l *long) isAlias(c int) bool {
 		return false
 	}
 	if l.isAccount(c) { // an account of one's own is named after one
-		return all(l.sample, func(row table.Row) bool { return resemble(row.Cell(c), row.Cell(l.subjectColumn)) })
+		return l.resemblesSubjects(c)
 	}
 	return key(l.header.Cell(c)) != "name" || c == 0 || !l.only(c-1, objectKinds.has)
-}
-
-// resemble reports whether two names have three letters or digits in a row in common.
-func resemble(a, b string) bool {
-	const run = 3
-	a, b = key(a), key(b)
-	for i := range len(a) - run + 1 {
-		if strings.Contains(b, a[i:i+run]) {
-			return true
-		}
-	}
-	return strings.Contains(a, b) || strings.Contains(b, a)
 }
 
 // isShownBySubject reports whether the sample shows a column to describe the

@@ -290,7 +290,7 @@ func (d *directory) newValue(line int, a attribute, spelling string) (string, er
 		identity := d.identity(value)
 		d.firstSpellings[identity] = cmp.Or(d.firstSpellings[identity], value)
 		return d.firstSpellings[identity], nil
-	case hasLostLetters("value", value), strings.Contains(value, "E+") && rounded.MatchString(value):
+	case hasLostLetters("value", value), rounded.MatchString(value):
 		d.warnOnce(line, "Verbatim", "%s in column %s seems to have been damaged on export, so values may have merged",
 			quote(value), quote(a.name))
 	}

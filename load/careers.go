@@ -48,8 +48,7 @@ func (d *directory) newCareers() *careers {
 		k.consider(c)
 	}
 	onlyStarts := len(v.bounds) == 1 && v.bounds[0].side == firstDay && !slices.ContainsFunc(k.flags, k.saysCurrent)
-	if onlyStarts && (k.sure[0] || d.heads(v.bounds[0].column, effectiveHeader) ||
-		d.heads(v.bounds[0].column, snapshotHeader)) {
+	if onlyStarts {
 		k.effective = v.bounds[0]
 		k.latestOnly = d.FromColumn != ""
 	}

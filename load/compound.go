@@ -2,6 +2,7 @@ package load
 
 import (
 	"slices"
+	"strings"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -11,6 +12,7 @@ type compound struct {
 	pieces []int
 	main   int // the one that may hold several values, or headerPiece
 	name   []byte
+	firsts map[string]string // the first spelling of each distinguished name among the pieces, by identity
 }
 
 // headerPiece stands among the pieces for the header of a wide sheet's column.
@@ -87,7 +89,7 @@ func (n *compound) number(in *input, names *register, row *table.Row, column int
 	if len(n.pieces) < 2 {
 		return names.number(in, row.Line, column, value)
 	}
-	if id, ok := names.spelling.get(string(n.join(row, value))); ok {
+	if id, ok := names.spelling.Get(string(n.join(row, value))); ok {
 		return id, nil
 	}
 	for _, c := range n.pieces {
@@ -99,5 +101,41 @@ func (n *compound) number(in *input, names *register, row *table.Row, column int
 			return 0, err
 		}
 	}
-	return names.enter(in, row.Line, column, string(n.name))
+	spelled, name := string(n.name), n.respelled(in, row, value)
+	id, ok := names.spelling.Get(name)
+	if !ok {
+		var err error
+		id, err = names.enter(in, row.Line, column, name)
+		if err != nil {
+			return 0, err
+		}
+	}
+	if name != spelled {
+		names.spelling.Put(spelled, id)
+	}
+	return id, nil
+}
+
+// respelled is join with each distinguished name as it was first spelled.
+func (n *compound) respelled(in *input, row *table.Row, value string) string {
+	first := func(piece string) string {
+		if len(n.pieces) < 2 || in.Verbatim || !isDistinguished(piece) {
+			return piece
+		}
+		if n.firsts == nil {
+			n.firsts = map[string]string{}
+		}
+		identity := in.identity(in.nameOf(piece))
+		if n.firsts[identity] == "" {
+			n.firsts[identity] = strings.Clone(piece)
+		}
+		return n.firsts[identity]
+	}
+	var pieces table.Row
+	for _, c := range n.pieces {
+		if c != n.main {
+			pieces.Set(c, first(row.Cell(c)))
+		}
+	}
+	return string(n.join(&pieces, first(value)))
 }

@@ -2,44 +2,16 @@ package load
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"example.com/rolemine/load/internal/numbers"
 	"example.com/rolemine/load/internal/table"
 )
 
-// numberForms match a number by its decimal mark, with or without thousands.
-var numberForms = map[rune]*regexp.Regexp{
-	'.': numberForm(`(,\d\d)*(,\d{3})+`, `\.`),
-	',': numberForm(`(\.\d{3})+`, `,`),
-}
-
-func numberForm(thousands, decimal string) *regexp.Regexp {
-	const spaced = `([ '’\x{A0}\x{202F}]\d{3})+`
-	whole := `([1-9]\d{0,2}(` + thousands + `|` + spaced + `)|\d*)`
-	return regexp.MustCompile(`^[-+]?` + whole + `(` + decimal + `\d*)?([eE][-+]?\d+)?$`)
-}
-
-// parseNumber reads a number with the given decimal mark.
-func parseNumber(cell string, decimal rune) (float64, bool) {
-	if !numberForms[decimal].MatchString(cell) {
-		return 0, false
-	}
-	n, err := strconv.ParseFloat(strings.Map(func(r rune) rune {
-		if r == decimal {
-			return '.'
-		} else if strings.ContainsRune("0123456789eE+-", r) {
-			return r
-		}
-		return -1
-	}, cell), 64)
-	return n, err == nil
-}
-
 func isNumber(cell string) bool {
-	_, point := parseNumber(cell, '.')
-	_, comma := parseNumber(cell, ',')
+	_, point := numbers.Parse(cell, '.')
+	_, comma := numbers.Parse(cell, ',')
 	return point || comma
 }
 
@@ -52,8 +24,8 @@ func (in *input) findDecimal(columns ...int) {
 	for _, row := range in.sample {
 		for _, c := range columns {
 			if cell := row.Cell(c); strings.ContainsAny(cell, ".,") {
-				_, point := parseNumber(cell, '.')
-				_, comma := parseNumber(cell, ',')
+				_, point := numbers.Parse(cell, '.')
+				_, comma := numbers.Parse(cell, ',')
 				points = points || point && !comma
 				commas = commas || comma && !point
 			}
@@ -75,15 +47,18 @@ func (in *input) times(row *table.Row, column int) (float64, error) {
 	if n, err := strconv.ParseUint(cell, 10, 53); err == nil {
 		return float64(n), nil
 	}
+	if strings.EqualFold(cell, "never") {
+		return 0, nil
+	}
 	var (
 		n  float64
 		ok bool
 	)
 	if in.Decimal != 0 {
-		n, ok = parseNumber(cell, in.Decimal)
+		n, ok = numbers.Parse(cell, in.Decimal)
 	} else {
-		n, ok = parseNumber(cell, '.')
-		other, comma := parseNumber(cell, ',')
+		n, ok = numbers.Parse(cell, '.')
+		other, comma := numbers.Parse(cell, ',')
 		// Where commas separate cells, a point is a decimal mark.
 		if ok && comma && n != other && (in.separator != ',' || strings.Contains(cell, ",")) {
 			return 0, in.fail(row.Line, column, "Decimal",

@@ -12,12 +12,14 @@ import (
 
 var (
 	typeName = regexp.MustCompile(`^(System\.(Object|String|Byte)\[\]|System\.Collections\.[\w.]+(\x60.*)?|` +
-		`Microsoft\.[\w.]+(Collection|MultiValuedProperty.*|\[\]))$`)
+		`Microsoft\.[\w.]+(Collection|MultiValuedProperty.*|\[\]|\.Models\.MicrosoftGraph\w+))$`)
+	objectName = regexp.MustCompile(`^(\[object Object\]|\[Ljava\.[\w.]+(;@[[:xdigit:]]+)?$|@\{\w+=)`)
+	andMore    = regexp.MustCompile(`^\(?(\+ ?\d+|and \d+) (more|others?)\)?$`)
 
 	// Spreadsheets translate their errors, but nearly all end in ! or ?.
 	cellError = regexp.MustCompile(`^(#[¡¿]?\p{Lu}[\p{Lu}\d/_. ]*[!?]|#(N/[ADB]|NV|Н/Д|I/T|YOK|GETTING_DATA|` +
 		`ERROR)|#{4,}|Err:\d{3})$`)
-	rounded = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
+	rounded = regexp.MustCompile(`^\d([.,]\d+)?[Ee]\+\d\d$`)
 
 	decodedTwice = regexp.MustCompile(`[ÃÂÐÑ][\x{80}-\x{BF}€‚ƒ„…†‡ˆ‰Š‹ŒŽœžŸ]`)
 	dayAndMonth  = regexp.MustCompile(`^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$`)
@@ -37,7 +39,8 @@ func (in *input) checkName(line, column int, noun, name string) error {
 	refuse := func(what string) error {
 		return in.fail(line, column, "Verbatim", "%s %s, or set Options.Verbatim if it is the name", quote(name), what)
 	}
-	cutShort := strings.HasSuffix(name, "...") || strings.HasSuffix(name, "…")
+	cutShort := strings.HasSuffix(name, "...") || strings.HasSuffix(name, "…") ||
+		in.hasShape(table.Printed) && len(name) > 2 && strings.HasSuffix(name, "..")
 	switch {
 	case strings.Contains(name, "\n"):
 		return in.fail(line, column, "", "the name %s has a line break: look for a stray quote", quote(name))
@@ -46,9 +49,13 @@ func (in *input) checkName(line, column int, noun, name string) error {
 	case in.Verbatim:
 	case notAValue(name) != "":
 		return in.fail(line, column, "", "%s", notAValue(name))
+	case strings.ContainsAny(name, "[{") && objectName.MatchString(name):
+		return refuse("is how a program prints an object, not a name: export the names themselves")
+	case strings.Contains(name, " ") && andMore.MatchString(name):
+		return refuse("stands for names that were left out: export the whole list")
 	case isCellError(name):
 		return refuse("is a spreadsheet's error, not a name or a part of one: correct it")
-	case strings.Contains(name, "E+") && rounded.MatchString(name):
+	case strings.Contains(name, "+") && rounded.MatchString(name):
 		return refuse("is a number that a spreadsheet has rounded, so names may have merged: export the column as text")
 	case hasLostLetters(noun, name):
 		return refuse("has lost letters on export, so names may have merged: export as UTF-8")

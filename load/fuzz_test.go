@@ -58,7 +58,7 @@ func checkNames(t *testing.T, names ...string) {
 
 func FuzzGrants(f *testing.F) {
 	seeds := []input{{text: zipped("u1 crm")}, {text: workbook(nil, [][]string{{"user", "group"}, {"u1", "crm"}})}}
-	for _, path := range append(exports(f), misreads(f)...) {
+	for _, path := range exports(f) {
 		seeds = append(seeds, input{text: string(readFile(f, path))})
 	}
 	fuzz(f, withStored(f, "", append(seeds, grantInputs...)), func(t *testing.T, text string, o *load.Options) error {

@@ -176,7 +176,8 @@ func (rd *reading) unlikeAList() *table.Row {
 	subjects := map[string]bool{}
 	for i, row := range rd.sample {
 		rest := row.Cells[1:]
-		if len(rest) > 1 && slices.ContainsFunc(rest, looksLikeDate) || len(rest) > 2 && all(rest, isBit) {
+		if len(rest) > 1 && (slices.ContainsFunc(rest, looksLikeDate) || isRefusal(rest[len(rest)-1])) ||
+			len(rest) > 2 && all(rest, isBit) {
 			return &rd.sample[i]
 		}
 		subjects[row.Cell(rd.subjectColumn)] = true

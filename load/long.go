@@ -102,7 +102,8 @@ func (l *long) lastFilled(pieces []int) int {
 }
 
 // objectCandidates leaves out an "Access" that only says yes or no to another
-// column, and an empty one beside one that holds rights or roles.
+// column. Beside one that holds rights or roles, it also leaves out one that is
+// empty or only names the user again.
 func (l *long) objectCandidates() []int {
 	candidates := l.withNearWords(l.object, l.candidates(l.object.words))
 	names := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool {
@@ -111,7 +112,9 @@ func (l *long) objectCandidates() []int {
 	if len(names) == 0 {
 		return candidates
 	}
-	filled := slices.DeleteFunc(slices.Clone(names), func(c int) bool { return !l.some(c, isFilled) })
+	filled := slices.DeleteFunc(slices.Clone(names), func(c int) bool {
+		return !l.some(c, isFilled) || l.heads(c, personHeader) && l.namesSubjects(c)
+	})
 	if len(filled) > 0 && l.word(l.object.words, filled[0]).tier <= roleTier {
 		return filled
 	}

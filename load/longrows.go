@@ -150,7 +150,8 @@ func (l *long) deny(row *table.Row) error {
 	values, err := l.splitter.split(row.Line, row.Cell(l.main))
 	for _, subject := range subjects {
 		for _, value := range values {
-			l.denials = append(l.denials, denial{strings.Clone(subject), string(l.join(row, value)), row.Line})
+			object := l.respelled(l.input, row, value)
+			l.denials = append(l.denials, denial{strings.Clone(subject), object, row.Line})
 		}
 	}
 	return err
@@ -267,7 +268,7 @@ func (l *long) known(row *table.Row, value string) (int32, bool) {
 	if len(l.pieces) == 1 {
 		return l.objects.known(value)
 	}
-	return l.objects.spelling.get(string(l.join(row, value)))
+	return l.objects.spelling.Get(string(l.join(row, value)))
 }
 
 func (l *long) finish() error {

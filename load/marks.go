@@ -58,7 +58,7 @@ func (in *input) isYes(row *table.Row, column int) (bool, error) {
 		return false, nil
 	}
 	yes, ok := in.mark(cell)
-	if !ok {
+	if !ok && (!isNull(cell) || !in.meansNothing(row.Line, cell)) {
 		return false, in.notAMark(row, column)
 	}
 	return yes, nil

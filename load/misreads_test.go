@@ -9,12 +9,13 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/load"
 )
 
 func misreads(tb testing.TB) []string {
 	tb.Helper()
-	return slices.DeleteFunc(must(filepath.Glob("testdata/misreads/*")), func(path string) bool {
+	return slices.DeleteFunc(must(filepath.Glob(filepath.Join(dataset.Path(tb, "misreads"), "*"))), func(path string) bool {
 		return filepath.Ext(path) == ".want" || filepath.Ext(path) == ".error"
 	})
 }

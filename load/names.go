@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"example.com/rolemine/load/internal/dn"
+	"example.com/rolemine/load/internal/spellings"
 	"example.com/rolemine/load/internal/table"
 )
 
@@ -20,7 +21,7 @@ import (
 type register struct {
 	noun      string
 	names     []string
-	spelling  spellings
+	spelling  spellings.Map
 	firsts    map[string]mention // by identity
 	lines     []int              // by name: where it first stood
 	respelled bool               // a distinguished name has had two spellings
@@ -36,7 +37,7 @@ type mention struct {
 }
 
 func newRegister(noun string) *register {
-	return &register{noun: noun, spelling: newSpellings(), firsts: map[string]mention{}}
+	return &register{noun: noun, spelling: spellings.New(), firsts: map[string]mention{}}
 }
 
 // known returns the number of a spelling that was seen before.
@@ -44,7 +45,7 @@ func (r *register) known(cell string) (int32, bool) {
 	if cell == r.last {
 		return r.lastID, cell != ""
 	}
-	id, ok := r.spelling.get(cell)
+	id, ok := r.spelling.Get(cell)
 	if ok {
 		r.last, r.lastID = cell, id
 	}
@@ -63,7 +64,7 @@ func (r *register) expect(rows []table.Row, column int) {
 			r.coming = append(r.coming, cell)
 		}
 	}
-	r.spelling.prefetch(r.coming)
+	r.spelling.Prefetch(r.coming)
 }
 
 // number returns the number of the name in a cell that is not empty.
@@ -90,7 +91,7 @@ func (r *register) enter(in *input, line, column int, cell string) (int32, error
 	} else if err := r.checkRespelling(in, line, column, name, first); err != nil {
 		return 0, err
 	}
-	r.spelling.put(cell, first.id)
+	r.spelling.Put(cell, first.id)
 	return first.id, nil
 }
 

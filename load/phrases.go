@@ -61,7 +61,7 @@ var (
 		`lapses?|sunset|cut ?off|baja|stop|jusqu|geldig tot|wazne do|platnost do|gyldig til)\b|` +
 		`\b(valid|effective|date|active) to\b|\bto date\b|\blast day\b|окончан|истека|ует до|期限|終了|到期|失效|结束|만료|종료`)
 
-	startHeader = regexp.MustCompile(`\b(start|starts|begin|begins|debut|beginn|inicio|inizio|effdt|effective|` +
+	startHeader = regexp.MustCompile(`\b(start|starts|begin|begins|debut|beginn|inicio|desde|inizio|effdt|effective|` +
 		`as of|activation|geldig vanaf|wazne od|giltig fran)\b|\b(valid|active|date) from\b|` +
 		`(beginn?|start|ingangs)datum|начала|開始|开始|生效`)
 	effectiveHeader = regexp.MustCompile(`valid|effective|effdt|\bas of\b|gultig|begda|endda|\bdat$`)
@@ -114,6 +114,7 @@ var (
 		`modif|updat|chang|by\b|last|old|new|former|previous|parent|default|job|pay|cost|employee|no\b|num|total|` +
 		`is\b|has\b|of\b)`)
 
+	holderHeader = regexp.MustCompile(`^(delegate|trustee|shared with|granted to) (user|e ?mail|address|upn|login)`)
 	nameHeader   = regexp.MustCompile(`^(given|family|first|last|middle|preferred|nick)( ?name)?$|^sn$`)
 	domainHeader = regexp.MustCompile(`^((user|account|ad) )?(domain|domane|domaine)( name)?$`)
 

@@ -83,13 +83,20 @@ var (
 		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
 )
 
-// A trail is the last lines of two kinds so far, or 0.
-type trail struct{ data, remark int }
+// A trail is the last lines of some kinds so far, or 0.
+type trail struct {
+	data, remark int
+	lone         table.Row // the last with one cell
+}
 
 // whySkipped returns what a row other than the header is, if it is not data.
 func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
 	if row.Comment && isCellError(row.Cells[0]) && row.Filled() > 1 {
 		row.Comment = false
+	}
+	heading := seen.lone
+	if in.isLone(row) || row.Comment {
+		seen.lone = table.Row{Line: row.Line, Cells: []string{row.Cells[row.FirstFilled()]}, Comment: row.Comment}
 	}
 	switch {
 	case in.mayBeCommentOrData(row):
@@ -100,9 +107,9 @@ func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
 	case row.Line < in.header.Line:
 		return "a title above the header", nil
 	case in.headsSection(row, *seen):
-		return "", in.fail(row.Line, wholeLine, "Comment", "%s seems to head a section, so the rows below it would "+
-			"lose what it says of them: export it as a column, or skip such lines with Options.Comment",
-			quote(strings.Join(row.Cells, " ")))
+		return "", in.askAboutSection(row)
+	case in.repeatsHeader(row) && heading.Line >= seen.data && in.isOtherTitle(&heading):
+		return "", in.askAboutSection(&heading)
 	case in.repeatsHeader(row):
 		return "a repeated header", nil
 	case isRuled(row):
@@ -115,31 +122,6 @@ func (in *input) whySkipped(row *table.Row, seen *trail) (string, error) {
 	}
 	seen.data = row.Line
 	return "", nil
-}
-
-var labelled = regexp.MustCompile(`^(\pL[\pL ]*?) ?: +(\S.*)$`)
-
-// headsSection reports whether a row is like "Group: Sales", and stands just below
-// the header or differs from such a title above it.
-func (in *input) headsSection(row *table.Row, seen trail) bool {
-	parse := func(row *table.Row) []string {
-		return labelled.FindStringSubmatch(table.Trim(strings.Join(row.Cells, " ")))
-	}
-	if !in.hasHeader() || row.Filled() > 2 || !strings.Contains(row.Cells[row.FirstFilled()], ":") {
-		return false
-	}
-	m := parse(row)
-	if m == nil || row.Filled() > 1 && !strings.HasSuffix(row.Cells[row.FirstFilled()], ":") {
-		return false
-	}
-	if seen.data == 0 {
-		return permissionWords.has(m[1]) || moreScopeWords.has(m[1])
-	}
-	return (permissionWords.has(m[1]) || moreScopeWords.has(m[1]) || userWords.has(m[1])) &&
-		slices.ContainsFunc(in.titles, func(title table.Row) bool {
-			other := parse(&title)
-			return other != nil && other[1] == m[1] && other[2] != m[2]
-		})
 }
 
 // isTypeLine reports whether the row is the one that PowerShell puts first.
@@ -188,13 +170,18 @@ var caption = regexp.MustCompile(`(?i):$|^(generated|exported|printed|created|ru
 // a remark. The more it looks like a row, the more words that takes.
 func (in *input) isFooter(row *table.Row, seen trail) bool {
 	afterRemark := seen.remark > seen.data
-	if !in.hasHeader() || seen.data == 0 || row.Line == seen.data+1 || row.FirstFilled() > in.header.FirstFilled() {
+	if !in.hasHeader() || seen.data == 0 || row.FirstFilled() > in.header.FirstFilled() {
 		return false
 	}
 	first := row.Cells[row.FirstFilled()]
 	words := len(strings.Fields(first))
 	const sentence = 4 // words; the name of a person or a group seldom has as many
 	switch {
+	case row.Line == seen.data+1:
+		isProse := words >= sentence || words > 2 && isDigits(strings.Fields(first)[0])
+		if !in.isLone(row) || in.spacedNames || !isProse || strings.ContainsAny(first, "=;|\t") {
+			return false
+		}
 	case caption.MatchString(first):
 		return true
 	case in.isLone(row):

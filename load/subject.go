@@ -2,6 +2,7 @@ package load
 
 import (
 	"slices"
+	"strings"
 
 	"example.com/rolemine/load/internal/table"
 )
@@ -108,7 +109,8 @@ func (rd *reading) noSubject(row *table.Row) error {
 // checkHolders refuses to prefer a column such as "UserPrincipalName" to one such
 // as "Delegate", since it may hold the owner of what was granted.
 func (rd *reading) checkHolders() error {
-	for _, c := range rd.candidates(holderWords) {
+	isHolder := func(c int) bool { return holderWords.has(rd.header.Cell(c)) || rd.heads(c, holderHeader) }
+	for _, c := range rd.freeWhere(isHolder) {
 		isKind := func(cell string) bool {
 			return userKind.MatchString(spaced(cell)) || groupKind.MatchString(spaced(cell))
 		}
@@ -150,4 +152,28 @@ func (l *long) checkNamesakes(c int) error {
 		}
 	}
 	return nil
+}
+
+// namesSubjects reports whether a column has a name of its own for each subject, like theirs.
+func (rd *reading) namesSubjects(c int) bool {
+	return rd.areTwins(c, rd.subjectColumn) && rd.resemblesSubjects(c)
+}
+
+func (rd *reading) resemblesSubjects(c int) bool {
+	return all(rd.sample, func(row table.Row) bool {
+		own, _, _ := strings.Cut(row.Cell(rd.subjectColumn), "@")
+		return resemble(row.Cell(c), own)
+	})
+}
+
+// resemble reports whether two names have three letters or digits in a row in common.
+func resemble(a, b string) bool {
+	const run = 3
+	a, b = key(a), key(b)
+	for i := range len(a) - run + 1 {
+		if strings.Contains(b, a[i:i+run]) {
+			return true
+		}
+	}
+	return a == b
 }

@@ -8,7 +8,7 @@ import (
 
 // joinTiers reads a wide sheet whose header has two rows, such as applications
 // above entitlements, where the lower row alone would not do: it has one name
-// twice, or the upper one was taken for the header.
+// twice or only words such as "view", or the upper one was taken for the header.
 func (rd *reading) joinTiers() {
 	if !rd.hasHeader() || rd.Layout == Long || rd.Layout == Lists {
 		return
@@ -19,7 +19,7 @@ func (rd *reading) joinTiers() {
 	case len(rd.sample) > 1 && rd.isLowerTier(&rd.sample[0], rd.sample[1:]):
 		upper, lower = rd.header, rd.sample[0]
 		below = below[1:]
-	case len(rd.titles) > 0 && rd.hasRepeatedName():
+	case len(rd.titles) > 0 && (rd.hasRepeatedName() || rd.hasActionsUnder(&rd.titles[len(rd.titles)-1])):
 		upper, lower = rd.titles[len(rd.titles)-1], rd.header
 	default:
 		return
@@ -40,6 +40,13 @@ func (rd *reading) isLowerTier(row *table.Row, below []table.Row) bool {
 	corner := row.Cells[0]
 	return (corner == "" || rd.subject.words.has(corner)) && row.Filled() > 1 &&
 		!slices.ContainsFunc(row.Cells, rd.isGridCell) && rd.headsGrid(row, below)
+}
+
+// hasActionsUnder reports whether the header is like "view" and "edit", just below several headings.
+func (rd *reading) hasActionsUnder(upper *table.Row) bool {
+	grid := rd.freeWhere(func(c int) bool { return rd.mostly(c, rd.isGridCell) })
+	return upper.Line == rd.header.Line-1 && upper.Filled() > 1 && len(grid) > 1 && upper.FirstFilled() == grid[0] &&
+		all(grid, func(c int) bool { return isLevel(rd.header.Cell(c)) })
 }
 
 func (rd *reading) hasRepeatedName() bool {

@@ -1,7 +1,9 @@
 package load
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -225,12 +227,29 @@ func (w *wide) isDetail(column int) bool {
 	switch {
 	case isNull(header): // a pivot table's column for rows that have no permission
 		return true
+	case w.sumsRows(column):
+		return true
 	case w.describes(header):
 		return !w.isMarkedLikeTheGrid(column)
 	case !isKnown(header) && !machineWords.has(header) && !tenantWords.has(header) && !w.saysWhoOrWhat(column):
 		return w.isTextBeforeGrid(column)
 	}
 	return w.some(column, isFilled) && !w.some(column, w.isMarkLike) || column < w.subjectColumn && !w.isTicked(column)
+}
+
+// sumsRows reports whether the last column counts the marks of each row, whatever
+// its header. Ones and zeros may do so by chance.
+func (w *wide) sumsRows(column int) bool {
+	isSeveral := func(cell string) bool { return isDigits(cell) && cell != "" && !isBit(cell) }
+	if w.counted() || w.isPivot || len(w.columns) < 2 || column < len(w.header.Cells)-1 ||
+		!w.some(column, isSeveral) && !strings.HasPrefix(w.header.Cells[column], "# ") {
+		return false
+	}
+	return all(w.sample, func(row table.Row) bool {
+		marks := count(w.columns, func(c int) bool { return w.saysYes(row.Cell(c)) })
+		isSums := slices.ContainsFunc(w.columns, func(c int) bool { return isSeveral(row.Cell(c)) })
+		return isSums || cmp.Or(row.Cell(column), "0") == strconv.Itoa(marks)
+	})
 }
 
 // saysWhoOrWhat reports whether a column before the marks is headed like "Member type" or "Granted by".

@@ -191,7 +191,7 @@ var (
 		stage sequence account role`)
 	namesakeWords  = newVocabulary(`department dept abteilung title jobtitle`)
 	pivotWords     = newVocabulary(`rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila`)
-	failureWords   = newVocabulary(`failure failed fail denied accessdenied unauthorized forbidden blocked`)
+	failureWords   = newVocabulary(`auditfailure failure failed fail denied accessdenied unauthorized forbidden blocked`)
 	rowNumberWords = newVocabulary(`no nr row index`)
 
 	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits
@@ -223,7 +223,8 @@ var (
 		year created lastlogin lastlogon lastused hiredate grantedon grantedby owner phone no nr row index eventid
 		sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle prénom
 		apellido apellidos cognome departamento département afdeling отдел 部署 部门 beschreibung bemerkung`)
-	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers summe gesamt
+	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers recordcount
+		rowcount totalrows totalrecords numberofrecords summe gesamt
 		gesamtergebnis totalgénéral totalgeneral totale totaal итого 合計 合计`)
 )
 

@@ -169,6 +169,10 @@ func (g *grid) placeCuts(guide string, lines []string, ruled bool) {
 			}
 		}
 	}
+	// Data frames print the numbers of their rows under no header.
+	if at := slices.Index(crossing, 0); !ruled && at > 0 && at < heads[0].start && areNumbered(lines[1:]) {
+		g.cuts = append(g.cuts, at)
+	}
 	for i, head := range heads[1:] {
 		from, cut := heads[i].end, head.start-1
 		for place := cut; place >= from; place-- {
@@ -181,6 +185,12 @@ func (g *grid) placeCuts(guide string, lines []string, ruled bool) {
 			g.cuts = append(g.cuts, cut)
 		}
 	}
+}
+
+var rowNumber = regexp.MustCompile(`^\d+ +\S`)
+
+func areNumbered(lines []string) bool {
+	return !slices.ContainsFunc(lines, func(line string) bool { return !rowNumber.MatchString(line) })
 }
 
 // isPhrase reports whether two words with one space between them follow padding

@@ -176,6 +176,9 @@ var otherFormats = []struct {
 		regexp.MustCompile(`^[\w.-]+:[!*]+:[\w,]*:[\w,:]*$`)},
 	{"Terraform or HCL", "", regexp.MustCompile(`^(resource|provider|module|variable|path|data) ".*\{\s*$`)},
 	{"a Matrix Market file", "", regexp.MustCompile(`^%%MatrixMarket `)},
+	{"TOML", "", regexp.MustCompile(`^[\w.-]+ = (\[|".*"\s*$)`)},
+	{"the output of ls", "", regexp.MustCompile(`^[-dl]([r-][w-][xsStT-]){3}[.+@]? `)},
+	{"a Casbin policy", "read it, without its header, with load.Casbin", regexp.MustCompile(`^(id,)?p_?type,v0,`)},
 	{"an ARFF file", "", regexp.MustCompile(`(?i)^@relation `)},
 }
 

@@ -47,6 +47,11 @@ func (p *probe) colonLists() (*format, error) {
 		}
 		pattern = tightLine
 	}
+	if name := p.spacedName(pattern); name != "" && !commas && p.Hint != HasLists {
+		return nil, errorAt(slices.IndexFunc(p.first, func(line string) bool { return strings.Contains(line, name) })+1,
+			"Separator", `%.40q may be one name or several: set Options.Separator to ":" if it is one, `+
+				"or Options.Layout to Lists", name)
+	}
 	split := func(row *Row, line string) error {
 		m := pattern.FindStringSubmatch(line)
 		switch {
@@ -63,6 +68,21 @@ func (p *probe) colonLists() (*format, error) {
 	}
 	return &format{"a name, a colon and a list on each line", Arranged, ListsOfHeld, p.byLine(split)}, nil
 }
+
+// spacedName returns what follows a colon if it is like "Domain Users": words with
+// capitals, of which none stands alone on another line.
+func (p *probe) spacedName(pattern *regexp.Regexp) string {
+	var rows [][]string
+	for _, line := range p.content {
+		rows = append(rows, pattern.FindStringSubmatch(line)[1:])
+	}
+	if name, alone := severalWords(rows, 1); !alone && capitalised.MatchString(name) {
+		return name
+	}
+	return ""
+}
+
+var capitalised = regexp.MustCompile(`^\p{Lu}\p{Ll}+( \p{Lu}\p{Ll}+)+\s*$`)
 
 // context recognises a formal context in Burmeister's format: B, a line for its
 // name, the numbers of objects and of attributes, their names, and a row of X

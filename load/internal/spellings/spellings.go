@@ -1,21 +1,22 @@
-package load
+// Package spellings numbers the cells of a large table faster than a Go map does.
+package spellings
 
 import (
 	"encoding/binary"
 	"hash/maphash"
 )
 
-// spellings maps text to numbers, as a map[string]int32 would. Reading a large
+// A Map maps text to numbers, as a map[string]int32 would. Reading a large
 // table is mostly waiting for the memory of such a map, and this one is a few
 // times smaller and can fetch for many cells at once.
-type spellings struct {
+type Map struct {
 	seed    maphash.Seed
 	slots   []uint64 // the top of a hash and a place in records, or 0; at most half are used
 	records []byte   // each is a number, a length and the text
 	used    int
 
 	fetched []uint64
-	sink    byte // keeps the compiler from dropping the reads of prefetch
+	sink    byte // keeps the compiler from dropping the reads of Prefetch
 }
 
 const (
@@ -23,16 +24,18 @@ const (
 	recordHead = 8
 )
 
-func newSpellings() spellings {
-	return spellings{seed: maphash.MakeSeed(), slots: make([]uint64, 16), records: make([]byte, 1)}
+// New returns an empty Map.
+func New() Map {
+	return Map{seed: maphash.MakeSeed(), slots: make([]uint64, 16), records: make([]byte, 1)}
 }
 
-func (s *spellings) record(slot uint64) (id int32, text []byte) {
+func (s *Map) record(slot uint64) (id int32, text []byte) {
 	r := s.records[slot&placeMask:]
 	return int32(binary.LittleEndian.Uint32(r)), r[recordHead:][:binary.LittleEndian.Uint32(r[4:])]
 }
 
-func (s *spellings) get(text string) (int32, bool) {
+// Get returns the number of a text.
+func (s *Map) Get(text string) (int32, bool) {
 	hash, mask := maphash.String(s.seed, text), uint64(len(s.slots)-1)
 	for i := hash & mask; s.slots[i] != 0; i = (i + 1) & mask {
 		if slot := s.slots[i]; slot^hash <= placeMask {
@@ -44,8 +47,8 @@ func (s *spellings) get(text string) (int32, bool) {
 	return 0, false
 }
 
-// put adds text that get does not find.
-func (s *spellings) put(text string, id int32) {
+// Put adds text that Get does not find.
+func (s *Map) Put(text string, id int32) {
 	s.used++
 	if 2*s.used > len(s.slots) {
 		old := s.slots
@@ -63,7 +66,7 @@ func (s *spellings) put(text string, id int32) {
 	s.records = append(s.records, text...)
 }
 
-func (s *spellings) insert(hash, place uint64) {
+func (s *Map) insert(hash, place uint64) {
 	mask := uint64(len(s.slots) - 1)
 	i := hash & mask
 	for s.slots[i] != 0 {
@@ -72,9 +75,9 @@ func (s *spellings) insert(hash, place uint64) {
 	s.slots[i] = hash&^placeMask | place
 }
 
-// prefetch brings into the processor's cache what get will need for the texts.
+// Prefetch brings into the processor's cache what Get will need for the texts.
 // No read in a loop depends on another, so they all wait together.
-func (s *spellings) prefetch(texts []string) {
+func (s *Map) Prefetch(texts []string) {
 	s.fetched = s.fetched[:0]
 	for _, text := range texts {
 		s.fetched = append(s.fetched, maphash.String(s.seed, text))
