@@ -21,6 +21,8 @@ func formats(t *testing.T) map[string]func(io.Writer, *miner.Config) error {
 	return map[string]func(io.Writer, *miner.Config) error{
 		"JSON": export.JSON, "CSV": export.CSV, "DOT": export.DOT,
 		"Casbin": func(w io.Writer, c *miner.Config) error { return export.Casbin(w, w, c) },
+		"OPA":    func(w io.Writer, c *miner.Config) error { return export.OPA(w, w, c) },
+		"Cedar":  func(w io.Writer, c *miner.Config) error { return export.Cedar(w, w, c) },
 		"HTML":   func(w io.Writer, c *miner.Config) error { return export.HTML(t.Context(), w, c, nil) },
 	}
 }

@@ -19,9 +19,10 @@ import (
 //
 // A role is a group under Migration.Base that is a member of the groups it gives,
 // and of the roles it inherits. So run the second step only if every application
-// follows nested groups. Each change in it also checks that a new role is in the
-// group, and fails otherwise. A role that would give a group which cannot hold
-// groups, such as a posixGroup, is refused.
+// follows nested groups. It checks that the first step has added the members of
+// existing roles, and each removal checks that the group's new roles are in it. A
+// role that would give a group which cannot hold groups, such as a posixGroup, is
+// refused.
 //
 // LDAP has no transaction. Stop at the first error, which leaves everyone's access
 // as it was, and export again from a new dump.
@@ -53,6 +54,10 @@ func writeLDIF(add, remove io.Writer, c *miner.Config, m Migration) error {
 			founders := min(len(members), ldifChangeSize)
 			first.create(nameOf(p.roles[r].id), p.roles[r], members[:founders], p.from.Kind == stored.ActiveDirectory)
 			members = members[founders:]
+		} else {
+			for some := range slices.Chunk(members, ldifChangeSize) {
+				second.leave(p.roles[r].id, "member", nil, some)
+			}
 		}
 		first.join(p.roleID(r, nameOf), "member", members)
 	}
@@ -62,12 +67,9 @@ func writeLDIF(add, remove io.Writer, c *miner.Config, m Migration) error {
 			return fmt.Errorf("the identifier of %.200q is not that of a group", p.PermissionNames[permission])
 		}
 		first.join(group, attribute, p.memberIDs(givers, p.granted[permission], nameOf))
-		required := p.memberIDs(givers[:min(len(givers), 1)], nil, nameOf)
+		required := p.memberIDs(givers[:min(len(givers), ldifChangeSize)], nil, nameOf)
 		for users := range slices.Chunk(p.userIDs(p.needless[permission]), ldifChangeSize) {
-			// A change is atomic, and deleting a value that is absent fails it.
-			second.begin(group, "modify")
-			second.modify("delete", attribute, append(slices.Clone(required), users...))
-			second.modify("add", attribute, required)
+			second.leave(group, attribute, users, required)
 		}
 	}
 	return writeBoth(add, remove, first.Bytes(), second.Bytes())
@@ -81,7 +83,7 @@ func (l *ldifChanges) field(name, value string) {
 	switch {
 	case value == "":
 		l.WriteString(name + ":\n")
-	case strings.ContainsFunc(value, unprintable) || strings.ContainsAny(value[:1], " :<") || strings.HasSuffix(value, " "):
+	case strings.ContainsFunc(value, unprintable), strings.ContainsAny(value[:1], " :<"), strings.HasSuffix(value, " "):
 		l.WriteString(name + ":: " + base64.StdEncoding.EncodeToString([]byte(value)) + "\n")
 	default:
 		l.WriteString(name + ": " + value + "\n")
@@ -110,6 +112,14 @@ func (l *ldifChanges) join(group, attribute string, members []string) {
 		l.begin(group, "modify")
 		l.modify("add", attribute, some)
 	}
+}
+
+// leave takes members out of a group, provided that the required ones are in it.
+// A change is atomic, and deleting a value that is absent fails it.
+func (l *ldifChanges) leave(group, attribute string, members, required []string) {
+	l.begin(group, "modify")
+	l.modify("delete", attribute, slices.Concat(required, members))
+	l.modify("add", attribute, required)
 }
 
 func (l *ldifChanges) create(entry string, role plannedRole, members []string, activeDirectory bool) {

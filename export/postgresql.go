@@ -18,9 +18,10 @@ import (
 // an owner of the objects who may create roles.
 //
 // Each step is one transaction, and can be run twice. Before it commits, it asks
-// the server who holds each permission of c, and fails if that has changed by
-// anything but Migration.Gains. So a stale script changes nothing, and nor does the
-// second step without the first.
+// the server who holds each permission of c, and each that an existing role with
+// new members has by then. It fails if that has changed by anything but
+// Migration.Gains. So a stale script changes nothing, and nor does the second step
+// without the first.
 //
 // A user who is NOINHERIT joins no role, and a direct grant stays if REVOKE could
 // not take it alone: see load.PostgreSQL. A name that PostgreSQL would cut short is
@@ -35,9 +36,28 @@ const (
 	sqlBegin = `BEGIN;
 SET LOCAL client_encoding = 'UTF8';
 SET LOCAL client_min_messages = warning;
+SET LOCAL search_path = pg_catalog, pg_temp;
 
 -- Who holds what now. The end of the transaction compares with it.
 CREATE TEMPORARY TABLE rolemine_permissions (privilege text, kind text, object text) ON COMMIT DROP;
+`
+	sqlJoined = `CREATE TEMPORARY TABLE rolemine_joined (name text) ON COMMIT DROP;
+`
+	sqlJoinedPermissions = `-- These roles gain members, and may have more by now than the snapshot showed.
+INSERT INTO pg_temp.rolemine_permissions
+  WITH schemas AS (
+    SELECT *, '"' || replace(nspname, '"', '""') || '"' AS quoted FROM pg_namespace
+  ), objects (kind, object, acl) AS (
+    SELECT 'SCHEMA', quoted, coalesce(nspacl, acldefault('n', nspowner)) FROM schemas
+    UNION ALL
+    SELECT CASE relkind WHEN 'S' THEN 'SEQUENCE' ELSE 'TABLE' END, quoted || '."' || replace(relname, '"', '""') || '"',
+      coalesce(relacl, acldefault(CASE relkind WHEN 'S' THEN 's' ELSE 'r' END::"char", relowner))
+    FROM pg_class JOIN schemas ON schemas.oid = relnamespace
+    WHERE relkind IN ('r', 'p', 'f', 'v', 'm', 'S')
+  )
+  SELECT privilege_type, kind, object FROM objects, aclexplode(acl)
+  WHERE grantee IN (SELECT oid FROM pg_roles, pg_temp.rolemine_joined WHERE pg_has_role(name, oid, 'MEMBER'))
+  EXCEPT TABLE pg_temp.rolemine_permissions;
 `
 	sqlRemember = `CREATE TEMPORARY VIEW rolemine_access AS
   WITH p AS (
@@ -109,6 +129,8 @@ func writePostgreSQL(add, remove io.Writer, c *miner.Config, m Migration) error 
 	}
 	asItIs := func(role string) string { return role }
 	first := beginSQL(p, "1 of 2: add the roles")
+	first.watchJoinedRoles(p)
+	first.WriteString(sqlRemember)
 	var gains [][]string
 	for _, gain := range p.gains {
 		gains = append(gains, append([]string{p.from.UserIDs[gain.User]}, sqlParts(p, gain.Permission)...))
@@ -116,7 +138,7 @@ func writePostgreSQL(add, remove io.Writer, c *miner.Config, m Migration) error 
 	first.insert("rolemine_expected", gains)
 	first.createRoles(p)
 	second := beginSQL(p, "2 of 2: remove the direct grants that the roles make needless")
-	second.WriteByte('\n')
+	second.WriteString(sqlRemember + "\n")
 	for _, name := range p.unmoved {
 		fmt.Fprintf(second, "-- %q inherits no role, and keeps their direct grants.\n", name)
 	}
@@ -172,8 +194,21 @@ func beginSQL(p *plan, step string) *sqlScript {
 		permissions = append(permissions, sqlParts(p, name))
 	}
 	s.insert("rolemine_permissions", permissions)
-	s.WriteString(sqlRemember)
 	return s
+}
+
+func (s *sqlScript) watchJoinedRoles(p *plan) {
+	var rows [][]string
+	for _, role := range p.roles {
+		if !role.isNew && len(role.users)+len(role.seniors) > 0 {
+			rows = append(rows, []string{role.id})
+		}
+	}
+	if rows != nil {
+		s.WriteString(sqlJoined)
+		s.insert("rolemine_joined", rows)
+		s.WriteString(sqlJoinedPermissions)
+	}
 }
 
 func (s *sqlScript) createRoles(p *plan) {

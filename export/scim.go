@@ -15,13 +15,15 @@ import (
 // SCIM writes the two steps of a [Migration] for a SCIM 2.0 service, each as the
 // body of a POST to /Bulk that stops at its first error.
 //
-// A role is a group that is a member of the groups it gives, and of the roles it
-// inherits. So run the second step only if every operation of the first has
-// succeeded, and if the service and its applications follow nested groups.
+// A role is a group that is a member of each group it carries, so roles do not
+// nest in each other. Run the second step only if the first is complete, and if the
+// service and its applications follow nested groups. SCIM cannot check that within
+// the step. So take a new snapshot in between and export again: the first step
+// must then have no operations.
 //
-// An operation refers only to groups that earlier ones create. Where a service has
-// no /Bulk, or takes fewer operations, send them one by one in their order, with
-// the id of the new group in place of each "bulkId:NAME".
+// An operation refers to at most one group that an earlier one creates. Where a
+// service has no /Bulk, or takes fewer operations, send them one by one in their
+// order, with the id of the new group in place of each "bulkId:NAME".
 func SCIM(add, remove io.Writer, c *miner.Config, m Migration) error {
 	return failed("SCIM", writeSCIM(add, remove, c, m))
 }
@@ -63,45 +65,46 @@ type scimMember struct {
 	Type  string `json:"type"`
 }
 
-const scimReference = "bulkId:"
-
 func writeSCIM(add, remove io.Writer, c *miner.Config, m Migration) error {
-	p, err := newPlan(c, m, stored.SCIM)
+	// SCIMMY 1.3.5 resolves only the last bulkId in an operation's data and none in its
+	// path, and reports success. So no operation has two, and no role holds another.
+	flat, err := c.WithoutHierarchy()
+	if err != nil {
+		return err
+	}
+	p, err := newPlan(flat, m, stored.SCIM)
 	if err != nil {
 		return err
 	}
 	if err := checkSCIMIdentifiers(p); err != nil {
 		return err
 	}
-	reference := func(role string) string { return scimReference + role }
-	membersOf := func(roles, users []int32) []scimMember {
+	usersOf := func(users []int32) []scimMember {
 		var members []scimMember
-		for i, id := range p.memberIDs(roles, users, reference) {
+		for _, id := range p.userIDs(users) {
 			members = append(members, scimMember{id, "User"})
-			if i < len(roles) {
-				members[i].Type = "Group"
-			}
 		}
 		return members
 	}
 	first := newSCIMBulk()
 	second := newSCIMBulk()
-	for _, r := range slices.Backward(p.Order) { // a member must exist before it joins
-		role := p.roles[r]
-		members := membersOf(role.seniors, role.users)
+	for _, role := range p.roles {
 		if !role.isNew {
-			first.join(role.id, members)
+			first.join(role.id, usersOf(role.users))
 			continue
 		}
 		first.Operations = append(first.Operations, scimOperation{"POST", "/Groups", role.id, scimData{
 			Schemas:     []string{"urn:ietf:params:scim:schemas:core:2.0:Group"},
 			DisplayName: role.id,
 			ExternalID:  role.mark,
-			Members:     members,
+			Members:     usersOf(role.users),
 		}})
 	}
 	for permission, givers := range p.givers {
-		first.join(p.permissionID(permission), membersOf(givers, p.granted[permission]))
+		for _, r := range givers {
+			first.join(p.permissionID(permission), []scimMember{{"bulkId:" + p.roles[r].id, "Group"}})
+		}
+		first.join(p.permissionID(permission), usersOf(p.granted[permission]))
 		for users := range slices.Chunk(p.userIDs(p.needless[permission]), scimChangeSize) {
 			var changes []scimChange
 			for _, id := range users {
@@ -117,11 +120,16 @@ func writeSCIM(add, remove io.Writer, c *miner.Config, m Migration) error {
 // checkSCIMIdentifiers refuses an id that a service could take for a part of
 // the syntax, since few of them read escapes in a filter.
 func checkSCIMIdentifiers(p *plan) error {
+	var ids []string
 	for _, name := range slices.Concat(p.UserNames, p.PermissionNames) {
-		for _, id := range []string{p.from.UserIDs[name], p.from.PermissionIDs[name]} {
-			if strings.ContainsAny(id, `"\[]`) || strings.Contains(id, "bulkId") || id == "." || id == ".." {
-				return fmt.Errorf("the id %.80q of %.80q cannot be written safely in a request", id, name)
-			}
+		ids = append(ids, p.from.UserIDs[name], p.from.PermissionIDs[name])
+	}
+	for _, role := range p.roles {
+		ids = append(ids, role.id)
+	}
+	for _, id := range ids {
+		if strings.ContainsAny(id, `"\[]`) || strings.Contains(id, "bulkId") || id == "." || id == ".." {
+			return fmt.Errorf("the id %.80q cannot be written safely in a request", id)
 		}
 	}
 	return nil
@@ -138,8 +146,9 @@ func (b *scimBulk) join(group string, members []scimMember) {
 }
 
 func (b *scimBulk) patch(group string, changes ...scimChange) {
-	b.Operations = append(b.Operations, scimOperation{Method: "PATCH", Path: "/Groups/" + url.PathEscape(group), Data: scimData{
-		Schemas:    []string{"urn:ietf:params:scim:api:messages:2.0:PatchOp"},
-		Operations: changes,
-	}})
+	b.Operations = append(b.Operations, scimOperation{
+		Method: "PATCH",
+		Path:   "/Groups/" + url.PathEscape(group),
+		Data:   scimData{Schemas: []string{"urn:ietf:params:scim:api:messages:2.0:PatchOp"}, Operations: changes},
+	})
 }

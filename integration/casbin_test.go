@@ -10,14 +10,17 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/casbin/casbin/v2"
+	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/ermp"
 	"example.com/rolemine/export"
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"
@@ -42,6 +45,51 @@ func enforce(t *testing.T, c *miner.Config, upa *matrix.UPA, users, permissions 
 				t.Fatalf("Enforce(%.80q, %.80q) = %v, %v under\n%.4000s", user, permission, got, err, &policy)
 			}
 		}
+	}
+	// Casbin takes bytes that are not UTF-8, and package load reads them in another encoding.
+	if utf8.Valid(policy.Bytes()) {
+		sameGrants(t, must(load.Casbin(&model, &policy, nil)).UPA, upa)
+	}
+}
+
+func sameGrants(t *testing.T, got, want *matrix.UPA) {
+	t.Helper()
+	if diff := cmp.Diff(slices.Collect(want.All()), slices.Collect(got.All())); diff != "" {
+		t.Fatalf("the policy is read otherwise (-want +got):\n%.4000s", diff)
+	}
+}
+
+// The policies have cycles, denials and a chain that is longer than Casbin follows.
+func TestCasbinPoliciesAreReadAsTheEnforcerReadsThem(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for i := range 40 {
+		effect := "some(where (p.eft == allow))" + strings.Repeat(" && !some(where (p.eft == deny))", i%2)
+		model := "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act, eft\n" +
+			"[role_definition]\ng = _, _\n[policy_effect]\ne = " + effect +
+			"\n[matchers]\nm = g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act\n"
+		const roles, users, objects = 14, 8, 16
+		var policy strings.Builder
+		for r := range roles {
+			fmt.Fprintf(&policy, "g, r%d, r%d\np, r%[1]d, o%[1]d, read, allow\n", r, (r+1)%roles)
+		}
+		for u := range users {
+			fmt.Fprintf(&policy, "g, u%d, r%d\n", u, rng.IntN(roles))
+			subject := []string{"u", "r"}[rng.IntN(2)]
+			fmt.Fprintf(&policy, "p, %s%d, o%d, read, %s\n", subject, u, rng.IntN(objects), []string{"allow", "deny"}[rng.IntN(2)])
+		}
+		fmt.Fprintf(&policy, "g, r%d, r%d\n", rng.IntN(roles), rng.IntN(roles))
+		folder := t.TempDir()
+		enforcer := must(casbin.NewEnforcer(writeFile(t, folder, "m", model), writeFile(t, folder, "p", policy.String())))
+		var allowed matrix.Builder
+		for cell := range users * objects {
+			user, object := fmt.Sprint("u", cell/objects), fmt.Sprint("o", cell%objects)
+			if must(enforcer.Enforce(user, object, "read")) {
+				allowed.Add(user, object+":read")
+			}
+		}
+		s := must(load.Casbin(strings.NewReader(model), strings.NewReader(policy.String()), nil))
+		sameGrants(t, s.UPA, allowed.Build())
+		sameGrants(t, must(s.TopDown.Current.Grants()), s.UPA)
 	}
 }
 

@@ -235,6 +235,15 @@ func TestPostgreSQLGuards(t *testing.T) {
 		END $$`)
 	})
 
+	t.Run("nor does a role that has grown since the snapshot", func(t *testing.T) {
+		s.exec(`CREATE ROLE growing ROLE ann; GRANT SELECT ON a TO growing; CREATE TABLE "se""cret" (id int)`)
+		joined := &miner.Config{Roles: []miner.Role{{Name: "growing", Permissions: both[:1], Users: []string{"ann", "cat"}}}}
+		add, _ := s.target().steps(t, joined, s.read(nil), nil)
+		s.exec(`CREATE ROLE inner_circle ROLE growing; GRANT DELETE ON "se""cret" TO inner_circle`)
+		_, err := s.script(add)
+		mentions(t, fmt.Sprint(err), `cat would gain DELETE ON TABLE "public"."se""cret"`)
+	})
+
 	t.Run("closed gaps", func(t *testing.T) {
 		c.Roles[0].Users = append(c.Roles[0].Users, "cat")
 		c.Exceptions = []miner.Exception{{User: "cat", Permission: both[1], Deny: true}}

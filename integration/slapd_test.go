@@ -3,11 +3,13 @@
 package integration
 
 import (
+	"cmp"
 	"encoding/base64"
 	"fmt"
+	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,14 +23,13 @@ import (
 
 // Each group has a door, an entry that slapd shows only to those whom it finds
 // in the group by following nested members itself.
-const slapdSettings = `include /etc/ldap/schema/core.schema
-include /etc/ldap/schema/cosine.schema
-include /etc/ldap/schema/inetorgperson.schema
-include /etc/ldap/schema/nis.schema
-modulepath /usr/lib/ldap
+const slapdSettings = `include %[1]s/core.schema
+include %[1]s/cosine.schema
+include %[1]s/inetorgperson.schema
+include %[1]s/nis.schema
 moduleload back_mdb
 database mdb
-directory .
+directory %[2]q
 dbnosync
 suffix "dc=example"
 rootdn "cn=admin,dc=example"
@@ -54,7 +55,8 @@ func startSlapd(t *testing.T) *slapd {
 	t.Helper()
 	program := dataset.Program(t, "slapd", "/usr/sbin/slapd")
 	s := &slapd{search: dataset.Program(t, "ldapsearch"), modify: dataset.Program(t, "ldapmodify"), host: newHost(t)}
-	settings := writeFile(t, s.folder, "slapd.conf", strings.Replace(slapdSettings, "directory .", "directory "+filepath.Clean(s.folder), 1))
+	schemas := cmp.Or(os.Getenv("ROLEMINE_LDAP_SCHEMAS"), "/etc/ldap/schema")
+	settings := writeFile(t, s.folder, "slapd.conf", fmt.Sprintf(slapdSettings, schemas, s.folder))
 	s.serve(s.command(program, "-d", "0", "-f", settings, "-h", "ldap://"+s.address()), func() error {
 		_, err := s.client(s.search, "", "-b", "", "-s", "base")
 		return err
@@ -206,5 +208,21 @@ func TestSlapdGuards(t *testing.T) {
 	_, err = s.client(s.modify, remove, append([]string{"-c"}, asAdmin...)...)
 	mentions(t, fmt.Sprint(err), "No such attribute")
 	sameAccess(t, "after step 2 without step 1", s.access(), before)
+	end := s.target().migrate(t, c, nil)
+
+	// A joiner has the groups of an existing role, and the steps create nothing.
+	c = end.TopDown.Current.Clone()
+	role := &c.Roles[slices.IndexFunc(c.Roles, func(r miner.Role) bool { return r.Name == "for later" })]
+	joiner := ldapName("joiner", "people")
+	s.users = append(s.users, joiner)
+	role.Users = append(role.Users, joiner)
+	if err := s.apply(fmt.Sprintf("dn: %s\nchangetype: add\nobjectClass: person\nsn: s\nuserPassword: secret\n\n"+
+		"dn: %s\nchangetype: modify\nadd: member\nmember: %[1]s\n", joiner, s.groups[0])); err != nil {
+		t.Fatal(err)
+	}
+	before = s.access()
+	_, remove = s.target().steps(t, c, s.read(nil), nil)
+	mentions(t, fmt.Sprint(s.apply(remove)), "No such attribute")
+	sameAccess(t, "after a joiner's step 2 without step 1", s.access(), before)
 	s.target().migrate(t, c, nil)
 }

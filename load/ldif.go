@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"example.com/rolemine/internal/stored"
-	"example.com/rolemine/load/internal/dn"
 	"example.com/rolemine/load/internal/ldif"
 )
 
@@ -20,6 +19,12 @@ import (
 // their distinguished names, as their own entries spell them. Other text
 // attributes are kept, except passwords and the server's own records. The groups
 // that export.LDIF made are not permissions but the roles of TopDown.Current.
+//
+// No role can give a group whose nested groups would not count as its members do:
+// a posixGroup, a dynamic or distribution group, or one that somebody is in only by
+// memberUid or gidNumber. If there is one, each group has the attribute "nests",
+// with "yes" or "no". As in Windows, a security group gives nothing to a
+// distribution group within it.
 //
 // A disabled or expired account is left out with a note. A member who has no
 // entry is a warning. A dump that shows itself to be incomplete is an error: a
@@ -54,7 +59,9 @@ func LDIF(r io.Reader, o *Options) (*Snapshot, error) {
 	if err := d.checkComplete(); err != nil {
 		return nil, err
 	}
-	d.linkMembers()
+	if err := d.linkEntries(); err != nil {
+		return nil, err
+	}
 	return d.snapshot()
 }
 
@@ -65,6 +72,7 @@ type ldifDump struct {
 	byKey   map[string]int32     // by dn.Key
 	types   map[string]*ldifType // by the spelling of an attribute's name
 	fields  int64
+	cutOff  []string // distribution groups within a security group
 
 	// A name recurs in many groups, so each spelling is kept and resolved once.
 	spellings  []string
@@ -168,136 +176,4 @@ func (d *ldifDump) spelling(name string) int32 {
 		d.spellingOf[name] = s
 	}
 	return s
-}
-
-// noEntry stands for the node of a name that the dump lacks.
-const noEntry = -1
-
-// resolveSpellings returns the node of each spelling.
-func (d *ldifDump) resolveSpellings() []int32 {
-	nodes := slices.Repeat([]int32{noEntry}, len(d.spellings))
-	for n, e := range d.entries {
-		nodes[e.spelling] = int32(n)
-	}
-	for s, name := range d.spellings {
-		if nodes[s] != noEntry {
-			continue
-		}
-		key, valid := dn.Key(name)
-		if n, found := d.byKey[key]; valid && found {
-			nodes[s] = n
-		}
-	}
-	return nodes
-}
-
-// linkMembers follows the ways in which an entry can be in a group.
-func (d *ldifDump) linkMembers() {
-	nodeOf := d.resolveSpellings()
-	byUID := map[string][]int32{}
-	byNumber := map[string][]int32{}
-	for n, e := range d.entries {
-		for _, uid := range e.uids {
-			byUID[uid] = append(byUID[uid], int32(n))
-		}
-		for _, number := range e.numbers {
-			byNumber[number] = append(byNumber[number], int32(n))
-		}
-	}
-	var missing, missingPrimary []string
-	for group, e := range d.entries {
-		for _, m := range e.members {
-			if nodeOf[m.spelling] == noEntry {
-				missing = append(missing, d.spellings[m.spelling])
-			} else {
-				d.join(nodeOf[m.spelling], int32(group), m.removable)
-			}
-		}
-		for _, uid := range e.memberUIDs {
-			if byUID[uid] == nil {
-				missing = append(missing, uid)
-			}
-			for _, member := range byUID[uid] {
-				d.join(member, int32(group), false)
-			}
-		}
-	}
-	for n, e := range d.entries {
-		for _, number := range e.primaries {
-			if byNumber[number] == nil && strings.HasPrefix(number, ridPrefix) {
-				missingPrimary = append(missingPrimary, strings.TrimPrefix(number, ridPrefix))
-			}
-			for _, group := range byNumber[number] {
-				d.join(int32(n), group, false)
-			}
-		}
-	}
-	d.in.warnOf(missing, "name", "members that have no entry are left out")
-	d.in.warnOf(missingPrimary, "number", "primary groups are left out, since no entry has them in its objectSid")
-	d.linkMemberOf(nodeOf)
-	d.settleKinds()
-}
-
-func (d *ldifDump) join(member, group int32, removable bool) {
-	d.link(member, group, removable)
-	if d.entries[member].class == otherEntry {
-		d.entries[member].class = accountEntry // whatever is in a group has access
-	}
-}
-
-// linkMemberOf reads memberOf for the groups that do not list their members.
-func (d *ldifDump) linkMemberOf(nodeOf []int32) {
-	var absent []string
-	for n := range len(d.entries) {
-		for _, s := range d.entries[n].memberOf {
-			if nodeOf[s] == noEntry {
-				nodeOf[s] = d.absentGroup(d.spellings[s], d.nodes[n].line)
-				absent = append(absent, d.nodes[nodeOf[s]].name)
-			}
-			if group := &d.entries[nodeOf[s]]; len(group.members) == 0 {
-				group.class = groupEntry
-				d.join(int32(n), nodeOf[s], false)
-			}
-		}
-	}
-	d.in.warnOf(absent, "group", "groups in memberOf have no entry, so the groups that they are in are missing")
-}
-
-func (d *ldifDump) absentGroup(name string, line int) int32 {
-	key, valid := dn.Key(name)
-	if !valid {
-		key = name
-	}
-	if n, found := d.byKey[key]; found {
-		return n
-	}
-	d.entries = append(d.entries, ldifEntry{class: groupEntry})
-	d.byKey[key] = d.add(systemNode{name: d.in.accountName(name), line: line})
-	return d.byKey[key]
-}
-
-func (d *ldifDump) settleKinds() {
-	var dynamic []string
-	for n, e := range d.entries {
-		node := &d.nodes[n]
-		switch {
-		case e.class == groupEntry && e.role != "" && e.memberAttribute == "member":
-			node.kind = roleNode
-			node.name = e.role
-		case e.class == groupEntry && e.memberAttribute != "" && !e.dynamic:
-			node.kind = permissionNode
-			node.id = e.memberAttribute + " " + node.id
-		case e.class == groupEntry:
-			node.kind = permissionNode
-			node.id = ""
-		case e.class == accountEntry && e.disabled != "":
-			d.in.skip(node.line, "", "the "+e.disabled+" account "+quote(node.name))
-		case e.class == accountEntry:
-			node.kind = userNode
-		}
-		if e.dynamic {
-			dynamic = append(dynamic, node.name)
-		}
-	}
-	d.in.warnOf(dynamic, "group", "memberURL is not evaluated, so only the listed members count")
 }

@@ -20,12 +20,16 @@ type ldifEntry struct {
 	spelling int32
 	class    ldifClass
 	disabled string // "disabled" or "expired"
+	foreign  bool   // it stands for an account of another domain
 
 	members         []ldifMember
 	memberAttribute string // "member" or "uniqueMember", if a group can be among the members
 	memberUIDs      []string
 	memberOf        []int32 // spellings
 	dynamic         bool
+	forMail         bool   // a distribution group of Active Directory
+	forAccess       bool   // a security group
+	unixMembers     bool   // someone is in it only by memberUid or gidNumber
 	role            string // its name, if a migration made it
 
 	uids      []string
@@ -213,6 +217,7 @@ func (d *ldifDump) classify(e *ldifEntry, fields []ldif.Field) {
 			if name == "group" {
 				d.kind = stored.ActiveDirectory
 			}
+			e.foreign = e.foreign || name == "foreignsecurityprincipal"
 		case "member", "uniquemember", "memberuid":
 			e.class = groupEntry
 			if e.memberAttribute == "" && t.key != "memberuid" {
@@ -245,6 +250,12 @@ func (d *ldifDump) readField(e *ldifEntry, key, value string) {
 		e.memberUIDs = append(e.memberUIDs, strings.Clone(strings.TrimSpace(value)))
 	case "memberurl":
 		e.dynamic = true
+	case "grouptype":
+		const security = 1 << 31
+		if flags, err := strconv.ParseInt(strings.TrimSpace(value), 10, 64); err == nil {
+			e.forAccess = flags&security != 0
+			e.forMail = !e.forAccess
+		}
 	case "uid":
 		e.uids = append(e.uids, strings.TrimSpace(value))
 	case "cn", "samaccountname":

@@ -22,7 +22,11 @@ type System struct {
 	Closed []string
 
 	// UserIDs and PermissionIDs say how the system's commands name each user who
-	// can join a role, and each permission that a role can give.
+	// can join a role, and each permission that a role can give:
+	//
+	//	PostgreSQL  ann               SELECT ON TABLE "sales"."orders"
+	//	LDAP        uid=ann,dc=corp   member cn=crm,dc=corp
+	//	SCIM        the user's id     the group's id
 	UserIDs, PermissionIDs map[string]string
 	// Taken lists the names that a new role cannot have.
 	Taken []string
