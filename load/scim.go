@@ -36,6 +36,7 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 		return nil, in.located(err)
 	}
 	d := &scimDump{systemGraph: systemGraph{in: in, kind: stored.SCIM}}
+	d.targetOf = map[scim.Link]int32{}
 	d.byID = map[scim.Kind]map[string]int32{scim.User: {}, scim.Group: {}}
 	counted, fault := scim.Read(text, in.MaxCells, d.resource)
 	if fault != nil && fault.TooMany {
@@ -52,6 +53,7 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 	if err := d.linkMembers(); err != nil {
 		return nil, err
 	}
+	d.linkGroupsOfUsers()
 	d.nameGroupsApart()
 	d.nameManagers()
 	return d.snapshot()
@@ -60,8 +62,12 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 // A scimDump is the lists of a service while they are read. Its resources are its nodes.
 type scimDump struct {
 	systemGraph
-	links [][]scim.Link // by node: a group's members, or a user's groups
-	byID  map[scim.Kind]map[string]int32
+	byID map[scim.Kind]map[string]int32
+
+	// A link recurs in many resources, so each is kept and resolved once.
+	targets  []scim.Link
+	targetOf map[scim.Link]int32
+	links    [][]int32 // by node, as targets: a group's members, or a user's groups
 }
 
 func (d *scimDump) resource(r *scim.Resource) {
@@ -86,34 +92,71 @@ func (d *scimDump) resource(r *scim.Resource) {
 	} else if node.attributes["entitlements"] != nil || node.attributes["roles"] != nil {
 		d.in.warnOnce(r.Line, "", "the entitlements and roles of users are kept as attributes, and only groups as access")
 	}
-	d.links = append(d.links, r.Links)
+	links := make([]int32, len(r.Links))
+	for i, link := range r.Links {
+		target, known := d.targetOf[link]
+		if !known {
+			target = int32(len(d.targets))
+			d.targets = append(d.targets, link)
+			d.targetOf[link] = target
+		}
+		links[i] = target
+	}
+	d.links = append(d.links, links)
 	d.byID[r.Kind][r.ID] = d.add(node)
 }
 
+// ambiguousID stands for the node of a member who could be a user or a group.
+const ambiguousID = noEntry - 1
+
+// resolveTargets returns the node of each target, as a member.
+func (d *scimDump) resolveTargets() []int32 {
+	nodes := make([]int32, len(d.targets))
+	for t, link := range d.targets {
+		user, isUser := d.byID[scim.User][link.ID]
+		group, isGroup := d.byID[scim.Group][link.ID]
+		switch {
+		case isUser && isGroup && link.Kind == scim.Unknown:
+			nodes[t] = ambiguousID
+		case isUser && link.Kind != scim.Group:
+			nodes[t] = user
+		case isGroup && link.Kind != scim.User:
+			nodes[t] = group
+		default:
+			nodes[t] = noEntry
+		}
+	}
+	return nodes
+}
+
 func (d *scimDump) linkMembers() error {
-	var missing, absent []string
+	nodeOf := d.resolveTargets()
+	var missing []string
 	for _, group := range slices.Sorted(maps.Values(d.byID[scim.Group])) {
-		for _, link := range d.links[group] {
-			user, isUser := d.byID[scim.User][link.ID]
-			inner, isGroup := d.byID[scim.Group][link.ID]
-			switch {
-			case isUser && isGroup && link.Kind == scim.Unknown:
+		for _, target := range d.links[group] {
+			switch nodeOf[target] {
+			case ambiguousID:
 				return d.in.fail(d.nodes[group].line, wholeLine, "",
 					"the member %s of %s has no type, and is the id of both a user and a group",
-					quote(link.ID), quote(d.nodes[group].name))
-			case isUser && link.Kind != scim.Group:
-				d.link(user, group, true)
-			case isGroup && link.Kind != scim.User:
-				d.link(inner, group, true)
+					quote(d.targets[target].ID), quote(d.nodes[group].name))
+			case noEntry:
+				missing = append(missing, d.targets[target].ID)
 			default:
-				missing = append(missing, link.ID)
+				d.link(nodeOf[target], group, true)
 			}
 		}
 	}
-	// Some services leave the members out of a list of groups. A user's own list
-	// then serves, though it does not say which memberships are direct.
+	d.in.warnOf(missing, "id", "members that are in neither list are left out")
+	return nil
+}
+
+// linkGroupsOfUsers serves where a service leaves the members out of its list of
+// groups. A user's own list does not say which memberships are direct.
+func (d *scimDump) linkGroupsOfUsers() {
+	var absent []string
 	for _, user := range slices.Sorted(maps.Values(d.byID[scim.User])) {
-		for _, link := range d.links[user] {
+		for _, target := range d.links[user] {
+			link := d.targets[target]
 			group, listed := d.byID[scim.Group][link.ID]
 			if !listed {
 				name := d.in.accountName(cmp.Or(link.Display, link.ID))
@@ -128,9 +171,7 @@ func (d *scimDump) linkMembers() error {
 			}
 		}
 	}
-	d.in.warnOf(missing, "id", "members that are in neither list are left out")
-	d.in.warnOf(absent, "group", "groups of users are not in the list of groups, so the groups that they are in may be missing")
-	return nil
+	d.in.warnOf(absent, "group", "groups of users are not in the list of groups, so those they are in may be missing")
 }
 
 // nameGroupsApart adds the id to a displayName that several groups have. Where

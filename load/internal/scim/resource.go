@@ -38,6 +38,13 @@ type Link struct {
 	Kind        Kind // if the link says
 }
 
+// A rawLink is a Link as it is written. Some services give a number for an id.
+type rawLink struct {
+	Value         any
+	Type, Display string
+	Ref           string `json:"$ref"`
+}
+
 // An Attribute is one value, under a name such as "title" or "name.familyName".
 type Attribute struct{ Name, Value string }
 
@@ -118,27 +125,24 @@ func newResource(fields object) (*Resource, error) {
 }
 
 func (r *Resource) readLinks(value any) error {
-	list, isList := value.([]any)
+	list, isList := value.([]rawLink)
 	if !isList && value != nil {
-		return errors.New("they are not a list")
+		return errors.New("they are not a list of objects with a value")
 	}
 	r.Links = make([]Link, len(list))
 	for i, item := range list {
-		fields, _ := item.(map[string]any)
 		link := &r.Links[i]
-		link.ID = object(fields).text("value")
+		link.ID = textOf(item.Value)
 		if link.ID == "" {
 			return errors.New("one has no value")
 		}
 		if r.Kind == User {
-			link.Display = object(fields).text("display")
+			link.Display = item.Display
 			continue
 		}
-		kind := object(fields).text("type")
-		target := object(fields).text("$ref")
-		if strings.EqualFold(kind, "User") || kind == "" && strings.Contains(target, "Users/") {
+		if strings.EqualFold(item.Type, "User") || item.Type == "" && strings.Contains(item.Ref, "Users/") {
 			link.Kind = User
-		} else if strings.EqualFold(kind, "Group") || kind == "" && strings.Contains(target, "Groups/") {
+		} else if strings.EqualFold(item.Type, "Group") || item.Type == "" && strings.Contains(item.Ref, "Groups/") {
 			link.Kind = Group
 		}
 	}

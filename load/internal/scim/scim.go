@@ -128,27 +128,15 @@ func (r *reader) documents(inArray bool) error {
 // by one, since a single page may hold them all.
 func (r *reader) document(line int) error {
 	p := page{line: line, start: 1, total: -1}
-	fields := object{}
 	isList := false
-	for r.decoder.More() {
-		token, err := r.decoder.Token()
-		if err != nil {
-			return err
+	fields, err := r.fields(func(name string) (any, error) {
+		if !strings.EqualFold(name, "Resources") {
+			return r.value(name)
 		}
-		var value any
-		name, _ := token.(string)
-		if strings.EqualFold(name, "Resources") {
-			isList = true
-			err = r.resources(&p)
-		} else {
-			err = r.decoder.Decode(&value)
-		}
-		if err != nil {
-			return err
-		}
-		fields[name] = value
-	}
-	if _, err := r.decoder.Token(); err != nil {
+		isList = true
+		return nil, r.resources(&p)
+	})
+	if err != nil {
 		return err
 	}
 	if total, err := strconv.Atoi(fields.text("totalResults")); err == nil {
@@ -167,8 +155,40 @@ func (r *reader) document(line int) error {
 		return nil
 	}
 	r.loose = true
-	_, err := r.resource(line, fields)
+	_, err = r.resource(line, fields)
 	return err
+}
+
+// fields reads an object after its opening brace.
+func (r *reader) fields(value func(name string) (any, error)) (object, error) {
+	fields := object{}
+	for r.decoder.More() {
+		token, err := r.decoder.Token()
+		if err != nil {
+			return nil, err
+		}
+		name, _ := token.(string)
+		fields[name], err = value(name)
+		if err != nil {
+			return nil, err
+		}
+	}
+	_, err := r.decoder.Token()
+	return fields, err
+}
+
+// value reads the value of a field. Links are most of a dump, and get no map each.
+func (r *reader) value(name string) (value any, err error) {
+	if !strings.EqualFold(name, "members") && !strings.EqualFold(name, "groups") {
+		err = r.decoder.Decode(&value)
+		return value, err
+	}
+	var links []rawLink
+	err = r.decoder.Decode(&links)
+	if _, misshapen := errors.AsType[*json.UnmarshalTypeError](err); misshapen {
+		return false, nil // the resource says whose links they are
+	}
+	return links, err
 }
 
 func (r *reader) resources(p *page) error {
@@ -181,11 +201,17 @@ func (r *reader) resources(p *page) error {
 	}
 	for ; r.decoder.More(); p.size++ {
 		line := r.line()
-		var value any
-		if err := r.decoder.Decode(&value); err != nil {
+		token, err := r.decoder.Token()
+		if err != nil {
 			return err
 		}
-		fields, _ := value.(map[string]any)
+		if token != json.Delim('{') {
+			return &Error{Line: line, Cause: "Resources has something that is not a resource"}
+		}
+		fields, err := r.fields(r.value)
+		if err != nil {
+			return err
+		}
 		p.kind, err = r.resource(line, fields)
 		if err != nil {
 			return err
@@ -224,7 +250,7 @@ func (r *reader) checkTotals() *Error {
 		switch {
 		case p.total <= 0 && p.size == 0 || p.total < 0:
 		case p.size == 0 && p.total != users && p.total != groups:
-			return &Error{Line: p.line, Cause: fmt.Sprintf("a list has %d resources, but none of them is in the input", p.total)}
+			return &Error{Line: p.line, Cause: fmt.Sprintf("a list has %d resources, but none is in the input", p.total)}
 		case p.size > 0 && read < p.total:
 			return &Error{Line: p.line, Cause: fmt.Sprintf("the list of %ss has %d, but only %d are in the input: %s",
 				p.kind, p.total, read, r.gap(p))}
@@ -239,7 +265,8 @@ func (r *reader) checkTotals() *Error {
 // gap says which page of a list is missing.
 func (r *reader) gap(of page) string {
 	next := 1
-	for _, p := range slices.SortedFunc(slices.Values(r.pages), func(a, b page) int { return cmp.Compare(a.start, b.start) }) {
+	slices.SortFunc(r.pages, func(a, b page) int { return cmp.Compare(a.start, b.start) })
+	for _, p := range r.pages {
 		if p.kind == of.kind && p.start <= next {
 			next = max(next, p.start+p.size)
 		}
