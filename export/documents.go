@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -27,6 +28,35 @@ func textGraphOf(c *miner.Config) (*rolegraph.Graph, error) {
 		}
 	}
 	return g, nil
+}
+
+// maxInherited bounds what the formats list that cannot leave inheritance to their
+// target. A chain of n roles inherits n²/2, and each takes some hundred bytes.
+const maxInherited = 5_000_000
+
+// flatGraphOf is textGraphOf for the formats that list all that each role carries.
+func flatGraphOf(c *miner.Config) (*rolegraph.Graph, error) {
+	g, err := textGraphOf(c)
+	if err != nil {
+		return nil, err
+	}
+	return g, checkInherited(g)
+}
+
+func checkInherited(g *rolegraph.Graph) error {
+	carried, err := g.Carrying(context.Background())
+	if err != nil {
+		return err
+	}
+	inherited := 0
+	for r, role := range g.Roles {
+		inherited += carried.Size(int32(r)) - len(role.Own)
+	}
+	if inherited > maxInherited {
+		return fmt.Errorf("%w: the roles inherit %d permissions in all, and the limit is %d: mine a shallower hierarchy",
+			miner.ErrTooLarge, inherited, maxInherited)
+	}
+	return nil
 }
 
 func roleNames(g *rolegraph.Graph) []string {

@@ -28,7 +28,8 @@ import (
 //
 // These systems cannot deny, so a Config with denials is refused: see
 // [miner.Config.WithoutDenials]. So is one that grants what the system does not,
-// such as a result that has grown stale.
+// such as a result that has grown stale. Roles that inherit over five million
+// permissions in all give [miner.ErrTooLarge].
 type Migration struct {
 	// From is the System of a recent load.Snapshot. It is required.
 	From *miner.System
@@ -68,7 +69,7 @@ type plannedRole struct {
 }
 
 func newPlan(c *miner.Config, m Migration, kinds ...string) (*plan, error) {
-	g, err := textGraphOf(c)
+	g, err := flatGraphOf(c)
 	switch {
 	case err != nil:
 		return nil, err
@@ -100,14 +101,15 @@ func newPlan(c *miner.Config, m Migration, kinds ...string) (*plan, error) {
 }
 
 func (p *plan) refuseDenials() error {
-	const advice = "and the system cannot deny: use Config.WithoutDenials, or Config.WithoutGaps to grant what is withheld"
 	for u, user := range p.Users {
 		if len(user.DeniedRoles) > 0 {
 			return fmt.Errorf("role %.80q denies %.80q, and the system cannot deny: use Config.WithoutDenials",
 				p.Roles[user.DeniedRoles[0]].Name, p.UserNames[u])
 		}
 		if len(user.Withheld) > 0 {
-			return fmt.Errorf("%.80q is withheld from %.80q, %s", p.PermissionNames[user.Withheld[0]], p.UserNames[u], advice)
+			return fmt.Errorf("%.80q is withheld from %.80q, and the system cannot deny: "+
+				"use Config.WithoutDenials, or Config.WithoutGaps to grant what is withheld",
+				p.PermissionNames[user.Withheld[0]], p.UserNames[u])
 		}
 	}
 	return nil
@@ -179,6 +181,9 @@ func (p *plan) checkGain(gain matrix.Grant, approved map[matrix.Grant]bool) erro
 // matchRoles finds the roles that the system has already, and who must join each role.
 func (p *plan) matchRoles(c *miner.Config) error {
 	today, err := graphOf(&miner.Config{Roles: p.from.Roles})
+	if err == nil {
+		err = checkInherited(today)
+	}
 	if err != nil {
 		return fmt.Errorf("the roles of Migration.From: %w", err)
 	}

@@ -17,7 +17,8 @@ import (
 // carries, so a decision looks only at the user's own roles. Rules are not
 // exported, only the members that they select.
 //
-// A name that is not valid UTF-8 is refused, and nothing is written.
+// A name that is not valid UTF-8 is refused, and nothing is written. So are roles
+// that inherit over five million permissions in all, with [miner.ErrTooLarge].
 func OPA(policy, data io.Writer, c *miner.Config) error {
 	return failed("OPA", writeOPA(policy, data, c))
 }
@@ -73,7 +74,7 @@ type opaUser struct {
 type opaSet map[string]bool
 
 func writeOPA(policy, data io.Writer, c *miner.Config) error {
-	g, err := textGraphOf(c)
+	g, err := flatGraphOf(c)
 	if err != nil {
 		return err
 	}

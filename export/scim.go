@@ -66,6 +66,9 @@ type scimMember struct {
 }
 
 func writeSCIM(add, remove io.Writer, c *miner.Config, m Migration) error {
+	if _, err := flatGraphOf(c); err != nil {
+		return err
+	}
 	// SCIMMY 1.3.5 resolves only the last bulkId in an operation's data and none in its
 	// path, and reports success. So no operation has two, and no role holds another.
 	flat, err := c.WithoutHierarchy()
