@@ -79,6 +79,7 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "fca.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
+		began := time.Now()
 		p := wsc.Problem{Limits: m.Limits}
 		var err error
 		if p.Prices, err = cost.Resolve(cost.Weights(m.Weights)); err != nil {
@@ -98,7 +99,9 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if p.Current == nil {
 			p.SlowStart = func(run *search.Run) []draft.Role { return prunedStart(run, p.Matrix, p.Prices) }
 		}
-		roles, err := wsc.Minimize(run, p)
+		// To end the search and write the result takes about so many times as long as to read.
+		const finishing = 2
+		roles, err := wsc.Minimize(run.Reserve(finishing*time.Since(began)), p)
 		if err != nil {
 			return nil, err
 		}

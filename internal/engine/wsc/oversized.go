@@ -133,7 +133,11 @@ func (sp *split) solve(run *search.Run, given []start) *solution {
 	}
 	// Several wide rows that are alike do best with roles of their own, and a single one
 	// with the roles of the others.
-	return cheapest(sp.complete(run.Share(0.5), roles, true), sp.complete(run, roles, false))
+	first := sp.complete(run.Share(0.5), roles, true)
+	if first != nil && run.Over() && !sp.noDirect {
+		return first
+	}
+	return cheapest(first, sp.complete(run, roles, false))
 }
 
 // narrowed returns the starts without their oversized roles.

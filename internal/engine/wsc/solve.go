@@ -66,7 +66,8 @@ func (m *model) minimize(run *search.Run, given []start) *solution {
 	if !m.remines() {
 		base = m.besideKept(nil)
 	}
-	if m.cells == 0 || run.Err() != nil {
+	isLate := run.Over() && unchanged != nil && m.remines() && len(base) > 0 && !m.noDirect
+	if m.cells == 0 || isLate || run.Err() != nil {
 		return cheapest(unchanged, m.withoutRoles(run))
 	}
 	sp := m.split(base)
