@@ -104,13 +104,12 @@ func newGrantSets(ctx context.Context, c *miner.Config, what string) (*grantSets
 }
 
 // A fingerprint is the same for roles that give the same grants, and zero if they give
-// none. It finds a role's double without writing out its sets, which a chain would square.
-// Under a random seed, that of two different roles is the same with a chance of 2⁻⁶⁴.
+// none.
 type fingerprint struct{ permissions, users uint64 }
 
 func (s *grantSets) fingerprints(seed maphash.Seed) []fingerprint {
-	permissions := rolegraph.Sums(s.permissions, func(p int32) uint64 { return maphash.String(seed, s.g.PermissionNames[p]) })
-	users := rolegraph.Sums(s.users, func(u int32) uint64 { return maphash.String(seed, s.g.UserNames[u]) })
+	permissions := s.permissions.Fingerprints(seed, s.g.PermissionNames)
+	users := s.users.Fingerprints(seed, s.g.UserNames)
 	all := make([]fingerprint, len(s.g.Roles))
 	for r := range int32(len(all)) {
 		if s.permissions.Size(r) > 0 && s.users.Size(r) > 0 {

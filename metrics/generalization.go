@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -101,9 +102,9 @@ func transferError(
 	if err != nil {
 		return 0, err
 	}
-	g, err := resolve.Config(c)
+	g, err := resolve.ConfigContext(ctx, c)
 	if err != nil {
-		return 0, fmt.Errorf("the miner's Config is malformed: %w", err)
+		return 0, cmp.Or(ctx.Err(), fmt.Errorf("the miner's Config is malformed: %w", err))
 	}
 
 	training, test := holdout.Of(merged, seen, math.MaxInt), holdout.Of(merged, unseen, math.MaxInt)

@@ -110,10 +110,9 @@ func newCohorts(ctx context.Context, c *miner.Config, which string) (*cohorts, e
 		return nil, err
 	}
 	all := &cohorts{g: g, of: make([]int32, len(g.Roles))}
-	seed := maphash.MakeSeed()
-	known := map[uint64]int32{} // by the users of a [fingerprint]
+	known := map[uint64]int32{} // by the fingerprint of the members
 	watch := poll.New(ctx)
-	for r, sum := range rolegraph.Sums(membership, func(u int32) uint64 { return maphash.Comparable(seed, u) }) {
+	for r, sum := range membership.Fingerprints(maphash.MakeSeed(), g.UserNames) {
 		cohort, isKnown := known[sum]
 		if !isKnown {
 			if watch.Stop(membership.Size(int32(r))) {

@@ -145,9 +145,9 @@ func RoleEntropy(
 	if upa == nil {
 		return 0, errors.New("metrics: the UPA is nil")
 	}
-	g, err := resolve.Config(c)
+	g, err := resolve.ConfigContext(ctx, c)
 	if err != nil {
-		return 0, fmt.Errorf("metrics: malformed Config: %w", err)
+		return 0, cmp.Or(ctx.Err(), fmt.Errorf("metrics: malformed Config: %w", err))
 	}
 	names := upa.Users()
 	grouping, err := directory.GroupUsers(ctx, users, names, attribute)

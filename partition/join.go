@@ -19,6 +19,7 @@ package partition
 import (
 	"cmp"
 	"context"
+	"hash/maphash"
 	"slices"
 
 	"example.com/rolemine/internal/draft"
@@ -33,7 +34,7 @@ type partRole struct {
 	part         int32
 	juniors      []*partRole
 	depth        int
-	carried      int32        // equal for roles that carry the same
+	carried      uint64       // equal for roles that carry the same
 	isEmpty      bool         // it carries nothing
 	hasWholePart bool         // every user of the part is a member, directly or through a senior
 	origin       draft.Origin // of its name
@@ -84,18 +85,18 @@ func (j *job) join(ctx context.Context, parts []*part) (*miner.Config, error) {
 func (n *joiner) namesakes(ctx context.Context) [][]*partRole {
 	type key struct {
 		name    string
-		carried int32
+		carried uint64
 	}
 	var (
 		groups  [][]*partRole
-		family  carriedSets
+		seed    = maphash.MakeSeed()
 		placeOf = map[key]int{}
 	)
 	for i, p := range n.parts {
 		if ctx.Err() != nil {
 			return nil
 		}
-		for _, role := range p.roles(int32(i), &family) {
+		for _, role := range p.roles(ctx, int32(i), seed) {
 			k := key{role.Name, role.carried}
 			if _, seen := placeOf[k]; !seen {
 				placeOf[k] = len(groups)
@@ -107,39 +108,25 @@ func (n *joiner) namesakes(ctx context.Context) [][]*partRole {
 	return groups
 }
 
-// carriedSets numbers sets of permissions, which need not be in the matrix.
-type carriedSets struct {
-	sets.Index
-	numbers map[string]int32
-}
-
-// number returns a number for each of the permissions.
-func (c *carriedSets) number(permissions []string) []int32 {
-	if c.numbers == nil {
-		c.numbers = map[string]int32{}
+// roles returns what was mined in p, which has the given place among the parts, or
+// nothing if ctx ends.
+func (p *part) roles(ctx context.Context, place int32, seed maphash.Seed) []*partRole {
+	carried, err := p.graph.Carrying(ctx)
+	if err != nil {
+		return nil
 	}
-	numbers := make([]int32, len(permissions))
-	for i, name := range permissions {
-		if _, seen := c.numbers[name]; !seen {
-			c.numbers[name] = int32(len(c.numbers))
-		}
-		numbers[i] = c.numbers[name]
+	members, err := p.graph.Membership(ctx)
+	if err != nil {
+		return nil
 	}
-	return numbers
-}
-
-// roles returns what was mined in p, which has the given place among the parts.
-func (p *part) roles(place int32, family *carriedSets) []*partRole {
-	numbers := family.number(p.graph.PermissionNames)
 	depths := p.graph.Depths()
-	members := p.graph.Authorized()
 	roles := make([]*partRole, len(p.graph.Roles))
-	for r, carried := range p.graph.Carried() {
-		roles[r] = &partRole{Role: &p.config.Roles[r], part: place, depth: depths[r]}
-		roles[r].isEmpty = len(carried) == 0
-		roles[r].carried, _ = family.Adopt(sets.Map(carried, numbers))
+	for r, sum := range carried.Fingerprints(seed, p.graph.PermissionNames) {
+		roles[r] = &partRole{Role: &p.config.Roles[r], part: place, depth: depths[r], carried: sum}
+		roles[r].isEmpty = carried.Size(int32(r)) == 0
 		roles[r].origin = p.origins.Of(roles[r].Name)
-		roles[r].hasWholePart = len(members[r]) > 1 && len(members[r]) == len(p.users)+len(p.idle)
+		users := members.Size(int32(r))
+		roles[r].hasWholePart = users > 1 && users == len(p.users)+len(p.idle)
 	}
 	for r, role := range p.graph.Roles {
 		for _, junior := range role.Juniors {
@@ -230,7 +217,7 @@ func (n *joiner) selectsJust(rule *miner.Rule, roles []*partRole) bool {
 // different parts.
 func joinOrdinary(roles []*joinedRole) []*joinedRole {
 	var left []*joinedRole
-	carrying := map[int32][]*joinedRole{}
+	carrying := map[uint64][]*joinedRole{}
 	for _, role := range roles {
 		if role.rule == nil {
 			carried := role.sources[0].carried

@@ -88,7 +88,7 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 		}
 	}
 	var err error
-	j.current, err = current.Resolve(j.td.Current)
+	j.current, err = current.ResolveContext(run.Context(), j.td.Current)
 	if err != nil {
 		return nil, err
 	}
@@ -245,7 +245,7 @@ func (j *job) minePart(run *search.Run, p *part, upa *matrix.UPA, td *miner.TopD
 	}
 	p.config = c
 	if len(p.path) > 0 || j.current != nil { // otherwise nothing reads the graph
-		p.graph, err = resolve.Config(c)
+		p.graph, err = resolve.ConfigContext(run.Context(), c)
 	}
 	return err
 }

@@ -32,7 +32,7 @@ func newGuard(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles [
 	for r, role := range td.Current.Roles {
 		g.current[role.Name] = int32(r)
 	}
-	before, err := resolve.Definitions(td.Current.Roles)
+	before, err := resolve.DefinitionsContext(ctx, td.Current.Roles)
 	if err != nil {
 		return g // a miner that has no other use for the current roles still succeeds
 	}
@@ -55,6 +55,9 @@ func definitions(ctx context.Context, m *reduced.Matrix, roles []Role) (*rolegra
 	}
 	sources := make([]rolegraph.Source, len(roles))
 	for r, role := range roles {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		sources[r] = rolegraph.Source{
 			Name:        numbers[r],
 			Permissions: role.permissions(m),

@@ -2,6 +2,7 @@ package rolegraph
 
 import (
 	"context"
+	"hash/maphash"
 	"iter"
 	"slices"
 
@@ -204,6 +205,13 @@ func Sums[T int | uint64](c *Closure, weight func(x int32) T) []T {
 		}
 	}
 	return sums
+}
+
+// Fingerprints returns a number for each role that is the same for the same names of
+// elements, in any Closure. It finds equal sets without writing them out, which a chain
+// would square. Under a random seed, two different sets share one with a chance of 2⁻⁶⁴.
+func (c *Closure) Fingerprints(seed maphash.Seed, names []string) []uint64 {
+	return Sums(c, func(x int32) uint64 { return maphash.String(seed, names[x]) })
 }
 
 // all writes out every set.

@@ -60,10 +60,10 @@ type User struct {
 // the error is the context's.
 func New(ctx context.Context, roles []Source, exceptions []Exception) (*Graph, error) {
 	g := &Graph{Roles: make([]Role, len(roles))}
-	if err := g.linkRoles(roles); err != nil {
+	watch := poll.New(ctx)
+	if err := cmp.Or(g.linkRoles(watch, roles), ctx.Err()); err != nil {
 		return nil, err
 	}
-	watch := poll.New(ctx)
 	users := newNumbering(watch)
 	permissions := newNumbering(watch)
 	for r, source := range roles {
@@ -104,11 +104,14 @@ func New(ctx context.Context, roles []Source, exceptions []Exception) (*Graph, e
 	return g, nil
 }
 
-// linkRoles fills in the names and juniors of the roles.
-func (g *Graph) linkRoles(roles []Source) error {
+// linkRoles fills in the names and juniors of the roles, unless watch stops.
+func (g *Graph) linkRoles(watch *poll.Poll, roles []Source) error {
 	numbers := make(map[string]int32, len(roles))
 	owners := map[string]string{} // ID → the role that has it
 	for r, source := range roles {
+		if watch.Stop(lookUpSteps) {
+			return nil
+		}
 		if _, repeated := numbers[source.Name]; repeated {
 			return fmt.Errorf("role name %q is repeated", source.Name)
 		}

@@ -48,10 +48,24 @@ func (n *numbering) all(names []string) []int32 {
 
 // sort returns the names in order.
 func (n *numbering) sort() []string {
-	SortNames(n.watch, n.names)
-	n.place = make([]int32, len(n.names))
-	for place, name := range n.names {
-		n.place[n.one(name)] = int32(place)
+	type arrival struct {
+		name   string
+		number int32
+	}
+	all := make([]arrival, len(n.names))
+	for number, name := range n.names {
+		all[number] = arrival{name, int32(number)}
+	}
+	slices.SortFunc(all, func(a, b arrival) int {
+		if n.watch.Stop(lookUpSteps) {
+			return 0
+		}
+		return strings.Compare(a.name, b.name)
+	})
+	n.place = make([]int32, len(all))
+	for place, a := range all {
+		n.names[place] = a.name
+		n.place[a.number] = int32(place)
 	}
 	return n.names
 }

@@ -28,7 +28,7 @@ func ResolveAmong(ctx context.Context, c *miner.Config, users []string) (*Config
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	resolved, err := Resolve(&miner.Config{Roles: withOutsiders, Exceptions: c.Exceptions})
+	resolved, err := ResolveContext(ctx, &miner.Config{Roles: withOutsiders, Exceptions: c.Exceptions})
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ package current
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -21,15 +22,19 @@ type Config struct {
 
 // Resolve checks TopDown.Current. It numbers the roles by name, so that their order
 // decides nothing. It returns nil for nil.
-func Resolve(c *miner.Config) (*Config, error) {
+func Resolve(c *miner.Config) (*Config, error) { return ResolveContext(context.Background(), c) }
+
+// ResolveContext is like [Resolve], but returns the context's error if it ends.
+func ResolveContext(ctx context.Context, c *miner.Config) (*Config, error) {
 	if c == nil {
 		return nil, nil
 	}
 	byName := func(a, b miner.Role) int { return cmp.Compare(a.Name, b.Name) }
-	roles := slices.SortedFunc(slices.Values(c.Roles), byName)
-	g, err := resolve.Config(&miner.Config{Roles: roles, Exceptions: c.Exceptions})
+	roles := slices.Clone(c.Roles)
+	slices.SortFunc(roles, byName)
+	g, err := resolve.ConfigContext(ctx, &miner.Config{Roles: roles, Exceptions: c.Exceptions})
 	if err != nil {
-		return nil, fmt.Errorf("TopDown.Current is malformed: %w", err)
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("TopDown.Current is malformed: %w", err))
 	}
 	return &Config{Source: roles, Graph: g}, nil
 }

@@ -31,9 +31,14 @@ func ConfigContext(ctx context.Context, c *miner.Config) (*rolegraph.Graph, erro
 
 // Definitions returns the graph of the roles without their members.
 func Definitions(roles []miner.Role) (*rolegraph.Graph, error) {
+	return DefinitionsContext(context.Background(), roles)
+}
+
+// DefinitionsContext is like [Definitions], but returns the context's error if it ends.
+func DefinitionsContext(ctx context.Context, roles []miner.Role) (*rolegraph.Graph, error) {
 	sources := make([]rolegraph.Source, len(roles))
 	for i, role := range roles {
 		sources[i] = rolegraph.Source{Name: role.Name, ID: role.ID, Permissions: role.Permissions, Inherits: role.Inherits}
 	}
-	return rolegraph.New(context.Background(), sources, nil)
+	return rolegraph.New(ctx, sources, nil)
 }
