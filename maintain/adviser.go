@@ -142,8 +142,9 @@ func (a *Adviser) Recommend(user string, n int) []Advice {
 }
 
 // Judge says whether the user needs a permission, for an access request or a
-// review. If they hold it already, it is judged by all the other evidence. The
-// Confidence is 0 for a user or a permission that the input does not name, and for
+// review. One that they hold already gets the benefit of the doubt, unless next to
+// nobody like them holds it, or it comes from a role whose rule they no longer meet.
+// The Confidence is 0 for a user or a permission that the input does not name, and for
 // a permission that completes a conflict.
 func (a *Adviser) Judge(user, permission string) Advice {
 	refusal := Advice{Permission: permission}
@@ -190,6 +191,9 @@ type consultation struct {
 	survey   *peers.Survey
 	roles    []int32         // that are due to the user, and do not except them
 	given    []int32         // what those give
+	undue    []int32         // the roles that the user is in, and whose conditions they do not meet
+	extra    []int32         // what those carry
+	lapsed   []int32         // the same, without the roles that have the user in Also
 	has      map[string]bool // the permissions that the user holds, and all that they imply
 	activity float64         // the chance that the user gains anything within a horizon
 	censuses map[groupKey]*peers.Census
@@ -202,6 +206,11 @@ func (a *Adviser) consult(u int32) *consultation {
 	c.survey.Take(u)
 	c.roles = a.org.rolesFitting(u)
 	c.given = a.org.givenBy(u, c.roles)
+	if a.org.isListed(u) {
+		c.undue = sets.Minus(nil, a.org.Users[u].Roles, a.org.rolesDue(u))
+		c.extra = a.org.givenBy(u, c.undue)
+		c.lapsed = a.org.givenBy(u, sets.Minus(nil, c.undue, a.org.added[u]))
+	}
 	c.has = c.duties()
 	if a.models.active != nil {
 		c.activity = logistic.Probability(a.models.active.LogOdds(a.today.activityFeatures(u)))
@@ -226,6 +235,9 @@ func (o *organisation) rolesFitting(u int32) []int32 {
 
 // givenBy returns what the roles carry, less what the roles that deny the user do.
 func (o *organisation) givenBy(u int32, roles []int32) []int32 {
+	if len(roles) == 0 {
+		return nil
+	}
 	w := o.Walker()
 	return sets.Minus(nil, w.Carried(roles...), w.Carried(o.Users[u].DeniedRoles...))
 }
@@ -236,30 +248,39 @@ const byRoleFirst = 0.001
 // A verdict is a confidence, with the log odds by the user's peers to break a tie.
 type verdict struct{ confidence, logOdds float64 }
 
+// isOfOldJob reports whether a permission is to be judged by the user's attributes alone, since
+// what is left of an earlier job must not vouch for the rest of it.
+func (c *consultation) isOfOldJob(p int32) bool {
+	return sets.Has(c.lapsed, p) || sets.Has(c.extra, p) && !sets.Has(c.org.held[c.user], p)
+}
+
 func (c *consultation) weigh(p int32) verdict {
-	held := c.org.held[c.user]
 	signs := c.survey.Signs(p)
-	var v verdict
-	if len(held) == 0 {
+	isHeld := sets.Has(c.org.held[c.user], p)
+	isJoiner := len(c.org.held[c.user]) == 0
+	isOfOldJob := c.isOfOldJob(p)
+	model := c.models.holder
+	if isJoiner || isOfOldJob {
+		model = c.models.joiner
 		c.features = joinerFeatures(c.features[:0], c.survey, signs, p)
-		v.logOdds = c.models.joiner.LogOdds(c.features)
 	} else {
 		c.features = holderFeatures(c.features[:0], c.survey, signs, c.user, p)
-		v.logOdds = c.models.holder.LogOdds(c.features)
 	}
+	v := verdict{logOdds: model.LogOdds(c.features)}
 	switch {
 	case sets.Has(c.given, p):
 		v.confidence = c.models.approved
 		return v
-	case len(held) == 0:
-		v.confidence = c.models.joiner.Rate(v.logOdds)
-	case sets.Has(held, p):
-		v.confidence = c.models.holder.need(v.logOdds)
+	case isJoiner || isOfOldJob:
+		v.confidence = model.Rate(v.logOdds)
+	case isHeld:
+		v.confidence = model.needIfHeld(v.logOdds)
 	default:
-		v.confidence = c.models.holder.needIfLacking(v.logOdds)
-		if c.models.change != nil {
+		v.confidence = model.needIfLacking(v.logOdds)
+		// Unless the lack looks like an oversight, the history knows better what comes next.
+		if c.models.change != nil && v.confidence < 0.5 {
 			c.features = c.today.changeFeatures(c.features[:0], c.survey, signs, c.user, p)
-			v.confidence += (1 - v.confidence) * c.activity * logistic.Probability(c.models.change.LogOdds(c.features))
+			v.confidence = c.activity * logistic.Probability(c.models.change.LogOdds(c.features))
 		}
 	}
 	v.confidence = min(v.confidence, c.models.approved-byRoleFirst)

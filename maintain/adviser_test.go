@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -119,4 +120,48 @@ func TestAdviserSideBySide(t *testing.T) {
 		}()
 	}
 	group.Wait()
+}
+
+func TestAnOldJobDoesNotVouchForItself(t *testing.T) {
+	upa, td := office()
+	td.Current = &miner.Config{Roles: []miner.Role{role("Sales: crm quotes: s0 s1 s2 s3 s4 s5 s6 s7 s8 s9")}}
+	td.Current.Roles[0].Rule = rule("team", "sales")
+	td.UserAttributes["s0"] = td.UserAttributes["clerk"]
+	a := must(maintain.NewAdviser(t.Context(), upa, td))(t)
+	for _, p := range list("crm quotes") { // s0 has kept the first, and never had the second
+		if got := a.Judge("s0", p); got.Confidence > 0.3 || !strings.Contains(got.Reason, "does not meet the rule of role Sales") {
+			t.Errorf("got %+v", got)
+		}
+	}
+}
+
+// Everyone holds mail, and people take up one of two tools. Lately they all choose the second,
+// whose holders are still the fewer.
+func TestAdviceFollowsTheHistory(t *testing.T) {
+	const users = 1200
+	start := time.Date(2020, time.January, 1, 0, 0, 0, 0, time.UTC)
+	td := &miner.TopDown{}
+	var b matrix.Builder
+	grant := func(u int, permission string, day int) {
+		user := fmt.Sprint("u", u)
+		b.Add(user, permission)
+		td.History = append(td.History, matrix.Change{Time: start.AddDate(0, 0, day), User: user, Permission: permission})
+	}
+	for u := range users {
+		grant(u, "mail", 0)
+		switch {
+		case u < 500:
+			grant(u, "fax", 0)
+		case u < 900:
+			grant(u, "chat", 3*(u-500))
+		}
+	}
+	last := fmt.Sprint("u", users-1)
+	if got := must(maintain.NewAdviser(t.Context(), b.Build(), nil))(t).Recommend(last, 1); got[0].Permission != "fax" {
+		t.Errorf("without the history: %+v", got)
+	}
+	got := must(maintain.NewAdviser(t.Context(), b.Build(), td))(t).Recommend(last, 1)
+	if got[0].Permission != "chat" || !strings.Contains(got[0].Reason, "122 users gained it in the last 365 days") {
+		t.Errorf("with it: %+v", got)
+	}
 }

@@ -17,8 +17,15 @@ const (
 	// Older ones would add cases, but from an organisation that is less like today's.
 	rehearsals = 5
 
+	// A larger organisation is wound back with a sample of about this many users.
+	mostRehearsed = 20_000
+
 	// Fewer past grants than this cannot fix the weights.
 	leastChanges = 50
+
+	// Grants come in batches, which say far less than as many separate cases would. So the model
+	// of change is held to its prior, the plain walk, ten times as firmly as the others.
+	changeStrength = 10 * priorStrength
 
 	activityWidth = 3
 	changeWidth   = 11
@@ -29,13 +36,11 @@ func (s *snapshot) activityFeatures(u int32) []float64 {
 }
 
 func (s *snapshot) changeFeatures(dst []float64, survey *peers.Survey, signs peers.Signs, u, p int32) []float64 {
-	heldBefore := 0.0
-	if sets.Has(s.former[u], p) {
-		heldBefore = 1
-	}
-	return append(dst, 1, logOf(signs.Walk), math.Sqrt(signs.Walk), signs.Likeness,
-		logitOf(survey.BaseRate(p)), signs.ByAttribute.Best, math.Log1p(float64(len(s.Rows[u]))),
-		signs.FreshWalk/(signs.Walk+least), math.Log1p(s.trend[p]), math.Log1p(s.activity[u]), heldBefore)
+	const intercept = 10 // a large value, so that the prior has little say in the overall rate
+	return append(dst, intercept, logOf(signs.Walk), signs.Likeness, logitOf(survey.BaseRate(p)),
+		signs.ByAttribute.Best, logOf(signs.Telling)-logOf(0),
+		signs.FreshWalk/(signs.Walk+least), math.Log1p(s.trend[p]), s.lapsed(u, p),
+		math.Log1p(float64(len(s.Rows[u]))), math.Log1p(s.activity[u]))
 }
 
 // learnChanges winds the history back, and fits the models of who went on to gain what.
@@ -50,7 +55,7 @@ func (a *advisory) learnChanges(ctx context.Context, past *timeline) error {
 		if then <= past.log.Start {
 			break
 		}
-		earlier, err := past.at(ctx, then)
+		earlier, err := past.at(ctx, then, 1+len(past.log.Periods)/mostRehearsed)
 		if err != nil {
 			return err
 		}
@@ -60,10 +65,10 @@ func (a *advisory) learnChanges(ctx context.Context, past *timeline) error {
 			continue
 		}
 		gains := func(u int32) bool { return earlier.IsPeer(u) && !sets.Subset(outcome[u], earlier.Rows[u]) }
-		for _, u := range someUsers(len(outcome), trainingUsers, earlier.IsPeer) {
+		for _, u := range someUsers(len(outcome), mostTrained, earlier.IsPeer) {
 			activity = append(activity, logistic.Case{Features: earlier.activityFeatures(u), Outcome: gains(u), Weight: 1})
 		}
-		gainers := someUsers(len(outcome), trainingUsers/rehearsals, gains)
+		gainers := someUsers(len(outcome), a.trainingUsers()/rehearsals, gains)
 		changes = append(changes, study(ctx, earlier, gainers, func(s *peers.Survey, u int32) lesson {
 			return lesson{change: earlier.changeCases(s, u, outcome[u])}
 		}).change...)
@@ -76,7 +81,7 @@ func (a *advisory) learnChanges(ctx context.Context, past *timeline) error {
 	}
 	if gained >= leastChanges {
 		a.models.active = logistic.Fit(activity, make(logistic.Model, activityWidth), 1, poll.New(ctx))
-		a.models.change = logistic.Fit(changes, priorOf(changeWidth), priorStrength, poll.New(ctx))
+		a.models.change = logistic.Fit(changes, priorOf(changeWidth), changeStrength, poll.New(ctx))
 	}
 	return nil
 }

@@ -24,9 +24,11 @@ type models struct {
 }
 
 const (
-	// The models learn from this many users. Twice as many take twice as long, and move a
-	// confidence by about 0.01.
-	trainingUsers = 600
+	// The models learn from users who together hold about this many grants. Twice as many take
+	// twice as long, and move a confidence by about 0.01.
+	trainingGrants = 16_000
+	leastTrained   = 200 // users, since the grants of one are not independent cases
+	mostTrained    = 1500
 
 	// Most candidates are not held, and have a rate below faintRate in every group. One in
 	// faintStride of those stands for the rest.
@@ -78,6 +80,14 @@ func (n norm) needIfLacking(logOdds float64) float64 {
 	return need * n.gapRate() / (need*n.gapRate() + 1 - need)
 }
 
+// needIfHeld is need for someone known to hold it. Few grants are mistakes, so a little
+// support is enough.
+func (n norm) needIfHeld(logOdds float64) float64 {
+	const strayRate = 0.01 // of people like the user; so rare a grant is as likely a mistake as not
+	rate := n.Rate(logOdds)
+	return rate / (rate + strayRate*(1-rate))
+}
+
 // least stands for a sign of zero under a logarithm. It is below any that a sample can give.
 const least = 1e-3
 
@@ -91,12 +101,22 @@ func agreementFeatures(agreement float64) (forIt, against float64) {
 	return math.Log1p(max(agreement, 0)), math.Log1p(max(-agreement, 0))
 }
 
+// wideScale widens a feature that lies between 0 and 1, so that the prior does not hold its weight back.
+const wideScale = 4
+
+// trustedFeature rises steeply toward 1, as the chance does that a rule lies behind a rate.
+func trustedFeature(signs peers.Signs) float64 {
+	square := signs.Trusted * signs.Trusted
+	return wideScale * square * square
+}
+
 func joinerFeatures(dst []float64, s *peers.Survey, signs peers.Signs, p int32) []float64 {
 	base := s.BaseRate(p)
 	rates := signs.ByAttribute
 	best := max(rates.Best, base)
 	forIt, against := agreementFeatures(signs.Agreement)
-	return append(dst, 1, logitOf(best), best, logitOf(base), logitOf(rates.Second), logOf(rates.Sum), forIt, against)
+	return append(dst, 1, logitOf(best), best, logitOf(base), logitOf(rates.Second), logOf(rates.Sum),
+		forIt, against, logOf(signs.Telling), trustedFeature(signs))
 }
 
 func holderFeatures(dst []float64, s *peers.Survey, signs peers.Signs, u, p int32) []float64 {
@@ -108,14 +128,16 @@ func holderFeatures(dst []float64, s *peers.Survey, signs peers.Signs, u, p int3
 		others--
 	}
 	forIt, against := agreementFeatures(signs.Agreement)
+	with, without := s.Companions(p)
 	return append(dst, 1, logitOf(best), best, logitOf(base), logitOf(signs.ByAttribute.Best), forIt, against,
-		logitOf(rates.Second), logOf(rates.Sum), logOf(signs.Walk), math.Log1p(float64(others)), signs.Likeness)
+		logitOf(rates.Second), logOf(rates.Sum), logOf(signs.Walk), math.Log1p(float64(others)), signs.Likeness,
+		trustedFeature(signs), wideScale*with, wideScale*without)
 }
 
 // The lengths of the lists of features.
 const (
-	joinerWidth = 8
-	holderWidth = 12
+	joinerWidth = 10
+	holderWidth = 15
 )
 
 // A lesson is the cases that one user gives.
@@ -176,14 +198,14 @@ func caseWeight(signs peers.Signs, outcome bool, u, p int32) float64 {
 // gives, so they learn only from that.
 func (a *advisory) learnNorms(ctx context.Context) {
 	o := a.org
-	users := someUsers(len(o.held), trainingUsers, a.today.IsPeer)
+	users := someUsers(len(o.held), a.trainingUsers(), a.today.IsPeer)
 	all := study(ctx, a.today, users, func(s *peers.Survey, u int32) (l lesson) {
 		roles := o.rolesFitting(u)
 		given := o.givenBy(u, roles)
 		byRule := o.givenBy(u, sets.Intersect(nil, roles, o.selecting[u]))
 		l.given = len(given)
 		l.givenAndHeld = sets.Common(given, o.held[u])
-		for _, p := range s.Candidates {
+		for i, p := range s.Candidates {
 			signs := s.Signs(p)
 			c := logistic.Case{Outcome: sets.Has(o.held[u], p)}
 			c.Weight = caseWeight(signs, c.Outcome, u, p)
@@ -191,7 +213,7 @@ func (a *advisory) learnNorms(ctx context.Context) {
 				c.Features = holderFeatures(make([]float64, 0, holderWidth), s, signs, u, p)
 				l.holder = append(l.holder, c)
 			}
-			if c.Weight > 0 && o.isListed(u) && !sets.Has(byRule, p) {
+			if c.Weight > 0 && i < s.ByAttributes && o.isListed(u) && !sets.Has(byRule, p) {
 				c.Features = joinerFeatures(make([]float64, 0, joinerWidth), s, signs, p)
 				l.joiner = append(l.joiner, c)
 			}
@@ -201,4 +223,8 @@ func (a *advisory) learnNorms(ctx context.Context) {
 	a.models.approved = max(leastApproved, float64(all.givenAndHeld)/float64(all.given+1))
 	a.models.joiner = fitNorm(ctx, all.joiner, joinerWidth)
 	a.models.holder = fitNorm(ctx, all.holder, holderWidth)
+}
+
+func (a *advisory) trainingUsers() int {
+	return min(mostTrained, max(leastTrained, int(trainingGrants/a.today.MeanRow())))
 }

@@ -28,6 +28,9 @@ func (c *consultation) advice(p int32, confidence float64) Advice {
 	} else {
 		role = c.nearestRole(p)
 		clauses = append(c.byPeers(p), c.byHistory(p)...)
+		if old := o.giver(c.undue, p); old != noRole {
+			clauses = append(clauses, phrase.Name(o.UserNames[c.user])+" is a member, but does not meet "+o.ruleOf(old))
+		}
 	}
 	if role != noRole && !c.completesConflict(role) {
 		advice.Role = o.Roles[role].Name
@@ -99,7 +102,7 @@ func (c *consultation) byRole(role, p int32) []string {
 func (c *consultation) byPeers(p int32) []string {
 	signs := c.survey.Signs(p)
 	best := signs.ByAttribute
-	if signs.ByAccess.Best > best.Best {
+	if signs.ByAccess.Best > best.Best && !c.isOfOldJob(p) {
 		best = signs.ByAccess
 	}
 	if best.Best <= c.survey.BaseRate(p) {
@@ -138,7 +141,7 @@ func (c *consultation) byHistory(p int32) []string {
 		clauses = append(clauses, fmt.Sprintf("%s gained it in the last %s",
 			phrase.Count(n, "user"), phrase.Count(c.today.horizonDays, "day")))
 	}
-	if sets.Has(c.today.former[c.user], p) {
+	if c.today.lapsed(c.user, p) > 0 {
 		clauses = append(clauses, phrase.Name(c.org.UserNames[c.user])+" held it before")
 	}
 	return clauses

@@ -111,10 +111,15 @@ func (p problem) newtonStep(m Model) []float64 {
 		if c.Outcome {
 			residual--
 		}
-		floats.AddScaled(gradient, c.Weight*residual, c.Features)
 		curvature := c.Weight * chance * (1 - chance)
 		for i, x := range c.Features {
-			floats.AddScaled(hessian[i*n+i:(i+1)*n], curvature*x, c.Features[i:])
+			gradient[i] += c.Weight * residual * x
+			rest := c.Features[i:]
+			row := hessian[i*n+i:][:len(rest)]
+			scale := curvature * x
+			for j, y := range rest {
+				row[j] += scale * y
+			}
 		}
 	}
 	var (

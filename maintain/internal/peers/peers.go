@@ -15,6 +15,7 @@ package peers
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"example.com/rolemine/internal/problem/directory"
@@ -28,17 +29,33 @@ type Index struct {
 	Holders [][]int32 // permission → users
 	People  int       // who hold anything
 
-	// Freshness, if set, has a number from 0 to 1 for each entry of Rows: how recent that grant is.
-	Freshness [][]float32
+	past       *Past     // nil without a history
+	shares     []float32 // user → one over the root of their grants, former ones included; 0 for no peer
+	words      *Words
+	directory  *directory.Index
+	telling    []float64     // condition → how much its attribute tells of access
+	rank       []int         // condition → the place of its attribute by that
+	joint      pairing       // by rank, the greater first
+	companions [][]companion // by permission
+	commonest  []int32       // permissions
+	grants     int
+	longRow    int
+	active     sets.Bits           // the users who hold anything
+	bits       map[int32]sets.Bits // permission → Holders again, where bits take less room
+}
 
-	words     *Words
-	directory *directory.Index
-	telling   []float64 // condition → how much its attribute tells of access
-	commonest []int32   // permissions
-	grants    int
-	longRow   int
-	active    sets.Bits           // the users who hold anything
-	bits      map[int32]sets.Bits // permission → Holders again, where bits take less room
+// Past is what led up to the rows. What someone held until lately still says whom they are like.
+type Past struct {
+	Freshness [][]float32 // for each entry of the rows, from 0 to 1: how recent that grant is
+	Former    [][]Trace   // user → the permissions that they no longer hold, in order
+
+	holders [][]Trace // permission → the users who no longer hold it
+}
+
+// A Trace is a former grant, as seen from its user or from its permission.
+type Trace struct {
+	Item   int32
+	Weight float32 // above 0, and the nearer to 1 the later the grant ended
 }
 
 const (
@@ -53,8 +70,9 @@ const (
 	commonShare = 32 // a set of more than one user in this many is smaller as bits
 )
 
-// New indexes rows over the permissions that words describes. The only error is the context's.
-func New(ctx context.Context, rows [][]int32, words *Words, attributes *directory.Index) (*Index, error) {
+// New indexes rows over the permissions that words describes. past may be nil. The only
+// error is the context's.
+func New(ctx context.Context, rows [][]int32, past *Past, words *Words, attributes *directory.Index) (*Index, error) {
 	x := &Index{Rows: rows, Holders: sets.Invert(rows, len(words.of)), words: words, directory: attributes}
 	x.bits = map[int32]sets.Bits{}
 	x.active = sets.NewBits(len(rows), nil)
@@ -76,45 +94,40 @@ func New(ctx context.Context, rows [][]int32, words *Words, attributes *director
 		}
 	}
 	slices.SortFunc(x.commonest, func(a, b int32) int { return cmp.Or(len(x.Holders[b])-len(x.Holders[a]), int(a-b)) })
+	x.readPast(past)
+	stop := poll.New(ctx)
+	x.findCompanions(x.commonest, stop)
 	x.commonest = x.commonest[:min(len(x.commonest), commonCandidates)]
-	x.rateAttributes(poll.New(ctx))
+	x.rateAttributes(stop)
 	return x, ctx.Err()
 }
 
-// IsPeer reports whether a user is evidence for others: they hold something, and are no administrator.
-func (x *Index) IsPeer(u int32) bool { return len(x.Rows[u]) > 0 && len(x.Rows[u]) <= x.longRow }
-
-// rateAttributes measures, for each attribute, how alike the access is of two people who
-// share a value of it: the mean Jaccard similarity over a sample of such pairs.
-func (x *Index) rateAttributes(stop *poll.Poll) {
-	const pairs = 1024 // which gives the mean to about 0.005
-	x.telling = make([]float64, len(x.directory.Conditions))
-	for _, attribute := range x.directory.Attributes {
-		groups := x.directory.Meeting[attribute.From:attribute.To]
-		entries := 0
-		for _, group := range groups {
-			entries += len(group)
-		}
-		stride := 1 + entries/pairs
-		var sum, compared float64
-		next := 0
-		for _, group := range groups {
-			for ; next < len(group); next += stride {
-				a := group[next]
-				b := group[sets.Mix(uint64(a))%uint64(len(group))]
-				compared++
-				if a != b && x.IsPeer(a) && x.IsPeer(b) && !stop.Stop(len(x.Rows[a])+len(x.Rows[b])) {
-					common := sets.Common(x.Rows[a], x.Rows[b])
-					sum += float64(common) / float64(len(x.Rows[a])+len(x.Rows[b])-common)
-				}
+func (x *Index) readPast(past *Past) {
+	x.past = past
+	if past != nil {
+		past.holders = make([][]Trace, len(x.Holders))
+	}
+	x.shares = make([]float32, len(x.Rows))
+	for u, row := range x.Rows {
+		grants := float64(len(row))
+		if past != nil {
+			for _, trace := range past.Former[u] {
+				past.holders[trace.Item] = append(past.holders[trace.Item], Trace{int32(u), trace.Weight})
+				grants += float64(trace.Weight)
 			}
-			next -= len(group)
+			x.grants += len(past.Former[u])
 		}
-		for c := attribute.From; c < attribute.To; c++ {
-			x.telling[c] = sum / max(1, compared)
+		if len(row) > 0 && len(row) <= x.longRow && (past == nil || len(past.Former[u]) <= x.longRow) {
+			x.shares[u] = float32(1 / math.Sqrt(grants))
 		}
 	}
 }
+
+// MeanRow returns the mean number of a person's grants, former ones included. It is at least 1.
+func (x *Index) MeanRow() float64 { return max(1, float64(x.grants)/float64(max(1, x.People))) }
+
+// IsPeer reports whether a user is evidence for others: they hold something, and are no administrator.
+func (x *Index) IsPeer(u int32) bool { return x.shares[u] > 0 }
 
 // Others returns how many people but the user hold a permission, and how many hold anything.
 func (x *Index) Others(user, permission int32) (holders, people int) {

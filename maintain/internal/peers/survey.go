@@ -11,13 +11,22 @@ import (
 type Signs struct {
 	ByAttribute, ByAccess Rates
 
+	// Telling sums the rates of the user's attribute values, each times how alike the access is of
+	// people who share a value of that attribute.
+	Telling float64
+
+	// Trusted is like ByAttribute.Best, but counts a pair of values only so far as such pairs
+	// have access of their own. A few people on one floor of a department are alike by chance.
+	Trusted float64
+
 	// Agreement sums, over the user's attribute values, the log of the value's rate over that
 	// of everyone. Unlike the best rate, it falls if a large group of theirs lacks the permission.
 	Agreement float64
 
 	// Walk is the weight of the paths from the user through a permission and a peer to this
-	// permission. Each is divided by that permission's holders and the root of the peer's grants.
-	// FreshWalk also multiplies each by the freshness of its last grant.
+	// permission. Each is divided by that permission's holders and the root of the peer's grants,
+	// and may lead through former grants, by their weight. FreshWalk also multiplies each by
+	// the freshness of its last grant.
 	Walk, FreshWalk float64
 
 	Likeness float64 // from 0 to 1: how far its [Words] are those of the user's other permissions
@@ -31,57 +40,52 @@ type Rates struct {
 
 func (r *Rates) add(rate float64, group int) {
 	r.Sum += rate
-	r.Second = max(r.Second, min(r.Best, rate))
 	if rate > r.Best {
+		r.Second = r.Best
 		r.Best = rate
 		r.Group = group
+	} else if rate > r.Second {
+		r.Second = rate
 	}
 }
 
-// These bound the work for one user to about a millisecond.
+// These bound the groups of one user.
 const (
 	mostValues      = 12 // the most telling attribute values that get a group
-	mostPaired      = 5  // and those of which every two get one
 	mostPermissions = 48
-	mostSampled     = 128  // people in a group, which tells a rate to within 0.05
-	mostCells       = 6000 // grants read for one group, unless that leaves fewer than leastSampled people
-	leastSampled    = 8
+	mostFormer      = 16 // permissions that the user once held
 )
 
 // A value's rate is drawn toward that of everyone as if by this many more people.
 const priorPeople = 2
 
+// Trusted takes even one peer nearly at their word.
+const trustedPrior = 0.25
+
 // A Survey holds the signs for one user at a time. It serves one goroutine.
 type Survey struct {
-	*Index
-	Groups     []Group
-	Candidates []int32 // the permissions with any sign, held or not, in no order
+	counter
+	Groups []Group
 
-	user      int32
+	// Candidates has the permissions with any sign, held or not. The first ByAttributes of them
+	// are those that the user would have if they held nothing.
+	Candidates   []int32
+	ByAttributes int
+
 	signs     []Signs // by place in Candidates
 	place     []int32 // permission → 1 + its place in Candidates, or 0
 	agreement float64 // that of a permission which no group holds
 
 	spoken     []int32 // the words of the user's permissions
 	wordCounts []int32 // word → how many of those have it
-
-	// These serve one group at a time.
-	counted []int32 // the permissions with a tally
-	tallies []tally // by permission
-}
-
-type tally struct {
-	holders         int32
-	walk, freshWalk float32
 }
 
 // Survey returns a new Survey.
 func (x *Index) Survey() *Survey {
 	return &Survey{
-		Index:      x,
+		counter:    counter{Index: x, tallies: make([]tally, len(x.Holders))},
 		place:      make([]int32, len(x.Holders)),
 		wordCounts: make([]int32, len(x.words.in)),
-		tallies:    make([]tally, len(x.Holders)),
 	}
 }
 
@@ -99,6 +103,7 @@ func (s *Survey) Take(user int32) {
 		s.signsOf(p)
 	}
 	s.askByAttributes()
+	s.ByAttributes = len(s.Candidates)
 	s.askByAccess()
 	s.askByWords()
 }
@@ -129,25 +134,36 @@ func (s *Survey) askByAttributes() {
 	})
 	slices.SortStableFunc(values, func(a, b int32) int { return cmp.Compare(s.telling[b], s.telling[a]) })
 	for i, c := range values[:min(len(values), mostValues)] {
-		s.askByConditions(c)
-		for _, other := range values[:i] {
-			if i < mostPaired {
-				s.askByConditions(min(c, other), max(c, other))
+		s.Groups = append(s.Groups, Group{Conditions: []int32{c}})
+		if i < mostPaired {
+			for _, other := range values[:i] {
+				s.Groups = append(s.Groups, Group{Conditions: []int32{min(c, other), max(c, other)}})
 			}
 		}
 	}
+	for g := range s.Groups {
+		s.askByConditions(g)
+	}
 }
 
-func (s *Survey) askByConditions(conditions ...int32) {
-	people := s.count(Group{Conditions: conditions})
+func (s *Survey) askByConditions(g int) {
+	conditions := s.Groups[g].Conditions
+	people := s.count(s.Groups[g], s.sampleSize(len(s.Groups)))
+	trust := s.trust(conditions)
 	if len(conditions) == 1 {
 		s.agreement += math.Log(priorPeople / (people + priorPeople))
 	}
 	for _, p := range s.counted {
 		holders := float64(s.tallies[p].holders)
+		if holders == 0 {
+			continue
+		}
+		rate := holders / (people + priorPeople)
 		signs := s.signsOf(p)
-		signs.ByAttribute.add(holders/(people+priorPeople), len(s.Groups)-1)
+		signs.ByAttribute.add(rate, g)
+		signs.Trusted = max(signs.Trusted, trust*holders/(people+trustedPrior))
 		if len(conditions) == 1 {
+			signs.Telling += s.telling[conditions[0]] * rate
 			signs.Agreement += math.Log(1 + holders/(priorPeople*s.BaseRate(p)))
 		}
 	}
@@ -160,55 +176,41 @@ func (s *Survey) BaseRate(permission int32) float64 {
 }
 
 func (s *Survey) askByAccess() {
-	shared := slices.DeleteFunc(slices.Clone(s.Rows[s.user]), func(p int32) bool { return len(s.Holders[p]) < 2 })
-	slices.SortStableFunc(shared, func(a, b int32) int { return len(s.Holders[a]) - len(s.Holders[b]) })
-	asked := min(len(shared), mostPermissions)
-	for k := range asked {
-		held := shared[k*len(shared)/asked]
-		people := s.count(Group{Permission: held})
-		for _, p := range s.counted {
-			if p == held {
-				continue
-			}
-			t := s.tallies[p]
-			signs := s.signsOf(p)
-			signs.ByAccess.add(float64(t.holders)/(people+priorPeople), len(s.Groups)-1)
-			signs.Walk += float64(t.walk) / (people + 1)
-			signs.FreshWalk += float64(t.freshWalk) / (people + 1)
-		}
+	held := slices.DeleteFunc(slices.Clone(s.Rows[s.user]), func(p int32) bool {
+		return len(s.Holders[p]) < 2 && (s.past == nil || len(s.past.holders[p]) == 0)
+	})
+	slices.SortStableFunc(held, func(a, b int32) int { return len(s.Holders[a]) - len(s.Holders[b]) })
+	held = thin(held[:0], held, mostPermissions, func(int32) bool { return true })
+	var former []Trace
+	if s.past != nil {
+		former = slices.Clone(s.past.Former[s.user])
+		slices.SortStableFunc(former, func(a, b Trace) int { return cmp.Compare(b.Weight, a.Weight) })
+		former = former[:min(len(former), mostFormer)]
+	}
+	n := s.sampleSize(len(held) + len(former))
+	for _, p := range held {
+		s.Groups = append(s.Groups, Group{Permission: p})
+		s.askHolders(Trace{p, 1}, n, true)
+	}
+	for _, trace := range former {
+		s.askHolders(trace, n, false)
 	}
 }
 
-// count adds a group, tallies what a sample of it holds, and returns the size of the sample.
-func (s *Survey) count(g Group) (people float64) {
+// askHolders walks through one permission. If the user holds it, its holders are the last group.
+func (s *Survey) askHolders(through Trace, n int, isHeld bool) {
+	people := s.count(Group{Permission: through.Item}, n)
+	share := float64(through.Weight) / (people + s.countFormer(through.Item, n) + 1)
 	for _, p := range s.counted {
-		s.tallies[p] = tally{}
-	}
-	s.counted = s.counted[:0]
-	s.Groups = append(s.Groups, g)
-	members := s.Members(g)
-	wanted := min(len(members), mostSampled, max(leastSampled, mostCells*s.People/max(1, s.grants)))
-	for k := range wanted {
-		peer := members[k*len(members)/wanted]
-		if peer == s.user || !s.IsPeer(peer) {
+		if p == through.Item {
 			continue
 		}
-		people++
-		row := s.Rows[peer]
-		weight := float32(1 / math.Sqrt(float64(len(row))))
-		for _, p := range row {
-			t := &s.tallies[p]
-			if t.holders == 0 {
-				s.counted = append(s.counted, p)
-			}
-			t.holders++
-			t.walk += weight
-		}
-		if s.Freshness != nil {
-			for i, freshness := range s.Freshness[peer] {
-				s.tallies[row[i]].freshWalk += weight * freshness
-			}
+		t := s.tallies[p]
+		signs := s.signsOf(p)
+		signs.Walk += share * float64(t.walk)
+		signs.FreshWalk += share * float64(t.freshWalk)
+		if isHeld {
+			signs.ByAccess.add(float64(t.holders)/(people+priorPeople), len(s.Groups)-1)
 		}
 	}
-	return people
 }

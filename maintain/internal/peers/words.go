@@ -74,7 +74,7 @@ func (s *Survey) askByWords() {
 	for _, word := range s.spoken {
 		if len(s.words.in[word]) <= mostNamesakes {
 			for _, p := range s.words.in[word] {
-				if len(s.Holders[p]) > 0 {
+				if len(s.Holders[p]) > 0 && s.likeness(p) > 0 {
 					s.signsOf(p)
 				}
 			}

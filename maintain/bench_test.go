@@ -1,0 +1,95 @@
+package maintain_test
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"testing"
+
+	"example.com/rolemine/internal/bench/measure"
+	"example.com/rolemine/internal/testkit/shapes"
+	"example.com/rolemine/maintain"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/miner/minertest"
+)
+
+// BenchmarkLargeFirm runs every call on a firm of 100,000 people and some 400 roles. The
+// targets are 2 s for Drift, 20 s for Suggest, 5 s and 1 GB for NewAdviser, and 5 ms for one
+// recommendation, judgement or request.
+func BenchmarkLargeFirm(b *testing.B) {
+	upa, td := approved(b, largeFirm())
+	users := upa.Users()
+	permissions := upa.Permissions()
+	b.Run("Drift", func(b *testing.B) {
+		measure.Loop(b, func() { must(maintain.Drift(b.Context(), upa, td))(b) })
+	})
+	b.Run("Suggest", func(b *testing.B) {
+		untidy := &miner.TopDown{Current: withoutRules(td.Current), UserAttributes: td.UserAttributes}
+		measure.Loop(b, func() { must(maintain.Suggest(b.Context(), upa, untidy))(b) })
+	})
+	b.Run("Suggest-without-roles", func(b *testing.B) {
+		direct := &miner.TopDown{Current: &miner.Config{}, UserAttributes: td.UserAttributes}
+		for g := range upa.All() {
+			direct.Current.Exceptions = append(direct.Current.Exceptions, miner.Exception{User: g.User, Permission: g.Permission})
+		}
+		measure.Loop(b, func() { must(maintain.Suggest(b.Context(), upa, direct))(b) })
+	})
+	b.Run("NewLedger", func(b *testing.B) {
+		measure.Loop(b, func() { must(maintain.NewLedger(b.Context(), td.Current))(b) })
+	})
+	b.Run("Request", func(b *testing.B) {
+		ledger := must(maintain.NewLedger(b.Context(), td.Current))(b)
+		later := &miner.TopDown{Current: td.Current, UserAttributes: maps.Clone(td.UserAttributes)}
+		requests := aYear(1000, later, permissionsOf(upa))
+		for i := 0; b.Loop(); i++ {
+			ledger.Plan(requests[i%len(requests)])
+		}
+	})
+	b.Run("NewAdviser", func(b *testing.B) {
+		measure.Loop(b, func() { must(maintain.NewAdviser(b.Context(), upa, td))(b) })
+	})
+	adviser := sync.OnceValue(func() *maintain.Adviser { return must(maintain.NewAdviser(b.Context(), upa, td))(b) })
+	b.Run("Recommend", func(b *testing.B) {
+		a := adviser()
+		for i := 0; b.Loop(); i++ {
+			a.Recommend(users[i%len(users)], 10)
+		}
+	})
+	b.Run("Judge", func(b *testing.B) {
+		a := adviser()
+		for i := 0; b.Loop(); i++ {
+			a.Judge(users[i%len(users)], permissions[i%len(permissions)])
+		}
+	})
+}
+
+func largeFirm() minertest.Firm {
+	return minertest.Firm{Seed: 1, Users: 100_000, Departments: 60, Titles: 5, Sites: 12, Projects: 40}
+}
+
+// BenchmarkLongHistory makes an Adviser for the same firm, with some six million changes.
+func BenchmarkLongHistory(b *testing.B) {
+	firm := largeFirm()
+	firm.WithHistory = true
+	upa, td := approved(b, firm)
+	measure.Loop(b, func() { must(maintain.NewAdviser(b.Context(), upa, td))(b) })
+}
+
+// BenchmarkShapes runs every call on the hard shapes. Ten times the size should take at
+// most fifteen times as long.
+func BenchmarkShapes(b *testing.B) {
+	for _, size := range []int{3000, 30_000} {
+		for _, shape := range shapes.All(size) {
+			for _, name := range slices.Sorted(maps.Keys(calls)) {
+				b.Run(fmt.Sprintf("%s/%s/size=%d", shape.Name, name, size), func(b *testing.B) {
+					measure.Loop(b, func() {
+						if err := calls[name](b.Context(), shape.UPA, shape.TopDown); err != nil {
+							b.Fatal(err)
+						}
+					})
+				})
+			}
+		}
+	}
+}
