@@ -48,9 +48,10 @@ type advisory struct {
 	surveys sync.Pool // of *peers.Survey
 }
 
-// NewAdviser learns from upa and whichever td has of UserAttributes, Current,
-// History and Implies. It needs none of them, and td may be nil. A user may be a
-// joiner who is only in td.UserAttributes.
+// NewAdviser learns from upa and whichever td has of UserAttributes,
+// PermissionAttributes, Current, History and Implies. It needs none of them, and td
+// may be nil. A user may be a joiner
+// who is only in td.UserAttributes.
 func NewAdviser(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Adviser, error) {
 	a, err := newAdvisory(ctx, upa, cmp.Or(td, &miner.TopDown{}))
 	if err != nil {

@@ -55,7 +55,8 @@ func TestAdviceAndItsReasons(t *testing.T) {
 		{"s0", "quotes", "", true, "held by 9 of the 9 other users with team=sales"},
 		{"s1", "crm", "", true, "held by 9 of the 9 other users with team=sales"},
 		{"f0", "pay", "Payments", true, "held by 9 of the 9 other users with team=finance"},
-		{"s1", "pay", "", false, "held by 9 of the 19 other users"},
+		{"s1", "pay", "", false,
+			"held by 0 of the 9 other users with team=sales, and by 9 of all 19; it usually comes with order, which s1 lacks"},
 		{"s1", "nothing", "", false, "nobody holds it, and no role gives it"},
 		{"nobody", "mail", "", false, "nobody is not in the matrix, the directory or any role"},
 	} {

@@ -2,6 +2,7 @@ package maintain
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/rolemine/internal/phrase"
@@ -27,7 +28,7 @@ func (c *consultation) advice(p int32, confidence float64) Advice {
 		clauses = c.byRole(role, p)
 	} else {
 		role = c.nearestRole(p)
-		clauses = append(c.byPeers(p), c.byHistory(p)...)
+		clauses = slices.Concat(c.byPeers(p), c.byCompanions(p), c.byHistory(p))
 		if old := o.giver(c.undue, p); old != noRole {
 			clauses = append(clauses, phrase.Name(o.UserNames[c.user])+" is a member, but does not meet "+o.ruleOf(old))
 		}
@@ -98,27 +99,52 @@ func (c *consultation) byRole(role, p int32) []string {
 	}
 }
 
-// byPeers cites the group of the user in which the permission is commonest.
+// byPeers cites the group of the user in which the permission is commonest. If it is no commoner
+// in any than among everyone, it cites their most telling group, and everyone.
 func (c *consultation) byPeers(p int32) []string {
 	signs := c.survey.Signs(p)
 	best := signs.ByAttribute
 	if signs.ByAccess.Best > best.Best && !c.isOfOldJob(p) {
 		best = signs.ByAccess
 	}
-	if best.Best <= c.survey.BaseRate(p) {
-		holders, people := c.today.Others(c.user, p)
+	if best.Best > c.survey.BaseRate(p) {
+		return []string{c.byGroup(best.Group, p)}
+	}
+	holders, people := c.today.Others(c.user, p)
+	first := slices.IndexFunc(c.survey.Groups, func(g peers.Group) bool { return g.Conditions != nil || g.Permission != p })
+	if first < 0 || holders == 0 || holders == people || c.groupCensus(first).People == 0 {
 		return []string{heldBy(holders, people, "user", "")}
 	}
-	group := c.survey.Groups[best.Group]
-	who := " who hold " + phrase.Name(c.org.PermissionNames[group.Permission])
-	if len(group.Conditions) > 0 {
+	return []string{fmt.Sprintf("%s, and by %s of all %s", c.byGroup(first, p), phrase.Number(holders), phrase.Number(people))}
+}
+
+func (c *consultation) groupCensus(g int) *peers.Census {
+	return c.census(groupKey{role: noRole, group: g})
+}
+
+func (c *consultation) byGroup(g int, p int32) string {
+	group := c.survey.Groups[g]
+	census := c.groupCensus(g)
+	var who string
+	switch {
+	case len(group.Conditions) > 0:
 		who = " with " + phrase.Label(c.org.directory.Rule(group.Conditions).String())
+	case census.People == 1:
+		who = " who holds " + phrase.Name(c.org.PermissionNames[group.Permission])
+	default:
+		who = " who hold " + phrase.Name(c.org.PermissionNames[group.Permission])
 	}
-	census := c.census(groupKey{role: noRole, group: best.Group})
-	if census.People == 1 {
-		who = strings.Replace(who, " who hold ", " who holds ", 1)
+	return heldBy(census.Holding(p), census.People, "user", who)
+}
+
+// byCompanions says what speaks against a permission that many of the user's peers may hold.
+func (c *consultation) byCompanions(p int32) []string {
+	held, lacked := c.survey.Companions(p)
+	if held > 0 || lacked == 0 || len(c.org.held[c.user]) == 0 {
+		return nil
 	}
-	return []string{heldBy(census.Holding(p), census.People, "user", who)}
+	return []string{fmt.Sprintf("it usually comes with %s, which %s lacks",
+		phrase.Name(c.org.PermissionNames[c.today.Closest(p)]), phrase.Name(c.org.UserNames[c.user]))}
 }
 
 // heldBy words a count, as in "held by 9 of the 10 other users with site=Oslo".

@@ -1,7 +1,6 @@
 package outlier
 
 import (
-	"encoding/csv"
 	"fmt"
 	"maps"
 	"slices"
@@ -93,22 +92,6 @@ func shareOfFirst(findings []Finding, leftovers map[matrix.Grant]bool) float64 {
 	return float64(found) / float64(len(leftovers))
 }
 
-func cloudRoles(tb testing.TB) (definitions [][]string) {
-	tb.Helper()
-	rows, err := csv.NewReader(dataset.Open(tb, "cloud-roles/role_permissions.csv")).ReadAll()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	byRole := map[string][]string{}
-	for _, row := range rows[1:] {
-		byRole[row[0]] = append(byRole[row[0]], row[1])
-	}
-	for _, role := range slices.Sorted(maps.Keys(byRole)) {
-		definitions = append(definitions, byRole[role])
-	}
-	return definitions
-}
-
 // withoutRevocations leaves only the dates of what is held, as a directory's export has them.
 func withoutRevocations(data *minertest.Data) matrix.History {
 	return slices.DeleteFunc(slices.Clone(data.TopDown.History), func(c matrix.Change) bool {
@@ -152,7 +135,7 @@ func TestStaleFindsTheMoversLeftovers(t *testing.T) {
 func TestStaleFindsLeftoversAmongOverlappingRoles(t *testing.T) {
 	dataset.Slow(t)
 	for seed := range uint64(3) {
-		data := dataset.Generate(t, minertest.Firm{Seed: seed, WithHistory: true, Definitions: cloudRoles(t)})
+		data := dataset.Generate(t, minertest.Firm{Seed: seed, WithHistory: true, Definitions: dataset.CloudRoles(t)})
 		checkLeftovers(t, data, map[string]*miner.TopDown{fmt.Sprint("seed ", seed): data.TopDown})
 	}
 }

@@ -62,3 +62,6 @@ func (s *Survey) Companions(permission int32) (held, lacked float64) {
 	}
 	return held, lacked
 }
+
+// Closest returns the closest companion of a permission that has any.
+func (x *Index) Closest(permission int32) int32 { return x.companions[permission][0].permission }
