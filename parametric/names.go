@@ -7,6 +7,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/parametric/internal/pattern"
+	"example.com/rolemine/parametric/internal/relate"
 )
 
 // madeUpName says who may do what, as in "Nurses, ward {ward}: write record".
@@ -85,7 +86,7 @@ func (t Template) summary() string {
 // wordValue returns the value, or for one that means nothing alone "not secret" or "level 3".
 func wordValue(attribute, value string) string {
 	isNumber := strings.Trim(value, "0123456789") == ""
-	if isNumber || slices.Contains([]string{"true", "false", "yes", "no"}, strings.ToLower(value)) {
+	if isNumber || relate.IsFlag(value) {
 		return strings.ToLower(draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: attribute, Value: value}}}))
 	}
 	return value

@@ -1,0 +1,302 @@
+package relate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A term is a condition on one side.
+type term struct {
+	side      int
+	condition int32
+}
+
+func compareTerms(a, b term) int { return cmp.Or(a.side-b.side, int(a.condition-b.condition)) }
+
+// A tally counts the cells of an area, those that are grants, and those that are fresh.
+type tally struct{ cells, held, fresh float64 }
+
+func (t tally) gaps() float64      { return t.cells - t.held }
+func (t tally) precision() float64 { return t.held / t.cells }
+
+func (a area) tally() tally {
+	t := tally{held: float64(len(a.grants))}
+	for _, b := range a.blocks {
+		t.cells += b.cells()
+	}
+	for _, g := range a.grants {
+		if g.isFresh {
+			t.fresh++
+		}
+	}
+	return t
+}
+
+// A candidate is a rule in the making.
+type candidate struct {
+	terms []term // sorted
+	tally
+	cost float64
+
+	parent *area // which last narrows to its own
+	last   term
+}
+
+const (
+	// leastPrecision is the share of a rule's cells that must be grants. With less, a rule
+	// that is too wide could pass for one with much noise.
+	leastPrecision = 0.8
+
+	// mostTerms is the conditions of a rule, on both sides. Published policies have up to five.
+	mostTerms = 6
+
+	// So many candidates of each length are refined for their promise, and so many more for
+	// their gain. Twice as many find the same rules on generated policies.
+	beamWidth, beamByGain = 5, 2
+
+	// Above so many cells, a condition must concentrate the fresh grants beyond chance to be
+	// followed. In a smaller area no condition could.
+	largeArea = 2000
+)
+
+// refine returns the rules within a join whose gaps are few and scattered, the best first.
+func (f *finder) refine(j *join, whole area) []candidate {
+	root := candidate{tally: whole.tally(), cost: f.cost(j, nil)}
+	if root.fresh < 2 || f.bound(root) <= 0 {
+		return nil
+	}
+	var (
+		found []candidate
+		best  float64
+	)
+	keep := func(c candidate) {
+		if gain := f.gain(c, f.surprise); gain > 0 {
+			found = append(found, c)
+			best = max(best, gain)
+		}
+	}
+	beam := append([]candidate{root}, f.knownHeads(j, whole)...)
+	for len(beam) > 0 && !f.isOver() {
+		var next []candidate
+		for _, c := range beam {
+			if f.bound(c) <= best {
+				continue
+			}
+			a := whole
+			if c.parent != nil {
+				a = f.narrow(*c.parent, c.last)
+			}
+			children, isScattered := f.expand(j, c, &a)
+			if isScattered && c.precision() >= leastPrecision {
+				keep(c)
+			}
+			for _, child := range children {
+				if child.gaps() == 0 {
+					keep(child)
+				} else {
+					next = append(next, child)
+				}
+			}
+		}
+		beam = f.mostPromising(next, best)
+	}
+	slices.SortStableFunc(found, func(a, b candidate) int {
+		return cmp.Compare(f.gain(b, f.surprise), f.gain(a, f.surprise))
+	})
+	return slices.CompactFunc(found, func(a, b candidate) bool { return a.tally == b.tally })
+}
+
+// knownHeads returns a candidate for each template that a rule of the join could be added to.
+func (f *finder) knownHeads(j *join, whole area) []candidate {
+	var starts []candidate
+	for _, h := range f.heads {
+		if len(h.terms) == 0 || !f.suits(h, j) {
+			continue
+		}
+		parent, last := whole, h.terms[len(h.terms)-1]
+		for _, t := range h.terms[:len(h.terms)-1] {
+			parent = f.narrow(parent, t)
+		}
+		if t := f.narrow(parent, last).tally(); t.fresh >= 2 {
+			starts = append(starts, candidate{h.terms, t, f.cost(j, h.terms), &parent, last})
+		}
+	}
+	return starts
+}
+
+// mostPromising chooses the next beam. Of candidates with the same counts, which are
+// nearly always the same rule in other words, it takes the cheapest.
+func (f *finder) mostPromising(candidates []candidate, best float64) []candidate {
+	candidates = slices.DeleteFunc(candidates, func(c candidate) bool { return f.bound(c) <= best })
+	var beam []candidate
+	take := func(n int, worth func(candidate) float64) {
+		for range n {
+			top := -1
+			for i, c := range candidates {
+				isTaken := slices.ContainsFunc(beam, func(other candidate) bool { return other.tally == c.tally })
+				if !isTaken && worth(c) > 0 &&
+					(top < 0 || cmp.Or(cmp.Compare(worth(c), worth(candidates[top])), cmp.Compare(candidates[top].cost, c.cost)) > 0) {
+					top = i
+				}
+			}
+			if top < 0 || f.spend(lookUpSteps*len(candidates)) {
+				return
+			}
+			beam = append(beam, candidates[top])
+		}
+	}
+	take(beamByGain, func(c candidate) float64 {
+		if c.precision() < leastPrecision {
+			return 0
+		}
+		return f.gain(c, f.surprise)
+	})
+	take(beamWidth, func(c candidate) float64 { return c.fresh * c.precision() })
+	return beam
+}
+
+// expand returns the refinements of a candidate that are more precise, and whether no
+// condition isolates its gaps.
+func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, isScattered bool) {
+	if c.gaps() == 0 {
+		return nil, true
+	}
+	isScattered = true
+	for s := range f.sides {
+		conditions := f.count(s, *a)
+		counts := f.counts[s]
+		others := map[int32]float64{} // attribute → the grants of those who have a value of it
+		for _, condition := range conditions {
+			others[f.sides[s].conditions[condition].attribute] += counts[condition].held
+		}
+		for _, condition := range conditions {
+			t, part := term{s, condition}, counts[condition]
+			if part.cells == c.cells || !f.mayTest(j, c.terms, t) {
+				continue
+			}
+			// Without a value to tell the others by, no rule could leave these users out.
+			isAvoidable := s == permissions || others[f.sides[s].conditions[condition].attribute] >= leastPrecision*c.held
+			if isAvoidable && isolatesGaps(c.tally, part, len(conditions)) {
+				isScattered = false
+			}
+			if part.fresh < 2 || part.precision() <= c.precision() || len(c.terms) == mostTerms ||
+				c.cells > largeArea && contrast(c.fresh, c.cells, part.fresh, part.cells) < f.sides[s].cost(condition) {
+				continue
+			}
+			terms := append(slices.Clip(c.terms), t)
+			slices.SortFunc(terms, compareTerms)
+			children = append(children, candidate{terms, part, f.cost(j, terms), a, t})
+		}
+		for _, condition := range conditions {
+			counts[condition] = tally{}
+		}
+		f.spend(lookUpSteps * len(conditions))
+	}
+	return children, isScattered
+}
+
+// count fills in f.counts for one side, and returns the conditions that it has touched.
+func (f *finder) count(s int, a area) (conditions []int32) {
+	bySubject, counts := f.bySubject[s], f.counts[s]
+	var subjects []int32
+	for _, b := range a.blocks {
+		across := float64(len(b.subjects[1-s]))
+		for _, subject := range b.subjects[s] {
+			if bySubject[subject].cells == 0 {
+				subjects = append(subjects, subject)
+			}
+			bySubject[subject].cells += across
+		}
+		f.spend(len(b.subjects[s]))
+	}
+	for _, g := range a.grants {
+		t := &bySubject[g.subjects[s]]
+		t.held++
+		if g.isFresh {
+			t.fresh++
+		}
+	}
+	isOver := f.spend(len(a.grants))
+	for _, subject := range subjects {
+		own := bySubject[subject]
+		bySubject[subject] = tally{}
+		if isOver {
+			continue
+		}
+		for _, c := range f.sides[s].usable[subject] {
+			t := &counts[c]
+			if t.cells == 0 {
+				conditions = append(conditions, c)
+			}
+			t.cells += own.cells
+			t.held += own.held
+			t.fresh += own.fresh
+		}
+		isOver = f.spend(2 * len(f.sides[s].usable[subject]))
+	}
+	return conditions
+}
+
+// mayTest reports whether a rule may have a further term. It may not fix the value of a
+// parameter, or read the name of a permission in two ways.
+func (f *finder) mayTest(j *join, terms []term, t term) bool {
+	s := &f.sides[t.side]
+	number := s.conditions[t.condition].attribute
+	tested := s.attributes[number]
+	for _, m := range j.matches {
+		at := f.sources[f.matches[m].source].place
+		var clashes bool
+		switch {
+		case t.side == users:
+			clashes = number == f.matches[m].attribute
+		case at.layout == given:
+			clashes = number == at.attribute
+		case tested.layout != given:
+			clashes = tested.layout != at.layout || at.first <= tested.field && tested.field <= at.last
+		}
+		if clashes {
+			return false
+		}
+	}
+	return tested.layout == given || !slices.ContainsFunc(terms, func(other term) bool {
+		layout := f.layoutOf(other)
+		return layout != given && layout != tested.layout
+	})
+}
+
+func (w *World) layoutOf(t term) int32 {
+	s := &w.sides[t.side]
+	return s.attributes[s.conditions[t.condition].attribute].layout
+}
+
+// isolatesGaps reports whether a part of an area has more of its gaps than noise would put
+// in any of so many parts.
+func isolatesGaps(whole, part tally, parts int) bool {
+	const (
+		margin     = 4    // in nats: noise fails one true rule in fifty at the very most
+		leastShare = 0.01 // of the cells; a smaller part is an oversight, and gets exceptions
+	)
+	if part.gaps() < 2 || part.precision() >= min(leastPrecision, whole.precision()) || part.cells < leastShare*whole.cells {
+		return false
+	}
+	return part.held == 0 && 2*part.gaps() > whole.gaps() ||
+		contrast(whole.held, whole.cells, part.held, part.cells) > math.Log(float64(parts))+margin
+}
+
+// contrast is the log-likelihood ratio of a part and the rest having rates of their own.
+func contrast(hits, trials, partHits, partTrials float64) float64 {
+	rate := hits / trials
+	return divergence(partHits, partTrials, rate) + divergence(hits-partHits, trials-partTrials, rate)
+}
+
+// divergence is the log-likelihood ratio of the observed rate against an expected one.
+func divergence(hits, trials, expected float64) float64 {
+	part := func(n, rate float64) float64 {
+		if n <= 0 {
+			return 0
+		}
+		return n * math.Log(n/trials/rate)
+	}
+	return part(hits, expected) + part(trials-hits, 1-expected)
+}

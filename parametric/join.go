@@ -1,0 +1,237 @@
+package parametric
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
+	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric/internal/pattern"
+	"example.com/rolemine/parametric/internal/relate"
+)
+
+// newTemplate gives the parameters of a template their names, and the template its own.
+func newTemplate(found relate.Template) Template {
+	t := Template{Who: found.Who}
+	names := map[string]string{}
+	for i, p := range found.Parameters {
+		name := parameterName(cmp.Or(p.Label, p.Attribute, "user"))
+		if i > 0 && name == t.Parameters[0].Name {
+			name += "2"
+		}
+		names[strconv.Itoa(i)] = name
+		t.Parameters = append(t.Parameters, Parameter{Name: name, Attribute: p.Attribute, Self: p.Self, Set: p.Set})
+	}
+	rename := func(p string) string {
+		return pattern.Replace(p, pattern.Literal, func(name string) string {
+			return pattern.Placeholder(cmp.Or(names[name], name))
+		})
+	}
+	for _, p := range found.Patterns {
+		for i, c := range p.Attributes {
+			p.Attributes[i].Value = rename(c.Value)
+		}
+		slices.SortFunc(p.Attributes, compareConditions)
+		t.Permissions = append(t.Permissions, Pattern{Name: rename(p.Name), Attributes: p.Attributes})
+	}
+	slices.SortFunc(t.Permissions, func(a, b Pattern) int { return strings.Compare(a.key(), b.key()) })
+	t.Permissions = slices.CompactFunc(t.Permissions, func(a, b Pattern) bool { return a.key() == b.key() })
+	t.Name = t.madeUpName()
+	return t
+}
+
+// join puts the instances beside Inner's roles, and works out the exceptions afresh.
+func (j *job) join(ctx context.Context, d *division, rest *miner.Config) (*Model, error) {
+	inner, err := resolve.ConfigContext(ctx, rest)
+	if err != nil {
+		return nil, fmt.Errorf("Inner returned a malformed Config: %w", err)
+	}
+	roles := slices.Clone(rest.Roles)
+	taken := freeNames{}
+	for _, role := range slices.Concat(roles, cmp.Or(j.td.Current, &miner.Config{}).Roles) {
+		taken[role.Name] = 1
+	}
+	twins, err := j.newTwins(ctx, inner)
+	if err != nil {
+		return nil, err
+	}
+	templates := d.templates
+	templateNames := freeNames{}
+	for i, t := range templates {
+		templates[i].Name = templateNames.claim(t.Name)
+	}
+	watch := poll.New(ctx)
+	for _, in := range d.instances {
+		if watch.Stop(lookUpSteps + len(in.members) + len(in.permissions)) {
+			return nil, ctx.Err()
+		}
+		t := &templates[in.template]
+		name, isThere := twins.claim(in)
+		switch {
+		case isThere:
+		case in.isApproved:
+			continue
+		default:
+			role := j.role(*t, in)
+			role.Name = taken.claim(role.Name)
+			name = role.Name
+			roles = append(roles, role)
+		}
+		t.Roles = append(t.Roles, name)
+		t.Values = append(t.Values, in.values)
+	}
+	templates = slices.DeleteFunc(templates, func(t Template) bool { return len(t.Roles) == 0 })
+	finish(templates)
+	c, err := j.exact(ctx, roles)
+	return &Model{Config: c, Templates: append([]Template(nil), templates...)}, err
+}
+
+func (j *job) role(t Template, in instance) miner.Role {
+	a := t.assign(in.values)
+	role := miner.Role{
+		Name:        a.fill(t.Name),
+		Permissions: sets.Names(in.permissions, j.permissions),
+		Users:       sets.Names(in.members, j.users),
+		Rule:        t.rule(a),
+	}
+	if role.Rule != nil {
+		role.Rule.Except = sets.Names(in.except, j.users)
+	}
+	return role
+}
+
+// twins finds the role of Inner that an approved instance has become.
+type twins struct {
+	graph   *rolegraph.Graph
+	userOf  []int32
+	carried sets.Index
+	roles   [][]int32 // place in carried → the roles that no instance has claimed
+}
+
+func (j *job) newTwins(ctx context.Context, g *rolegraph.Graph) (*twins, error) {
+	t := &twins{graph: g}
+	if j.td.Current == nil {
+		return t, nil
+	}
+	carrying, err := g.Carrying(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t.userOf = sets.Places(j.users, g.UserNames)
+	permissionOf := sets.Places(j.permissions, g.PermissionNames)
+	watch := poll.New(ctx)
+	for r, role := range g.Roles {
+		if len(role.Members) == 0 || watch.Stop(carrying.Size(int32(r))) {
+			continue
+		}
+		place, isNew := t.carried.Adopt(sets.Map(carrying.Set(int32(r)), permissionOf))
+		if isNew {
+			t.roles = append(t.roles, nil)
+		}
+		t.roles[place] = append(t.roles[place], int32(r))
+	}
+	return t, ctx.Err()
+}
+
+// claim returns the role that carries just what an approved instance does, and has most of
+// its members.
+func (t *twins) claim(in instance) (name string, found bool) {
+	place := t.carried.Find(in.permissions)
+	if !in.isApproved || place < 0 {
+		return "", false
+	}
+	best, likeness := -1, 0.0
+	for i, r := range t.roles[place] {
+		members := sets.Map(t.graph.Roles[r].Members, t.userOf)
+		common := sets.Common(members, in.members)
+		if l := float64(common) / float64(len(members)+len(in.members)-common); l > likeness {
+			best, likeness = i, l
+		}
+	}
+	if best < 0 {
+		return "", false
+	}
+	name = t.graph.Roles[t.roles[place][best]].Name
+	t.roles[place] = slices.Delete(t.roles[place], best, best+1)
+	return name, true
+}
+
+// exact returns the roles in the order of every miner, with an exception for each cell in
+// which they differ from the matrix.
+func (j *job) exact(ctx context.Context, roles []miner.Role) (*miner.Config, error) {
+	g, err := resolve.ConfigContext(ctx, &miner.Config{Roles: roles})
+	if err != nil {
+		return nil, err
+	}
+	c := &miner.Config{}
+	if c.Roles, err = byAccess(ctx, g, roles); err != nil {
+		return nil, err
+	}
+	names, place := g.Among(j.users)
+	inGraph := slices.Repeat([]int32{-1}, len(names))
+	for u, at := range place {
+		inGraph[at] = int32(u)
+	}
+	inMatrix := sets.Places(j.users, names)
+	permissionOf := sets.Places(j.permissions, g.PermissionNames)
+	walker, watch := g.Walker(), poll.New(ctx)
+	var given, row, beyond []int32
+	for at, user := range names {
+		given = given[:0]
+		if inGraph[at] >= 0 {
+			given = walker.Held(given, inGraph[at])
+		}
+		row = row[:0]
+		for p := range j.upa.Row(int(inMatrix[at])) {
+			row = append(row, int32(p))
+		}
+		if watch.Stop(walker.Steps() + searchSteps*len(row)) {
+			return nil, ctx.Err()
+		}
+		from := len(c.Exceptions)
+		for _, p := range given {
+			if !sets.Has(row, permissionOf[p]) {
+				c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: g.PermissionNames[p], Deny: true})
+			}
+		}
+		beyond = sets.Minus(beyond[:0], row, sets.Map(given, permissionOf))
+		for _, p := range beyond {
+			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: j.permissions[p]})
+		}
+		slices.SortFunc(c.Exceptions[from:], func(a, b miner.Exception) int { return strings.Compare(a.Permission, b.Permission) })
+	}
+	return c, nil
+}
+
+// byAccess sorts roles by their members times the permissions that they carry.
+func byAccess(ctx context.Context, g *rolegraph.Graph, roles []miner.Role) ([]miner.Role, error) {
+	carrying, err := g.Carrying(ctx)
+	if err != nil {
+		return nil, err
+	}
+	membership, err := g.Membership(ctx)
+	if err != nil {
+		return nil, err
+	}
+	order := make([]int32, len(roles))
+	for r := range order {
+		order[r] = int32(r)
+	}
+	access := func(r int32) float64 { return float64(carrying.Size(r)) * float64(membership.Size(r)) }
+	search.Sort(ctx, order, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(access(b), access(a)), strings.Compare(roles[a].Name, roles[b].Name))
+	})
+	var sorted []miner.Role
+	for _, r := range order {
+		sorted = append(sorted, roles[r])
+	}
+	return sorted, ctx.Err()
+}
