@@ -26,6 +26,11 @@ import (
 // steps, without its needless assignments. It may have Denied users and, for
 // FewestErrors, exceptions that Deny.
 //
+// Each program has many best solutions, and which one a step takes decides what
+// the next can drop. A step takes the one with the most assignments, except under
+// FewestEdges. Where the paper would stop, FewestRoles goes on and breaks the ties
+// at random, until up to 200 steps in a row free no role or its budget is spent.
+//
 // The paper gives each program to CPLEX. Here it is solved by branch and bound,
 // which can take exponential time and so has a budget that Effort scales.
 // [Alternating.Solve] tells which steps were proven optimal, and [Program]
@@ -38,7 +43,7 @@ type Alternating struct {
 	// other objectives ignore it.
 	MaxRoles int
 
-	Seed      uint64        // has no effect, since nothing is left to chance
+	Seed      uint64        // breaks the ties of FewestRoles
 	Effort    float64       // a multiple of the default budget of each step; 0 means 1
 	TimeLimit time.Duration // after which the best result so far is returned; 0 means none
 }
@@ -48,7 +53,8 @@ type Trace struct {
 	Config *miner.Config
 
 	// Steps begins with the preprocessing, which is Reverse ERMP without any
-	// negative assignment. It is empty if the time ran out before that.
+	// negative assignment. It is empty if the time ran out before that. Of the
+	// steps with random ties, it ends with the last that freed a role.
 	Steps []Step
 }
 
@@ -93,52 +99,104 @@ func (a Alternating) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDo
 	})
 }
 
-// patience is the paper's N_I: the steps in a row that may bring no improvement.
-const patience = 3
+const (
+	// patience is the paper's N_I: the steps in a row that may bring no improvement.
+	patience = 3
 
-// alternate is Algorithm 1.
-func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (best solution, steps []Step, err error) {
+	// randomPatience takes its place once ties are broken at random. Most such steps only
+	// change which of many equal solutions is at hand, and one in dozens frees a role.
+	// Few roles have few such solutions, and get less.
+	randomPatience  = 200
+	patiencePerRole = 10
+
+	// stepsForRandomTies is the work for all those steps together, at an effort of 1: about
+	// a second. On a large matrix it ends them long before the patience does.
+	stepsForRandomTies = 3e8
+)
+
+// An alternation is Algorithm 1 under way.
+type alternation struct {
+	run           *search.Run
+	m             *reduced.Matrix
+	goal          flat.Goal
+	current, best solution
+	steps         []Step
+}
+
+// alternate runs Algorithm 1, and for the fewest roles goes on with random ties.
+func alternate(run *search.Run, m *reduced.Matrix, goal flat.Goal) (solution, []Step, error) {
 	run.Report("choosing the first roles", 0, 0)
 	start, err := greedyTiles(run, m)
 	if err != nil {
 		return solution{}, nil, err
 	}
-	current := newSolution(m, start, 0)
-	best = withinBudget(run, m, goal, current)
-	least := figures{math.MaxInt / 2, math.MaxInt / 2, math.MaxInt}
-	for idle := 0; idle < patience && current.errors == 0 && !run.Over(); {
-		run.Report("alternating", len(steps), 0)
-		step := Step{Program: Program{Reverse: true}}
-		work := thorough(run)
-		work.mostAssignments = goal.Objective != flat.Edges
-		if len(steps)%2 == 0 {
-			current, step.Optimal = assignColumns(work, m, current.roles, flat.Roles)
-		} else {
-			step.Program = Program{Objective: rmp.Objective(goal.Objective), MaxRoles: goal.MaxRoles}
-			current, step.Optimal = assignRows(work, m, current.roles, goal)
-		}
-		step.Roles = len(current.roles)
-		step.Edges = current.edges()
-		step.Errors = current.errors
-		steps = append(steps, step)
-		best = better(goal.Objective, best, withinBudget(run, m, goal, current))
+	a := alternation{run: run, m: m, goal: goal, current: newSolution(m, start, 0)}
+	a.best = withinBudget(run, m, goal, a.current)
+	a.untilStalled()
+	if goal.Objective == flat.Roles {
+		a.withRandomTies()
+	}
+	if a.best.errors == 0 && !run.Over() {
+		a.best = withoutNeedless(run, m, a.best)
+	}
+	return a.best, a.steps, nil
+}
 
-		now := figures{current.memberships, current.carried, len(current.roles)}
+// advance solves the next program.
+func (a *alternation) advance(work allowance) {
+	a.run.Report("alternating", len(a.steps), 0)
+	step := Step{Program: Program{Reverse: true}}
+	work.mostAssignments = a.goal.Objective != flat.Edges
+	if len(a.steps)%2 == 0 {
+		a.current, step.Optimal = assignColumns(work, a.m, a.current.roles, flat.Roles)
+	} else {
+		step.Program = Program{Objective: rmp.Objective(a.goal.Objective), MaxRoles: a.goal.MaxRoles}
+		a.current, step.Optimal = assignRows(work, a.m, a.current.roles, a.goal)
+	}
+	step.Roles = len(a.current.roles)
+	step.Edges = a.current.edges()
+	step.Errors = a.current.errors
+	a.steps = append(a.steps, step)
+	a.best = better(a.goal.Objective, a.best, withinBudget(a.run, a.m, a.goal, a.current))
+}
+
+// untilStalled advances until the paper's stopping rule holds.
+func (a *alternation) untilStalled() {
+	least := figures{math.MaxInt / 2, math.MaxInt / 2, math.MaxInt}
+	for idle := 0; idle < patience && a.current.errors == 0 && !a.run.Over(); {
+		a.advance(thorough(a.run))
+		now := figures{a.current.memberships, a.current.carried, len(a.current.roles)}
 		switch {
-		case len(steps) == 1: // the preprocessing is no iteration
+		case len(a.steps) == 1: // the preprocessing is no iteration
 		case now == least:
 			idle = patience
-		case current.edges() < least.memberships+least.carried || now.roles < least.roles:
+		case a.current.edges() < least.memberships+least.carried || now.roles < least.roles:
 			least = now
 			idle = 0
 		default:
 			idle++
 		}
 	}
-	if best.errors == 0 && !run.Over() {
-		best = withoutNeedless(run, m, best)
+}
+
+// withRandomTies advances while that still frees roles, and forgets the steps after the
+// last that did. A step begins only if the work that is left would have sufficed for the one before.
+func (a *alternation) withRandomTies() {
+	work := thorough(a.run)
+	work.budget = a.run.Budget(float64(a.run.Steps(stepsForRandomTies)))
+	work.random = a.run.Rand(search.Named("ermp ties"))
+	trial := *a
+	for lastCost := 0.0; work.budget.Left() > lastCost && !a.run.Over(); {
+		if len(trial.steps)-len(a.steps) >= min(patiencePerRole*len(a.best.roles), randomPatience) {
+			return
+		}
+		left := work.budget.Left()
+		trial.advance(work)
+		lastCost = left - work.budget.Left()
+		if len(trial.best.roles) < len(a.best.roles) {
+			*a = trial
+		}
 	}
-	return best, steps, nil
 }
 
 // withoutNeedless drops the assignments that exact roles can do without.

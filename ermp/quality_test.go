@@ -47,8 +47,12 @@ func TestDenialsHelpOnPublicSets(t *testing.T) {
 	}
 }
 
-func TestAlternatingReachesThePaperOnHealthcare(t *testing.T) {
-	if got := value(t, ermp.Alternating{}, rmp.FewestRoles, 0, grants(t, "hc")); got > 14 {
-		t.Errorf("%d roles, but the paper has 14", got)
+func TestAlternatingReachesThePaper(t *testing.T) {
+	for set, paper := range map[string]int{"hc": 14, "hc-transposed": 14, "domino-transposed": 15} {
+		for seed := range uint64(3) {
+			if got := value(t, ermp.Alternating{Seed: seed}, rmp.FewestRoles, 0, grants(t, set)); got > paper {
+				t.Errorf("%s, seed %d: %d roles, but the paper has %d", set, seed, got, paper)
+			}
+		}
 	}
 }

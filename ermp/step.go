@@ -3,6 +3,7 @@ package ermp
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"example.com/rolemine/internal/engine/flat"
@@ -30,6 +31,9 @@ type allowance struct {
 	// mostAssignments breaks the ties of the Roles objective toward the most assignments
 	// instead of the fewest, which leaves the next step more roles to drop.
 	mostAssignments bool
+
+	// random, if it is set, takes some of those assignments away again where they are needless.
+	random *rand.Rand
 }
 
 // A dropping says which roles a step tries to do without.
@@ -128,6 +132,37 @@ func (s *step) solve(work allowance, start [][]int32) {
 	s.visit(roles)
 	if work.mostAssignments && s.objective == flat.Roles {
 		s.chooseMost()
+		if work.random != nil {
+			s.thin(work.random)
+		}
+	}
+}
+
+// A step that breaks ties at random drops a share of the needless assignments from this
+// range. With fewer the steps repeat themselves, and with more no role can stand in for another.
+const (
+	leastThinning = 0.3
+	mostThinning  = 0.6
+)
+
+// thin takes from each line a random share of the options that it can do without.
+func (s *step) thin(random *rand.Rand) {
+	share := leastThinning + (mostThinning-leastThinning)*random.Float64()
+	for line, cells := range s.lines {
+		options := slices.Clone(s.cheapest[line].options)
+		random.Shuffle(len(options), func(i, j int) { options[i], options[j] = options[j], options[i] })
+		s.setTarget(cells)
+		s.reach(options)
+		for i := len(options) - 1; i >= 0; i-- {
+			if s.budget.Spent() {
+				return
+			}
+			if random.Float64() < share && s.changeWithout(&s.options[options[i]]) == 0 {
+				options = slices.Delete(options, i, i+1)
+				s.reach(options)
+			}
+		}
+		s.cheapest[line].options = options
 	}
 }
 
