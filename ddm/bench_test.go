@@ -20,7 +20,5 @@ func BenchmarkMiner(b *testing.B) {
 // splits, or 25 on domino and emea, which have few users. The time is that of all
 // the splits.
 func BenchmarkGeneralization(b *testing.B) {
-	noisetest.BenchmarkGeneralization(b, ddm.Miner{}, map[string]float64{
-		"customer": 1.90, "americas_small": 1.00, "fire1": 4.52, "fire2": 11.28, "domino": 1.70, "emea": 8.4,
-	})
+	noisetest.BenchmarkGeneralization(b, ddm.Miner{})
 }

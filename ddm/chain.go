@@ -15,8 +15,9 @@ package ddm
 // ann, whose blocks are full and empty, he is more probable than with cy and dee,
 // so he is likelier to be drawn there. Whole clusters are then merged and split
 // (splitmerge.go). Next the users stay fixed and the permissions move, as the rows
-// of the transpose. In the end the blocks of the best state are read as full or
-// empty (crisp.go), and become roles (blocks.go).
+// of the transpose. Before each sweep, a prior that is learnt is fitted to the blocks
+// (density.go). In the end the blocks of the best state are read as full or empty
+// (crisp.go), and become roles (blocks.go).
 //
 // After each sweep, merge and split, even one that the budget cuts short:
 //
@@ -46,12 +47,12 @@ const (
 // A state is a partition of each side, into business and technical roles.
 type state struct {
 	sides        [sides]partition
+	prior        *prior // under which it has that posterior
 	logPosterior float64
 }
 
 // A chain samples states, and remembers the most probable.
 type chain struct {
-	*prior
 	parts         [sides]*holdout.Part // the matrix and its transpose
 	random        *rand.Rand
 	budget        *search.Budget
@@ -60,10 +61,11 @@ type chain struct {
 
 // newChain starts from up to the given number of clusters on each side.
 func newChain(run *search.Run, p *prior, part *holdout.Part, clusters int, random *rand.Rand) *chain {
-	c := &chain{prior: p, parts: [sides]*holdout.Part{part, part.Transposed()}, random: random}
+	c := &chain{parts: [sides]*holdout.Part{part, part.Transposed()}, random: random}
 	for side, part := range c.parts {
 		c.current.sides[side] = seededPartition(run, part, clusters, random)
 	}
+	c.current.prior = p
 	c.current.logPosterior = math.Inf(-1)
 	c.best = c.current
 	return c
@@ -82,10 +84,14 @@ func seededPartition(run *search.Run, part *holdout.Part, clusters int, random *
 // update applies moves to one side.
 func (c *chain) update(side int, moves func(*sampler)) {
 	part := c.parts[side]
-	s := newSampler(c.prior, part, c.current.sides[side], c.current.sides[1-side])
+	s := newSampler(c.current.prior, part, c.current.sides[side], c.current.sides[1-side])
 	s.random = c.random
 	s.budget = c.budget
 	c.budget.Spend(stepsPerOne*part.Ones + stepsPerLine*len(part.Rows))
+	if s.learns {
+		s.fitDensity()
+		c.current.prior = s.prior
+	}
 	moves(s)
 	c.current.sides[side] = newPartition(s.of, part.Weights)
 	c.current.logPosterior = s.logPosterior()

@@ -46,7 +46,6 @@ func (b *blocks) withCrispColumns() *blocks {
 	for l, seniors := range sets.Invert(b.inherited(), len(patternOf)) {
 		patternOf[l], _ = patterns.Adopt(seniors)
 	}
-	price := float64(len(b.ones))*math.Ln2 - math.Log(b.alpha) // a bit for each business role, and a new cluster
 	of := make([]int32, len(b.part.Columns))
 	tally := make([]int32, len(b.ones))
 	var profile []overlap
@@ -58,11 +57,19 @@ func (b *blocks) withCrispColumns() *blocks {
 		switch known := patterns.Find(pattern); {
 		case known >= 0 && gain > 0:
 			of[column] = known
-		case gain > max(0, price) && len(patterns.Sets) < maxClusters:
+		case gain > max(0, b.patternPrice(pattern)) && len(patterns.Sets) < maxClusters:
 			of[column], _ = patterns.Adopt(pattern)
 		}
 	}
 	return newBlocks(b.prior, b.part, b.rows, newPartition(of, b.part.Widths))
+}
+
+// patternPrice returns what it costs to describe a new technical role: a cluster, and for each
+// business role whether their block is full. Under the paper's prior that is a bit each.
+func (b *blocks) patternPrice(pattern []int32) float64 {
+	full := b.density.ones / (b.density.ones + b.density.zeros)
+	inheriting, others := float64(len(pattern)), float64(len(b.ones)-len(pattern))
+	return -inheriting*math.Log(full) - others*math.Log1p(-full) - math.Log(b.alpha)
 }
 
 // majority returns the business roles in which most users hold a permission with

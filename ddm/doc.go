@@ -32,6 +32,10 @@
 //
 // # Departures from the paper
 //
+// Unless Gamma is given, the Beta prior is learnt: between sweeps, its two
+// parameters move to where the blocks are most probable. Most blocks of a real
+// matrix are empty, and a prior that knows this charges far less for a role.
+//
 // Equal users stay together, as do equal permissions. Between sweeps, roles are
 // split and merged where that raises the posterior, which single moves almost
 // never achieve; so the whole is a search for the mode and not a sample. Several

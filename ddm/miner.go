@@ -23,9 +23,10 @@ type Miner struct {
 	// more roles. 0 means 1.
 	Alpha float64
 
-	// Gamma shapes the Beta prior on the density of a block. Under 1 it expects
-	// blocks to be nearly full or nearly empty, which suits clean data and gives
-	// more roles. 0 means 1, and the most is a million.
+	// Gamma fixes the prior on the density of a block at the paper's Beta(γ, γ).
+	// Under 1 it expects blocks to be nearly full or nearly empty, which gives more
+	// roles and fewer exceptions. The most is a million. With 0 the prior is learnt
+	// from the matrix, which suits clean and noisy data alike.
 	Gamma float64
 
 	Seed      uint64        // picks the random sequence
@@ -79,6 +80,7 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 	}
 	all := holdout.Whole(merged)
 	p := newPrior(cmp.Or(m.Alpha, 1), cmp.Or(m.Gamma, 1), int(min(all.Cells(), math.MaxInt32)))
+	p.learns = m.Gamma == 0
 	if all.Ones == 0 {
 		return merged, newBlocks(p, all, newPartition(make([]int32, len(all.Rows)), all.Weights), partition{}), nil
 	}
@@ -87,7 +89,7 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 		part = holdout.Sample(merged, run.Rand(search.DDMSample), limit)
 	}
 	best := bestState(holdout.Learning(run, part, all), p, part)
-	b := newBlocks(p, part, best.sides[users], best.sides[permissions])
+	b := newBlocks(best.prior, part, best.sides[users], best.sides[permissions])
 	run.Report("assigning roles", 0, 0)
 	return merged, b.withCrispColumns().assigned(run, all), run.Err()
 }

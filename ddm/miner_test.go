@@ -83,6 +83,37 @@ func TestTwoDisjointLevels(t *testing.T) {
 	}
 }
 
+func TestLearntPriorSuitsCleanData(t *testing.T) {
+	dataset.Slow(t)
+	d := dataset.Generate(t, minertest.Company{Users: 400})
+	left := func(gamma float64) float64 {
+		return float64(len(fit(t, ddm.Miner{Gamma: gamma, Effort: 0.2}, d).Config.Exceptions)) / float64(d.UPA.Len())
+	}
+	learnt, small, flat := left(0), left(0.01), left(1)
+	t.Logf("exceptions for each grant: %.3f learnt, %.3f at 0.01, %.3f at 1", learnt, small, flat)
+	if learnt > 0.15 || learnt > small/2 || small > flat {
+		t.Error("the learnt prior should leave under 15%, and half of what a small Gamma does")
+	}
+}
+
+func TestLearntPriorLeavesStraysAsExceptions(t *testing.T) {
+	for seed, noise := range []float64{0.0002, 0.002, 0.02} {
+		d := dataset.Generate(t, minertest.Planted{Seed: uint64(seed), MaxRolesPerUser: 1, Noise: noise})
+		if c := fit(t, ddm.Miner{Effort: 0.3}, d).Config; len(c.Exceptions) != len(d.Truth.Exceptions) {
+			t.Errorf("noise %v: %d exceptions, want %d", noise, len(c.Exceptions), len(d.Truth.Exceptions))
+		}
+	}
+}
+
+func TestRecoversItsOwnModel(t *testing.T) {
+	for seed, noise := range []float64{0, 0.2, 0.4} {
+		d := dataset.Generate(t, minertest.Disjoint{Seed: uint64(seed), Alpha: 2, Noise: noise})
+		if wrong := noisetest.Error(t, fit(t, ddm.Miner{Effort: 0.3}, d).Config, d); wrong > 0.001+noise/20 {
+			t.Errorf("noise %v: %.4f of the cells are wrong, want about a tenth of those that it changed", noise, wrong)
+		}
+	}
+}
+
 func TestExtremePriors(t *testing.T) {
 	d := dataset.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.2})
 	for _, m := range []ddm.Miner{{Alpha: 1e-300}, {Alpha: math.MaxFloat64}, {Gamma: 1e-300}, {Gamma: 1e6}} {

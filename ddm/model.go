@@ -73,8 +73,9 @@ func (b *blocks) links(ctx context.Context) [][]float64 {
 	search.Each(len(links), func(l int) {
 		links[l] = make([]float64, len(b.ones))
 		for k := 0; k < len(b.ones) && ctx.Err() == nil; k++ {
-			ones := b.ones[k][l]
-			links[l][k] = mathext.RegIncBeta(float64(b.cells(k, l)-ones)+b.gamma, float64(ones)+b.gamma, 0.5)
+			ones := float64(b.ones[k][l])
+			zeros := float64(b.cells(k, l)) - ones
+			links[l][k] = mathext.RegIncBeta(zeros+b.density.zeros, ones+b.density.ones, 0.5)
 		}
 	})
 	return links

@@ -32,22 +32,40 @@ func (g *logGamma) beyond(n int) float64 {
 	return (x-0.5)*math.Log(x) - x + math.Log(2*math.Pi)/2 + 1/(12*x)
 }
 
-// A prior holds α and γ with what follows from them. It is read-only.
-type prior struct {
-	alpha, gamma float64
+// A beta is a Beta distribution over the density of a block, as the ones and zeros
+// that it adds to those counted. The paper's has γ for both.
+type beta struct{ ones, zeros float64 }
 
-	one, both logGamma // offset by γ and by 2γ
-	plain     logGamma // offset by 1, which makes it log n!
+// A prior holds α and the Beta distribution, with what follows from them. It is read-only.
+type prior struct {
+	alpha   float64
+	density beta
+	learns  bool // the density is only a start, and each chain fits its own
+
+	one, zero, both logGamma // offset by the density's ones, its zeros and their sum
+	plain           logGamma // offset by 1, which makes it log n!
 }
 
-// newPrior returns the prior for a matrix of so many cells.
+// newPrior returns the paper's prior for a matrix of so many cells.
 func newPrior(alpha, gamma float64, cells int) *prior {
-	return &prior{alpha, gamma, newLogGamma(gamma, cells), newLogGamma(2*gamma, cells), newLogGamma(1, cells)}
+	p := prior{alpha: alpha, plain: newLogGamma(1, cells)}
+	return p.with(beta{gamma, gamma})
+}
+
+// with returns the same prior with another density.
+func (p prior) with(density beta) *prior {
+	cells := len(p.plain.small) - 1
+	p.density = density
+	p.one = newLogGamma(density.ones, cells)
+	p.zero = newLogGamma(density.zeros, cells)
+	p.both = newLogGamma(density.ones+density.zeros, cells)
+	return &p
 }
 
 // block returns the log of a block's factor in the evidence, equation (59).
 func (p *prior) block(ones, cells int) float64 {
-	return p.one.at(ones) + p.one.at(cells-ones) - p.both.at(cells) - 2*p.one.small[0] + p.both.small[0]
+	normalizer := p.one.small[0] + p.zero.small[0] - p.both.small[0]
+	return p.one.at(ones) + p.zero.at(cells-ones) - p.both.at(cells) - normalizer
 }
 
 // cluster returns the log of a cluster's factor in the Dirichlet process: αΓ(size).

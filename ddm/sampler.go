@@ -110,7 +110,7 @@ func (s *sampler) zerosScore(c *cluster, weight int) float64 {
 	for l, width := range s.widths {
 		cells, more := c.size*width, weight*width
 		zeros := cells - c.ones[l]
-		sum += s.one.at(zeros+more) - s.one.at(zeros) - s.both.at(cells+more) + s.both.at(cells)
+		sum += s.zero.at(zeros+more) - s.zero.at(zeros) - s.both.at(cells+more) + s.both.at(cells)
 	}
 	s.budget.Spend(stepsPerBlock * len(s.widths))
 	if weight <= cachedWeights {
@@ -127,7 +127,7 @@ func (s *sampler) score(line int, c *cluster) float64 {
 	for _, o := range s.profiles[line] {
 		ones, more := c.ones[o.cluster], weight*int(o.ones)
 		zeros := (c.size+weight)*s.widths[o.cluster] - ones
-		sum += s.one.at(ones+more) - s.one.at(ones) + s.one.at(zeros-more) - s.one.at(zeros)
+		sum += s.one.at(ones+more) - s.one.at(ones) + s.zero.at(zeros-more) - s.zero.at(zeros)
 	}
 	s.budget.Spend(stepsPerScore + stepsPerBlock*len(s.profiles[line]))
 	return sum
@@ -225,6 +225,9 @@ func (s *sampler) logFactor(a, b *cluster) float64 {
 // logPosterior returns that of both partitions, up to a constant.
 func (s *sampler) logPosterior() float64 {
 	sum := 0.0
+	if s.learns {
+		sum = s.density.logHyperprior()
+	}
 	for _, c := range s.clusters {
 		if c.size > 0 {
 			sum += s.logFactor(c, nil)

@@ -28,7 +28,5 @@ func BenchmarkManyRoles(b *testing.B) {
 // splits, or 25 on domino and emea, which have few users. The time is that of all
 // the splits.
 func BenchmarkGeneralization(b *testing.B) {
-	noisetest.BenchmarkGeneralization(b, mac.Miner{}, map[string]float64{
-		"customer": 2.40, "americas_small": 1.03, "fire1": 4.57, "fire2": 3.40, "domino": 1.73, "emea": 8.7,
-	})
+	noisetest.BenchmarkGeneralization(b, mac.Miner{})
 }

@@ -3,7 +3,6 @@
 package noisetest
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -173,17 +172,16 @@ func generalization(tb testing.TB, m miner.Miner, name string) metrics.Quartiles
 	return q
 }
 
-// BenchmarkGeneralization reports the median generalization error of m beside the
-// paper's, both in percent.
-func BenchmarkGeneralization(b *testing.B, m miner.Miner, paper map[string]float64) {
-	for _, name := range slices.Sorted(maps.Keys(paper)) {
+// BenchmarkGeneralization reports the median generalization error of m in percent, on
+// the six public sets of Frank, Buhmann and Basin.
+func BenchmarkGeneralization(b *testing.B, m miner.Miner) {
+	for _, name := range []string{"americas_small", "customer", "domino", "emea", "fire1", "fire2"} {
 		b.Run(name, func(b *testing.B) {
 			var q metrics.Quartiles
 			for b.Loop() {
 				q = generalization(b, m, name)
 			}
 			b.ReportMetric(100*q.Median, "error-%")
-			b.ReportMetric(paper[name], "paper-%")
 		})
 	}
 }
