@@ -120,7 +120,7 @@ func newAssigner(p *params, temperature float64, breadth int) *assigner {
 func (a *assigner) load(columns []int32, held []float64, group int32) {
 	a.unload()
 	a.columns = columns
-	if group >= 0 && a.businessCosts != nil && len(columns) > 0 {
+	if group >= 0 && int(group) < len(a.businessCosts) && len(columns) > 0 {
 		a.businessCost = a.businessCosts[group]
 	}
 	for i, column := range columns {

@@ -42,6 +42,10 @@
 //
 // The E-step uses the exact slope of the business cost, so a role that under a
 // quarter of a group has is discouraged there; the paper's form only rewards.
+// That cost would also pay for a copy of any role that a whole group has. So when
+// two fits are compared, it is read as a prior over each group's role sets, and
+// normalized. With an Attribute, roles are also grown from whole groups, and the
+// joint objective is annealed both from no roles and from the fit without it.
 //
 // Roles are not started from random rows but grown from what is still
 // unexplained. Each start then alternates annealing with the replacement of

@@ -202,6 +202,7 @@ func TestBusinessCostIsTheSlopeOfTheEquation(t *testing.T) {
 	for user := range f.groups {
 		f.groups[user] = int32(user%3 - 1)
 	}
+	f.groupRows = f.rowsByGroup()
 	f.fitBusinessCosts()
 	// Equation (24) for one role, over all pairs of users, with z the chance of having it.
 	z := make([]float64, len(f.roleSets))
@@ -238,5 +239,27 @@ func TestBusinessCostIsTheSlopeOfTheEquation(t *testing.T) {
 				t.Fatalf("role %d adds %v for row %d, want %v", role, got, row, want)
 			}
 		}
+	}
+}
+
+func TestPriorSumAgainstAllSets(t *testing.T) {
+	var p params
+	p.setPrior([]float64{30, 5, 60, 12, 1}, []float64{4, 80, 0, 16})
+	if got := p.logPriorSum(p.prices); math.Abs(got) > 1e-9 {
+		t.Errorf("the prior sums to exp(%v)", got)
+	}
+	prices, sum := []float64{-3, 2, 0.5, -8, 7}, 0.0
+	for set := range 1 << len(prices) {
+		cost, size := 0.0, 0
+		for role, price := range prices {
+			if set>>role&1 == 1 {
+				cost += price
+				size++
+			}
+		}
+		sum += math.Exp(-cost - p.sizePrice(size))
+	}
+	if got := p.logPriorSum(prices); math.Abs(got-math.Log(sum)) > 1e-9 {
+		t.Errorf("got %v, want %v", got, math.Log(sum))
 	}
 }

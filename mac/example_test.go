@@ -122,5 +122,5 @@ func ExampleMiner_Sweep() {
 	}
 	// Output:
 	// Lambda 0.0: entropy 0.7 bits, error 20%
-	// Lambda 0.6: entropy 0.0 bits, error 21%
+	// Lambda 0.3: entropy 0.0 bits, error 21%
 }

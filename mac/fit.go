@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/internal/stats/belief"
@@ -19,6 +21,8 @@ type fit struct {
 	part   *holdout.Part
 	groups []int32 // user → their group by the Attribute, or -1; nil without one
 	steps  *atomic.Int64
+
+	groupRows [][]int32 // group → its rows
 
 	roleSets    [][]roleSet // row → its likely role sets, cheapest first; never empty
 	temperature float64
@@ -65,6 +69,7 @@ func newFit(run *search.Run, part *holdout.Part, groups []int32) *fit {
 	f.noise = newNoise(startRate, startRate)
 	f.setRoles(nil)
 	f = f.on(part)
+	f.groupRows = f.rowsByGroup()
 	f.fitPrior()
 	return f
 }
@@ -74,8 +79,10 @@ func newFit(run *search.Run, part *holdout.Part, groups []int32) *fit {
 func (f *fit) hasSpent(steps float64) bool { return f.steps.Load() >= int64(f.run.Steps(steps)) }
 
 // on returns a fit of the same parameters to other users, who have no roles yet.
+// The business costs stay as they are.
 func (f *fit) on(part *holdout.Part) *fit {
 	other := *f
+	other.lambda = 0
 	other.part = part
 	other.roleSets = slices.Repeat([][]roleSet{certain(nil)}, len(part.Rows))
 	return &other
@@ -131,6 +138,9 @@ func (f *fit) eachColumn(visit func(column int, t *columnFitter)) {
 
 // expect is the E-step.
 func (f *fit) expect() {
+	if f.lambda > 0 {
+		f.fitBusinessCosts()
+	}
 	roleSets := slices.Clone(f.roleSets)
 	f.eachRow(func(row int, a *assigner) { roleSets[row] = a.assign(roleSets[row]) })
 	f.roleSets = roleSets
@@ -224,6 +234,9 @@ func (f *fit) energy() float64 {
 	for _, role := range f.roles {
 		energy += f.rolePrice(role)
 	}
+	if f.lambda > 0 {
+		energy += f.normalization() + floats.Sum(f.groupPrices())
+	}
 	return energy
 }
 
@@ -286,4 +299,7 @@ func (f *fit) remove(removed []bool) {
 	f.setRoles(roles)
 	f.prices = prices
 	f.roleSets = roleSets
+	if f.lambda > 0 {
+		f.fitBusinessCosts()
+	}
 }

@@ -63,6 +63,38 @@ func TestHybridLowersRoleEntropy(t *testing.T) {
 	}
 }
 
+func TestHybridRecoversRolesThatPlainMisses(t *testing.T) {
+	dataset.Slow(t)
+	for seed, noise := range []float64{0.6, 0.5, 0.6} {
+		if seed > 0 {
+			noisetest.Thorough(t)
+		}
+		d, err := noisetest.Departments(uint64(seed), noise)
+		if err != nil {
+			t.Fatal(err)
+		}
+		measure := func(attribute string) (recall, wrong float64) {
+			c := fit(t, mac.Miner{Attribute: attribute, Effort: 0.3}, d).Config
+			recovered, err := metrics.Recovery(t.Context(), c, d.Truth)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wrong = noisetest.Error(t, c, d)
+			t.Logf("noise %v, %q: %d roles, recall %.2f, wrong %.4f", noise, attribute, len(c.Roles), recovered.Recall, wrong)
+			return recovered.Recall, wrong
+		}
+		plainRecall, plainWrong := measure("")
+		if recall, wrong := measure("department"); recall < 0.75 || plainRecall > 0.25 || wrong > plainWrong/3 {
+			t.Error("the department should bring out six of the eight roles, and mend two thirds of the wrong cells")
+		}
+		if seed == 0 {
+			if _, wrong := measure("desk"); wrong > plainWrong+0.005 {
+				t.Error("an irrelevant attribute should do no harm")
+			}
+		}
+	}
+}
+
 func TestLambdaZeroIsTheKnee(t *testing.T) {
 	d, m := withJobs(t), mac.Miner{Roles: 4, Attribute: "job", Effort: 0.1}
 	tradeoff, err := m.Sweep(t.Context(), d.UPA, d.TopDown)

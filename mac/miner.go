@@ -27,7 +27,8 @@ type Miner struct {
 	// Attribute names a user attribute, such as "department", whose holders
 	// should have similar roles. A combination of several values counts as one
 	// value, and users who have none are mined by their grants alone. If no user
-	// has it, the error is [miner.ErrNeedsTopDown].
+	// has it, the error is [miner.ErrNeedsTopDown]. It can bring out roles that
+	// noise hides in each single user.
 	Attribute string
 
 	// Lambda is the weight of the Attribute against the grants, and 0 means the
@@ -115,6 +116,7 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 const (
 	validationTime = 0.35
 	sweepTime      = 0.4
+	plainTime      = 0.5 // the fit that the one with an Attribute starts from
 )
 
 // solve learns the roles from all users or from a sample, and then assigns them
@@ -128,9 +130,14 @@ func (j *job) solve(run *search.Run) (learnt, whole *fit) {
 	if all.Ones > sampleOnes(run) && !run.Over() {
 		part = holdout.Sample(j.matrix, run.Rand(search.MACSample), sampleOnes(run))
 	}
-	learnt = bestFit(holdout.Learning(run, part, all), part, j.groups, j.goal)
+	learning := holdout.Learning(run, part, all)
+	if j.lambda == 0 {
+		learnt = bestFit(learning, part, j.groups, j.goal)
+	} else {
+		plain := bestFit(learning.Share(plainTime), part, j.groups, j.goal)
+		learnt = bestJointFit(learning, plain, j.lambda, j.goal.near(plain))
+	}
 	learnt.run = run
-	learnt = learnt.withBusinessCost(j.lambda)
 	learnt.dropUnused()
 	if part == all {
 		return learnt, learnt
@@ -142,20 +149,26 @@ func (j *job) solve(run *search.Run) (learnt, whole *fit) {
 	return learnt, whole
 }
 
-// dropUnused removes the roles that have no member or no permission.
-func (f *fit) dropUnused() {
+// unused marks the roles that have no member or no permission.
+func (f *fit) unused() []bool {
 	unused := slices.Repeat([]bool{true}, len(f.roles))
 	for _, roleSets := range f.roleSets {
 		for _, role := range roleSets[0].roles {
 			unused[role] = len(f.roles[role]) == 0
 		}
 	}
+	return unused
+}
+
+func (f *fit) usedRoles() int {
+	return len(slices.DeleteFunc(f.unused(), func(unused bool) bool { return unused }))
+}
+
+func (f *fit) dropUnused() {
+	unused := f.unused()
 	if slices.Contains(unused, true) {
 		f.remove(unused)
 		f.fitPrior()
-		if f.businessCosts != nil {
-			f.fitBusinessCosts()
-		}
 	}
 }
 

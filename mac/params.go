@@ -72,7 +72,7 @@ type params struct {
 	sizePrices []float64 // the prior cost of holding so many roles; the last also serves beyond
 	linkPrice  float64   // the prior cost of each permission in a role
 
-	lambda        float64
+	lambda        float64        // above 0, each E-step first refits the business costs
 	businessCosts []businessCost // group → its business cost; nil without an Attribute
 }
 
@@ -149,18 +149,10 @@ const (
 func (p *params) setPrior(members, bySize []float64) {
 	users := floats.Sum(bySize)
 	p.prices = make([]float64, len(members))
-	logSums := make([]float64, len(bySize)) // log e(n)
-	for n := 1; n < len(logSums); n++ {
-		logSums[n] = math.Inf(-1)
-	}
-	logTotal := 0.0
 	for k, m := range members {
 		p.prices[k] = math.Log((max(0, users-m) + pseudocount) / (m + pseudocount))
-		logTotal += logAdd(0, -p.prices[k])
-		for n := min(k+1, len(logSums)-1); n > 0; n-- {
-			logSums[n] = logAdd(logSums[n], logSums[n-1]-p.prices[k])
-		}
 	}
+	logSums, logTotal := sumsOverSets(p.prices, len(bySize))
 	independent := (independence*users + priorUsers) / (users + priorUsers)
 	p.sizePrices = make([]float64, len(bySize)+1)
 	for n := range p.sizePrices {
@@ -170,6 +162,36 @@ func (p *params) setPrior(members, bySize []float64) {
 		}
 		p.sizePrices[n] = -logShare
 	}
+}
+
+// sumsOverSets returns the log of e(n) for so many sizes from 0, and of its sum over all sizes.
+func sumsOverSets(prices []float64, sizes int) (logSums []float64, logTotal float64) {
+	logSums = make([]float64, sizes)
+	for n := 1; n < sizes; n++ {
+		logSums[n] = math.Inf(-1)
+	}
+	for k, price := range prices {
+		logTotal += logAdd(0, -price)
+		for n := min(k+1, sizes-1); n > 0; n-- {
+			logSums[n] = logAdd(logSums[n], logSums[n-1]-price)
+		}
+	}
+	return logSums, logTotal
+}
+
+// logPriorSum returns the log of the prior's sum over all role sets, if the roles had
+// the given prices. With their own it is 0.
+func (p *params) logPriorSum(prices []float64) float64 {
+	last := len(p.sizePrices) - 1
+	logSums, logTotal := sumsOverSets(prices, last)
+	// Every set has the weight that serves beyond the last size, and smaller ones may have more.
+	sum := logTotal - p.sizePrices[last]
+	for n, price := range p.sizePrices[:last] {
+		if price < p.sizePrices[last] {
+			sum = logAdd(sum, logSums[n]-price+math.Log(-math.Expm1(price-p.sizePrices[last])))
+		}
+	}
+	return sum
 }
 
 func logAdd(a, b float64) float64 { return floats.LogSumExp([]float64{a, b}) }

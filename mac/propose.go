@@ -44,6 +44,7 @@ type residual struct {
 	rows, columns side
 	users         float64
 	linkPrice     float64
+	over          func() bool // the run's
 	steps         int
 }
 
@@ -55,7 +56,7 @@ type proposal struct {
 
 func (f *fit) residual() *residual {
 	const stepsPerGrant = 10 // to copy, filter and invert it
-	r := &residual{noise: f.noise, users: f.part.Users, linkPrice: f.linkPrice}
+	r := &residual{noise: f.noise, users: f.part.Users, linkPrice: f.linkPrice, over: f.run.Over}
 	uncovered := make([][]int32, len(f.roleSets))
 	covered := make([][]int32, len(f.roleSets))
 	given := sets.NewMarks(len(f.widths))
@@ -170,7 +171,7 @@ func (r *residual) seed(row int32, random *rand.Rand) []int32 {
 // seeds without the rows that it found to be fully covered.
 func (r *residual) propose(seeds []int32, random *rand.Rand) (best proposal, left []int32) {
 	best.gain = math.Inf(-1)
-	for tried := 0; tried < proposals && len(seeds) > 0; {
+	for tried := 0; tried < proposals && len(seeds) > 0 && !r.over(); {
 		i := random.IntN(len(seeds))
 		if len(r.rows.uncovered[seeds[i]]) == 0 {
 			seeds[i] = seeds[len(seeds)-1]
@@ -198,11 +199,18 @@ func (f *fit) addRoles(total int, random *rand.Rand) {
 			seeds = append(seeds, int32(row))
 		}
 	}
+	f.adopt(r, total, func() (best proposal) {
+		best, seeds = r.propose(seeds, random)
+		return best
+	})
+}
+
+// adopt adds the proposals of next as roles, until there are the given number or one has no rows.
+func (f *fit) adopt(r *residual, total int, next func() proposal) {
 	roles := slices.Clone(f.roles)
 	roleSets := slices.Clone(f.roleSets)
 	for len(roles) < total && !f.run.Over() {
-		var best proposal
-		best, seeds = r.propose(seeds, random)
+		best := next()
 		if best.rows == nil {
 			break
 		}

@@ -15,7 +15,9 @@ package mac
 // roles. The M-step (mstep.go) refits each column's links to the roles, and the
 // noise. A role {a, b, c, d} would save its members less than its links cost,
 // since the other two can stand in for it, so prune would remove it. A start
-// then perturbs the fit, repairs it and keeps it if the energy fell.
+// then perturbs the fit, repairs it and keeps it if the energy fell. With an Attribute
+// the same search runs on the joint energy (hybrid.go), and each repair also looks for
+// roles of whole groups (grouproles.go).
 //
 // After each of grow, perturb and repair, unless the run is over:
 //
@@ -86,6 +88,15 @@ type goal struct {
 	atMost bool // fewer will do: a role must also save more than its permissions cost
 }
 
+// near returns the goal for a search that goes on from f. Beyond about twice as many
+// roles as it has, new ones would only be pruned again.
+func (g goal) near(f *fit) goal {
+	if g.atMost {
+		g.roles = min(g.roles, 2*len(f.roles)+2)
+	}
+	return g
+}
+
 // contributions returns, for each role, what it would cost its members to do without it.
 func (f *fit) contributions() []float64 {
 	losses := make([][]float64, len(f.roleSets)) // row → the loss of each role of its best set
@@ -95,6 +106,10 @@ func (f *fit) contributions() []float64 {
 		before := a.setCost
 		for _, role := range set {
 			a.moveTo(set)
+			if a.bonus[role] > a.businessCost.price {
+				losses[row] = append(losses[row], a.lossInGroup(role))
+				continue
+			}
 			a.replace(role)
 			losses[row] = append(losses[row], a.setCost-before)
 		}
@@ -117,8 +132,8 @@ func (f *fit) prune() bool {
 		return false
 	}
 	var weak []int
-	for role := range surplus {
-		surplus[role] -= f.rolePrice(f.roles[role])
+	for role, groupPrice := range f.groupPrices() {
+		surplus[role] -= f.rolePrice(f.roles[role]) + groupPrice
 		if surplus[role] <= 0 || len(f.roles[role]) == 0 {
 			weak = append(weak, role)
 		}
@@ -154,8 +169,22 @@ func (f *fit) grow(roles int, random *rand.Rand) {
 	f.converge(roundsAfterGrowth)
 }
 
+// growForGroups replaces the weak roles by those of whole groups. If the number of roles
+// was not given, they may exceed it, since it was chosen without the attribute.
+func (f *fit) growForGroups(g goal, random *rand.Rand) {
+	f.prune()
+	if g.atMost {
+		g.roles = math.MaxInt
+	}
+	f.addGroupRoles(g.roles, random)
+	f.converge(roundsAfterGrowth)
+}
+
 // repair brings a fit that has been perturbed back to the goal.
 func (f *fit) repair(g goal, random *rand.Rand) {
+	if f.lambda > 0 {
+		f.growForGroups(g, random)
+	}
 	f.grow(g.roles, random)
 	if g.atMost {
 		for range maxPrunings {
@@ -198,7 +227,7 @@ func (f *fit) perturb(kind perturbation, random *rand.Rand) {
 // do, it returns the stage of least energy.
 func growFromNone(f *fit, g goal, random *rand.Rand) *fit {
 	best, least := *f, math.Inf(1)
-	size, idle := 0, 0
+	size, idle := len(f.roles), 0
 	for size < g.roles && len(f.roles) == size && idle < maxIdleSizes && !f.run.Over() {
 		size = min(max(size+1, size*3/2), g.roles)
 		f.grow(size, random)
@@ -211,15 +240,22 @@ func growFromNone(f *fit, g goal, random *rand.Rand) *fit {
 	return &best
 }
 
-// start grows roles, and then perturbs them as long as that helps.
-func start(run *search.Run, part *holdout.Part, groups []int32, g goal, random *rand.Rand) *fit {
-	best := growFromNone(newFit(run, part, groups), g, random)
+// start grows roles in a fit that has none, and then improves them.
+func start(f *fit, g goal, random *rand.Rand) *fit {
+	if f.lambda > 0 {
+		f.growForGroups(g, random)
+	}
+	best := growFromNone(f, g, random)
 	best.growing = false
 	best.converge(roundsToFinish)
-	if g.atMost { // beyond about twice as many, new roles would only be pruned again
-		g.roles = min(g.roles, 2*len(best.roles)+2)
-	}
+	g = g.near(best)
 	best.repair(g, random)
+	return improve(best, g, random)
+}
+
+// improve perturbs a fit as long as that helps.
+func improve(best *fit, g goal, random *rand.Rand) *fit {
+	run := best.run
 	least := best.energy()
 	for round, idle := 0, 0; idle < run.Steps(patience); round++ {
 		if len(best.roles) == 0 || best.hasSpent(stepsPerStart) {
@@ -248,12 +284,9 @@ func bestFit(run *search.Run, part *holdout.Part, groups []int32, g goal) *fit {
 	fits := make([]*fit, min(defaultStarts*run.Steps(1), maxStarts))
 	search.Each(len(fits), func(i int) {
 		run.Report("fitting roles", 0, 0)
-		fits[i] = start(run, part, groups, g, run.Rand(search.MACStarts.Task(i)))
+		fits[i] = start(newFit(run, part, groups), g, run.Rand(search.MACStarts.Task(i)))
 	})
-	if run.Over() { // energies may be out of date, and the first start has had the most time
-		return fits[0]
-	}
-	return slices.MinFunc(fits, func(a, b *fit) int { return cmp.Compare(a.energy(), b.energy()) })
+	return leastEnergy(run, fits)
 }
 
 // sampleOnes is the most ones that roles are learnt from, after merging.

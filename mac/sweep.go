@@ -1,10 +1,12 @@
 package mac
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/search"
@@ -39,8 +41,13 @@ type Point struct {
 // The knee is where the curve of error against entropy turns upward: the point
 // with the greatest share of the entropy removed, less the rise in error. A rise
 // by a tenth, or by one cell for every hundred grants if that is more, weighs as
-// much as all the entropy. If the Attribute does not help, the knee is the first
-// point.
+// much as all the entropy. A point does not count if the grants are less probable
+// there than without the Attribute. If the Attribute does not help, the knee is the
+// first point.
+//
+// Noise can hide most roles from all but a strong Attribute, and a fit that misses
+// them has little entropy. So the point where the grants are most probable is taken
+// for the knee if it has over twice the roles.
 func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Tradeoff, error) {
 	return search.Do(ctx, "mac.Miner", upa, m.options(), func(run *search.Run) (*Tradeoff, error) {
 		if m.Attribute == "" {
@@ -62,6 +69,10 @@ const (
 	// group 2⁻³, which hardly tips a tie, to 2⁷, which outweighs dozens of grants.
 	sweepPoints   = 12
 	firstExponent = -3
+
+	// From 2² on, a group holds on to a role that its grants only hint at. Before
+	// that, an entropy of 0 may just mean that no such role has been found yet.
+	decisiveExponent = 2
 
 	// sweepScale is the share of the usual sample, effort and time for the fit
 	// that all points start from. It only has to rank them.
@@ -85,23 +96,36 @@ func (j *job) sweep(run *search.Run) *Tradeoff {
 	groupSize, grouping := plain.grouping()
 	unit := training.Users / max(1, training.Permissions*groupSize)
 	var t Tradeoff
+	var trials []trial
+	random := run.Rand(search.Named("mac sweep"))
+	f := plain
 	for i := range sweepPoints {
 		run.Report("choosing Lambda", i, sweepPoints)
-		lambda := 0.0
+		exponent, lambda := firstExponent+i-1, 0.0
 		if i > 0 {
-			lambda = math.Ldexp(unit, firstExponent+i-1)
+			lambda = math.Ldexp(unit, exponent)
+			f = f.joint(lambda, j.goal.near(plain), random)
 		}
-		f := plain.withBusinessCost(lambda)
+		energy := f.energy()
 		if i > 0 && run.Over() {
 			break
 		}
-		t.Points = append(t.Points, Point{lambda, f.transferError(test, nearest), f.roleEntropy(grouping)})
-		if t.Points[i].RoleEntropy == 0 {
+		point := Point{lambda, f.transferError(test, nearest), f.roleEntropy(grouping)}
+		t.Points = append(t.Points, point)
+		trials = append(trials, trial{point, energy, f.usedRoles()})
+		if point.RoleEntropy == 0 && exponent >= decisiveExponent {
 			break
 		}
 	}
-	t.Knee = knee(t.Points, toleratedPerGrant*test.Grants/max(1, test.Cells()))
+	t.Knee = choose(trials, toleratedPerGrant*test.Grants/max(1, test.Cells()))
 	return &t
+}
+
+// A trial is a Point with what else decides whether it is the knee.
+type trial struct {
+	Point
+	energy float64
+	roles  int // that are in use
 }
 
 // grouping lists in each group the row of each of its users, and returns the
@@ -162,19 +186,23 @@ func (f *fit) transferError(test *holdout.Part, nearest []int32) float64 {
 	return wrong / max(1, test.Cells())
 }
 
-// knee returns the point described at Sweep. slack is the error of one cell for every hundred grants.
-func knee(points []Point, slack float64) Point {
-	first := points[0]
+// choose returns the knee that Sweep describes. slack is the error of one cell for every hundred grants.
+func choose(trials []trial, slack float64) Point {
+	first := trials[0]
 	tolerable := max(toleratedRise*first.GeneralizationError, slack, math.SmallestNonzeroFloat64)
-	best, most := first, 1e-9 // a gain must be more than a rounding error
-	for _, p := range points {
-		if p.RoleEntropy >= first.RoleEntropy {
+	knee, most := first, 1e-9 // a gain must be more than a rounding error
+	for _, t := range trials {
+		if t.RoleEntropy >= first.RoleEntropy || t.energy > first.energy {
 			continue
 		}
-		rise := max(0, p.GeneralizationError-first.GeneralizationError)
-		if gain := 1 - p.RoleEntropy/first.RoleEntropy - rise/tolerable; gain > most {
-			best, most = p, gain
+		rise := max(0, t.GeneralizationError-first.GeneralizationError)
+		if gain := 1 - t.RoleEntropy/first.RoleEntropy - rise/tolerable; gain > most {
+			knee, most = t, gain
 		}
 	}
-	return best
+	likeliest := slices.MinFunc(trials, func(a, b trial) int { return cmp.Compare(a.energy, b.energy) })
+	if likeliest.roles > 2*knee.roles {
+		return likeliest.Point
+	}
+	return knee.Point
 }
