@@ -10,6 +10,7 @@ import (
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/stats/holdout"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
@@ -36,13 +37,14 @@ func (a Asso) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown) (*min
 		return nil, fmt.Errorf("baseline.Asso: Roles is %d: it must not be negative", a.Roles)
 	}
 	return mine(ctx, "baseline.Asso", upa, func(run *search.Run, m *reduced.Matrix) (best []draft.Role, _ error) {
-		if int64(max(len(m.Rows), len(m.Columns)))*int64(len(m.Columns)) > maxAssoCells {
+		if tooLargeForBasis(m) {
 			return nil, errTooLarge
 		}
-		together, bestGain := cooccurrences(run, m), 0
+		part := holdout.Whole(m)
+		together, bestGain := cooccurrences(run, part), 0
 		for tenths := 5; tenths <= 10 && run.Err() == nil; tenths++ {
-			roles, gain := newBasis(run, m, associations(together, tenths)).choose(run, cmp.Or(a.Roles, 10))
-			if gain > bestGain {
+			b := newBasis(run, part, associations(together, tenths), weights{bonus: 1, penalty: 1})
+			if roles, gain := b.choose(run, cmp.Or(a.Roles, 10)); gain > bestGain {
 				best, bestGain = roles, gain
 			}
 		}
@@ -50,14 +52,18 @@ func (a Asso) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown) (*min
 	})
 }
 
+func tooLargeForBasis(m *reduced.Matrix) bool {
+	return int64(max(len(m.Rows), len(m.Columns)))*int64(len(m.Columns)) > maxAssoCells
+}
+
 // cooccurrences counts the users who hold each pair of columns.
-func cooccurrences(run *search.Run, m *reduced.Matrix) [][]int {
-	together := make([][]int, len(m.Columns))
+func cooccurrences(run *search.Run, part *holdout.Part) [][]int {
+	together := make([][]int, len(part.Columns))
 	for c := 0; c < len(together) && run.Err() == nil; c++ {
-		together[c] = make([]int, len(m.Columns))
-		for _, row := range m.Columns[c] {
-			weight := m.RowWeight(row)
-			for _, other := range m.Rows[row] {
+		together[c] = make([]int, len(part.Columns))
+		for _, row := range part.Columns[c] {
+			weight := int(part.Weights[row])
+			for _, other := range part.Rows[row] {
 				together[c][other] += weight
 			}
 		}
@@ -71,7 +77,7 @@ func associations(together [][]int, tenths int) [][]int32 {
 	for c, counts := range together {
 		var columns []int32
 		for other, count := range counts {
-			if 10*count >= tenths*counts[c] {
+			if count > 0 && 10*count >= tenths*counts[c] {
 				columns = append(columns, int32(other))
 			}
 		}
@@ -80,55 +86,65 @@ func associations(together [][]int, tenths int) [][]int32 {
 	return candidates.Sets
 }
 
+// weights are what it gains to give a permission that is held, and loses to give one that is not.
+type weights struct{ bonus, penalty int32 }
+
 // A basis is a greedy choice among candidates, under way.
 type basis struct {
-	m          *reduced.Matrix
+	weights
+	part       *holdout.Part
 	candidates [][]int32
 	containing [][]int32 // column → candidates
 	covered    [][]int32 // row → the columns that its roles give
-	gains      [][]int32 // row → candidate → the errors that it would remove for one user, less those it would add
+	gains      [][]int32 // row → candidate → what one of its users would gain by it
+	totals     []int     // candidate → the sum over the users who would gain
 }
 
-func newBasis(run *search.Run, m *reduced.Matrix, candidates [][]int32) *basis {
-	b := &basis{m: m, candidates: candidates, containing: sets.Invert(candidates, len(m.Columns)), covered: make([][]int32, len(m.Rows))}
+func newBasis(run *search.Run, part *holdout.Part, candidates [][]int32, w weights) *basis {
+	b := &basis{
+		weights: w, part: part, candidates: candidates, containing: sets.Invert(candidates, len(part.Columns)),
+		covered: make([][]int32, len(part.Rows)), totals: make([]int, len(candidates)),
+	}
 	holdingNothing := make([]int32, len(candidates))
 	for c, columns := range candidates {
-		holdingNothing[c] = -int32(m.Width(columns))
+		holdingNothing[c] = -w.penalty * int32(part.Width(columns))
 	}
-	for row := 0; row < len(m.Rows) && run.Err() == nil; row++ {
+	for row := 0; row < len(part.Rows) && run.Err() == nil; row++ {
 		b.gains = append(b.gains, slices.Clone(holdingNothing))
-		for _, column := range m.Rows[row] {
-			b.adjust(row, column, 2)
+		for _, column := range part.Rows[row] {
+			b.adjust(row, column, w.bonus+w.penalty)
 		}
+		b.count(row, 1)
 	}
 	return b
 }
 
 // adjust changes what each permission of a column is worth to a row.
 func (b *basis) adjust(row int, column, by int32) {
-	by *= int32(b.m.ColumnWeight(column))
+	by *= int32(b.part.Widths[column])
 	gains := b.gains[row]
 	for _, c := range b.containing[column] {
 		gains[c] += by
 	}
 }
 
-// choose returns up to n roles and the number of errors that they remove.
+// count adds the gains of a row to the totals, or with sign -1 takes them out.
+func (b *basis) count(row, sign int) {
+	weight := sign * int(b.part.Weights[row])
+	for c, gain := range b.gains[row] {
+		b.totals[c] += weight * int(max(gain, 0))
+	}
+}
+
+// choose returns up to n further roles, and their gain.
 func (b *basis) choose(run *search.Run, n int) (roles []draft.Role, gain int) {
-	totals := make([]int, len(b.candidates))
-	for len(roles) < n && len(totals) > 0 && run.Err() == nil {
-		clear(totals)
-		for row, gains := range b.gains {
-			weight := b.m.RowWeight(int32(row))
-			for c, g := range gains {
-				totals[c] += weight * int(max(g, 0))
-			}
-		}
-		most := slices.Max(totals)
+	for len(roles) < n && len(b.totals) > 0 && run.Err() == nil {
+		most := slices.Max(b.totals)
 		if most == 0 {
 			break
 		}
-		roles, gain = append(roles, b.take(slices.Index(totals, most))), gain+most
+		roles = append(roles, b.take(slices.Index(b.totals, most)))
+		gain += most
 	}
 	return roles, gain
 }
@@ -141,13 +157,15 @@ func (b *basis) take(candidate int) draft.Role {
 			continue
 		}
 		role.Rows = append(role.Rows, int32(row))
+		b.count(row, -1)
 		for _, column := range sets.Minus(nil, role.Columns, b.covered[row]) {
-			if sets.Has(b.m.Rows[row], column) {
-				b.adjust(row, column, -1)
+			if sets.Has(b.part.Rows[row], column) {
+				b.adjust(row, column, -b.bonus)
 			} else {
-				b.adjust(row, column, 1)
+				b.adjust(row, column, b.penalty)
 			}
 		}
+		b.count(row, 1)
 		b.covered[row] = sets.Union(nil, b.covered[row], role.Columns)
 	}
 	return role

@@ -112,7 +112,7 @@ func TestFastMinerTakesTheBestCandidate(t *testing.T) {
 			}
 			return n
 		}
-		for _, columns := range coverGreedily(run, m, candidates) {
+		for _, columns := range coverGreedily(run, m, candidates, slices.Repeat([]float64{1}, len(candidates))) {
 			set := permissionsIn(m, columns)
 			for _, a := range rows {
 				for _, b := range rows {

@@ -29,20 +29,31 @@ const maxCandidates = 1 << 20
 // Mine implements [miner.Miner].
 func (FastMiner) Mine(ctx context.Context, upa *matrix.UPA, _ *miner.TopDown) (*miner.Config, error) {
 	return mine(ctx, "baseline.FastMiner", upa, func(run *search.Run, m *reduced.Matrix) ([]draft.Role, error) {
-		candidates, complete := concepts.Pairwise(run, m, maxCandidates)
-		if !complete {
-			return nil, errTooLarge
-		}
-		roles, err := cover.Assign(run, m, coverGreedily(run, m, candidates))
-		return cover.Used(roles), err
+		return coverByPairs(run, m, func([]int32) float64 { return 1 })
 	})
 }
 
+// coverByPairs covers m with FastMiner's candidates. Each grant that one covers anew
+// counts for what merit says of its columns.
+func coverByPairs(run *search.Run, m *reduced.Matrix, merit func(columns []int32) float64) ([]draft.Role, error) {
+	candidates, complete := concepts.Pairwise(run, m, maxCandidates)
+	if !complete {
+		return nil, errTooLarge
+	}
+	merits := make([]float64, len(candidates))
+	for i := 0; i < len(merits) && run.Err() == nil; i++ {
+		merits[i] = merit(candidates[i].Columns)
+	}
+	roles, err := cover.Assign(run, m, coverGreedily(run, m, candidates, merits))
+	return cover.Used(roles), err
+}
+
 // coverGreedily returns the candidates that a greedy cover takes, in its order.
-func coverGreedily(run *search.Run, m *reduced.Matrix, candidates []concepts.Candidate) (chosen [][]int32) {
+func coverGreedily(run *search.Run, m *reduced.Matrix, candidates []concepts.Candidate, merits []float64) [][]int32 {
+	var chosen [][]int32
 	var queue sets.Greedy
 	for i, c := range candidates {
-		queue.Offer(int32(i), float64(c.Support*m.Width(c.Columns)))
+		queue.Offer(int32(i), merits[i]*float64(c.Support*m.Width(c.Columns)))
 	}
 	holders := make([][]int32, len(candidates)) // found when first needed
 	uncovered := slices.Clone(m.Rows)
@@ -59,7 +70,7 @@ func coverGreedily(run *search.Run, m *reduced.Matrix, candidates []concepts.Can
 			common = sets.Intersect(common[:0], uncovered[row], candidates[i].Columns)
 			gain += m.RowWeight(row) * m.Width(common)
 		}
-		return float64(gain)
+		return merits[i] * float64(gain)
 	}
 	for left := m.Cells(); left > 0; {
 		best, ok := queue.Best(weigh)
