@@ -28,7 +28,7 @@ func Casbin(model, policy io.Reader, o *Options) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	in, file, err := openDump(policy, o, "", "a Casbin policy")
+	in, file, err := openDump(policy, o, "a Casbin policy")
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ var (
 )
 
 func readCasbinModel(r io.Reader, o *Options) (*casbinModel, error) {
-	in, file, err := openDump(r, o, "", "a Casbin model")
+	in, file, err := openDump(r, o, "a Casbin model")
 	if err != nil {
 		return nil, err
 	}

@@ -36,12 +36,13 @@ var formatSigns = []struct {
 	start  *regexp.Regexp
 }{
 	{LDIFFormat, "LDIF", regexp.MustCompile(`(?i)^(version: *1\s*(\n|$)|dn:(: *[a-z0-9+/]{4}| *[a-z][\w-]* *=))`)},
-	{SCIMFormat, "SCIM", regexp.MustCompile(`(?is)^(\[\s*)?\{\s*"(` +
-		`(resources|totalResults|itemsPerPage|startIndex|userName)"\s*:|.*"schemas"\s*:\s*\[\s*"urn:(ietf:params:)?scim:)`)},
-	{PostgreSQLFormat, "PostgreSQL", regexp.MustCompile(`^"?` + postgresFirstColumn + `\b`)},
+	{SCIMFormat, "SCIM", regexp.MustCompile(`(?is)^(\[\s*)?\{\s*(` +
+		`"(resources|totalResults|itemsPerPage|startIndex|userName)"\s*:|.*"schemas"\s*:\s*\[\s*"urn:(ietf:params:)?scim:)`)},
+	// psql may print lines above the header.
+	{PostgreSQLFormat, "PostgreSQL", regexp.MustCompile(`(?im)^\W*` + postgresFirstColumn + `\b`)},
 	{CasbinModelFormat, "a Casbin model", regexp.MustCompile(
 		`^\[(request_definition|policy_definition|role_definition|policy_effect|matchers)\]`)},
-	{CasbinPolicyFormat, "a Casbin policy", regexp.MustCompile(`^[pg]\d?,.+,.+\s*(#.*\s*)*([pg]\d?,|$)`)},
+	{CasbinPolicyFormat, "a Casbin policy", regexp.MustCompile(`^"?[pg]\d?"?,.+,.+\s*(#.*\s*)*("?[pg]\d?"?,|$)`)},
 }
 
 // leadingComments also takes the folded lines of a comment in LDIF.
@@ -61,7 +62,7 @@ func Detect(r io.Reader) (Format, io.Reader) {
 		r = failedReader{err}
 	}
 	whole := io.MultiReader(bytes.NewReader(head), r)
-	_, file, err := openDump(bytes.NewReader(head), nil, "", "")
+	_, file, err := openDump(bytes.NewReader(head), nil, "")
 	if err != nil {
 		return OtherFormat, whole
 	}

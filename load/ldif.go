@@ -34,7 +34,7 @@ import (
 // Of the Options, it uses Encoding, Day, FoldCase, the limits and Notify. The
 // error is an [*Error].
 func LDIF(r io.Reader, o *Options) (*Snapshot, error) {
-	in, file, err := openDump(r, o, "", "LDIF")
+	in, file, err := openDump(r, o, "LDIF")
 	if err != nil {
 		return nil, err
 	}

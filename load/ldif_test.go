@@ -18,6 +18,7 @@ const (
 
 var ldifCases = []dumpCase{
 	{"nested", "version: 1\n\n" + ldifAnn + ldifCRM + "\ndn: cn=wiki\nmember: cn=crm\n", annHas + "|cn=wiki", ""},
+	{"spaces at the ends of lines", strings.ReplaceAll(ldifAnn+ldifCRM, "ann\n", "ann  \n"), annHas, ""},
 	{"a cycle", ldifAnn + ldifCRM + "member: cn=wiki\n\ndn: cn=wiki\nmember: cn=crm\n", annHas + "|cn=wiki", ""},
 	{"spellings", "dn: cn=Lee\\2C Jo,dc=x\nuid: jo\n\ndn: cn=g\nMEMBER: CN=lee\\, jo , DC=X\n", `cn=Lee\2C Jo,dc=x=cn=g`, ""},
 	{"folded base64", "dn:: Y249Wm\n /Dqw==\nuid: z\n\ndn: cn=g\nmem\n ber:: Y249Wm/Dqw==\n", "cn=Zoë=cn=g", ""},

@@ -95,8 +95,11 @@ func (d *ldifDump) typeOf(spelled string) *ldifType {
 }
 
 func (d *ldifDump) entry(name ldif.Field, fields []ldif.Field) error {
-	if name.Value == "" { // the root, which describes the server
+	if strings.TrimSpace(name.Value) == "" { // the root, which describes the server
 		return nil
+	}
+	if !strings.HasSuffix(strings.TrimRight(name.Value, " "), `\`) { // else a space is a part of the name
+		name.Value = strings.TrimRight(name.Value, " ")
 	}
 	key, valid := dn.Key(name.Value)
 	if !valid || name.External {

@@ -7,8 +7,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-
-	"example.com/rolemine/internal/stored"
 )
 
 //go:embed postgresql.sql
@@ -107,8 +105,9 @@ func PostgreSQLDump(r io.Reader, o *Options) (*Snapshot, error) {
 		return nil, in.located(err)
 	}
 	if d == nil {
-		return nil, in.fail(1, wholeLine, "", "the input is not the result of rolemine's query for %s: it lacks the header %s",
-			stored.PostgreSQL, strings.Join(postgresColumns, ","))
+		return nil, in.fail(1, wholeLine, "",
+			"the input is not what psql --csv prints for rolemine's query: it lacks the header %s",
+			strings.Join(postgresColumns, ","))
 	}
 	return d.finish()
 }

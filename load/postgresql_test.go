@@ -22,6 +22,7 @@ const annIsStaff = "member,ann,,,staff,,"
 
 var postgresCases = []dumpCase{
 	{"a role and a grant", postgresDump(annIsStaff, "grant,ann,table,s,t,SELECT,"), "ann=s.t:select|s:usage bob=", ""},
+	{"a line above", "Timing is on.\n" + postgresDump(annIsStaff), "ann=s:usage bob=", ""},
 	{"public", postgresDump("grant,public,schema,s,,CREATE,"), "ann=s:create bob=s:create", ""},
 	{"a user in a user", postgresDump(annIsStaff, "member,bob,,,ann,,"), "ann=s:usage bob=s:usage", ""},
 	{"quoted names", postgresDump(`grant,bob,view,s,"""A.\u0022""",SELECT,`), `ann= bob=s."A.""":select`, "lack USAGE"},

@@ -27,7 +27,7 @@ import (
 // Of the Options, it uses Encoding, FoldCase, the limits and Notify. The error is
 // an [*Error].
 func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
-	in, file, err := openDump(r, o, "", "SCIM")
+	in, file, err := openDump(r, o, "SCIM")
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 	d := &scimDump{systemGraph: systemGraph{in: in, kind: stored.SCIM}}
 	d.targetOf = map[scim.Link]int32{}
 	d.byID = map[scim.Kind]map[string]int32{scim.User: {}, scim.Group: {}}
-	counted, fault := scim.Read(text, in.MaxCells, d.resource)
+	counted, fault := d.read(text)
 	if fault != nil && fault.TooMany {
 		return nil, in.fail(fault.Line, wholeLine, "MaxCells", "%s: raise Options.MaxCells to read it", fault.Cause)
 	} else if fault != nil {
@@ -68,6 +68,21 @@ type scimDump struct {
 	targets  []scim.Link
 	targetOf map[scim.Link]int32
 	links    [][]int32 // by node, as targets: a group's members, or a user's groups
+}
+
+// read takes in the resources while another goroutine decodes the next ones.
+func (d *scimDump) read(text []byte) (counted bool, fault *scim.Error) {
+	const ahead = 64 // enough that neither side often waits; more would only hold memory
+	resources := make(chan *scim.Resource, ahead)
+	maxValues := d.in.MaxCells
+	go func() {
+		defer close(resources)
+		counted, fault = scim.Read(text, maxValues, func(r *scim.Resource) { resources <- r })
+	}()
+	for r := range resources {
+		d.resource(r)
+	}
+	return counted, fault
 }
 
 func (d *scimDump) resource(r *scim.Resource) {

@@ -348,8 +348,8 @@ func markedRole(text string) (string, bool) {
 }
 
 // openDump opens an input that must be text in the named format.
-func openDump(r io.Reader, o *Options, name, format string) (*input, *table.Input, error) {
-	in, err := newInput(o, name)
+func openDump(r io.Reader, o *Options, format string) (*input, *table.Input, error) {
+	in, err := newInput(o, "")
 	if err != nil {
 		return nil, nil, err
 	}

@@ -112,6 +112,20 @@ func TestDumpsInEveryContainer(t *testing.T) {
 	}
 }
 
+func TestDumpsAreDetectedInOtherForms(t *testing.T) {
+	for text, want := range map[string]load.Format{
+		`{"schemas": ["urn:ietf:params:scim:api:messages:2.0:ListResponse"], "totalResults": 0}`: load.SCIMFormat,
+
+		"Timing is on.\n" + postgresDump(): load.PostgreSQLFormat,
+		`"p","ann","crm","edit"`:           load.CasbinPolicyFormat,
+		`{"version": 1, "roles": []}`:      load.OtherFormat,
+	} {
+		if got, _ := load.Detect(strings.NewReader(text)); got != want {
+			t.Errorf("%.30q is taken for %v", text, got)
+		}
+	}
+}
+
 // Warshall's closure is the reference, on groups with cycles.
 func TestNestedGroupsAreExpanded(t *testing.T) {
 	const users, entries = 4, 12
