@@ -3,7 +3,9 @@ package cover
 import (
 	"cmp"
 	"slices"
+	"time"
 
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 )
@@ -56,8 +58,20 @@ const (
 	reducingSteps    = 3e8 // about a second; more would go to dense matrices on which the rule closes nothing
 )
 
+// The time for each cell that a search takes to set up, and to turn into assigned roles
+// once it has ended. Neither can be cut short, and the trivial roles need neither.
+const (
+	setUpPerCell     = 50 * time.Nanosecond
+	finishingPerCell = 100 * time.Nanosecond
+)
+
 func solve(run *search.Run, m *reduced.Matrix, reached goal, exact bool) Result {
 	result := Result{Roles: trivial(m)}
+	cells := time.Duration(m.Cells())
+	if !run.Affords(cells * (setUpPerCell + finishingPerCell)) {
+		return result
+	}
+	run = run.Reserve(cells*finishingPerCell + draft.NamingTime(len(result.Roles), m.Cells()))
 	g := newGrid(run, m.Rows, m.Columns)
 	if g == nil {
 		return result
@@ -83,8 +97,8 @@ func solve(run *search.Run, m *reduced.Matrix, reached goal, exact bool) Result 
 	}
 	slices.SortFunc(result.Witness, func(a, b Cell) int { return cmp.Compare(a.Row, b.Row) })
 	if found.covered && forced+len(found.roles) <= len(result.Roles) && run.Err() == nil {
-		for _, cells := range found.roles {
-			r.share(k.restore(cells))
+		for _, role := range found.roles {
+			r.share(k.restore(role))
 		}
 		result.Roles = r.roles()
 	}

@@ -24,12 +24,20 @@ const (
 	// The second search starts from good roles, so it gets less than the first.
 	firstShare   = 0.6 // of a time limit
 	secondEffort = 0.5
+
+	// The search needs this long to have any roles, and cannot be cut short before.
+	loadingPerCell = 100 * time.Nanosecond
 )
 
 // fewestEdges improves exact roles. The problem is the same for the transposed
 // matrix, but the moves of the search are not, so each way round gets past
 // local optima of the other. Limits hold only one way round.
 func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draft.Role) ([]draft.Role, error) {
+	permissions := 0
+	for _, r := range roles {
+		permissions += m.Width(r.Columns)
+	}
+	run = run.Reserve(draft.NamingTime(len(roles), permissions))
 	if m.Cells() > bothWaysUpTo || l != (limits.Flat{}) {
 		return annealEdges(run, m, l, roles)
 	}
@@ -44,7 +52,7 @@ func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draf
 // annealEdges is the search for least complexity, with roles free of charge and
 // neither inheritance nor direct grants. It returns the start unless it beats it.
 func annealEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, start []draft.Role) ([]draft.Role, error) {
-	if run.Over() {
+	if !run.Affords(time.Duration(m.Cells()) * loadingPerCell) {
 		return start, nil
 	}
 	never := math.Inf(1)

@@ -28,23 +28,33 @@ const (
 	// furtherRole is the chance of dissolving one more role in the same move, which
 	// lets roles exchange permissions.
 	furtherRole = 0.2
+
+	// A row that leaves a role may be compared with all its other members. If the roles of
+	// the start have more pairs of members than this, that could take seconds.
+	maxMemberPairs = 1e8
 )
 
 // adopt assigns the rows to exact roles, which it cuts into parts where they are too
-// large. A row may get too many. It gives up when watch stops.
+// large. A row may get too many, which keeps those roles on offer to others, but gets none
+// instead where it would take too long to release. It gives up when watch stops.
 func (c *chain) adopt(roles []draft.Role, watch *poll.Poll) {
 	var parts []set
 	var members [][]int32
+	pairs := 0.0
 	for _, r := range roles {
 		for _, part := range c.setOf(r.Columns).cut(c.maxSize, c.maxSize) {
 			parts = append(parts, part)
 			members = append(members, r.Rows)
+			pairs += float64(len(r.Rows)) * float64(len(r.Rows)) / 2
 		}
 	}
 	c.roles = make([]role, len(parts))
 	for row, ofRow := range sets.Invert(members, len(c.rows)) {
 		if watch.Stop(stepsPerLink*len(ofRow) + c.sizes[row]) {
 			return
+		}
+		if len(ofRow) > c.maxRoles && pairs > maxMemberPairs {
+			continue
 		}
 		c.rows[row].addTo(c.uncovered)
 		for _, r := range ofRow {

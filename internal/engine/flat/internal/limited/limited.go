@@ -26,16 +26,15 @@
 package limited
 
 import (
-	"context"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/search/poll"
-	"example.com/rolemine/internal/sets"
 )
 
 // A Problem asks for the fewest exact roles within limits, which must be feasible.
@@ -60,10 +59,22 @@ const (
 	rounds = 8 // after each, one chain that has few enough roles ends the other
 )
 
+// The time for each cell that a search takes to set up, and to turn into roles once it
+// has ended. Neither can be cut short.
+const (
+	setUpPerCell     = 500 * time.Nanosecond
+	finishingPerCell = 200 * time.Nanosecond
+)
+
 // Fewest returns as few roles as it can find. Their columns are those of the matrix that
 // it returns, which has the same rows, and parts the permissions that the roles part.
 // The result is valid however early the time runs out. The only error is the context's.
 func Fewest(run *search.Run, p Problem) (*reduced.Matrix, []draft.Role, error) {
+	cells := time.Duration(p.Matrix.Cells())
+	if !run.Affords(cells * (setUpPerCell + finishingPerCell)) {
+		return withoutSearch(run.Context(), p)
+	}
+	run = run.Reserve(cells * finishingPerCell)
 	m, err := newModel(run.Context(), p)
 	if err != nil {
 		return nil, nil, err
@@ -74,6 +85,11 @@ func Fewest(run *search.Run, p Problem) (*reduced.Matrix, []draft.Role, error) {
 	}
 	chains := startChains(run, m, p.Start, maxSteps+startSteps*grants)
 	best := func() *chain { return slices.MinFunc(chains, func(a, b *chain) int { return a.count - b.count }) }
+	granted := 0
+	for _, r := range best().roles {
+		granted += r.needed.count()
+	}
+	run = run.Reserve(draft.NamingTime(best().count, granted))
 	steps := min(max(minSteps, stepsPerRow*float64(len(m.rows))), maxSteps, toySteps*grants)
 	for round := 0; round < rounds && best().count > p.Enough && !run.Over(); round++ {
 		run.Report("reducing roles within the limits", round, rounds)
@@ -110,35 +126,3 @@ func startChains(run *search.Run, m *model, start []draft.Role, steps float64) [
 	return chains
 }
 
-// result returns the distinct roles, over a matrix whose columns they do not part.
-func (s *state) result(ctx context.Context) (*reduced.Matrix, []draft.Role, error) {
-	var distinct sets.Index
-	var roles []draft.Role
-	watch := poll.New(ctx)
-	for _, r := range s.roles {
-		if len(r.members) == 0 {
-			continue
-		}
-		if watch.Stop(r.size + len(r.members)) {
-			return nil, nil, ctx.Err()
-		}
-		id, isNew := distinct.Adopt(sets.Map(r.needed.members(nil), s.permissions))
-		if isNew {
-			roles = append(roles, draft.Role{})
-		}
-		for _, a := range r.members {
-			roles[id].Rows = append(roles[id].Rows, a.row)
-		}
-	}
-	split, err := s.matrix.Split(ctx, distinct.Sets)
-	if err != nil {
-		return nil, nil, err
-	}
-	for i, permissions := range distinct.Sets {
-		roles[i] = draft.Role{Rows: sets.Of(roles[i].Rows), Columns: sets.Map(permissions, split.ColumnOf)}
-		if watch.Stop(len(permissions) + len(roles[i].Rows)) {
-			return nil, nil, ctx.Err()
-		}
-	}
-	return split, roles, nil
-}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/limits"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
@@ -104,4 +105,66 @@ func TestMovesKeepTheInvariants(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestWithoutSearchIsExactWithinTheLimits(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for range 60 {
+		m, longest := bundled(t, random)
+		p := Problem{Matrix: m, Limits: limits.Flat{MaxRolesPerUser: 1 + random.IntN(8)}}
+		p.Limits.MaxPermissionsPerRole = 1 + longest/p.Limits.MaxRolesPerUser + random.IntN(10)
+		for column, rows := range m.Columns {
+			p.Start = append(p.Start, draft.Role{Rows: rows, Columns: []int32{int32(column)}})
+		}
+		split, roles, err := withoutSearch(t.Context(), p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		given := make([][]int32, len(split.Rows))
+		counts := make([]int, len(split.Rows))
+		for _, r := range roles {
+			if split.Width(r.Columns) > p.Limits.MaxPermissionsPerRole {
+				t.Fatalf("%+v: a role has %d permissions", p.Limits, split.Width(r.Columns))
+			}
+			for _, row := range r.Rows {
+				given[row] = sets.Union(nil, given[row], r.Columns)
+				counts[row]++
+			}
+		}
+		if !slices.EqualFunc(given, split.Rows, slices.Equal) || slices.Max(counts) > p.Limits.MaxRolesPerUser {
+			t.Fatalf("%+v: the rows get %v from %v roles, want %v", p.Limits, given, counts, split.Rows)
+		}
+	}
+}
+
+// To release each row from roles of so many members would take quadratic time.
+func TestAdoptLeavesOutOverfullRowsOfLargeRoles(t *testing.T) {
+	const users = 1 << 13
+	var b matrix.Builder
+	for user := range users {
+		for bit := range 13 {
+			b.Add(fmt.Sprint("u", user), fmt.Sprint("p", bit, "=", user>>bit&1))
+		}
+	}
+	upa, err := reduced.New(t.Context(), b.Build())
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := newModel(t.Context(), Problem{Matrix: upa, Limits: limits.Flat{MaxRolesPerUser: 2}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var start []draft.Role
+	for column, rows := range upa.Columns {
+		start = append(start, draft.Role{Rows: rows, Columns: []int32{int32(column)}})
+	}
+	run := search.New(t.Context(), 0, 1)
+	c := &chain{planner: newPlanner(m, run.Rand(0))}
+	c.budget = run.Budget(0)
+	c.adopt(start, run.Poll())
+	if c.count > 0 {
+		t.Errorf("%d roles are adopted, though every row has too many", c.count)
+	}
+	c.complete(run.Poll())
+	checkRows(t, c)
 }
