@@ -53,7 +53,7 @@ func TestFewestEdgesOfPublicSets(t *testing.T) {
 		"americas_small": 7548, "americas_large": 24204, "customer": 22842,
 	} {
 		t.Run(set, func(t *testing.T) {
-			c := solve(t, rmp.Miner{Objective: rmp.FewestEdges}, dataset.Grants(t, set)).Config
+			c := solve(t, rmp.Miner{Objective: rmp.FewestEdges, Effort: 0.03}, dataset.Grants(t, set)).Config
 			if edges := flattest.Edges(c); 100*edges > 101*reference {
 				t.Errorf("%d edges, want within 1%% of %d", edges, reference)
 			}
@@ -72,7 +72,8 @@ func TestFewestErrorsOfPublicSets(t *testing.T) {
 		t.Run(set, func(t *testing.T) {
 			upa := dataset.Grants(t, set)
 			for _, noDeny := range []bool{false, true} {
-				c := solve(t, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 10, NoDeny: noDeny}, upa).Config
+				m := rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 10, NoDeny: noDeny, Effort: 0.01}
+				c := solve(t, m, upa).Config
 				if len(c.Roles) > 10 || len(c.Exceptions) > greedy {
 					t.Errorf("NoDeny %v: %d roles leave %d errors, want at most 10 and %d", noDeny, len(c.Roles), len(c.Exceptions), greedy)
 				}

@@ -8,6 +8,7 @@ import (
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 )
 
 // A Cell is a one in a reduced matrix.
@@ -100,7 +101,9 @@ func solve(run *search.Run, m *reduced.Matrix, reached goal, exact bool) Result 
 		for _, role := range found.roles {
 			r.share(k.restore(role))
 		}
-		result.Roles = r.roles()
+		if roles := r.roles(poll.New(run.Context())); run.Err() == nil {
+			result.Roles = roles
+		}
 	}
 	return result
 }

@@ -1,7 +1,6 @@
 package cover
 
 import (
-	"cmp"
 	"slices"
 
 	"example.com/rolemine/internal/search"
@@ -80,16 +79,13 @@ func (g *grid) close(cell, row, column int32) {
 
 // openRows returns the rows that have an open cell, the shortest first.
 func (g *grid) openRows() []int32 {
-	var rows []int32
+	byLength := make([][]int32, len(g.columns)+1)
 	for r, n := range g.openInRow {
-		if n > 0 {
-			rows = append(rows, int32(r))
+		if length := len(g.rows[r]); n > 0 {
+			byLength[length] = append(byLength[length], int32(r))
 		}
 	}
-	slices.SortFunc(rows, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(len(g.rows[a]), len(g.rows[b])), cmp.Compare(a, b))
-	})
-	return rows
+	return slices.Concat(byLength...)
 }
 
 // rarestOpen returns the open cell of a row whose column is shortest.

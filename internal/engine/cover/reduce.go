@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -138,12 +139,16 @@ func (r *reduction) share(cells []int32) {
 	}
 }
 
-// roles returns the columns of each founder's cells, once all cells are closed.
-func (r *reduction) roles() [][]int32 {
+// roles returns the columns of each founder's cells, once all cells are closed. They are
+// incomplete if watch stops.
+func (r *reduction) roles(watch *poll.Poll) [][]int32 {
 	var roles [][]int32
 	roleOf := map[int32]int{}
 	seen := sets.NewMarks(len(r.tie))
 	for column, cells := range r.columnCells {
+		if watch.Stop(len(cells)) {
+			break
+		}
 		seen.Clear()
 		for _, cell := range cells {
 			founder := r.founder(cell)

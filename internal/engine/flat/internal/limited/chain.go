@@ -79,9 +79,7 @@ func (c *chain) complete(watch *poll.Poll) {
 	}
 	c.shortestFirst(rows)
 	for _, row := range rows {
-		if watch.Stop(stepsPerLink*len(c.assigned[row]) + c.sizes[row]) {
-			return
-		}
+		left := c.budget.Left()
 		c.release(row)
 		if c.budget.Spent() {
 			c.addRoles(row, c.rows[row])
@@ -89,6 +87,9 @@ func (c *chain) complete(watch *poll.Poll) {
 			c.serve(row, nil)
 		}
 		c.commit()
+		if watch.Stop(int(left-c.budget.Left()) + c.sizes[row]) {
+			return
+		}
 	}
 }
 

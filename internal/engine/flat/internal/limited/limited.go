@@ -125,4 +125,3 @@ func startChains(run *search.Run, m *model, start []draft.Role, steps float64) [
 	}
 	return chains
 }
-
