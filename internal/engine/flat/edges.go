@@ -19,11 +19,17 @@ import (
 const (
 	// bothWaysUpTo is the most cells for which the transposed matrix is searched too.
 	// A larger matrix has not reached a local optimum when its budget ends.
-	bothWaysUpTo = 10_000
+	bothWaysUpTo = 50_000
 
 	// The second search starts from good roles, so it gets less than the first.
 	firstShare   = 0.6 // of a time limit
 	secondEffort = 0.5
+
+	// Without direct grants and inheritance the annealer converges more slowly than its
+	// budget assumes. This multiple of it saves up to 6% of the edges on the HP sets. A
+	// matrix of fewer cells than longerFrom has converged anyway.
+	longerEffort = 2
+	longerFrom   = 1000
 
 	// The search needs this long to have any roles, and cannot be cut short before.
 	loadingPerCell = 100 * time.Nanosecond
@@ -38,6 +44,9 @@ func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draf
 		permissions += m.Width(r.Columns)
 	}
 	run = run.Reserve(draft.NamingTime(len(roles), permissions))
+	if m.Cells() >= longerFrom {
+		run = run.Scaled(longerEffort)
+	}
 	if m.Cells() > bothWaysUpTo || l != (limits.Flat{}) {
 		return annealEdges(run, m, l, roles)
 	}

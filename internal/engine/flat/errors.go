@@ -10,10 +10,15 @@ import (
 	"example.com/rolemine/internal/search"
 )
 
-// minSparseShare is the least share of its effort, and of the time, that the sparse
-// search keeps where the dense one follows. It is enough for a good start. The share
-// grows with the area of the matrix, as the dense search loses its lead.
-const minSparseShare = 0.2
+// Where the dense search follows, the sparse one keeps a share of its effort. That grows
+// as the dense search loses its lead: with the area of the matrix, and with fewer roles.
+const (
+	minSparseShare = 0.2 // enough for a good start
+	fewRoles       = 12  // up to so many, the sparse search often does better, and keeps all
+
+	// The shares of both add up to this at most, which keeps them within about five seconds.
+	bothShares = 1.3
+)
 
 // fewestErrors returns roles within the budget and the limits. Its only error is the context's.
 func (g Goal) fewestErrors(run *search.Run, m *reduced.Matrix, exact []draft.Role) ([]draft.Role, error) {
@@ -24,9 +29,11 @@ func (g Goal) fewestErrors(run *search.Run, m *reduced.Matrix, exact []draft.Rol
 	if area > dense.MaxArea || g.Limits != (limits.Flat{}) {
 		return tiling.Fit(run, p), nil
 	}
-	share := max(minSparseShare, area/dense.MaxArea)
-	start := tiling.Fit(run.Scaled(share).Share(share), p)
-	roles, better := dense.Improve(run, dense.Problem{Matrix: m, Roles: budget, Inside: g.NoDeny, Start: start})
+	share := min(1, max(minSparseShare, area/dense.MaxArea, fewRoles/float64(budget)))
+	start := tiling.Fit(run.Scaled(share).Share(share/bothShares), p)
+	roles, better := dense.Improve(run, dense.Problem{
+		Matrix: m, Roles: budget, Inside: g.NoDeny, Start: start, Share: min(1, bothShares-share),
+	})
 	if !better {
 		return start, nil
 	}

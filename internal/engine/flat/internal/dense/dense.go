@@ -46,6 +46,7 @@ type Problem struct {
 	Roles  int          // the most that may be used
 	Inside bool         // no role may grant what a member does not hold
 	Start  []draft.Role // a solution
+	Share  float64      // of the most steps that a large matrix gets
 }
 
 // MaxArea is the most rows times columns that the search suits. A move reads the whole
@@ -70,7 +71,7 @@ func Improve(run *search.Run, p Problem) ([]draft.Role, bool) {
 	if run.Over() {
 		return nil, false
 	}
-	steps := run.Effort() * min(stepsPerRound, stepsPerChoice*float64(p.Matrix.Cells())*float64(p.Roles))
+	steps := run.Effort() * min(p.Share*stepsPerRound, stepsPerChoice*float64(p.Matrix.Cells())*float64(p.Roles))
 	models := orientations(p)
 	chains := make([]*chain, len(models)*int(startKinds))
 	search.Each(len(chains), func(i int) {

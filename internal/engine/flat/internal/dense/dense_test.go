@@ -72,7 +72,7 @@ func TestCountersCompareAsNumbersDo(t *testing.T) {
 }
 
 func TestExampleOfTheDoc(t *testing.T) {
-	p := Problem{Matrix: flattest.Tiny{0b101, 0b110, 0b111}.Reduced(t), Roles: 2}
+	p := Problem{Matrix: flattest.Tiny{0b101, 0b110, 0b111}.Reduced(t), Roles: 2, Share: 1}
 	roles, better := Improve(search.New(t.Context(), 0, 1), p)
 	if missed, wrong := recount(p, roles); !better || missed+wrong > 0 {
 		t.Errorf("%v leave %d errors", roles, missed+wrong)
