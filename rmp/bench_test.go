@@ -41,6 +41,13 @@ func BenchmarkFewestErrors(b *testing.B) {
 	}
 }
 
+// BenchmarkFewestErrorsWithoutDenials does the same with NoDeny.
+func BenchmarkFewestErrorsWithoutDenials(b *testing.B) {
+	for _, set := range dataset.HP() {
+		benchmark(b, set, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 10, NoDeny: true})
+	}
+}
+
 func benchmark(b *testing.B, set string, m rmp.Miner) {
 	b.Run(set, func(b *testing.B) {
 		upa := dataset.Grants(b, set)
@@ -51,6 +58,7 @@ func benchmark(b *testing.B, set string, m rmp.Miner) {
 				b.Fatal(err)
 			}
 		})
+		checkQuality(b, set, m, s.Config)
 		b.ReportMetric(float64(len(s.Config.Roles)), "roles")
 		switch m.Objective {
 		case rmp.FewestRoles:

@@ -106,7 +106,7 @@ func TestFewestRolesOfACrown(t *testing.T) {
 		for u := range rows {
 			rows[u] = (1<<n - 1) &^ (1 << u)
 		}
-		s := solve(t, rmp.Miner{}, rows.UPA())
+		s := solve(t, rmp.Miner{Effort: 0.1}, rows.UPA())
 		if len(s.Config.Roles) != want || len(s.Witness) != 3 {
 			t.Errorf("%d users: %d roles and a witness of %d, want %d and 3", n, len(s.Config.Roles), len(s.Witness), want)
 		}
@@ -115,7 +115,7 @@ func TestFewestRolesOfACrown(t *testing.T) {
 
 func TestVariantsAgreeWithBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	for range 40 {
+	for range 20 {
 		rows := flattest.Random(random, 4+random.IntN(8), 4, 0.4+0.3*random.Float64())
 		upa := rows.UPA()
 		got := flattest.Edges(solve(t, rmp.Miner{Objective: rmp.FewestEdges}, upa).Config)

@@ -5,6 +5,7 @@ import (
 
 	"example.com/rolemine/internal/testkit/dataset"
 	"example.com/rolemine/internal/testkit/flattest"
+	"example.com/rolemine/miner"
 	"example.com/rolemine/rmp"
 )
 
@@ -46,38 +47,43 @@ func TestLowEffortStillCoversWell(t *testing.T) {
 
 const lowEffort = 0.001
 
-func TestFewestEdgesOfPublicSets(t *testing.T) {
-	dataset.Slow(t)
-	for set, reference := range map[string]int{
-		"hc": 193, "domino": 383, "emea": 3889, "fire1": 1633, "fire2": 1076, "apj": 3917,
-		"americas_small": 7548, "americas_large": 24204, "customer": 22842,
-	} {
-		t.Run(set, func(t *testing.T) {
-			c := solve(t, rmp.Miner{Objective: rmp.FewestEdges, Effort: 0.03}, dataset.Grants(t, set)).Config
-			if edges := flattest.Edges(c); 100*edges > 101*reference {
-				t.Errorf("%d edges, want within 1%% of %d", edges, reference)
-			}
-		})
+// FewestEdges must come within 1% of these.
+var referenceEdges = map[string]int{
+	"hc": 193, "domino": 383, "emea": 3889, "fire1": 1633, "fire2": 1076, "apj": 3917,
+	"americas_small": 7548, "americas_large": 24204, "customer": 22842,
+}
+
+// These are the errors of greedy Boolean factorisation with ten roles (GreConD, and GreCon2
+// for americas_large). It never over-grants, so NoDeny must meet them too.
+var greedyErrors = map[string]int{
+	"hc": 18, "domino": 38, "emea": 2325, "fire1": 606, "fire2": 0, "apj": 4250,
+	"americas_small": 13187, "americas_large": 68383, "customer": 26355,
+}
+
+// The benchmarks check these sets too, and the two that need more effort.
+var quickSets = []string{"hc", "domino", "emea", "fire1", "fire2", "apj", "americas_small"}
+
+// checkQuality compares the result of FewestEdges or FewestErrors with its reference.
+func checkQuality(tb testing.TB, set string, m rmp.Miner, c *miner.Config) {
+	tb.Helper()
+	if edges := flattest.Edges(c); m.Objective == rmp.FewestEdges && 100*edges > 101*referenceEdges[set] {
+		tb.Errorf("%s: %d edges, want within 1%% of %d", set, edges, referenceEdges[set])
+	}
+	if m.Objective == rmp.FewestErrors && (len(c.Roles) > m.MaxRoles || len(c.Exceptions) > greedyErrors[set]) {
+		tb.Errorf("%s, %+v: %d roles leave %d errors, want %d", set, m, len(c.Roles), len(c.Exceptions), greedyErrors[set])
 	}
 }
 
-// The bounds are the errors of greedy Boolean factorisation (GreConD, and GreCon2
-// for americas_large). It never over-grants, so NoDeny must meet them too.
-func TestFewestErrorsOfPublicSets(t *testing.T) {
+func TestVariantsOnPublicSets(t *testing.T) {
 	dataset.Slow(t)
-	for set, greedy := range map[string]int{
-		"hc": 18, "domino": 38, "emea": 2325, "fire1": 606, "fire2": 0, "apj": 4250,
-		"americas_small": 13187, "americas_large": 68383, "customer": 26355,
-	} {
-		t.Run(set, func(t *testing.T) {
-			upa := dataset.Grants(t, set)
-			for _, noDeny := range []bool{false, true} {
-				m := rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 10, NoDeny: noDeny, Effort: 0.01}
-				c := solve(t, m, upa).Config
-				if len(c.Roles) > 10 || len(c.Exceptions) > greedy {
-					t.Errorf("NoDeny %v: %d roles leave %d errors, want at most 10 and %d", noDeny, len(c.Roles), len(c.Exceptions), greedy)
-				}
-			}
-		})
+	for _, set := range quickSets {
+		upa := dataset.Grants(t, set)
+		for _, m := range []rmp.Miner{
+			{Objective: rmp.FewestEdges, Effort: 0.03},
+			{Objective: rmp.FewestErrors, MaxRoles: 10, Effort: 0.01},
+			{Objective: rmp.FewestErrors, MaxRoles: 10, NoDeny: true, Effort: 0.01},
+		} {
+			checkQuality(t, set, m, solve(t, m, upa).Config)
+		}
 	}
 }

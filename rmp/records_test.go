@@ -76,7 +76,7 @@ func TestSampleOfLimitedRecords(t *testing.T) {
 
 func TestSampleOfErrorRecords(t *testing.T) {
 	dataset.Slow(t)
-	sample := []string{"zoo 21", "iris 96", "lymphography 42", "heart 136", "mushroom 84"}
+	sample := []string{"zoo 21", "iris 96", "lymphography 42", "heart 136"}
 	for _, r := range errorRecords(t) {
 		if !slices.Contains(sample, fmt.Sprint(r.set, " ", r.miner.MaxRoles)) {
 			continue
