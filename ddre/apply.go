@@ -56,7 +56,9 @@ func (f *fitted) survivors(c change, members [][]int32, hasDirectory bool) []dra
 		}
 		old := &f.roles[r]
 		role := draft.Role{Name: old.Name, Columns: old.Own, Rows: members[r], Foreign: old.Foreign}
-		role.Idle = idle.Keep(old, old.Carried)
+		if !old.Large { // which carries something, so nobody can be idle in it
+			role.Idle = idle.Keep(old, old.Carried)
+		}
 		if hasDirectory || slices.Equal(members[r], old.Rows) {
 			role.Rule = old.Rule
 		}
@@ -167,12 +169,12 @@ func (c *coverer) reassign(direct, options []int32, proposed change) []int32 {
 	for _, r := range direct {
 		if proposed.beats(r) {
 			beaten = append(beaten, r)
-			wanted = sets.Union(nil, wanted, c.roles.Sets[r])
+			wanted = append(wanted, c.roles.Sets[r]...)
 		} else {
 			kept = append(kept, r)
 		}
 	}
-	wanted = c.uncovered(wanted, kept)
+	wanted = c.uncovered(sets.Of(wanted), kept)
 	chosen := c.cover(wanted, options)
 	if lacking := c.uncovered(wanted, chosen); len(lacking) > 0 {
 		needed := c.cover(lacking, beaten)

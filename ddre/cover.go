@@ -35,21 +35,33 @@ func (c *coverer) within(held []int32) []int32 {
 // until none gives any more: the paper's Algorithm 3. Then it drops those that
 // later ones made needless.
 func (c *coverer) cover(wanted, options []int32) []int32 {
-	lacking := slices.Clone(wanted)
-	gain := func(role int32) float64 { return float64(sets.Common(c.roles.Sets[role], lacking)) }
+	lacking, left := c.marks, len(wanted)
+	lacking.Clear()
+	lacking.AddAll(wanted)
+	gain := func(role int32) (gain float64) {
+		for _, column := range c.roles.Sets[role] {
+			if lacking.Has(column) {
+				gain++
+			}
+		}
+		return gain
+	}
 	c.queue.Reset()
 	for _, role := range options {
 		c.queue.Offer(role, float64(len(c.roles.Sets[role])))
 	}
 	var taken []int32
-	for len(lacking) > 0 {
+	for left > 0 {
 		role, ok := c.queue.Best(gain)
 		if !ok {
 			break
 		}
 		c.queue.Drop()
 		taken = append(taken, role)
-		lacking = sets.Minus(lacking[:0], lacking, c.roles.Sets[role])
+		left -= int(gain(role))
+		for _, column := range c.roles.Sets[role] {
+			lacking.Remove(column)
+		}
 	}
 	return c.withoutNeedless(wanted, taken)
 }
@@ -81,9 +93,9 @@ func (c *coverer) withoutNeedless(wanted, taken []int32) []int32 {
 
 // uncovered returns the columns of wanted that none of the roles carries.
 func (c *coverer) uncovered(wanted, roles []int32) []int32 {
-	wanted = slices.Clone(wanted)
+	c.marks.Clear()
 	for _, role := range roles {
-		wanted = sets.Minus(wanted[:0], wanted, c.roles.Sets[role])
+		c.marks.AddAll(c.roles.Sets[role])
 	}
-	return wanted
+	return slices.DeleteFunc(slices.Clone(wanted), c.marks.Has)
 }

@@ -28,9 +28,9 @@ type fitted struct {
 	m *reduced.Matrix
 
 	// roles are in the order of their names. Own, Carried, Foreign and Closed are
-	// as fitted, and Rows as given.
+	// as fitted, and Rows as given. A Large one has no Carried, so nobody joins it.
 	roles   []current.Role
-	dormant []bool // role → it gives no access, so usage says nothing of it
+	dormant []bool // role → usage is not to change it, since it gives no access or is Large
 
 	direct  [][]int32 // row → its roles
 	reached [][]int32 // row → its roles, and all that they inherit
@@ -46,7 +46,10 @@ func fit(ctx context.Context, upa *matrix.UPA, c *miner.Config) (*fitted, error)
 	if err != nil {
 		return nil, err
 	}
-	given := resolved.On(m)
+	given, err := resolved.OnLinear(ctx, m)
+	if err != nil {
+		return nil, err
+	}
 	f := &fitted{m: m, roles: given.Roles, dormant: make([]bool, len(given.Roles))}
 	f.fitPermissions(ctx, g, given)
 	if err := ctx.Err(); err != nil {
@@ -72,28 +75,47 @@ func (f *fitted) fitPermissions(ctx context.Context, g *rolegraph.Graph, given *
 			members[r] = append(members[r], int32(row))
 		}
 	}
+	inUse := make([]bool, len(f.roles)) // a member holds some of it
 	for _, r := range g.Order {
-		if ctx.Err() != nil {
-			return
-		}
 		role := &f.roles[r]
 		isHeld := func(column int32) bool {
-			return slices.ContainsFunc(members[r], func(row int32) bool { return sets.Has(f.m.Rows[row], column) })
+			return slices.ContainsFunc(members[r], func(row int32) bool {
+				return cancel.Stop(stepsPerPosition) || sets.Has(f.m.Rows[row], column)
+			})
 		}
-		if slices.ContainsFunc(role.Carried, isHeld) {
+		inUse[r] = slices.ContainsFunc(role.Carried, isHeld)
+		if role.Large { // what it inherits is judged by the members of its juniors
+			inUse[r] = slices.ContainsFunc(role.Own, isHeld) ||
+				len(members[r]) > 0 && slices.ContainsFunc(role.Juniors, func(j int32) bool { return inUse[j] })
+		}
+		if inUse[r] {
 			role.Own = slices.DeleteFunc(slices.Clone(role.Own), func(column int32) bool { return !isHeld(column) })
 		}
 		if len(members[r]) > 0 {
 			role.Foreign = nil
 		}
-		role.Carried = role.Own
-		role.Closed = len(role.Foreign) > 0
-		for _, junior := range role.Juniors {
-			role.Carried = sets.Union(nil, role.Carried, f.roles[junior].Carried)
-			role.Closed = role.Closed || f.roles[junior].Closed
-		}
+		f.inherit(role)
 		f.dormant[r] = len(members[r]) == 0 || len(role.Carried) == 0
+		if cancel.Stop(len(role.Juniors) + len(role.Carried)) {
+			return
+		}
 	}
+}
+
+// inherit sets Closed and Carried from the role's own permissions and its juniors.
+func (f *fitted) inherit(role *current.Role) {
+	role.Closed = len(role.Foreign) > 0
+	for _, junior := range role.Juniors {
+		role.Closed = role.Closed || f.roles[junior].Closed
+	}
+	if role.Large {
+		return
+	}
+	carried := slices.Clone(role.Own)
+	for _, junior := range role.Juniors {
+		carried = append(carried, f.roles[junior].Carried...)
+	}
+	role.Carried = sets.Of(carried)
 }
 
 // open returns what each role carries, or nothing for one that nobody can join.
@@ -116,23 +138,43 @@ func (f *fitted) fitMembers(ctx context.Context, g *rolegraph.Graph, given *curr
 	search.Spans(len(f.m.Rows), rowsPerTask, func() func(from, to int) {
 		walker := g.Walker()
 		coverer := newCoverer(f.m, roles)
-		var lacking []int32
+		held, explained := sets.NewMarks(len(f.m.Columns)), sets.NewMarks(len(f.m.Columns))
+		cancel := poll.New(ctx)
+		var lacking, large []int32
+		carriedBy := func(r int32) []int32 {
+			if !f.roles[r].Large {
+				return f.roles[r].Carried
+			}
+			large = large[:0]
+			for _, reached := range walker.Reach(r) {
+				large = append(large, f.roles[reached].Own...)
+			}
+			return large
+		}
 		return func(from, to int) {
-			for row := from; row < to && ctx.Err() == nil; row++ {
+			for row := from; row < to && !cancel.Stop(len(f.m.Rows[row])); row++ {
 				var direct []int32
-				held := f.m.Rows[row]
-				lacking = sets.Minus(lacking[:0], held, given.Direct[row])
+				held.Clear()
+				held.AddAll(f.m.Rows[row])
+				explained.Clear()
+				explained.AddAll(given.Direct[row])
 				for _, r := range given.Assigned[row] {
-					if sets.Subset(f.roles[r].Carried, held) {
+					carried := carriedBy(r)
+					if cancel.Stop(len(carried)) {
+						return
+					}
+					if held.HasAll(carried) {
 						direct = append(direct, r)
-						lacking = sets.Minus(lacking[:0], lacking, f.roles[r].Carried)
+						explained.AddAll(carried)
 					}
 				}
+				lacking = slices.DeleteFunc(append(lacking[:0], f.m.Rows[row]...), explained.Has)
 				if len(lacking) > 0 {
-					direct = sets.Of(append(direct, coverer.cover(lacking, coverer.within(held))...))
+					direct = sets.Of(append(direct, coverer.cover(lacking, coverer.within(f.m.Rows[row]))...))
 				}
 				f.direct[row] = direct
 				f.reached[row] = sets.Of(slices.Clone(walker.Reach(direct...)))
+				cancel.Stop(len(f.reached[row]))
 			}
 		}
 	})

@@ -43,6 +43,10 @@ import (
 // for which counts must be numbers of events. Below an Alpha of 1, a merge may
 // not lead away from the current roles.
 //
+// In a hierarchy so deep that it would take far more memory to list what each role
+// carries than the input does, the highest roles are fitted to the matrix but not evolved,
+// and gain no members.
+//
 // Candidates are scored on a sample of about 64 members of each current role, so
 // beyond a few passes over the grants the time does not grow with the users.
 type Miner struct {
@@ -58,7 +62,7 @@ type Miner struct {
 // [miner.ErrNeedsTopDown]. Use of a permission that the user does not hold
 // grants nothing; [Audit] reports it.
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
-	points, err := m.evolve(ctx, upa, td, []float64{m.Alpha}, func(*Point) {})
+	points, err := m.evolve(ctx, upa, td, []float64{m.Alpha}, func(*Point) error { return nil })
 	if err != nil {
 		return nil, err
 	}
@@ -81,19 +85,32 @@ func (m Miner) Sweep(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, al
 	if len(alphas) == 0 {
 		alphas = []float64{0, 0.5, 0.7, 0.8, 0.9, 0.93, 0.97, 1}
 	}
-	return m.evolve(ctx, upa, td, alphas, func(p *Point) {
-		if ctx.Err() == nil {
-			p.Distance = metrics.Distance(p.Config, td.Current)
-		}
-		if ctx.Err() == nil {
-			p.Homogeneity = metrics.Homogeneity(p.Config, td.Usage)
-		}
-	})
+	return m.evolve(ctx, upa, td, alphas, func(p *Point) error { return p.measure(ctx, td) })
+}
+
+// measure fills in the two means, by the forms of the measures that can be stopped.
+func (p *Point) measure(ctx context.Context, td *miner.TopDown) error {
+	distances, err := metrics.RoleDistancesContext(ctx, p.Config, td.Current)
+	if err != nil {
+		return err
+	}
+	homogeneities, err := metrics.RoleHomogeneityContext(ctx, p.Config, td.Usage)
+	if err != nil {
+		return err
+	}
+	for r := range p.Config.Roles {
+		p.Distance += distances[r].Distance
+		p.Homogeneity += homogeneities[r]
+	}
+	roles := float64(max(len(p.Config.Roles), 1))
+	p.Distance /= roles
+	p.Homogeneity /= roles
+	return nil
 }
 
 // evolve returns a Point for each of the alphas, which measure completes.
 func (m Miner) evolve(
-	ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64, measure func(*Point),
+	ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64, measure func(*Point) error,
 ) ([]Point, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ddre", upa, options, func(run *search.Run) ([]Point, error) {
@@ -120,7 +137,9 @@ func (m Miner) evolve(
 				return nil, err
 			}
 			points[i] = Point{Alpha: alpha, Config: config}
-			measure(&points[i])
+			if err := measure(&points[i]); err != nil {
+				return nil, err
+			}
 		}
 		return points, nil
 	})

@@ -109,7 +109,11 @@ func (p *pool) grow(run *search.Run) {
 			}
 			run.Report("uniting roles", max(0, total-int(budget.Left()/stepsPerReport)), total)
 			scored := make([]*candidate, len(unions))
-			scorers.each(budget, len(unions), func(s *scorer, i int) { scored[i] = p.score(s, unions[i]) })
+			scorers.each(budget, len(unions), func(s *scorer, i int) {
+				if !run.Over() {
+					scored[i] = p.score(s, unions[i])
+				}
+			})
 			for _, c := range scored {
 				if c != nil {
 					p.enter(scorers[0], c)

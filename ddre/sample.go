@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/internal/stats/usage"
 	"example.com/rolemine/matrix"
@@ -39,7 +40,7 @@ type sample struct {
 	holders [][]int32 // permission → groups
 	members [][]int32 // current role → groups
 	sizes   []float64 // current role → the weight of its members
-	heldBy  [][]int32 // permission → the current roles whose members all hold it
+	heldBy  [][]int32 // permission → the current roles whose members all hold it; one of those with the same members
 }
 
 type group struct {
@@ -99,7 +100,10 @@ func draw(run *search.Run, f *fitted, used matrix.Usage) *sample {
 			s.groups = append(s.groups, g)
 		}
 	}
-	s.index()
+	s.index(over)
+	if run.Over() {
+		return nil
+	}
 	return s
 }
 
@@ -116,7 +120,7 @@ func (s *sample) record(g *group, counts map[string]float64) {
 }
 
 // index derives the other fields from the groups.
-func (s *sample) index() {
+func (s *sample) index(over *poll.Poll) {
 	held := make([][]int32, len(s.groups))
 	roles := make([][]int32, len(s.groups))
 	s.sizes = make([]float64, len(s.roles))
@@ -130,8 +134,12 @@ func (s *sample) index() {
 	s.holders = sets.Invert(held, len(s.m.Columns))
 	s.members = sets.Invert(roles, len(s.roles))
 	shared := make([][]int32, len(s.roles))
+	var distinct sets.Index
 	for r, members := range s.members {
-		shared[r] = s.shared(members)
+		if _, isNew := distinct.Adopt(members); isNew && !over.Stop(len(members)) {
+			shared[r] = s.shared(members)
+			over.Stop(len(members) * len(shared[r]))
+		}
 	}
 	s.heldBy = sets.Invert(shared, len(s.m.Columns))
 }
@@ -141,9 +149,11 @@ func (s *sample) shared(groups []int32) []int32 {
 	if len(groups) == 0 {
 		return nil
 	}
-	shared := slices.Clone(s.groups[groups[0]].held)
-	for _, g := range groups[1:] {
-		shared = sets.Intersect(shared[:0], shared, s.groups[g].held)
+	// It starts from the shortest and looks up the rest, so that one who holds everything costs little.
+	shortest := slices.MinFunc(groups, func(a, b int32) int { return len(s.groups[a].held) - len(s.groups[b].held) })
+	shared := slices.Clone(s.groups[shortest].held)
+	for _, g := range groups {
+		shared = slices.DeleteFunc(shared, func(p int32) bool { return !sets.Has(s.groups[g].held, p) })
 	}
 	return shared
 }
