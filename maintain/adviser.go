@@ -117,7 +117,7 @@ func (a *Adviser) Recommend(user string, n int) []Advice {
 		verdict
 	}
 	var candidates []candidate
-	for _, p := range sets.Minus(nil, sets.Of(slices.Concat(c.survey.Candidates, c.given)), a.org.held[u]) {
+	for _, p := range c.shortlist(n) {
 		candidates = append(candidates, candidate{p, c.weigh(p)})
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int {
@@ -219,6 +219,33 @@ func (a *Adviser) consult(u int32) *consultation {
 	return c
 }
 
+// shortlist returns what the user lacks and is worth weighing for n places: what their roles give,
+// and the permissions with the strongest signs.
+func (c *consultation) shortlist(n int) []int32 {
+	const spare = 300 // places by which the models may raise a permission; more would only take longer
+	held := c.org.held[c.user]
+	var permissions []int32
+	var strengths []float64
+	for _, p := range c.survey.Candidates {
+		if !sets.Has(held, p) {
+			signs := c.survey.Signs(p)
+			permissions = append(permissions, p)
+			strengths = append(strengths, signs.Strength())
+		}
+	}
+	list := sets.Minus(nil, c.given, held)
+	weakest := 0.0
+	if len(permissions)-spare > n {
+		weakest = slices.Sorted(slices.Values(strengths))[len(permissions)-spare-n]
+	}
+	for i, p := range permissions {
+		if strengths[i] >= weakest {
+			list = append(list, p)
+		}
+	}
+	return sets.Of(list)
+}
+
 func (c *consultation) close() { c.surveys.Put(c.survey) }
 
 // duties returns a new set of the permissions that the user holds, and all that they imply.
@@ -263,7 +290,7 @@ func (c *consultation) weigh(p int32) verdict {
 	model := c.models.holder
 	if isJoiner || isOfOldJob {
 		model = c.models.joiner
-		c.features = joinerFeatures(c.features[:0], c.survey, signs, p)
+		c.features = joinerFeatures(c.features[:0], signs)
 	} else {
 		c.features = holderFeatures(c.features[:0], c.survey, signs, c.user, p)
 	}
@@ -280,7 +307,7 @@ func (c *consultation) weigh(p int32) verdict {
 		v.confidence = model.needIfLacking(v.logOdds)
 		// Unless the lack looks like an oversight, the history knows better what comes next.
 		if c.models.change != nil && v.confidence < 0.5 {
-			c.features = c.today.changeFeatures(c.features[:0], c.survey, signs, c.user, p)
+			c.features = c.today.changeFeatures(c.features[:0], signs, c.user, p)
 			v.confidence = c.activity * logistic.Probability(c.models.change.LogOdds(c.features))
 		}
 	}

@@ -82,7 +82,7 @@ func TestAdviceNeverCompletesAConflict(t *testing.T) {
 	upa, td := office()
 	td.Implies = matrix.Implications{"quotes": {"discount"}}
 	td.Current = &miner.Config{Roles: []miner.Role{role("Payments: order pay")}}
-	td.Current.Roles[0].Rule = rule("team", "finance")
+	td.Current.Roles[0].Rule = teamRule("finance")
 	free := must(maintain.NewAdviser(t.Context(), upa, td))(t)
 	a := free.WithConflicts([][]string{{"order", "pay"}, nil}).WithConflicts([][]string{{"crm", "discount"}})
 	for _, user := range list("f0 clerk s0 seller") {
@@ -126,7 +126,7 @@ func TestAdviserSideBySide(t *testing.T) {
 func TestAnOldJobDoesNotVouchForItself(t *testing.T) {
 	upa, td := office()
 	td.Current = &miner.Config{Roles: []miner.Role{role("Sales: crm quotes: s0 s1 s2 s3 s4 s5 s6 s7 s8 s9")}}
-	td.Current.Roles[0].Rule = rule("team", "sales")
+	td.Current.Roles[0].Rule = teamRule("sales")
 	td.UserAttributes["s0"] = td.UserAttributes["clerk"]
 	a := must(maintain.NewAdviser(t.Context(), upa, td))(t)
 	for _, p := range list("crm quotes") { // s0 has kept the first, and never had the second

@@ -90,6 +90,14 @@ func BenchmarkShapes(b *testing.B) {
 					})
 				})
 			}
+			// A newcomer asks for half of what the last user holds, who holds most in three of the shapes.
+			b.Run(fmt.Sprintf("%s/Request/size=%d", shape.Name, size), func(b *testing.B) {
+				ledger := must(maintain.NewLedger(b.Context(), shape.TopDown.Current))(b)
+				held := permissionsOf(shape.UPA)[slices.Max(shape.UPA.Users())]
+				for b.Loop() {
+					ledger.Plan(maintain.Request{User: "new", Permissions: held[:len(held)/2]})
+				}
+			})
 		}
 	}
 }

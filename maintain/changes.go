@@ -35,9 +35,9 @@ func (s *snapshot) activityFeatures(u int32) []float64 {
 	return []float64{1, math.Log1p(float64(len(s.Rows[u]))), math.Log1p(s.activity[u])}
 }
 
-func (s *snapshot) changeFeatures(dst []float64, survey *peers.Survey, signs peers.Signs, u, p int32) []float64 {
+func (s *snapshot) changeFeatures(dst []float64, signs peers.Signs, u, p int32) []float64 {
 	const intercept = 10 // a large value, so that the prior has little say in the overall rate
-	return append(dst, intercept, logOf(signs.Walk), signs.Likeness, logitOf(survey.BaseRate(p)),
+	return append(dst, intercept, logOf(signs.Walk), signs.Likeness, logitOf(signs.Base),
 		signs.ByAttribute.Best, logOf(signs.Telling)-logOf(0),
 		signs.FreshWalk/(signs.Walk+least), math.Log1p(s.trend[p]), s.lapsed(u, p),
 		math.Log1p(float64(len(s.Rows[u]))), math.Log1p(s.activity[u]))
@@ -66,7 +66,8 @@ func (a *advisory) learnChanges(ctx context.Context, past *timeline) error {
 		}
 		gains := func(u int32) bool { return earlier.IsPeer(u) && !sets.Subset(outcome[u], earlier.Rows[u]) }
 		for _, u := range someUsers(len(outcome), mostTrained, earlier.IsPeer) {
-			activity = append(activity, logistic.Case{Features: earlier.activityFeatures(u), Outcome: gains(u), Weight: 1})
+			c := logistic.Case{Features: earlier.activityFeatures(u), Outcome: gains(u), Weight: 1}
+			activity = append(activity, c)
 		}
 		gainers := someUsers(len(outcome), a.trainingUsers()/rehearsals, gains)
 		changes = append(changes, study(ctx, earlier, gainers, func(s *peers.Survey, u int32) lesson {
@@ -93,7 +94,7 @@ func (s *snapshot) changeCases(survey *peers.Survey, u int32, later []int32) (ca
 		c := logistic.Case{Outcome: sets.Has(later, p)}
 		c.Weight = caseWeight(signs, c.Outcome, u, p)
 		if c.Weight > 0 && !sets.Has(s.Rows[u], p) {
-			c.Features = s.changeFeatures(make([]float64, 0, changeWidth), survey, signs, u, p)
+			c.Features = s.changeFeatures(make([]float64, 0, changeWidth), signs, u, p)
 			cases = append(cases, c)
 		}
 	}

@@ -116,7 +116,8 @@ func (s *suggester) sharedValues(members, counts []int32) []int32 {
 			counts[c] = 0
 		}
 	}
-	slices.SortStableFunc(shared, func(a, b int32) int { return len(s.directory.Meeting[a]) - len(s.directory.Meeting[b]) })
+	meeting := s.directory.Meeting
+	slices.SortStableFunc(shared, func(a, b int32) int { return len(meeting[a]) - len(meeting[b]) })
 	return sets.Of(shared[:min(len(shared), mostSharedValues)])
 }
 

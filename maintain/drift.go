@@ -95,7 +95,8 @@ func (o *organisation) requireRuleAttributes() error {
 			}
 		}
 		if selected > 1 {
-			return fmt.Errorf("%w: the rule of role %q tests %q, which nobody in TopDown.UserAttributes has; they have %q",
+			return fmt.Errorf(
+				"%w: the rule of role %q tests %q, which nobody in TopDown.UserAttributes has; they have %q",
 				miner.ErrNeedsTopDown, o.Roles[r].Name, rule.All[lost].Attribute, attributeNames(o.directory))
 		}
 	}

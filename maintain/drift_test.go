@@ -61,8 +61,8 @@ func corrected(upa *matrix.UPA, corrections []maintain.Correction) *matrix.UPA {
 	return matrix.FromMap(held)
 }
 
-func rule(attribute, value string) *miner.Rule {
-	return &miner.Rule{All: []miner.Condition{{Attribute: attribute, Value: value}}}
+func teamRule(value string) *miner.Rule {
+	return &miner.Rule{All: []miner.Condition{{Attribute: "team", Value: value}}}
 }
 
 func list(names string) []string { return strings.Fields(names) }
@@ -166,7 +166,7 @@ func TestOneJoinerWhoIsOnlyInTheDirectory(t *testing.T) {
 }
 
 func TestDriftReasons(t *testing.T) {
-	sales := rule("team", "sales")
+	sales := teamRule("sales")
 	sales.Except = list("ex")
 	sales.Also = list("al")
 	td := &miner.TopDown{
@@ -213,7 +213,7 @@ func TestServiceAccountIsNoLeaver(t *testing.T) {
 	td := &miner.TopDown{
 		Current: &miner.Config{Roles: []miner.Role{
 			{Name: "All", Permissions: list("mail"), Users: list("ann bob robot"), Rule: &miner.Rule{}},
-			{Name: "Sales", Permissions: list("crm"), Users: list("ann bob"), Rule: rule("team", "sales")},
+			{Name: "Sales", Permissions: list("crm"), Users: list("ann bob"), Rule: teamRule("sales")},
 			{Name: "Backup", Permissions: list("tape"), Users: list("bob robot")},
 		}},
 		UserAttributes: matrix.Attributes{"ann": {"team": {"sales"}}},
@@ -269,7 +269,7 @@ var calls = map[string]func(context.Context, *matrix.UPA, *miner.TopDown) error{
 
 func TestBadInput(t *testing.T) {
 	good := &miner.Config{Roles: []miner.Role{
-		{Name: "Sales", Permissions: list("crm"), Users: list("ann bob"), Rule: rule("team", "sales")},
+		{Name: "Sales", Permissions: list("crm"), Users: list("ann bob"), Rule: teamRule("sales")},
 	}}
 	upa := must(good.Grants())(t)
 	cyclic := &miner.Config{Roles: []miner.Role{{Name: "a", Inherits: list("a")}}}

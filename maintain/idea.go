@@ -1,9 +1,9 @@
 package maintain
 
 import (
+	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/phrase"
@@ -88,11 +88,11 @@ func (s *suggester) suggestion(i *idea) Suggestion {
 	for _, a := range i.unassigned {
 		plan.Unassign = append(plan.Unassign, review.Assignment{User: s.UserNames[a.owner], Role: s.Roles[a.item].Name})
 	}
+	slices.SortFunc(i.ungranted, func(a, b pair) int { return int(cmp.Or(a.owner-b.owner, a.item-b.item)) })
 	for _, g := range i.ungranted {
 		grant := miner.Exception{User: s.UserNames[g.owner], Permission: s.PermissionNames[g.item]}
 		plan.RemoveExceptions = append(plan.RemoveExceptions, grant)
 	}
-	slices.SortStableFunc(plan.RemoveExceptions, func(a, b miner.Exception) int { return strings.Compare(a.User, b.User) })
 	for _, r := range i.remove {
 		plan.Removed = append(plan.Removed, definition(s.td.Current.Roles[r]))
 		cost -= s.sizeOf(r)

@@ -110,28 +110,26 @@ func trustedFeature(signs peers.Signs) float64 {
 	return wideScale * square * square
 }
 
-func joinerFeatures(dst []float64, s *peers.Survey, signs peers.Signs, p int32) []float64 {
-	base := s.BaseRate(p)
+func joinerFeatures(dst []float64, signs peers.Signs) []float64 {
 	rates := signs.ByAttribute
-	best := max(rates.Best, base)
+	best := max(rates.Best, signs.Base)
 	forIt, against := agreementFeatures(signs.Agreement)
-	return append(dst, 1, logitOf(best), best, logitOf(base), logitOf(rates.Second), logOf(rates.Sum),
+	return append(dst, 1, logitOf(best), best, logitOf(signs.Base), logitOf(rates.Second), logOf(rates.Sum),
 		forIt, against, logOf(signs.Telling), trustedFeature(signs))
 }
 
 func holderFeatures(dst []float64, s *peers.Survey, signs peers.Signs, u, p int32) []float64 {
-	base := s.BaseRate(p)
 	rates := signs.ByAccess
-	best := max(rates.Best, signs.ByAttribute.Best, base)
+	best := max(rates.Best, signs.ByAttribute.Best, signs.Base)
 	others := len(s.Rows[u])
 	if sets.Has(s.Rows[u], p) {
 		others--
 	}
 	forIt, against := agreementFeatures(signs.Agreement)
 	with, without := s.Companions(p)
-	return append(dst, 1, logitOf(best), best, logitOf(base), logitOf(signs.ByAttribute.Best), forIt, against,
-		logitOf(rates.Second), logOf(rates.Sum), logOf(signs.Walk), math.Log1p(float64(others)), signs.Likeness,
-		trustedFeature(signs), wideScale*with, wideScale*without)
+	return append(dst, 1, logitOf(best), best, logitOf(signs.Base), logitOf(signs.ByAttribute.Best),
+		forIt, against, logitOf(rates.Second), logOf(rates.Sum), logOf(signs.Walk), math.Log1p(float64(others)),
+		signs.Likeness, trustedFeature(signs), wideScale*with, wideScale*without)
 }
 
 // The lengths of the lists of features.
@@ -214,7 +212,7 @@ func (a *advisory) learnNorms(ctx context.Context) {
 				l.holder = append(l.holder, c)
 			}
 			if c.Weight > 0 && i < s.ByAttributes && o.isListed(u) && !sets.Has(byRule, p) {
-				c.Features = joinerFeatures(make([]float64, 0, joinerWidth), s, signs, p)
+				c.Features = joinerFeatures(make([]float64, 0, joinerWidth), signs)
 				l.joiner = append(l.joiner, c)
 			}
 		}

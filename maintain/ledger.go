@@ -37,10 +37,11 @@ type Request struct {
 //
 // A Ledger is safe for concurrent use.
 type Ledger struct {
-	roles    []miner.Role       // without their users, Except and Also
-	graph    *rolegraph.Graph   // of roles
-	carrying *rolegraph.Closure // role → its own and inherited permissions
-	sizes    []int              // role → its members at the start, to choose among equal roles
+	roles     []miner.Role       // without their users, Except and Also
+	graph     *rolegraph.Graph   // of roles
+	carrying  *rolegraph.Closure // role → its own and inherited permissions
+	sizes     []int              // role → its members at the start, to choose among equal roles
+	passSteps int                // the work of rolegraph.Sums
 
 	// Each rule is filed under its last condition, and the empty one under the zero Condition.
 	rulesWith map[miner.Condition][]int32
@@ -103,6 +104,9 @@ func newLedger(ctx context.Context, c *miner.Config) (*Ledger, error) {
 	}
 	if l.carrying, err = l.graph.Carrying(ctx); err != nil {
 		return nil, err
+	}
+	for r := range int32(len(l.roles)) {
+		l.passSteps += 1 + len(l.carrying.Added(r))
 	}
 	return l, ctx.Err()
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/shapes"
 	"example.com/rolemine/maintain"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -24,8 +25,8 @@ func TestRequests(t *testing.T) {
 		},
 		Exceptions: direct("ann", "beta flags"),
 	}
-	c.Roles[0].Rule = rule("team", "sales")
-	c.Roles[1].Rule = rule("team", "ops")
+	c.Roles[0].Rule = teamRule("sales")
+	c.Roles[1].Rule = teamRule("ops")
 	ops := map[string][]string{"team": {"ops"}}
 	const sales = "crm leads quotes prices "
 	for _, test := range []struct {
@@ -121,5 +122,14 @@ func TestRandomRequestsGiveExactlyWhatWasAsked(t *testing.T) {
 		if diff := cmp.Diff(c, ledger.Config(), anyOrder); diff != "" {
 			t.Fatalf("the plans and the Ledger differ:\n%s", diff)
 		}
+	}
+}
+
+func TestARequestFindsItsPlaceInALongChain(t *testing.T) {
+	deep := shapes.Deep(400)
+	ledger := must(maintain.NewLedger(t.Context(), deep.TopDown.Current))(t)
+	plan := ledger.Plan(maintain.Request{User: "new", Permissions: deep.UPA.Permissions()[:250]})
+	if got := steps(plan); !slices.Equal(got, []string{"+" + deep.TopDown.Current.Roles[249].Name}) {
+		t.Errorf("got %v", got)
 	}
 }

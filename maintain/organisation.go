@@ -141,6 +141,7 @@ func (o *organisation) readRules(ctx context.Context, roles []miner.Role) error 
 	selected := make([][]int32, len(roles))
 	excepted := make([][]int32, len(roles))
 	added := make([][]int32, len(roles))
+	isUnlisted := func(u int32) bool { return !o.isListed(u) }
 	o.rules = make([]*miner.Rule, len(roles))
 	stop := poll.New(ctx)
 	for r, role := range roles {
@@ -152,7 +153,7 @@ func (o *organisation) readRules(ctx context.Context, roles []miner.Role) error 
 		added[r], _ = sets.Number(o.UserNames, role.Rule.Also)
 		steps := len(excepted[r]) + len(added[r])
 		if conditions, met := o.directory.Number(role.Rule); met {
-			selected[r] = slices.DeleteFunc(o.directory.Select(conditions), func(u int32) bool { return !o.isListed(u) })
+			selected[r] = slices.DeleteFunc(o.directory.Select(conditions), isUnlisted)
 			steps += len(selected[r]) + o.directory.CountSteps(conditions)
 		}
 		if stop.Stop(steps) {

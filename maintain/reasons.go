@@ -21,7 +21,7 @@ type groupKey struct {
 func (c *consultation) advice(p int32, confidence float64) Advice {
 	o := c.org
 	advice := Advice{Permission: o.PermissionNames[p], Confidence: confidence}
-	role := int32(noRole)
+	var role int32
 	var clauses []string
 	if sets.Has(c.given, p) {
 		role = o.giver(c.roles, p)
@@ -44,7 +44,10 @@ func (c *consultation) advice(p int32, confidence float64) Advice {
 }
 
 func (c *consultation) completesConflict(role int32) bool {
-	return len(c.conflicts) > 0 && c.conflict(c.has, sets.Names(c.org.carrying.Set(role), c.org.PermissionNames)...) != nil
+	if len(c.conflicts) == 0 {
+		return false
+	}
+	return c.conflict(c.has, sets.Names(c.org.carrying.Set(role), c.org.PermissionNames)...) != nil
 }
 
 // nearestRole returns the ordinary role that carries p and the least else that the user
@@ -107,15 +110,16 @@ func (c *consultation) byPeers(p int32) []string {
 	if signs.ByAccess.Best > best.Best && !c.isOfOldJob(p) {
 		best = signs.ByAccess
 	}
-	if best.Best > c.survey.BaseRate(p) {
+	if best.Best > signs.Base {
 		return []string{c.byGroup(best.Group, p)}
 	}
 	holders, people := c.today.Others(c.user, p)
-	first := slices.IndexFunc(c.survey.Groups, func(g peers.Group) bool { return g.Conditions != nil || g.Permission != p })
+	isOther := func(g peers.Group) bool { return g.Conditions != nil || g.Permission != p }
+	first := slices.IndexFunc(c.survey.Groups, isOther)
 	if first < 0 || holders == 0 || holders == people || c.groupCensus(first).People == 0 {
 		return []string{heldBy(holders, people, "user", "")}
 	}
-	return []string{fmt.Sprintf("%s, and by %s of all %s", c.byGroup(first, p), phrase.Number(holders), phrase.Number(people))}
+	return []string{c.byGroup(first, p) + ", and by " + phrase.Number(holders) + " of all " + phrase.Number(people)}
 }
 
 func (c *consultation) groupCensus(g int) *peers.Census {

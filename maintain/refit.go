@@ -4,22 +4,25 @@ import (
 	"cmp"
 	"slices"
 
+	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/sets"
 )
 
-// The prices that a refit weighs, in units of WSC. An assignment costs 1.
+// The prices that a refit weighs, in thousandths of a unit of WSC.
 const (
+	assignmentPrice = 1000
+
 	// An exception costs a little more than an assignment, so that a role wins a tie.
-	exceptionPrice = 1.01
+	exceptionPrice = 1010
 
 	// An entry in Except or Also is no part of WSC, but is as much to review. At a price
 	// just above an assignment's, a role that its rule calls for is taken even if the
 	// user's other roles cover it.
-	ruleEntryPrice = 1.5
+	ruleEntryPrice = 1500
 
 	// Each step of the plan costs this much, so that of two tidy results the nearer wins.
 	// A higher price would let exceptions pile up.
-	stepPrice = 0.125
+	stepPrice = 125
 )
 
 // A refit chooses one user's roles anew, by local search from those that they have.
@@ -36,7 +39,50 @@ type refit struct {
 
 	chosen map[int32]bool
 	covers map[int32]int // permission → the chosen roles that carry it
-	cost   float64       // relative to the start
+	cost   int           // relative to the start
+
+	gaps    roleSums // what a role carries that the user is not to hold, and no denial masks
+	joining roleSums // what the exceptions would cost more if the user joined a role
+}
+
+// A roleSums adds up a weight over what a role carries. Once that has taken as long as one
+// pass over all the roles, it makes that pass, or a long chain of roles would take quadratic time.
+type roleSums struct {
+	*Ledger
+	weight func(permission int32) int
+	spent  int
+	all    []int
+}
+
+func (s *roleSums) of(role int32) int {
+	s.spent += s.carrying.Size(role)
+	if s.all == nil && s.spent > s.passSteps {
+		s.all = rolegraph.Sums(s.carrying, s.weight)
+	}
+	if s.all != nil {
+		return s.all[role]
+	}
+	sum := 0
+	for _, p := range s.carrying.Set(role) {
+		sum += s.weight(p)
+	}
+	return sum
+}
+
+// forget is for when the weights have changed.
+func (s *roleSums) forget() {
+	s.spent = 0
+	s.all = nil
+}
+
+// among gives a weight of 1 to the members of a set.
+func among(set []int32) func(int32) int {
+	return func(p int32) int {
+		if sets.Has(set, p) {
+			return 1
+		}
+		return 0
+	}
 }
 
 // refit returns the account that gives the user exactly the wanted permissions.
@@ -70,6 +116,9 @@ func (l *Ledger) refit(r Request, before account, held, wanted []string) account
 		}
 	}
 	f.masked = l.graph.Walker().Carried(after.denied...)
+	harmless := among(sets.Union(nil, f.wanted, f.masked))
+	f.gaps = roleSums{Ledger: l, weight: func(p int32) int { return 1 - harmless(p) }}
+	f.joining = roleSums{Ledger: l, weight: func(p int32) int { return f.costOfCover(p, 0) }}
 
 	f.search(wasSelected, number(without(wanted, held)))
 	for role := range f.chosen {
@@ -96,7 +145,8 @@ func (l *Ledger) refit(r Request, before account, held, wanted []string) account
 func (f *refit) search(wasSelected, gained []int32) {
 	var doubtful []int32
 	for _, r := range f.before.roles {
-		isTouched := f.carrying.Common(r, f.lost) > 0 || sets.Has(wasSelected, r) && !sets.Has(f.selected, r)
+		isDeselected := sets.Has(wasSelected, r) && !sets.Has(f.selected, r)
+		isTouched := isDeselected || f.carrying.Common(r, f.lost) > 0
 		if (isTouched || f.noDeny) && !f.mayStay(r) {
 			continue
 		}
@@ -108,7 +158,7 @@ func (f *refit) search(wasSelected, gained []int32) {
 	// The direct grants that the user had are no cause for a change, but may be absorbed by one.
 	causes := sets.Union(nil, gained, sets.Minus(nil, f.wanted, f.granted))
 	causes = slices.DeleteFunc(causes, func(p int32) bool { return f.covers[p] > 0 })
-	joined := f.join(append(f.carriersOf(causes), sets.Minus(nil, f.selected, wasSelected)...), -1)
+	joined := f.join(append(f.carriersOf(causes), sets.Minus(nil, f.selected, wasSelected)...), noRole)
 
 	for _, r := range slices.Concat(doubtful, joined, f.inheritedBy(joined)) {
 		if f.chosen[r] {
@@ -117,32 +167,33 @@ func (f *refit) search(wasSelected, gained []int32) {
 	}
 }
 
-// gaps counts what a role carries that the user is not to hold, and no denial masks.
-func (f *refit) gaps(r int32) int {
-	return f.carrying.Size(r) - f.carrying.Common(r, f.wanted) - f.carrying.Common(r, sets.Minus(nil, f.masked, f.wanted))
-}
-
 // mayStay reports whether the user is to hold at least half of a role.
 func (f *refit) mayStay(r int32) bool {
-	gaps := f.gaps(r)
+	gaps := f.gaps.of(r)
 	return gaps == 0 || !f.noDeny && 2*gaps <= f.carrying.Size(r)
 }
 
 // mayJoin asks more than mayStay where no rule calls for the role: three quarters of it.
 // Whoever is in a role gains what is added to it, so a loose fit is a risk.
 func (f *refit) mayJoin(r int32) bool {
-	return f.mayStay(r) && (sets.Has(f.selected, r) || 4*f.gaps(r) <= f.carrying.Size(r))
+	return f.mayStay(r) && (sets.Has(f.selected, r) || 4*f.gaps.of(r) <= f.carrying.Size(r))
 }
 
-// carriersOf returns the roles that carry any of the permissions.
-func (f *refit) carriersOf(permissions []int32) []int32 {
-	var roles []int32
-	seen := sets.NewMarks(len(f.roles))
+// carriersOf returns the roles that carry any of the permissions, some of them more than once.
+func (f *refit) carriersOf(permissions []int32) (roles []int32) {
+	steps := 0
 	for _, p := range permissions {
-		for r := range f.carrying.Holders(p) {
-			if seen.Add(r) {
-				roles = append(roles, r)
-			}
+		steps += f.carrying.HolderCount(p)
+	}
+	if steps <= f.passSteps {
+		for _, p := range permissions {
+			roles = slices.AppendSeq(roles, f.carrying.Holders(p))
+		}
+		return roles
+	}
+	for r, n := range rolegraph.Sums(f.carrying, among(permissions)) {
+		if n > 0 {
+			roles = append(roles, int32(r))
 		}
 	}
 	return roles
@@ -161,11 +212,11 @@ func (f *refit) join(candidates []int32, barred int32) (joined []int32) {
 	}}
 	for _, r := range sets.Of(candidates) {
 		if r != barred && !f.chosen[r] && f.mayJoin(r) {
-			queue.Offer(r, (exceptionPrice+stepPrice)*float64(f.carrying.Size(r))+ruleEntryPrice+1)
+			queue.Offer(r, float64((exceptionPrice+stepPrice)*f.carrying.Size(r)+ruleEntryPrice))
 		}
 	}
 	for {
-		r, ok := queue.Best(func(r int32) float64 { return -f.costOfToggle(r) })
+		r, ok := queue.Best(func(r int32) float64 { return float64(-f.costOfToggle(r)) })
 		if !ok {
 			return joined
 		}
@@ -177,12 +228,12 @@ func (f *refit) join(candidates []int32, barred int32) (joined []int32) {
 
 // tryWithout leaves a role and joins others in its place, and undoes that unless it pays.
 func (f *refit) tryWithout(r int32) {
-	const rounding = 1e-9
 	cost := f.cost
 	f.toggle(r)
-	uncovered := slices.DeleteFunc(f.carrying.Set(r), func(p int32) bool { return f.covers[p] > 0 || !sets.Has(f.wanted, p) })
+	isSettled := func(p int32) bool { return f.covers[p] > 0 || !sets.Has(f.wanted, p) }
+	uncovered := slices.DeleteFunc(f.carrying.Set(r), isSettled)
 	joined := f.join(f.carriersOf(uncovered), r)
-	if f.cost > cost-rounding {
+	if f.cost >= cost {
 		for _, undone := range append(joined, r) {
 			f.toggle(undone)
 		}
@@ -202,38 +253,41 @@ func (f *refit) toggle(r int32) {
 	for _, p := range f.carrying.Set(r) {
 		f.covers[p] += change
 	}
+	f.joining.forget()
 }
 
-func (f *refit) costOfToggle(r int32) float64 {
-	others := 0 // the covers of a permission that depends on r alone
-	if f.chosen[r] {
-		others = 1
-	}
-	cost := priceOf(1, sets.Has(f.before.roles, r))
+func (f *refit) costOfToggle(r int32) int {
+	cost := priceOf(assignmentPrice, sets.Has(f.before.roles, r))
 	switch {
 	case sets.Has(f.selected, r):
 		cost -= priceOf(ruleEntryPrice, sets.Has(f.before.excepted, r))
 	case f.roles[r].Rule != nil:
 		cost += priceOf(ruleEntryPrice, sets.Has(f.before.added, r))
 	}
+	if !f.chosen[r] {
+		return cost + f.joining.of(r)
+	}
 	for _, p := range f.carrying.Set(r) {
-		switch {
-		case f.covers[p] != others || sets.Has(f.masked, p):
-		case sets.Has(f.wanted, p):
-			cost -= priceOf(exceptionPrice, sets.Has(f.granted, p))
-		default:
-			cost += priceOf(exceptionPrice, sets.Has(f.withheld, p))
-		}
+		cost += f.costOfCover(p, 1)
 	}
-	if f.chosen[r] {
-		return -cost
+	return -cost
+}
+
+// costOfCover returns what it costs in exceptions that a role gives p, if no other does. own is
+// 1 if that role is chosen, and otherwise 0.
+func (f *refit) costOfCover(p int32, own int) int {
+	switch {
+	case f.covers[p] != own || sets.Has(f.masked, p):
+		return 0
+	case sets.Has(f.wanted, p):
+		return -priceOf(exceptionPrice, sets.Has(f.granted, p))
 	}
-	return cost
+	return priceOf(exceptionPrice, sets.Has(f.withheld, p))
 }
 
 // priceOf returns the cost of having an element over that of not having it. One that
 // exists takes a step to remove, and any other a step to add.
-func priceOf(price float64, exists bool) float64 {
+func priceOf(price int, exists bool) int {
 	if exists {
 		return price - stepPrice
 	}

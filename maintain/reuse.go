@@ -14,6 +14,9 @@ import (
 // those of others. The sets of a longer one would take quadratic memory.
 const deepestCompared = 16
 
+// A role tries its largest possible juniors: this many, or one for each of its permissions.
+const leastJuniorsTried = 8
+
 func (s *suggester) offerInheritances() {
 	s.offerEach(s.inheritByMembers)
 
@@ -28,7 +31,22 @@ func (s *suggester) offerInheritances() {
 		}
 	}
 	carriers := sets.Invert(carried, len(s.PermissionNames))
-	family := sets.NewSubsets(carried, carriers)
+	// Of roles that carry the same, one is enough as a junior: the one that a merge would keep.
+	juniors := make([][]int32, len(carried))
+	var distinct sets.Index
+	var largest []int32
+	for r, set := range carried {
+		id, isNew := distinct.Adopt(set)
+		if isNew {
+			largest = append(largest, int32(r))
+		} else if len(s.Roles[r].Members) > len(s.Roles[largest[id]].Members) {
+			largest[id] = int32(r)
+		}
+	}
+	for _, r := range largest {
+		juniors[r] = carried[r]
+	}
+	family := sets.NewSubsets(juniors, carriers)
 	scratch := sets.NewMarks(len(s.PermissionNames))
 	for r, set := range carried {
 		if len(s.Roles[r].Own) < 2 {
@@ -38,10 +56,10 @@ func (s *suggester) offerInheritances() {
 		if s.stop.Stop(len(set) * (1 + len(within))) {
 			return
 		}
-		for _, j := range within {
-			if len(carried[j]) < len(set) {
-				s.finders = append(s.finders, func() *idea { return s.inheritByPermissions(int32(r), j, carried[j]) })
-			}
+		within = slices.DeleteFunc(within, func(j int32) bool { return len(carried[j]) == len(set) })
+		slices.SortStableFunc(within, func(a, b int32) int { return len(carried[b]) - len(carried[a]) })
+		for _, j := range within[:min(len(within), max(leastJuniorsTried, len(set)))] {
+			s.finders = append(s.finders, func() *idea { return s.inheritByPermissions(int32(r), j, carried[j]) })
 		}
 	}
 }
@@ -169,7 +187,9 @@ func (s *suggester) admitHolders(r int32) *idea {
 	carried := s.carrying.Set(r)
 	users, steps := s.grants.holders(carried)
 	s.stop.Stop(steps)
-	users = slices.DeleteFunc(users, func(u int32) bool { return sets.Has(s.Users[u].Roles, r) || s.assigned[pair{u, r}] })
+	users = slices.DeleteFunc(users, func(u int32) bool {
+		return sets.Has(s.Users[u].Roles, r) || s.assigned[pair{u, r}]
+	})
 	i := &idea{worth: float64(len(users) * (len(carried) - 1)), role: r, users: users, ungrant: carried, assign: users}
 	i.moves = []int32{r}
 	i.reason = func() string {

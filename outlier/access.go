@@ -32,11 +32,21 @@ var models = [2]struct {
 	constant float64
 }{
 	{
-		weights:  features{users: ballot{-0.19, 0.22}, permissions: ballot{-0.48, 0.57}, implied: 0.42, implying: -0.14},
+		weights: features{
+			users:       ballot{-0.19, 0.22},
+			permissions: ballot{-0.48, 0.57},
+			implied:     0.42,
+			implying:    -0.14,
+		},
 		constant: -1.9,
 	},
 	{
-		weights:  features{users: ballot{-0.29, 0.26}, permissions: ballot{-0.58, 0.43}, implied: -0.21, implying: 0.48},
+		weights: features{
+			users:       ballot{-0.29, 0.26},
+			permissions: ballot{-0.58, 0.43},
+			implied:     -0.21,
+			implying:    0.48,
+		},
 		constant: -1.6,
 	},
 }

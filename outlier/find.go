@@ -229,7 +229,9 @@ func (r *reviewer) conclude(findings []Finding, user int32, v verdict, record re
 		if byAccess == "" && (v.suspicion >= 0 || byGroups.suspicion <= 0 && byLog.suspicion <= 0) {
 			byAccess = r.scorer.reason(r.m.RowOf[user], v)
 		}
-		reasons := []string{byAccess, byGroups.reason, r.holding.reason(permission, v.held), record.reason(permission, v.held)}
+		reasons := []string{
+			byAccess, byGroups.reason, r.holding.reason(permission, v.held), record.reason(permission, v.held),
+		}
 		reasons = slices.DeleteFunc(reasons, func(s string) bool { return s == "" })
 		findings = append(findings, Finding{
 			User: r.m.UserNames[user], Permission: r.m.PermissionNames[permission],

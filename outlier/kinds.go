@@ -82,7 +82,8 @@ func (k *kinds) measure(watch *poll.Poll, kind int, held []int32) {
 	// just the permission in question hold no other, and are a kind's share of the lone holders.
 	lone := float64(users.all - users.some)
 	ifProper := (lone + 1) / float64(grants+2)
-	ifStray := (float64(len(k.m.RowOf)) - float64(users.all) + lone/float64(len(permissions)) + 1) / float64(len(k.m.RowOf)+2)
+	everyone := float64(len(k.m.RowOf))
+	ifStray := (everyone - float64(users.all) + lone/float64(len(permissions)) + 1) / (everyone + 2)
 	k.users[kind] = users
 	if ifStray > ifProper {
 		k.shifts[kind] = [2]float64{

@@ -218,7 +218,8 @@ func (f *leftoverFinder) reason(permission int32, m misfit) string {
 	if permission == m.permission {
 		holders += "it"
 	} else {
-		holders = "it usually comes with " + phrase.Name(f.log.PermissionNames[m.permission]) + ", and " + holders + "that"
+		companion := phrase.Name(f.log.PermissionNames[m.permission])
+		holders = "it usually comes with " + companion + ", and " + holders + "that"
 	}
 	const lead = "it looks left over from an earlier job: "
 	if m.lacked >= f.permissions {
@@ -229,5 +230,6 @@ func (f *leftoverFinder) reason(permission int32, m misfit) string {
 	if period := f.lastHeld[m.lacked]; f.wasRevokedSince(m.lacked, history.Unknown) {
 		fate = "lost on " + date(period.To)
 	}
-	return fmt.Sprintf("%s%s also hold %s, which this user %s", lead, holders, phrase.Name(f.log.PermissionNames[m.lacked]), fate)
+	return fmt.Sprintf("%s%s also hold %s, which this user %s",
+		lead, holders, phrase.Name(f.log.PermissionNames[m.lacked]), fate)
 }

@@ -59,7 +59,8 @@ func withImplied(ctx context.Context, upa *matrix.UPA, walker *implied.Walker) (
 			return nil, ctx.Err()
 		}
 		if len(grants) > most {
-			return nil, fmt.Errorf("%w: TopDown.Implies makes the grants over %d times as many", miner.ErrTooLarge, mostPerGrant)
+			return nil, fmt.Errorf("%w: TopDown.Implies makes the grants over %d times as many",
+				miner.ErrTooLarge, mostPerGrant)
 		}
 	}
 	return matrix.FromIndices(users, upa.Permissions(), grants)

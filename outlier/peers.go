@@ -175,7 +175,12 @@ type candidate struct {
 }
 
 func (n *neighbourhood) newSearch(ctx context.Context) *peerSearch {
-	return &peerSearch{n: n, watch: poll.New(ctx), own: make([]int32, len(n.Columns)), shared: make([]int32, len(n.Rows))}
+	return &peerSearch{
+		n:      n,
+		watch:  poll.New(ctx),
+		own:    make([]int32, len(n.Columns)),
+		shared: make([]int32, len(n.Rows)),
+	}
 }
 
 // peers appends those of a row, nearest first. It finds none once the context has ended.

@@ -145,7 +145,8 @@ func (p *past) review(findings []Finding, user int32, leftovers map[int32]sign) 
 		if reasons == nil {
 			continue
 		}
-		f := Finding{User: p.log.UserNames[user], Permission: name, Score: 1 - doubt, Reason: strings.Join(reasons, "; ")}
+		f := Finding{User: p.log.UserNames[user], Permission: name, Score: 1 - doubt}
+		f.Reason = strings.Join(reasons, "; ")
 		if inUse {
 			f.Score /= 2
 			f.Reason += "; but this user used it on " + date(uses[name].Unix())

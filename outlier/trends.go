@@ -126,7 +126,8 @@ func userFactor(log *history.Log, periods []history.Period, own losses, rate flo
 	byLosses := own.relativeTo(rate)
 	var reasons []string
 	if own.count > 0 {
-		reasons = append(reasons, "this user has lost "+phrase.Count(own.count, "grant")+", most recently on "+date(own.last))
+		lost := phrase.Count(own.count, "grant")
+		reasons = append(reasons, "this user has lost "+lost+", most recently on "+date(own.last))
 	}
 	if log.Now-lastGain >= longAgo {
 		reasons = append(reasons, "this user has gained nothing since "+date(lastGain))

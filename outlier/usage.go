@@ -109,7 +109,8 @@ func (r record) adjustment(permission int32, held bool) adjustment {
 func (r record) reason(permission int32, held bool) string {
 	switch n, known := r.times(permission); {
 	case known && held && n == 0:
-		return fmt.Sprintf("the usage log shows that this user never used it, while %v holders did", r.log.use[permission])
+		return fmt.Sprintf("the usage log shows that this user never used it, while %v holders did",
+			r.log.use[permission])
 	case known && !held && n > 0:
 		return "the usage log shows that this user has used it"
 	}

@@ -126,7 +126,8 @@ func (p problem) newtonStep(m Model) []float64 {
 		factors mat.Cholesky
 		step    mat.VecDense
 	)
-	if !factors.Factorize(mat.NewSymDense(n, hessian)) || factors.SolveVecTo(&step, mat.NewVecDense(n, gradient)) != nil {
+	if !factors.Factorize(mat.NewSymDense(n, hessian)) ||
+		factors.SolveVecTo(&step, mat.NewVecDense(n, gradient)) != nil {
 		return nil
 	}
 	return step.RawVector().Data

@@ -31,7 +31,7 @@ const (
 // findCompanions takes the permissions in falling order of their holders.
 func (x *Index) findCompanions(permissions []int32, stop *poll.Poll) {
 	x.companions = make([][]companion, len(x.Holders))
-	c := counter{Index: x, user: -1, tallies: make([]tally, len(x.Holders))}
+	c := x.newCounter()
 	var found []companion
 	for _, p := range permissions[:min(len(permissions), mostAccompanied)] {
 		if len(x.Holders[p]) < leastAccompanied || stop.Stop(companionSample*int(x.MeanRow())) {

@@ -2,14 +2,14 @@ package peers
 
 import "math"
 
-// These bound the work for one user to about a millisecond.
+// These bound the work for one user to a millisecond or two.
 const (
 	mostSampled  = 128 // people in a group, which tells a rate to within 0.05
 	leastSampled = 8
 
 	// So many grants are read for all the groups by attribute together, and as many for those
 	// by access, unless that leaves a group fewer than leastSampled people.
-	mostCells = 80_000
+	mostCells = 64_000
 
 	// To find a person who has two values, at most this many are tried who have the rarer one.
 	probesPerPerson = 16
@@ -21,7 +21,13 @@ type counter struct {
 	user    int32   // who is left out
 	counted []int32 // the permissions with a tally
 	tallies []tally // by permission
-	sample  []int32 // scratch
+	sample  []int32
+	rows    [][]int32 // of the sample
+}
+
+func (x *Index) newCounter() counter {
+	permissions := len(x.Holders)
+	return counter{Index: x, user: -1, counted: make([]int32, 0, permissions+1), tallies: make([]tally, permissions)}
 }
 
 type tally struct {
@@ -71,19 +77,41 @@ func (c *counter) count(g Group, n int) (people float64) {
 	for _, p := range c.counted {
 		c.tallies[p] = tally{}
 	}
-	c.counted = c.counted[:0]
 	c.draw(g, n)
+	// The rows lie far apart in memory. Fetched in a loop of their own, they are waited for together.
+	c.rows = c.rows[:0]
 	for _, peer := range c.sample {
-		c.add(peer, 1, 1)
+		c.rows = append(c.rows, c.Rows[peer])
 	}
+	counted := c.counted[:cap(c.counted)]
+	tallies := c.tallies
+	end := 0
+	for i, row := range c.rows {
+		share := c.shares[c.sample[i]]
+		for _, p := range row {
+			t := &tallies[p]
+			// This compiles to no branch, which would be guessed wrong too often.
+			counted[end] = p
+			if t.holders == 0 {
+				end++
+			}
+			t.holders++
+			t.walk += share
+		}
+	}
+	c.counted = counted[:end]
 	return float64(len(c.sample))
 }
 
-// countFormer adds to the walk those who once held a permission, sampled as thinly as its
-// holders were. It returns how many holders they count for.
-func (c *counter) countFormer(permission int32, n int) (people float64) {
+// countPast adds the past to the walk, after a count of up to n holders of a permission: that of
+// those holders, and those who once held it, sampled as thinly. It returns how many holders the
+// latter count for.
+func (c *counter) countPast(permission int32, n int) (people float64) {
 	if c.past == nil {
 		return 0
+	}
+	for _, peer := range c.sample {
+		c.addPast(peer, c.shares[peer])
 	}
 	former := c.past.holders[permission]
 	standsFor := max(1, float64(len(c.Holders[permission]))/float64(n)) // each sampled holder
@@ -91,38 +119,31 @@ func (c *counter) countFormer(permission int32, n int) (people float64) {
 	for k := range n {
 		if trace := former[spread(k, n, len(former))]; c.isOther(trace.Item) {
 			weight := float64(trace.Weight) * float64(len(former)) / float64(n) / standsFor
-			c.add(trace.Item, 0, float32(weight))
+			share := float32(weight) * c.shares[trace.Item]
+			for _, p := range c.Rows[trace.Item] {
+				c.walkTo(p, share)
+			}
+			c.addPast(trace.Item, share)
 			people += weight
 		}
 	}
 	return people
 }
 
-// add tallies one peer, as so many holders and with a weight in the walk.
-func (c *counter) add(peer, holders int32, weight float32) {
+func (c *counter) addPast(peer int32, share float32) {
 	row := c.Rows[peer]
-	weight *= c.shares[peer]
-	for _, p := range row {
-		t := c.tallyOf(p)
-		t.holders += holders
-		t.walk += weight
-	}
-	if c.past == nil {
-		return
-	}
 	for i, freshness := range c.past.Freshness[peer] {
-		c.tallies[row[i]].freshWalk += weight * freshness
+		c.tallies[row[i]].freshWalk += share * freshness
 	}
 	for _, trace := range c.past.Former[peer] {
-		c.tallyOf(trace.Item).walk += weight * trace.Weight
+		c.walkTo(trace.Item, share*trace.Weight)
 	}
 }
 
-// tallyOf is for a caller who then adds to the walk.
-func (c *counter) tallyOf(p int32) *tally {
-	t := &c.tallies[p]
-	if t.walk == 0 {
+// walkTo takes a weight above 0.
+func (c *counter) walkTo(p int32, weight float32) {
+	if c.tallies[p].walk == 0 {
 		c.counted = append(c.counted, p)
 	}
-	return t
+	c.tallies[p].walk += weight
 }

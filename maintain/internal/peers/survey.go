@@ -9,6 +9,7 @@ import (
 // Signs is what the groups of a user say about one permission. A rate is holders / (people + 2),
 // so that a small group says little.
 type Signs struct {
+	Base                  float64 // the share of all other people who hold it, which is never 0 or 1
 	ByAttribute, ByAccess Rates
 
 	// Telling sums the rates of the user's attribute values, each times how alike the access is of
@@ -22,6 +23,7 @@ type Signs struct {
 	// Agreement sums, over the user's attribute values, the log of the value's rate over that
 	// of everyone. Unlike the best rate, it falls if a large group of theirs lacks the permission.
 	Agreement float64
+	lift      float64 // the part of it that depends on the permission, before the log
 
 	// Walk is the weight of the paths from the user through a permission and a peer to this
 	// permission. Each is divided by that permission's holders and the root of the peer's grants,
@@ -30,6 +32,12 @@ type Signs struct {
 	Walk, FreshWalk float64
 
 	Likeness float64 // from 0 to 1: how far its [Words] are those of the user's other permissions
+}
+
+// Strength adds up the signs roughly, to tell which permissions are worth weighing.
+func (s *Signs) Strength() float64 {
+	const byName = 0.1 // a like name alone counts as a rate of this much
+	return s.Base + s.ByAttribute.Best + s.ByAccess.Best + s.Walk + byName*s.Likeness
 }
 
 // Rates sums up the rates of a permission in several groups.
@@ -83,7 +91,7 @@ type Survey struct {
 // Survey returns a new Survey.
 func (x *Index) Survey() *Survey {
 	return &Survey{
-		counter:    counter{Index: x, tallies: make([]tally, len(x.Holders))},
+		counter:    x.newCounter(),
 		place:      make([]int32, len(x.Holders)),
 		wordCounts: make([]int32, len(x.words.in)),
 	}
@@ -113,8 +121,10 @@ func (s *Survey) Signs(permission int32) Signs {
 	var signs Signs
 	if place := s.place[permission]; place > 0 {
 		signs = s.signs[place-1]
+	} else {
+		signs = s.noSigns(permission)
 	}
-	signs.Agreement += s.agreement
+	signs.Agreement = s.agreement + math.Log(signs.lift)
 	signs.Likeness = s.likeness(permission)
 	return signs
 }
@@ -122,7 +132,7 @@ func (s *Survey) Signs(permission int32) Signs {
 func (s *Survey) signsOf(p int32) *Signs {
 	if s.place[p] == 0 {
 		s.Candidates = append(s.Candidates, p)
-		s.signs = append(s.signs, Signs{})
+		s.signs = append(s.signs, s.noSigns(p))
 		s.place[p] = int32(len(s.signs))
 	}
 	return &s.signs[s.place[p]-1]
@@ -155,24 +165,20 @@ func (s *Survey) askByConditions(g int) {
 	}
 	for _, p := range s.counted {
 		holders := float64(s.tallies[p].holders)
-		if holders == 0 {
-			continue
-		}
 		rate := holders / (people + priorPeople)
 		signs := s.signsOf(p)
 		signs.ByAttribute.add(rate, g)
 		signs.Trusted = max(signs.Trusted, trust*holders/(people+trustedPrior))
 		if len(conditions) == 1 {
 			signs.Telling += s.telling[conditions[0]] * rate
-			signs.Agreement += math.Log(1 + holders/(priorPeople*s.BaseRate(p)))
+			signs.lift *= 1 + holders/(priorPeople*signs.Base)
 		}
 	}
 }
 
-// BaseRate returns the share of the other people who hold a permission. It is never 0 or 1.
-func (s *Survey) BaseRate(permission int32) float64 {
+func (s *Survey) noSigns(permission int32) Signs {
 	holders, people := s.Others(s.user, permission)
-	return (float64(holders) + 0.5) / float64(people+priorPeople)
+	return Signs{Base: (float64(holders) + 0.5) / float64(people+priorPeople), lift: 1}
 }
 
 func (s *Survey) askByAccess() {
@@ -200,7 +206,7 @@ func (s *Survey) askByAccess() {
 // askHolders walks through one permission. If the user holds it, its holders are the last group.
 func (s *Survey) askHolders(through Trace, n int, isHeld bool) {
 	people := s.count(Group{Permission: through.Item}, n)
-	share := float64(through.Weight) / (people + s.countFormer(through.Item, n) + 1)
+	share := float64(through.Weight) / (people + s.countPast(through.Item, n) + 1)
 	for _, p := range s.counted {
 		if p == through.Item {
 			continue

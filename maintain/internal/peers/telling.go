@@ -39,12 +39,12 @@ func (x *Index) rateAttributes(stop *poll.Poll) {
 			x.rank[c] = rank
 		}
 	}
-	const clear = 0.04 // a rise in similarity that is several times its error
+	const evident = 0.04 // a rise in similarity that is several times its error
 	anyone := x.similarity(people, stop)
 	for i, a := range order[:min(len(order), mostPaired)] {
 		for j, b := range order[:i] {
 			rise := x.similarity(people, stop, a, b) - alone[a] - alone[b] + anyone
-			x.joint[i][j] = min(1, max(0, 2*rise/clear-1))
+			x.joint[i][j] = min(1, max(0, 2*rise/evident-1))
 		}
 	}
 }
