@@ -42,11 +42,11 @@ func approvedRoles(ctx context.Context, inForce *miner.Config, l miner.Limits) (
 		}
 	}
 	identifyKept(all.Roles, l.Keep)
-	approved, err := current.Resolve(all)
+	approved, err := current.ResolveContext(ctx, all)
 	if err != nil {
 		return nil, err
 	}
-	definitions, err := resolve.Definitions(all.Roles)
+	definitions, err := resolve.DefinitionsContext(ctx, all.Roles)
 	if err != nil {
 		return nil, err
 	}

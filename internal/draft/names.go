@@ -163,10 +163,7 @@ func (n *namer) what(r int32, who string) string {
 	sample := evenly(permissions, sampleSize)
 	names := sets.Names(sample, n.m.PermissionNames)
 	stem := commonStem(first, last)
-	if stem == commonStem(n.m.PermissionNames[0], n.m.PermissionNames[len(n.m.PermissionNames)-1]) &&
-		len(permissions) < len(n.m.PermissionNames) {
-		stem = "" // every permission has it
-	}
+	isUniversal := len(permissions) < len(n.m.PermissionNames) && isNearlyUniversal(stem, n.m.PermissionNames)
 	trait := ""
 	if n.permissions != nil {
 		if shared := n.permissions.shared(sample, len(permissions), 1); len(shared) > 0 {
@@ -176,7 +173,7 @@ func (n *namer) what(r int32, who string) string {
 	isNew := func(mark string) bool {
 		return mark != "" && !strings.Contains(strings.ToLower(who), strings.ToLower(mark))
 	}
-	if isNew(stem) && !isBroad(stem, len(permissions), n.m.PermissionNames) {
+	if isNew(stem) && !isUniversal && !isBroad(stem, len(permissions), n.m.PermissionNames) {
 		return label(stem)
 	}
 	for _, mark := range []string{trait, n.segments().shared(names, len(permissions))} {
@@ -188,7 +185,11 @@ func (n *namer) what(r int32, who string) string {
 		return label(phrase)
 	}
 	if isNew(stem) && endsSegment(stem, first) {
-		return label(stem) + " (" + within(stem, n.telling(r), len(permissions)) + ")"
+		rest := within(stem, n.telling(r), len(permissions))
+		if isUniversal {
+			return rest
+		}
+		return label(stem) + " (" + rest + ")"
 	}
 	return listed(withoutNamespaces(n.telling(r), n.m.PermissionNames), len(permissions))
 }

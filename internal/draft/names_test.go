@@ -45,6 +45,7 @@ func TestOrdinaryNamesSayWhatSetsARoleApart(t *testing.T) {
 		{"drive:launch chat:launch tracker:launch": "launch", "git:push build:run": "build and git"},
 		{"crm:read crm:edit crm:call": "crm", "crm:read crm:export": "crm with crm:export", "mail": "mail"},
 		{"11 12 13 14": "Permissions 11, 12 and more", "a b c": "a, b and c"},
+		{"public.own_pay:select public.own_leave:insert": "own_leave and own_pay", "public.stock:update": "public.stock:update"},
 		{"CN=Pay,DC=x CN=Ledger,DC=x": "Ledger and Pay"},
 	} {
 		grants := map[string][]string{}
@@ -66,7 +67,7 @@ func TestAStemThatManyPermissionsHaveIsNoName(t *testing.T) {
 		"org/win-tools:admin org/win-samples:write org/sig-win:read": "win",
 		"org/porch:admin lab:use":                                    "lab and porch",
 	}
-	grants := map[string][]string{"other": {"mail"}}
+	grants := map[string][]string{"other": {"mail", "wiki", "chat", "vpn"}}
 	for i := range 30 {
 		grants["other"] = append(grants["other"], fmt.Sprintf("org/r%d:write", i), fmt.Sprintf("org/r%d:admin", i))
 	}

@@ -26,6 +26,9 @@ func commonStem(a, b string) string {
 	if len(stem) < 2 || strings.Contains(stem, "=") {
 		return ""
 	}
+	if isOneOf(strings.ToLower(stem[strings.LastIndexAny(stem, separators)+1:]), emptyWords) {
+		return commonStem(stem, stem)
+	}
 	return stem
 }
 
@@ -38,6 +41,9 @@ func segmentsOf(name string) []string {
 	slices.Sort(parts)
 	return slices.Compact(parts)
 }
+
+// emptyWords say nothing as the last word of a name.
+const emptyWords = "all and any by can for from in my new of on own the to with"
 
 // phrasesOf returns the runs of words within the segments of a name, as "store" and
 // "secrets-store" are within "secrets-store-driver".
@@ -56,6 +62,7 @@ func phrasesOf(name string) []string {
 			starts = append(starts, i+1)
 		}
 	}
+	phrases = slices.DeleteFunc(phrases, func(phrase string) bool { return isOneOf(strings.ToLower(phrase), emptyWords) })
 	slices.Sort(phrases)
 	return slices.Compact(phrases)
 }
@@ -64,10 +71,11 @@ func phrasesOf(name string) []string {
 type parts struct {
 	of         func(name string) []string
 	population map[string]float64
+	all        int
 }
 
 func newParts(permissions []string, of func(string) []string) *parts {
-	p := &parts{of: of}
+	p := &parts{of: of, all: len(permissions)}
 	p.population = p.count(permissions, populationSize)
 	return p
 }
@@ -99,7 +107,8 @@ func (p *parts) shared(sample []string, size int) string {
 		uses := share * float64(size)
 		own := uses / max(uses, p.population[part])
 		isBetter := share*own > bestScore || share*own == bestScore && strings.Contains(part, best)
-		if share >= ofTheRole && own >= ofItsUses && isWord(part) && isBetter {
+		isUniversal := size < p.all && p.population[part] >= nearlyAllPermissions*float64(p.all)
+		if share >= ofTheRole && own >= ofItsUses && isWord(part) && !isUniversal && isBetter {
 			best, bestScore = part, share*own
 		}
 	}
@@ -110,9 +119,22 @@ func (p *parts) shared(sample []string, size int) string {
 // does that it says little of the role.
 func isBroad(stem string, inRole int, permissions []string) bool {
 	const few = 20 // permissions; so small an application has a role or two
-	from, _ := slices.BinarySearch(permissions, stem)
-	n := sort.Search(len(permissions)-from, func(i int) bool { return !strings.HasPrefix(permissions[from+i], stem) })
+	n := countWithStem(stem, permissions)
 	return n > few && float64(inRole) < ofItsUses*float64(n)
+}
+
+// nearlyAllPermissions is the share that makes a part, such as a database's one schema,
+// not worth saying.
+const nearlyAllPermissions = 0.95
+
+// isNearlyUniversal reports whether nearly all of the sorted permissions have a stem.
+func isNearlyUniversal(stem string, permissions []string) bool {
+	return float64(countWithStem(stem, permissions)) >= nearlyAllPermissions*float64(len(permissions))
+}
+
+func countWithStem(stem string, sorted []string) int {
+	from, _ := slices.BinarySearch(sorted, stem)
+	return sort.Search(len(sorted)-from, func(i int) bool { return !strings.HasPrefix(sorted[from+i], stem) })
 }
 
 // endsSegment reports whether a stem of a permission is all of a segment, and not just
