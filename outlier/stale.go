@@ -30,9 +30,9 @@ import (
 //
 // A lower Score only says where revocations are likelier, and suits the order of a
 // periodic review: the user or the permission has lately lost more grants than others,
-// or the user has gained nothing for long. Most grants are listed so, unless the
-// history revokes nothing. A permission that has no holder left was retired, and its
-// revocations do not count here.
+// or the user has gained nothing for long. An older grant then ranks higher. Most
+// grants are listed so, unless the history revokes nothing. A permission that has no
+// holder left was retired, and its revocations do not count here.
 //
 // "Now" is the latest date in the input, so the same input gives the same result. Dates
 // in reasons are in UTC. A change without a Time is an error. Time and memory grow with
@@ -132,7 +132,7 @@ func (p *past) review(findings []Finding, user int32, leftovers map[int32]sign) 
 		disuse, inUse := p.disuse(uses, name, period.From)
 		signs := [...]sign{leftovers[period.Permission], batches[dayOf(period.From)].sign(period.From), disuse, {}}
 		if !inUse {
-			signs[len(signs)-1] = p.trends.sign(user, period.Permission)
+			signs[len(signs)-1] = p.trends.sign(user, period)
 		}
 		doubt := 1.0
 		var reasons []string

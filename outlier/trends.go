@@ -13,14 +13,17 @@ import (
 )
 
 // trends say where revocations are likelier. The rate of revocation of a grant is taken
-// as a product of the organisation's and of three factors, with no weights to fit:
+// as a product of the organisation's and of four factors, with no weights to fit:
 //
 //   - the user's revocations, over those expected of their grants;
 //   - the same for the permission, which starts from those of about as many holders;
-//   - one plus the years since the user last gained anything.
+//   - one plus the years since the user last gained anything;
+//   - the root of one plus the grant's age in years. It is never less than those years, and
+//     at full weight would count them twice.
 //
 // A revocation, and a day of holding a grant, count e times less for each year of age.
 type trends struct {
+	log                *history.Log
 	users, permissions []factor
 }
 
@@ -83,7 +86,7 @@ func newTrends(ctx context.Context, log *history.Log, held int) *trends {
 	for p, l := range byPermission {
 		bySize[bits.Len(holders[p])].add(l)
 	}
-	t := &trends{users: make([]factor, len(byUser)), permissions: make([]factor, held)}
+	t := &trends{log: log, users: make([]factor, len(byUser)), permissions: make([]factor, held)}
 	const stepsPerReason = 256
 	for p := 0; p < held && !watch.Stop(stepsPerReason); p++ {
 		t.permissions[p] = permissionFactor(byPermission[p], bySize[bits.Len(holders[p])], rate)
@@ -136,7 +139,7 @@ func userFactor(log *history.Log, periods []history.Period, own losses, rate flo
 }
 
 // sign is weaker than any that rests on the grant itself. Nil trends give none.
-func (t *trends) sign(user, permission int32) sign {
+func (t *trends) sign(user int32, grant history.Period) sign {
 	const (
 		strongest = 0.5
 		halfway   = 4 // the factor that gets half of that
@@ -144,11 +147,15 @@ func (t *trends) sign(user, permission int32) sign {
 	if t == nil {
 		return sign{}
 	}
-	u, p := t.users[user], t.permissions[permission]
+	u, p := t.users[user], t.permissions[grant.Permission]
 	reasons := slices.DeleteFunc([]string{u.reason, p.reason}, func(reason string) bool { return reason == "" })
 	if len(reasons) == 0 {
 		return sign{}
 	}
-	times := u.times * p.times
+	age := float64(t.log.Now-max(grant.From, t.log.Start)) / history.Year
+	if age >= 1 && grant.From != history.Unknown {
+		reasons = append(reasons, "this grant dates from "+date(grant.From))
+	}
+	times := u.times * p.times * math.Sqrt(1+age)
 	return sign{strongest * times / (times + halfway), strings.Join(reasons, "; ")}
 }
