@@ -92,6 +92,9 @@ func newLedger(ctx context.Context, c *miner.Config) (*Ledger, error) {
 		}
 	}
 	for r, role := range c.Roles {
+		if stop.Stop(lookUpSteps * (1 + len(role.Permissions) + len(role.Inherits) + len(role.Users))) {
+			return nil, ctx.Err()
+		}
 		l.roles = append(l.roles, definition(role))
 		l.sizes = append(l.sizes, len(g.Roles[r].Members))
 		if role.Rule != nil {
@@ -99,7 +102,7 @@ func newLedger(ctx context.Context, c *miner.Config) (*Ledger, error) {
 			l.roles[r].Rule = &miner.Rule{All: slices.Clone(role.Rule.All)}
 		}
 	}
-	if l.graph, err = resolve.Definitions(l.roles); err != nil {
+	if l.graph, err = resolve.DefinitionsContext(ctx, l.roles); err != nil {
 		return nil, err
 	}
 	if l.carrying, err = l.graph.Carrying(ctx); err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -131,5 +132,23 @@ func TestARequestFindsItsPlaceInALongChain(t *testing.T) {
 	plan := ledger.Plan(maintain.Request{User: "new", Permissions: deep.UPA.Permissions()[:250]})
 	if got := steps(plan); !slices.Equal(got, []string{"+" + deep.TopDown.Current.Roles[249].Name}) {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestRequestsSideBySide(t *testing.T) {
+	ledger := must(maintain.NewLedger(t.Context(), &miner.Config{Roles: []miner.Role{role("Ops: pager logs")}}))(t)
+	users := list("ann bob cy di ed flo")
+	var group sync.WaitGroup
+	for _, user := range users {
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			ledger.Record(maintain.Request{User: user, Permissions: list("pager logs")})
+			ledger.Config()
+		}()
+	}
+	group.Wait()
+	if got := ledger.Config().Roles[0].Users; !slices.Equal(got, users) {
+		t.Errorf("the members are %v", got)
 	}
 }

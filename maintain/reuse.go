@@ -15,7 +15,7 @@ import (
 const deepestCompared = 16
 
 // A role tries its largest possible juniors: this many, or one for each of its permissions.
-const leastJuniorsTried = 8
+const leastJuniorsTried = 4
 
 func (s *suggester) offerInheritances() {
 	s.offerEach(s.inheritByMembers)
