@@ -26,7 +26,7 @@ const (
 	levelColumn              // "read" or "owner"
 	scopeColumn              // "Mailbox": what a permission is of
 	unitColumn               // "Project": what a permission is of, or where a person works
-	twinColumn               // "Project name" beside "Project key"
+	twinColumn               // it must follow the name, as "Project name" does beside "Project key"
 	tenantColumn             // "MANDT": it may tell permissions apart, or be filtered away
 )
 
@@ -108,6 +108,8 @@ func (l *long) suggest(c int) suggestion {
 		return rivalColumn
 	case l.isEventLog() && machineWords.has(header) && !l.isBare():
 		return harmless // where the user sat
+	case key(header) == "client" && l.describesSubjects(c):
+		return unitColumn
 	case tenantWords.has(header), valueWords.has(header) && !l.hasAttributes():
 		return tenantColumn
 	case l.only(c, objectKinds.has) && !l.determines(-1, c):
@@ -116,8 +118,10 @@ func (l *long) suggest(c int) suggestion {
 		return levelColumn
 	case l.numbersRows(c):
 		return harmless
-	case l.isScope(c) && !l.isBare() && l.describesSubjects(c):
+	case l.isScope(c) && (!l.isBare() || l.mayDescribe(c)) && l.describesSubjects(c):
 		return unitColumn // as a person's computer does
+	case l.isScope(c) && l.mayDescribe(c) && l.isShownByObject(c):
+		return twinColumn
 	case l.isScope(c):
 		return scopeColumn
 	case unitWords.has(header):
@@ -136,6 +140,18 @@ func (l *long) suggest(c int) suggestion {
 func (l *long) numbersRows(c int) bool {
 	header := key(l.header.Cell(c))
 	return (header == "id" || header == "item") && !l.isBare() && l.only(c, isDigits) && l.distinct(c) == len(l.sample)
+}
+
+// mayDescribe reports whether a column that could say what a permission is of is
+// headed by a word that as often describes a person or a permission.
+func (l *long) mayDescribe(c int) bool {
+	return machineWords.has(l.header.Cell(c)) || weakScopeWords.has(l.header.Cell(c))
+}
+
+// isShownByObject reports whether several names repeat, and each has one value in a column.
+func (l *long) isShownByObject(c int) bool {
+	const enough = 2 // repeats; one may be chance
+	return len(l.sample)-l.distinct(l.main) >= enough && l.namesDetermine(c)
 }
 
 // describesSubjects is isShownBySubject, but also trusts a column that has one value
@@ -199,7 +215,9 @@ func (l *long) isFurther(c int) bool {
 
 // isRoute reports whether a column says by which role or group a permission is held.
 func (l *long) isRoute(c int) bool {
-	return l.only(c, routeNames.has) || rightWords.has(l.header.Cell(l.main)) && routeWords.has(l.header.Cell(c))
+	isSource := key(l.header.Cell(c)) == "source" && l.some(c, routeNames.has)
+	return isSource || l.only(c, routeNames.has) ||
+		rightWords.has(l.header.Cell(l.main)) && routeWords.has(l.header.Cell(c))
 }
 
 // isRival reports whether a column is headed like a list of objects, or has the
@@ -212,7 +230,7 @@ func (l *long) isRival(c int) bool {
 		!l.only(c, l.isMark) && !l.only(c, isNumber) && !l.isHarmless(c) {
 		return !rightWords.has(l.header.Cell(l.main)) || rightWords.has(w.stem) // else it is how they are held
 	}
-	if isKnown(l.header.Cell(c)) || l.isHarmless(c) || l.areTwins(l.main, c) {
+	if isKnown(l.header.Cell(c)) || l.isHarmless(c) || l.heads(c, kindHeader) || l.areTwins(l.main, c) {
 		return false
 	}
 	names := map[string]bool{}

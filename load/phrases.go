@@ -93,10 +93,11 @@ var (
 
 	harmlessHeader = regexp.MustCompile(`\b(by|via|reason|justification|ticket|comments?|notes?|remarks?|` +
 		`description|desc|grantor|approver|requester|reviewer|grantable|hierarchy|inherit\w*|propagation|manager|` +
-		`department|title|phone|mobile|risk|(admin|grant|delegate) option|default role|common|` +
+		`department|title|phone|mobile|risk|privileged|sensitive|mfa|` +
+		`(admin|grant|delegate) option|default role|common|` +
 		`(first|last|middle|full|display) name|assignment (type|mode|source|method)|` +
 		`(request|case|assignment|grant|record|row|event|session) (id|no|number))\b|` +
-		`^(user|employee|worker|account) (type|class|category)$|passw|pwd|\blast \w+`)
+		`^(user|employee|worker|account) (type|class|category)$|^request$|passw|pwd|\blast \w+`)
 	levelHeader = regexp.MustCompile(`\b(role|level|access|rights?|perm|priv|action|mode)`)
 
 	kindHeader        = regexp.MustCompile(`\b(type|class|kind|category)|^granted to$`)

@@ -107,7 +107,7 @@ func (v *validity) stateOf(s *stateColumn, cell string) state {
 		return v.outcomeOf(s, cell)
 	case v.namesRevoker(s.column):
 		return ofMark(isNothing(cell))
-	case isSwitch(cell):
+	case isSwitch(cell) && v.heads(s.column, settingHeader):
 		return ofMark(strings.EqualFold(cell, "on"))
 	case word != unknownState:
 		return word

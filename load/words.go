@@ -177,8 +177,9 @@ var (
 		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta
 		entity item+ objectkey objname tabname tabschema workbook+ document+ door+ collection+
 		apigroup+ routinename procedurename functionname viewname sequencename cartella pasta map папка ресурс フォルダ`)
-	machineWords = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
-	unitWords    = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
+	weakScopeWords = newVocabulary(`entity url module modul item index collection directory`)
+	machineWords   = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
+	unitWords      = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
 		businessunit plant+ branch+ region+ store+ legalentity operatingunit bukrs werks buchungskreis projekt
 		standort`)
 	// Those of the first tier are as often filtered away as they are a part of the name.
