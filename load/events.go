@@ -63,6 +63,9 @@ func (rd *reading) findTime() (int, error) {
 	if named != nil {
 		return named[0], nil
 	}
+	if len(rd.sample) == 0 {
+		return 0, noRows()
+	}
 	// The first of these tests that any column passes decides.
 	tests := []func(c int) bool{
 		func(c int) bool { return rd.kind != ofChanges && rd.isLastUse(c) && !rd.heads(c, loginHeader) },

@@ -116,3 +116,58 @@ func ExampleConflicts() {
 	fmt.Println(conflicts)
 	// Output: [[approve pay] [order pay receive]]
 }
+
+// Options.Inspect hears what each column was taken for.
+func ExampleReading() {
+	const export = `grantee,table_name,privilege_type,grantor
+ann,orders,SELECT,root
+ann,orders,UPDATE,root
+bob,wages,SELECT,ann
+`
+	o := &load.Options{Inspect: func(r load.Reading) {
+		for _, column := range r.Columns {
+			fmt.Printf("%s: %s\n", column.Name, column.Part)
+		}
+	}}
+	upa, err := load.Grants(strings.NewReader(export), o)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(upa.Permissions())
+	// Output:
+	// grantee: user
+	// table_name: piece of the permission
+	// privilege_type: permission
+	// grantor: detail
+	// [orders:SELECT orders:UPDATE wages:SELECT]
+}
+
+func ExampleHistory() {
+	const audit = `Date,Activity,User,Group
+2026-01-05,Add member to group,ann,Buyers
+2026-03-20,Remove member from group,ann,Buyers
+`
+	history, err := load.History(strings.NewReader(audit), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, c := range history {
+		fmt.Println(c.Time.Format("2 Jan"), c.User, c.Permission, "revoked:", c.Revoked)
+	}
+	// Output:
+	// 5 Jan ann Buyers revoked: false
+	// 20 Mar ann Buyers revoked: true
+}
+
+func ExampleLastUse() {
+	const report = `User,Permission,Last used
+ann,ledger,2026-03-20
+ann,payroll,Never
+`
+	last, err := load.LastUse(strings.NewReader(report), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(last["ann"]["ledger"].Format("2 Jan 2006"), last["ann"]["payroll"].IsZero())
+	// Output: 20 Mar 2026 true
+}

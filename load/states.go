@@ -279,6 +279,10 @@ func (v *validity) checkStates(row *table.Row) (state, error) {
 		case found == denied, s.weight == decisive:
 			v.skip(row.Line, "HeldColumn", "a row that is marked as not in force")
 			return found, nil
+		case !v.isLog && v.word(changeWords, s.column).stem == "change":
+			return 0, v.fail(row.Line, s.column, "HeldColumn", "%s may undo an earlier row of a log, or mean that "+
+				"this one is not in force: read a log with load.History, "+
+				"or set Options.HeldColumn to this column to skip such rows", quote(cell))
 		default:
 			return 0, v.fail(row.Line, s.column, "HeldColumn", "%s may mean that %s: "+
 				"set Options.HeldColumn to this column to skip such rows, or to None to keep them",

@@ -2,6 +2,7 @@ package load_test
 
 import (
 	"archive/zip"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -133,5 +134,23 @@ func TestNeedlessRefusals(t *testing.T) {
 		{"UTF-32", "\x00\x00\xfe\xff\x00\x00\x00u\x00\x00\x00 \x00\x00\x00a", "u=a", &load.Options{Encoding: "utf-32"}},
 	} {
 		in.check(t, showGrants)
+	}
+}
+
+func TestSparseSheetsMayBePackedTightly(t *testing.T) {
+	const users, permissions = 1100, 2000
+	text := []byte("user")
+	for p := range permissions {
+		text = fmt.Appendf(text, ",p%d", p)
+	}
+	for u := range users {
+		text = fmt.Appendf(text, "\nu%d,true%s", u, strings.Repeat(",    false", permissions-1))
+	}
+	packed := zipped(string(text))
+	if len(text) < 16<<20 || len(text) < 250*len(packed) {
+		t.Fatalf("%d bytes pack to %d, which tests nothing", len(text), len(packed))
+	}
+	if upa := must(load.Grants(strings.NewReader(packed), nil)); upa.Len() != users {
+		t.Errorf("read %d grants", upa.Len())
 	}
 }

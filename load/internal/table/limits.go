@@ -17,10 +17,16 @@ const (
 	maxIndex   = 32 << 20  // of a workbook's styles; the 65,490 that Excel allows take about 15 MiB
 	maxStrings = 256 << 20 // of a workbook's shared strings, which are held in memory
 
-	// Exports pack to between a third and a fiftieth. Only a repeated filler
+	// Most exports pack to between a third and a fiftieth. Only a repeated filler
 	// comes near the thousandth that deflate can reach.
 	maxRatio  = 250
-	ratioFrom = 16 << 20 // bytes; less does no harm, however it is packed
+	ratioFrom = 4 << 20 // bytes; less takes under a second, even as XML
+
+	// A wide sheet of mostly zeros may pack to a six-hundredth. Text is streamed, so
+	// that costs only time, and is allowed up to a size that takes a second or two.
+	maxSparseRatio = 900
+	sparseFrom     = 16 << 20
+	sparseUpTo     = 128 << 20
 )
 
 func (s Settings) partLimit(usual int64) int64 {
@@ -33,6 +39,12 @@ func (s Settings) partLimit(usual int64) int64 {
 // plausible reports whether data could be packed so tightly.
 func (s Settings) plausible(packed, unpacked int64) bool {
 	return unpacked <= s.partLimit(ratioFrom) || unpacked/maxRatio <= packed
+}
+
+// plausibleText is plausible for what gzip holds.
+func (s Settings) plausibleText(packed, unpacked int64) bool {
+	return s.plausible(packed, unpacked) || unpacked <= sparseFrom ||
+		unpacked <= sparseUpTo && unpacked/maxSparseRatio <= packed
 }
 
 func pastLimit(cause string) *Error {
@@ -75,7 +87,7 @@ func (f *inflater) Read(p []byte) (n int, err error) {
 		}
 	}
 	f.unpacked += int64(n)
-	if !f.settings.plausible(f.counter.read, f.unpacked) {
+	if !f.settings.plausibleText(f.counter.read, f.unpacked) {
 		return 0, pastLimit("the input is packed more tightly than data is")
 	}
 	return n, err

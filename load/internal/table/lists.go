@@ -49,8 +49,8 @@ func (p *probe) colonLists() (*format, error) {
 	}
 	if name := p.spacedName(pattern); name != "" && !commas && p.Hint != HasLists {
 		return nil, errorAt(slices.IndexFunc(p.first, func(line string) bool { return strings.Contains(line, name) })+1,
-			"Separator", `%.40q may be one name or several: set Options.Separator to ":" if it is one, `+
-				"or Options.Layout to Lists", name)
+			"Separator", `%.40q may be one name or several: set Options.Separator to ":" and Options.HeaderLine to `+
+				"NoHeader if it is one, or Options.Layout to Lists", name)
 	}
 	split := func(row *Row, line string) error {
 		m := pattern.FindStringSubmatch(line)

@@ -166,11 +166,16 @@ func (b *Book) readSheets(index *zip.File, related []relationship) error {
 	})
 }
 
+// maxFormats is four times what Excel allows, since some libraries write more.
+const maxFormats = 1 << 18
+
 func (b *Book) readStyles(part *zip.File) error {
 	custom := map[string]format{}
 	return walk(part, b.limits.Index, func(s *scanner, e *xml.StartElement) error {
 		id := attribute(e, "numFmtId")
 		switch {
+		case len(b.formats)+len(custom) > maxFormats:
+			return fmt.Errorf("it has more than %d cell formats", maxFormats)
 		case e.Name.Local == "numFmt" && s.parent() == "numFmts":
 			custom[id] = parseFormat(attribute(e, "formatCode"))
 		case e.Name.Local == "xf" && s.parent() == "cellXfs":
