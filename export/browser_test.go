@@ -2,6 +2,7 @@ package export_test
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -27,6 +28,7 @@ type browser struct {
 	session  string
 	lastID   int
 	loaded   bool
+	folder   string   // for the page and its downloads
 	faults   []string // exceptions, dialogs, logged errors and requests
 }
 
@@ -59,6 +61,8 @@ func newBrowser(tb testing.TB) *browser {
 		_, _ = replies.Close(), os.RemoveAll(profile)
 	})
 	b := &browser{tb: tb, commands: commands, pipe: replies, replies: bufio.NewReader(replies)}
+	b.folder = tb.TempDir()
+	b.call(nil, "Browser.setDownloadBehavior", `{"behavior": "allow", "downloadPath": %s}`, b.folder)
 	var tab struct{ TargetID, SessionID string }
 	b.call(&tab, "Target.createTarget", `{"url": "about:blank"}`)
 	b.call(&tab, "Target.attachToTarget", `{"targetId": %s, "flatten": true}`, tab.TargetID)
@@ -121,27 +125,40 @@ func (b *browser) receive() (m message) {
 	return m
 }
 
-// open shows the page, and waits until it is drawn.
+// open shows the page, and waits until its script has run.
 func (b *browser) open(page string) {
 	b.tb.Helper()
-	path := filepath.Join(b.tb.TempDir(), "report.html")
+	path := filepath.Join(b.folder, "report.html")
 	if err := os.WriteFile(path, []byte(page), 0o600); err != nil {
 		b.tb.Fatal(err)
 	}
+	b.load("Page.navigate", `{"url": %s}`, (&url.URL{Scheme: "file", Path: path}).String())
+}
+
+func (b *browser) reload() { b.load("Page.reload", "{}") }
+
+func (b *browser) load(method, parameters string, texts ...string) {
+	b.tb.Helper()
 	b.loaded = false
-	b.call(nil, "Page.navigate", `{"url": %s}`, (&url.URL{Scheme: "file", Path: path}).String())
+	b.call(nil, method, parameters, texts...)
 	for !b.loaded {
 		b.receive()
 	}
-	b.call(nil, "Page.captureScreenshot", `{"format": "jpeg", "quality": 1}`)
 }
 
-// eval returns the value of an expression as JSON. In it, all(selector) lists
-// the elements that are shown, and texts(selector) their text.
+// draw waits until the screen is drawn.
+func (b *browser) draw() { b.call(nil, "Page.captureScreenshot", `{"format": "jpeg", "quality": 1}`) }
+
+// eval returns the value of an expression as JSON. In it, all(selector) lists the
+// elements that are shown, and texts(selector) their text as it is read. rows(title) gives
+// that of the rows in the section with this heading, and fact(term) that beside a term.
 func (b *browser) eval(expression string) string {
 	b.tb.Helper()
 	const helpers = `const all = s => [...document.querySelectorAll(s)].filter(e => e.checkVisibility());
-		const texts = s => all(s).map(e => e.textContent);`
+		const read = e => (e.innerText ?? e.textContent).trim().replace(/\s+/g, " ");
+		const texts = s => all(s).map(read);
+		const rows = title => [...all("h2").find(e => read(e) === title)?.parentNode.querySelectorAll("tbody tr") ?? []].map(read);
+		const fact = term => all("dt").filter(e => read(e) === term).map(e => read(e.nextElementSibling)).join(" | ");`
 	var reply struct {
 		Result           struct{ Value string }
 		ExceptionDetails json.RawMessage
@@ -162,8 +179,79 @@ func (b *browser) want(expression, value string) {
 		got = b.eval(expression)
 	}
 	if got != value {
-		b.tb.Errorf("%s = %.600s, want %.600s", expression, got, value)
+		b.tb.Errorf("%.200s = %.600s, want %.600s", expression, got, value)
 	}
+}
+
+// shows waits for an expression whose value is text, or a list of lines.
+func (b *browser) shows(expression string, lines ...string) {
+	b.tb.Helper()
+	b.want(fmt.Sprintf("[%s].flat()", expression), quoted(lines))
+}
+
+// quoted is JSON as a browser writes it.
+func quoted(lines []string) string {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	must(0, encoder.Encode(append([]string{}, lines...)))
+	return strings.TrimSpace(text.String())
+}
+
+// click presses the mouse on the first element that matches, and whose text begins so.
+func (b *browser) click(selector, text string) {
+	b.tb.Helper()
+	place := b.eval(fmt.Sprintf(`(e => {
+		e.scrollIntoViewIfNeeded();
+		const r = e.getBoundingClientRect();
+		return {x: r.x + r.width / 2, y: r.y + r.height / 2};
+	})(all(%q).find(e => read(e).startsWith(%q)))`, selector, text))
+	for _, kind := range []string{"mousePressed", "mouseReleased"} {
+		b.call(nil, "Input.dispatchMouseEvent", `{"type": %s, "button": "left", "clickCount": 1, `+place[1:], kind)
+	}
+}
+
+// find types in the search box, and opens the first result.
+func (b *browser) find(text string) {
+	b.tb.Helper()
+	b.click("#search", "")
+	b.write(text)
+	b.press("Enter")
+}
+
+// download returns the file that the page has saved, and removes it.
+func (b *browser) download(name string) string {
+	b.tb.Helper()
+	path := filepath.Join(b.folder, name)
+	for range 2400 {
+		if text, err := os.ReadFile(path); err == nil && len(text) > 0 {
+			must(0, os.Remove(path))
+			return string(text)
+		}
+		time.Sleep(25 * time.Millisecond)
+	}
+	b.tb.Fatalf("no file %s was saved", name)
+	return ""
+}
+
+// upload chooses a file with this text.
+func (b *browser) upload(text string) {
+	b.tb.Helper()
+	path := filepath.Join(b.tb.TempDir(), "chosen.json")
+	must(0, os.WriteFile(path, []byte(text), 0o600))
+	var input struct{ Result struct{ ObjectID string } }
+	b.call(&input, "Runtime.evaluate", `{"expression": %s}`, `document.querySelector("[type=file]")`)
+	b.call(nil, "DOM.setFileInputFiles", `{"files": [%s], "objectId": %s}`, path, input.Result.ObjectID)
+}
+
+// print returns the text of the printed pages, with single spaces.
+func (b *browser) print() string {
+	b.tb.Helper()
+	var pdf struct{ Data []byte }
+	b.call(&pdf, "Page.printToPDF", "{}")
+	pdftotext := exec.Command(dataset.Program(b.tb, "pdftotext"), "-raw", "-", "-")
+	pdftotext.Stdin = bytes.NewReader(pdf.Data)
+	return strings.Join(strings.Fields(string(must(pdftotext.Output()))), " ")
 }
 
 func (b *browser) press(key string) {
@@ -188,5 +276,6 @@ func (b *browser) tabTo(selector string) {
 func (b *browser) write(text string) { b.call(nil, "Input.insertText", `{"text": %s}`, text) }
 
 func (b *browser) resize(width int) {
-	b.call(nil, "Emulation.setDeviceMetricsOverride", fmt.Sprintf(`{"width": %d, "height": 900, "deviceScaleFactor": 1, "mobile": false}`, width))
+	b.call(nil, "Emulation.setDeviceMetricsOverride",
+		fmt.Sprintf(`{"width": %d, "height": 800, "deviceScaleFactor": 1, "mobile": false}`, width))
 }

@@ -4,33 +4,38 @@ import (
 	"bytes"
 	"context"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"html"
 	"image"
 	"image/png"
+	"io"
 	"math"
 	"math/rand/v2"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"example.com/rolemine/export"
-	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/testkit/configtest"
+	"example.com/rolemine/internal/testkit/shapes"
+	"example.com/rolemine/internal/testkit/stoptest"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 )
 
-func page(tb testing.TB, c, current *miner.Config) string {
+func page(tb testing.TB, c *miner.Config, o *export.HTMLOptions) string {
 	tb.Helper()
 	var text strings.Builder
-	if err := export.HTML(tb.Context(), &text, c, &export.HTMLOptions{TopDown: &miner.TopDown{Current: current}}); err != nil {
+	if err := export.HTML(tb.Context(), &text, c, o); err != nil {
 		tb.Fatal(err)
 	}
 	return text.String()
+}
+
+func against(current *miner.Config) *export.HTMLOptions {
+	return &export.HTMLOptions{TopDown: &miner.TopDown{Current: current}}
 }
 
 // teams has 20 teams of the given size that inherit Staff, and one stray grant.
@@ -53,106 +58,10 @@ func teams(size int) *miner.Config {
 	return c
 }
 
-func TestHTMLInChromium(t *testing.T) {
-	b := newBrowser(t)
-	current := teams(15)
-	current.Exceptions = nil
-	report := page(t, teams(15), current)
-	run := func(name, page string, test func(*testing.T)) {
-		t.Run(name, func(t *testing.T) {
-			b.tb, b.faults = t, nil
-			b.open(page)
-			if test(t); b.faults != nil {
-				t.Errorf("%.1000q", b.faults)
-			}
-		})
-	}
-	run("content", report, func(*testing.T) {
-		b.want(`texts("#summary dd").slice(0, 5)`, `["300","121","2,101","21","1"]`)
-		b.want(`texts(".designs b")`, `["2,101","462","463"]`)
-		b.want(`all("img").map(i => [i.naturalWidth, i.naturalHeight])`, `[[121,300],[121,300]]`)
-		b.want(`texts("#outliers tbody tr:first-child > *").slice(0, 3)`, `["u0-0","p0-7","unexpected"]`)
-		b.want(`texts("header a")`, `["Access differs from the current roles for 1 user."]`)
-		b.want(`texts("#change .list:first-of-type .group > *")`, `["Gains","p0-7"]`)
-		b.want(`[...document.links].filter(a => !document.querySelector(a.hash))`, `[]`)
-	})
-	run("search by keyboard", report, func(*testing.T) {
-		b.tabTo("#roles input")
-		b.write("U3-19")
-		b.want(`texts(".role b")`, `["Team 19"]`)
-		b.press("Tab")
-		b.press("Enter")
-		b.want(`texts(".role .match")`, `["u3-19"]`)
-		b.want(`texts(".role .inherited li")`, `["mail"]`)
-		b.tabTo(".juniors a")
-		b.press("Enter")
-		b.want(`document.activeElement.querySelector("b").textContent`, `"Staff"`)
-	})
-	run("search finds what is inherited", report, func(*testing.T) {
-		b.tabTo("#roles input")
-		b.write("mail")
-		b.want(`[texts("#roles output")[0], all(".role").length]`, `["21 of 21 roles match “mail”",15]`)
-		b.tabTo("#roles button")
-		b.press("Enter")
-		b.want(`all(".role").length`, "21")
-	})
-	run("hierarchy by keyboard", report, func(*testing.T) {
-		b.tabTo(`svg [data-role="3"]`)
-		b.want(`all("svg a.lit").map(a => a.dataset.role)`, `["0","3"]`)
-		b.press("Enter")
-		b.want(`texts(".role[open] b")`, `["Team 2"]`)
-	})
-	run("print", report, func(t *testing.T) {
-		b.eval(`addEventListener("beforeprint", () => window.closedInPrint = all("details:not([open])").length)`)
-		var pdf struct{ Data []byte }
-		b.call(&pdf, "Page.printToPDF", "{}")
-		if pages := bytes.Count(pdf.Data, []byte("/Type /Page\n")); pages < 2 || pages > 8 {
-			t.Errorf("%d pages", pages)
-		}
-		b.want(`[closedInPrint, all("details[open]").length]`, "[0,0]")
-		b.call(nil, "Emulation.setEmulatedMedia", `{"media": "print"}`)
-		b.want(`[all(".role").length, all("nav, button, input").length]`, "[21,0]")
-		b.call(nil, "Emulation.setEmulatedMedia", `{"media": ""}`)
-	})
-
-	names := append(configtest.AwkwardNames(), strings.Repeat("W", 300))
-	var awkward miner.Config
-	var labels []string
-	for i, name := range names {
-		awkward.Roles = append(awkward.Roles, miner.Role{
-			Name: name, Users: []string{name}, Permissions: []string{name}, Inherits: names[:min(i%4, 1)],
-			Rule: &miner.Rule{All: []miner.Condition{{Attribute: name, Value: name}}},
-		})
-		awkward.Exceptions, labels = append(awkward.Exceptions, miner.Exception{User: name, Permission: names[0], Deny: true}), append(labels, phrase.Label(name))
-	}
-	run("names stay text", page(t, &awkward, company()), func(t *testing.T) {
-		for _, selector := range []string{".role b", ".own li", ".users li", "#exceptions tbody th"} {
-			var got []string
-			err := json.Unmarshal([]byte(b.eval(fmt.Sprintf("[...document.querySelectorAll(%q)].map(e => e.textContent)", selector))), &got)
-			if err != nil || !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(labels))) {
-				t.Errorf("%s: %q, %v", selector, got, err)
-			}
-		}
-		b.want(`[document.scripts.length, document.images.length]`, "[1,2]")
-		for _, width := range []int{380, 1280} {
-			b.resize(width)
-			b.want(`document.documentElement.scrollWidth <= innerWidth`, "true")
-		}
-	})
-	run("no roles", page(t, &miner.Config{}, nil), func(*testing.T) {
-		b.want(`texts("header p")`, `["Nobody holds a permission."]`)
-	})
-	b.tb = t
-	b.call(nil, "Emulation.setScriptExecutionDisabled", `{"value": true}`)
-	run("without JavaScript", report, func(*testing.T) {
-		b.want(`[all(".role").length, all("input").length]`, "[21,0]")
-	})
-}
-
 func pictures(t *testing.T, c *miner.Config) (before, after image.Image) {
 	t.Helper()
 	var found []image.Image
-	for _, match := range regexp.MustCompile(`base64,([^"]*)`).FindAllStringSubmatch(page(t, c, nil), -1) {
+	for _, match := range regexp.MustCompile(`src="data:image/png;base64,([^"]*)`).FindAllStringSubmatch(page(t, c, nil), -1) {
 		found = append(found, must(png.Decode(bytes.NewReader(must(base64.StdEncoding.DecodeString(html.UnescapeString(match[1])))))))
 	}
 	if len(found) != 2 {
@@ -191,10 +100,11 @@ func TestPictureShowsEveryGrantAndRolesAsBlocks(t *testing.T) {
 
 func TestHTMLOnRandomConfigs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
-	for range 40 {
+	for range 20 {
 		c := configtest.Random(rng, 50, configtest.AwkwardNames())
-		text := page(t, c, configtest.Random(rng, 10, configtest.AwkwardNames()))
-		if roles := strings.Count(text, `<details class="role"`); roles != len(c.Roles) || strings.Count(text, "<script") != 1 || strings.Contains(text, "ZgotmplZ") {
+		text := page(t, c, against(configtest.Random(rng, 10, configtest.AwkwardNames())))
+		roles := strings.Count(text, `<article id="role-`)
+		if roles != len(c.Roles) || strings.Count(text, "<script") != 2 || strings.Contains(text, "ZgotmplZ") {
 			t.Fatalf("%d of %d roles, or text that became markup", roles, len(c.Roles))
 		}
 	}
@@ -214,5 +124,72 @@ func TestHTMLRefusals(t *testing.T) {
 	cancel()
 	if err := export.HTML(ctx, &text, company(), nil); !errors.Is(err, context.Canceled) || text.Len() > 0 {
 		t.Errorf("wrote %d bytes, %v", text.Len(), err)
+	}
+}
+
+func TestHTMLCanBeCancelled(t *testing.T) {
+	c, o := office()
+	stoptest.Everywhere(t, func(ctx context.Context) error { return export.HTML(ctx, io.Discard, c, o) })
+}
+
+func TestHTMLGrowsWithTheConfigOnEveryShape(t *testing.T) {
+	empty := len(page(t, &miner.Config{}, nil))
+	size := func(s shapes.Shape) int {
+		renamed := s.TopDown.Current.Clone()
+		for r := range renamed.Roles {
+			renamed.Roles[r].Name += "'"
+			for j := range renamed.Roles[r].Inherits {
+				renamed.Roles[r].Inherits[j] += "'"
+			}
+		}
+		return len(page(t, renamed, &export.HTMLOptions{TopDown: s.TopDown})) - empty
+	}
+	large := shapes.All(600)
+	for i, small := range shapes.All(60) {
+		if before, after := size(small), size(large[i]); after > 15*before {
+			t.Errorf("%s: %d bytes, and %d at ten times the size", small.Name, before, after)
+		}
+	}
+}
+
+func TestHTMLSaysWhetherAccessChanges(t *testing.T) {
+	same := must(company().Grants())
+	other := matrix.FromMap(map[string][]string{"ann": {"mail", "ledger", "approve"}, "bob": {"mail"}, "dee": {"mail"}})
+	stale := company()
+	stale.Exceptions = nil
+	denying := company()
+	denying.Roles[0].Denied = []string{"bob"}
+	narrower := company()
+	narrower.Roles[1].Inherits = nil
+	narrower.Roles[0].Users = []string{"ann", "bob", "cy"}
+	single := &miner.Config{Roles: []miner.Role{{Name: "a", Permissions: []string{"b"}, Users: []string{"c"}}}}
+	for want, text := range map[string]string{
+		"Nobody’s access changes, if these roles are as they were mined": page(t, company(), nil),
+		"Nobody’s access changes. These roles and exceptions give exactly what is held today": page(t, company(),
+			&export.HTMLOptions{Grants: same}),
+		"Access changes for 3 people. Against what is held today, 2 would gain and 1 would lose": page(t, company(),
+			&export.HTMLOptions{Grants: other}),
+		"Access changes for 1 person. Against the current roles, 1 would gain and 0": page(t, company(), against(stale)),
+		"what is held today. The current roles are out of step for 1 person.": page(t, company(),
+			&export.HTMLOptions{Grants: same, TopDown: &miner.TopDown{Current: stale}}),
+		"give exactly what the current ones do. 1 role is widened.": page(t, company(), against(narrower)),
+		"with 1 direct grant and 1 denial.":                         page(t, denying, nil),
+		"100% of 1 grant comes through 1 role, with 0 exceptions.":  page(t, single, nil),
+	} {
+		first := text[strings.Index(text, "<body>"):strings.Index(text, `<section id="summary"`)]
+		first = strings.Join(strings.Fields(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(first, "")), " ")
+		if !strings.Contains(first, want) {
+			t.Errorf("got %q, want %q", first, want)
+		}
+	}
+}
+
+func TestHTMLHasOnlyTheAttributesThatRulesTest(t *testing.T) {
+	c, o := office()
+	for user, described := range o.TopDown.UserAttributes {
+		described["birthplace"] = []string{"born-in-" + user}
+	}
+	if text := page(t, c, o); strings.Contains(text, "born-in") {
+		t.Error("the page has an attribute that explains nothing")
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"math"
 )
 
-// An ink is a colour of the picture. page.css repeats those after the named ones.
+// An ink is a colour of the picture. overview.css repeats those after the named ones.
 type ink uint8
 
 const (

@@ -2,13 +2,14 @@ package report
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode"
 
 	"example.com/rolemine/internal/phrase"
-	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/sets"
 )
 
 // A hierarchy is a layered drawing of inheritance, with juniors on the left.
@@ -20,6 +21,7 @@ type hierarchy struct {
 }
 
 type box struct {
+	Place int32
 	Role  *role
 	X, Y  int
 	Label string
@@ -30,7 +32,7 @@ type arrow struct {
 	Path           string
 }
 
-// Sizes in pixels. page.html repeats those of a box.
+// Sizes in pixels. overview.html repeats those of a box.
 const (
 	boxWidth, boxHeight = 226, 40
 	columnGap, rowGap   = 48, 8
@@ -48,49 +50,69 @@ type slot struct {
 	left, right  []*slot
 }
 
-func drawHierarchy(g *rolegraph.Graph, roles []role) hierarchy {
-	var h hierarchy
+func (b *builder) drawHierarchy(context.Context) error {
+	g := b.graph
+	h := &b.Hierarchy
 	depths := g.Depths()
-	for r, role := range roles {
-		if h.Depth = max(h.Depth, depths[r]); len(role.Juniors)+len(role.Seniors) > 0 {
-			h.Linked++
+	isLinked := sets.NewMarks(len(g.Roles))
+	labels := make([]string, len(g.Roles))
+	for r, role := range g.Roles {
+		labels[r] = phrase.Label(role.Name)
+		h.Depth = max(h.Depth, depths[r])
+		for _, junior := range role.Juniors {
+			for _, linked := range []int32{int32(r), junior} {
+				if isLinked.Add(linked) {
+					h.Linked++
+				}
+			}
 		}
 	}
-	shown := chooseBoxes(g, roles, depths)
 	l := layers{slots: map[[2]int32]*slot{}, depths: depths}
-	for _, r := range shown {
+	for _, r := range b.chooseBoxes(depths) {
 		for _, j := range g.Roles[r].Juniors {
-			join(l.slot(j, l.home(r)-1), l.slot(r, l.home(r)))
+			connect(l.slot(j, l.home(r)-1), l.slot(r, l.home(r)))
 		}
 	}
-	h.Width, h.Height = len(l.columns)*(boxWidth+columnGap)-columnGap, l.arrange()
-	for _, column := range l.columns {
-		for _, s := range column {
-			if s.column != l.home(s.role) {
-				continue
-			}
-			role := &roles[s.role]
-			h.Boxes = append(h.Boxes, box{role, s.x(), int(s.y) - boxHeight/2, fit(phrase.Label(role.Name))})
-			for _, next := range s.left {
-				h.Arrows = append(h.Arrows, arrow{s.role, next.role, l.path(s, next)})
-			}
+	h.Width = len(l.columns)*(boxWidth+columnGap) - columnGap
+	h.Height = l.arrange()
+	fits := func(label string) bool { return textWidth(label) <= labelWidth }
+	for _, s := range slices.Concat(l.columns...) {
+		if s.column != l.home(s.role) || b.watch.Stop(len(labels)) {
+			continue
+		}
+		h.Boxes = append(h.Boxes, box{
+			Place: s.role, Role: &b.Roles[s.role], X: s.x(), Y: int(s.y) - boxHeight/2,
+			Label: phrase.Shorten(labels[s.role], labels, fits),
+		})
+		for _, next := range s.left {
+			h.Arrows = append(h.Arrows, arrow{s.role, next.role, l.path(s, next)})
 		}
 	}
-	return h
+	return nil
 }
 
-// chooseBoxes takes the senior roles that explain most, each with all that it
+// chooseBoxes takes the senior roles that give most, each with all that it
 // inherits, as far as they fit.
-func chooseBoxes(g *rolegraph.Graph, roles []role, depths []int) []int32 {
+func (b *builder) chooseBoxes(depths []int) []int32 {
+	g := b.graph
+	w := g.Walker()
 	var seniors, shown []int32
-	for r, role := range g.Roles {
-		if len(role.Juniors) > 0 && depths[r] <= mostColumns {
-			seniors = append(seniors, int32(r))
+	isTooLarge := make([]bool, len(g.Roles))
+	for _, r := range g.Order {
+		juniors := g.Roles[r].Juniors
+		isTooLarge[r] = b.watch.Stop(w.Steps()) || depths[r] > mostColumns ||
+			slices.ContainsFunc(juniors, func(j int32) bool { return isTooLarge[j] }) || len(w.Reach(r)) > mostBoxes
+		if len(juniors) > 0 && !isTooLarge[r] {
+			seniors = append(seniors, r)
 		}
 	}
-	slices.SortStableFunc(seniors, func(a, b int32) int { return cmp.Compare(roles[b].Explained, roles[a].Explained) })
-	w := g.Walker()
+	slices.SortFunc(seniors, func(x, y int32) int {
+		return cmp.Or(cmp.Compare(b.Roles[y].grants(), b.Roles[x].grants()), cmp.Compare(x, y))
+	})
 	for _, r := range seniors {
+		if b.watch.Stop(w.Steps()) {
+			break
+		}
 		with := w.Reach(append(shown, r)...)
 		var inColumn [mostColumns]int
 		for _, other := range with {
@@ -103,28 +125,13 @@ func chooseBoxes(g *rolegraph.Graph, roles []role, depths []int) []int32 {
 	return shown
 }
 
-// fit shortens a label to the width of a box. It cuts from the middle, since
-// names that begin alike differ at the end.
-func fit(label string) string {
-	const kept = 7 // characters of the end
-	runes := []rune(label)
-	if textWidth(runes) <= labelWidth {
-		return label
-	}
-	end := append([]rune("…"), runes[len(runes)-kept:]...)
-	n := 0
-	for textWidth(runes[:n+1])+textWidth(end) <= labelWidth {
-		n++
-	}
-	return string(runes[:n]) + string(end)
-}
-
 // textWidth estimates the pixels that text takes in a box.
-func textWidth(text []rune) float64 {
+func textWidth(text string) float64 {
 	width := 0.0
 	for _, r := range text {
 		switch {
-		case r > unicode.MaxLatin1 && !unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic), strings.ContainsRune("mwMW@%", r):
+		case r > unicode.MaxLatin1 && !unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic),
+			strings.ContainsRune("mwMW@%", r):
 			width += 12
 		case strings.ContainsRune(" .,:;-()/fijlrtI", r):
 			width += 4.2
@@ -155,17 +162,19 @@ func (l *layers) slot(role, column int32) *slot {
 	s := &slot{role: role, column: column, height: boxHeight}
 	if column > l.home(role) {
 		s.height = 0
-		join(l.slot(role, column-1), s)
+		connect(l.slot(role, column-1), s)
 	}
 	for len(l.columns) <= int(column) {
 		l.columns = append(l.columns, nil)
 	}
-	l.slots[key], l.columns[column] = s, append(l.columns[column], s)
+	l.slots[key] = s
+	l.columns[column] = append(l.columns[column], s)
 	return s
 }
 
-func join(left, right *slot) {
-	left.right, right.left = append(left.right, right), append(right.left, left)
+func connect(left, right *slot) {
+	left.right = append(left.right, right)
+	right.left = append(right.left, left)
 }
 
 func (s *slot) x() int { return int(s.column) * (boxWidth + columnGap) }
@@ -222,7 +231,8 @@ func (l *layers) path(from, next *slot) string {
 	fmt.Fprintf(&path, "M%d %d", from.x(), int(from.y))
 	for {
 		middle := from.x() - columnGap/2
-		fmt.Fprintf(&path, "C%d %d %d %d %d %d", middle, int(from.y), middle, int(next.y), next.x()+boxWidth+6, int(next.y))
+		fmt.Fprintf(&path, "C%d %d %d %d %d %d",
+			middle, int(from.y), middle, int(next.y), next.x()+boxWidth+6, int(next.y))
 		if next.column == l.home(next.role) {
 			fmt.Fprintf(&path, "h-5")
 			return path.String()

@@ -13,39 +13,42 @@ import (
 // A picture shows the matrix twice: by name, and sorted by role.
 type picture struct {
 	Before, After template.URL
-	Legend        []*role // those with a colour to themselves
+	Legend        []int32 // the roles with a colour to themselves
 	Others        bool    // some roles share a colour
+	Withheld      bool    // some dots are gaps
 	Merged        bool    // a dot stands for several cells
 }
 
-// drawPicture also sets the Color of the roles in the legend. It returns nil if
-// there is nothing to draw.
+// drawPicture also counts each permission's holders, and sets the Color of the roles in
+// the legend.
 //
 // A role's block is its members times its own permissions. Users and permissions
 // are sorted by the blocks that they are in, the largest first, and a grant that
 // lies in several takes the colour of the largest.
-func drawPicture(ctx context.Context, g *rolegraph.Graph, roles []role) (*picture, error) {
+func (b *builder) drawPicture(context.Context) (err error) {
+	g := b.graph
 	if len(g.UserNames) == 0 || len(g.PermissionNames) == 0 {
-		return nil, nil
+		return nil
 	}
-	ranked := rankBlocks(roles)
-	blocksOfUser, blocksOfPermission := memberships(g, ranked)
-	rows := places(len(g.UserNames), func(a, b int32) int { return compareGray(blocksOfUser[a], blocksOfUser[b]) })
+	ranked := rankBlocks(b.Roles)
+	blocksOfUser, blocksOfPermission := b.memberships(ranked)
+	rows := b.order(len(g.UserNames), func(x, y int32) int { return compareGray(blocksOfUser[x], blocksOfUser[y]) })
 	firstHolder := firstDirectHolders(g, rows)
-	columns := places(len(g.PermissionNames), func(a, b int32) int {
-		return cmp.Or(compareGray(blocksOfPermission[a], blocksOfPermission[b]), cmp.Compare(firstHolder[a], firstHolder[b]))
+	columns := b.order(len(g.PermissionNames), func(x, y int32) int {
+		byBlocks := compareGray(blocksOfPermission[x], blocksOfPermission[y])
+		return cmp.Or(byBlocks, cmp.Compare(firstHolder[x], firstHolder[y]))
 	})
 
-	ofUser, ofPermission, err := countGrants(ctx, g)
-	if err != nil {
-		return nil, err
-	}
-	before, after := newCanvas(ofUser, ofPermission), newCanvas(moved(ofUser, rows), moved(ofPermission, columns))
-	w, inks := g.Walker(), make([]ink, len(columns))
+	var ofUser []int
+	ofUser, b.Holders = b.countGrants()
+	before := newCanvas(ofUser, b.Holders)
+	after := newCanvas(moved(ofUser, rows), moved(b.Holders, columns))
+	w := g.Walker()
+	inks := make([]ink, len(columns))
 	var held []int32
 	for u, user := range g.Users {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if b.watch.Stop(w.Steps()) {
+			return nil
 		}
 		for _, block := range slices.Backward(blocksOfUser[u]) {
 			for _, p := range g.Roles[ranked[block]].Own {
@@ -65,25 +68,28 @@ func drawPicture(ctx context.Context, g *rolegraph.Graph, roles []role) (*pictur
 		}
 	}
 
-	p := &picture{Others: len(ranked) > namedInks, Merged: after.merged()}
-	for block, r := range ranked[:min(len(ranked), namedInks)] {
-		roles[r].Color, p.Legend = blockInk(block).css(), append(p.Legend, &roles[r])
+	b.Picture = &picture{Legend: ranked[:min(len(ranked), namedInks)], Merged: after.merged()}
+	b.Picture.Others = len(ranked) > namedInks
+	b.Picture.Withheld = slices.ContainsFunc(g.Users, func(u rolegraph.User) bool { return len(u.Withheld) > 0 })
+	for block, r := range b.Picture.Legend {
+		b.Roles[r].Color = blockInk(block).css()
 	}
-	if p.Before, err = before.dataURL(); err != nil {
-		return nil, err
+	if b.Picture.Before, err = before.dataURL(); err != nil {
+		return err
 	}
-	p.After, err = after.dataURL()
-	return p, err
+	b.Picture.After, err = after.dataURL()
+	return err
 }
 
 // countGrants counts the grants of each user and of each permission.
-func countGrants(ctx context.Context, g *rolegraph.Graph) (ofUser, ofPermission []int, err error) {
-	ofUser, ofPermission = make([]int, len(g.UserNames)), make([]int, len(g.PermissionNames))
-	w := g.Walker()
+func (b *builder) countGrants() (ofUser, ofPermission []int) {
+	ofUser = make([]int, len(b.graph.UserNames))
+	ofPermission = make([]int, len(b.graph.PermissionNames))
+	w := b.graph.Walker()
 	var held []int32
 	for u := range ofUser {
-		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+		if b.watch.Stop(w.Steps()) {
+			break
 		}
 		held = w.Held(held, int32(u))
 		ofUser[u] = len(held)
@@ -91,7 +97,7 @@ func countGrants(ctx context.Context, g *rolegraph.Graph) (ofUser, ofPermission 
 			ofPermission[p]++
 		}
 	}
-	return ofUser, ofPermission, nil
+	return ofUser, ofPermission
 }
 
 // moved returns the values, each at its place.
@@ -105,7 +111,7 @@ func moved(values, place []int) []int {
 
 // rankBlocks returns the roles that have a block, the largest first.
 func rankBlocks(roles []role) []int32 {
-	area := func(r int32) int { return len(roles[r].Members) * len(roles[r].Own) }
+	area := func(r int32) int { return roles[r].Members * len(roles[r].Own) }
 	var ranked []int32
 	for r := range int32(len(roles)) {
 		if area(r) > 0 {
@@ -117,13 +123,22 @@ func rankBlocks(roles []role) []int32 {
 }
 
 // memberships returns the blocks, by rank, that each user and permission is in.
-func memberships(g *rolegraph.Graph, ranked []int32) (ofUser, ofPermission [][]int32) {
-	authorized := g.Authorized()
-	users, permissions := make([][]int32, len(ranked)), make([][]int32, len(ranked))
+func (b *builder) memberships(ranked []int32) (ofUser, ofPermission [][]int32) {
+	blockOf := slices.Repeat([]int32{none}, len(b.Roles))
+	permissions := make([][]int32, len(ranked))
 	for block, r := range ranked {
-		users[block], permissions[block] = authorized[r], g.Roles[r].Own
+		blockOf[r] = int32(block)
+		permissions[block] = b.Roles[r].Own
 	}
-	return sets.Invert(users, len(g.UserNames)), sets.Invert(permissions, len(g.PermissionNames))
+	ofUser = make([][]int32, len(b.graph.Users))
+	w := b.graph.Walker()
+	for u, user := range b.graph.Users {
+		if b.watch.Stop(w.Steps()) {
+			break
+		}
+		ofUser[u] = sets.Map(w.Reach(user.Roles...), blockOf)
+	}
+	return ofUser, sets.Invert(permissions, len(b.graph.PermissionNames))
 }
 
 // compareGray orders sets as a reflected Gray code does, with the empty set
@@ -143,13 +158,19 @@ func compareGray(a, b []int32) int {
 	return order
 }
 
-// places sorts 0..n-1, and returns where each ends up.
-func places(n int, compare func(a, b int32) int) []int {
-	order, place := make([]int32, n), make([]int, n)
+// order sorts 0..n-1, and returns where each ends up.
+func (b *builder) order(n int, compare func(x, y int32) int) []int {
+	order := make([]int32, n)
+	place := make([]int, n)
 	for i := range order {
 		order[i] = int32(i)
 	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(compare(a, b), cmp.Compare(a, b)) })
+	slices.SortFunc(order, func(x, y int32) int {
+		if b.watch.Stop(lookUpSteps) {
+			return 0
+		}
+		return cmp.Or(compare(x, y), cmp.Compare(x, y))
+	})
 	for i, x := range order {
 		place[x] = i
 	}

@@ -1,8 +1,12 @@
 // Package report makes the page of export.HTML.
 //
-// All content is in the markup, escaped by html/template. The script only
-// searches and folds it, and the page's content security policy allows no other
-// script and no request.
+// The markup has the overview, and a plain listing for a browser without JavaScript. All
+// else is data, with each name once and lists by index, from which the script builds the
+// view that the reader asks for. So a page for 100,000 people opens about as fast as it
+// parses, and grows with the Config and not with what its roles inherit.
+//
+// The markup is escaped by html/template, and the script makes only text nodes of the
+// data. The page's content security policy allows no other script and no request.
 package report
 
 import (
@@ -10,8 +14,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	_ "embed"
+	"embed"
 	"encoding/base64"
+	"encoding/json"
 	"html/template"
 	"io"
 	"strings"
@@ -20,19 +25,25 @@ import (
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/rolegraph"
+	"example.com/rolemine/internal/rolegraph/resolve"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/review"
 )
 
+//go:embed *.html script style
+var assets embed.FS
+
+// The files of the style and of the script, in the order in which they are joined. The
+// script's files share one scope.
 var (
-	//go:embed page.html
-	markup string
-	//go:embed page.css
-	style string
-	//go:embed page.js
-	script string
+	styleFiles  = []string{"base", "overview", "views", "narrow", "print"}
+	scriptFiles = []string{
+		"elements", "model", "lists", "decisions", "deciding", "roles", "people", "permissions", "exceptions",
+		"findings", "change", "search", "overview", "print", "router",
+	}
 )
 
 // Options has the fields of export.HTMLOptions, and converts from it.
@@ -47,18 +58,30 @@ type Options struct {
 
 // A page is what the template shows.
 type page struct {
-	Title      string
-	Summary    summary
-	Picture    *picture // nil without grants
-	Hierarchy  hierarchy
-	Roles      []role
-	Exceptions []exceptions
-	Outliers   outliers
-	Change     *change // nil without current roles
+	*data
+	Title     string
+	Summary   summary
+	Picture   *picture // nil without grants
+	Hierarchy hierarchy
+	Plan      *review.Plan // nil without current roles
 
 	Style      template.CSS
 	Script     template.JS
 	ScriptHash string
+	JSON       template.JS
+}
+
+// A builder fills in a page.
+type builder struct {
+	page
+	options Options // with a TopDown, a Miner and Decisions, if only empty ones
+	watch   *poll.Poll
+
+	config           *miner.Config
+	graph, current   *rolegraph.Graph // current may be nil
+	carried, members *rolegraph.Closure
+	places           map[string]int32 // of the roles
+	access           *matrix.UPA      // that config gives
 }
 
 // Write writes the page for c, whose graph is g.
@@ -66,56 +89,81 @@ func Write(ctx context.Context, w io.Writer, c *miner.Config, g *rolegraph.Graph
 	if _, err := cost.Resolve(cost.Weights(o.Weights)); err != nil {
 		return err
 	}
-	p, err := newPage(ctx, c, g, o)
-	if err != nil {
-		return err
+	o.TopDown = cmp.Or(o.TopDown, &miner.TopDown{})
+	o.Miner = cmp.Or(o.Miner, &business.Miner{})
+	o.Decisions = cmp.Or(o.Decisions, &review.Decisions{})
+	b := &builder{options: o, watch: poll.New(ctx), config: c, graph: g, places: g.RolePlaces()}
+	b.page = page{data: newData(g), Title: cmp.Or(o.Title, "Role report")}
+	// A step may leave its work unfinished once the context has ended.
+	for _, step := range []func(context.Context) error{
+		b.index, b.compareAccess, b.listRoles, b.listChanges, b.findNearest, b.examine, b.findOutliers, b.findDrift,
+		b.findSuggestions, b.findTemplates, b.beginDecisions, b.summarize, b.drawPicture, b.drawHierarchy, b.embed,
+	} {
+		if err := step(ctx); err != nil || ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), err)
+		}
 	}
-	layout, err := template.New("page").Funcs(template.FuncMap{
+	layout, err := template.New("page.html").Funcs(template.FuncMap{
 		"label": phrase.Label, "number": phrase.Number, "count": phrase.Count, "percent": phrase.Percent,
-		"items": items, "group": newGroup, "search": newSearch,
-	}).Parse(markup)
+		"users": b.users.items, "permissions": b.permissions.items, "roles": b.roleLinks,
+	}).ParseFS(assets, "*.html")
 	if err != nil {
 		return err
 	}
 	text := stoppableBuffer{ctx: ctx}
-	if err := layout.Execute(&text, p); err != nil {
+	if err := layout.Execute(&text, &b.page); err != nil {
 		return err
 	}
 	_, err = text.WriteTo(w)
 	return err
 }
 
-func newPage(ctx context.Context, c *miner.Config, g *rolegraph.Graph, o Options) (*page, error) {
-	current := cmp.Or(o.TopDown, &miner.TopDown{}).Current
-	summaries, err := review.Summarize(ctx, c, current)
+func (b *builder) index(ctx context.Context) (err error) {
+	if b.carried, err = b.graph.Carrying(ctx); err != nil {
+		return err
+	}
+	if b.members, err = b.graph.Membership(ctx); err != nil || b.options.TopDown.Current == nil {
+		return err
+	}
+	if b.Plan, err = review.CompareContext(ctx, b.options.TopDown.Current, b.config); err != nil {
+		return err
+	}
+	b.current, err = resolve.ConfigContext(ctx, b.options.TopDown.Current)
+	return err
+}
+
+// embed adds the style, the script and the data.
+func (b *builder) embed(context.Context) error {
+	style, err := join("style/", styleFiles, ".css")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	p := &page{Title: cmp.Or(o.Title, "Role report"), Roles: listRoles(c, g, summaries), Exceptions: listExceptions(g)}
-	p.Hierarchy = drawHierarchy(g, p.Roles)
-	upa, err := c.Grants()
+	script, err := join("script/", scriptFiles, ".js")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if p.Outliers, err = findOutliers(ctx, upa, o.TopDown); err != nil {
-		return nil, err
-	}
-	if p.Picture, err = drawPicture(ctx, g, p.Roles); err != nil {
-		return nil, err
-	}
-	if p.Summary, err = summarize(c, g, upa, current, o.Weights); err != nil {
-		return nil, err
-	}
-	if current != nil {
-		if p.Change, err = listChanges(current, c); err != nil {
-			return nil, err
+	hash := sha256.Sum256([]byte(script))
+	b.Style = template.CSS(style)
+	b.Script = template.JS(script)
+	b.ScriptHash = base64.StdEncoding.EncodeToString(hash[:])
+	b.Users = b.users.texts
+	b.Permissions = b.permissions.texts
+	encoded, err := json.Marshal(b.data) // which escapes "<", so that no name ends the element
+	b.JSON = template.JS(encoded)
+	return err
+}
+
+func join(folder string, names []string, extension string) (string, error) {
+	var joined strings.Builder
+	for _, name := range names {
+		text, err := assets.ReadFile(folder + name + extension)
+		if err != nil {
+			return "", err
 		}
+		joined.Write(text)
 	}
 	// A browser hashes the script after it has normalised the line ends.
-	code := strings.ReplaceAll(script, "\r\n", "\n")
-	hash := sha256.Sum256([]byte(code))
-	p.Style, p.Script, p.ScriptHash = template.CSS(style), template.JS(code), base64.StdEncoding.EncodeToString(hash[:])
-	return p, nil
+	return strings.ReplaceAll(joined.String(), "\r\n", "\n"), nil
 }
 
 // A stoppableBuffer ends the template's work when the context ends.
@@ -130,27 +178,3 @@ func (b *stoppableBuffer) Write(text []byte) (int, error) {
 	}
 	return b.Buffer.Write(text)
 }
-
-// items returns the names as list items. They are most of a large page, and a
-// loop in the template would take many times as long.
-func items(names []string) template.HTML {
-	var list strings.Builder
-	for _, name := range names {
-		list.WriteString("<li>")
-		list.WriteString(template.HTMLEscapeString(phrase.Label(name)))
-	}
-	return template.HTML(list.String())
-}
-
-// A group is a list of names that the template folds away if it is long.
-type group struct {
-	Lead, Noun string
-	Names      []string
-}
-
-func newGroup(lead, noun string, names []string) group { return group{lead, noun, names} }
-
-// A search is the box above a list.
-type search struct{ Noun, Hint string }
-
-func newSearch(noun, hint string) search { return search{noun, hint} }
