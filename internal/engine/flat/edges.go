@@ -21,10 +21,6 @@ const (
 	// A larger matrix has not reached a local optimum when its budget ends.
 	bothWaysUpTo = 50_000
 
-	// The second search starts from good roles, so it gets less than the first.
-	firstShare   = 0.6 // of a time limit
-	secondEffort = 0.5
-
 	// Without direct grants and inheritance the annealer converges more slowly than its
 	// budget assumes. This multiple of it saves up to 6% of the edges on the HP sets. A
 	// matrix of fewer cells than longerFrom has converged anyway.
@@ -34,6 +30,17 @@ const (
 	// The search needs this long to have any roles, and cannot be cut short before.
 	loadingPerCell = 100 * time.Nanosecond
 )
+
+// The searches that take turns on a matrix and its transpose. Each starts from better
+// roles than the one before, and so gets less.
+var turns = [...]struct {
+	effort, timeShare float64 // the share is of the time that is left
+	transposed        bool
+}{
+	{effort: 1, timeShare: 0.55},
+	{effort: 0.5, timeShare: 0.65, transposed: true},
+	{effort: 0.25, timeShare: 1},
+}
 
 // fewestEdges improves exact roles. The problem is the same for the transposed
 // matrix, but the moves of the search are not, so each way round gets past
@@ -50,12 +57,20 @@ func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draf
 	if m.Cells() > bothWaysUpTo || l != (limits.Flat{}) {
 		return annealEdges(run, m, l, roles)
 	}
-	roles, err := annealEdges(run.Share(firstShare), m, l, roles)
-	if err != nil {
-		return nil, err
+	for _, turn := range turns {
+		part := run.Scaled(turn.effort).Share(turn.timeShare)
+		var err error
+		if turn.transposed {
+			roles, err = annealEdges(part, m.Transposed(), l, transposed(roles))
+			roles = transposed(roles)
+		} else {
+			roles, err = annealEdges(part, m, l, roles)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	roles, err = annealEdges(run.Scaled(secondEffort), m.Transposed(), l, transposed(roles))
-	return transposed(roles), err
+	return roles, nil
 }
 
 // annealEdges is the search for least complexity, with roles free of charge and
