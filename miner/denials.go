@@ -48,7 +48,11 @@ func (c *Config) WithoutDenialsContext(ctx context.Context) (*Config, error) {
 			out.Exceptions = append(out.Exceptions, Exception{User: g.UserNames[u], Permission: g.PermissionNames[p]})
 		}
 	}
+	out.Roles = slices.Grow(out.Roles, len(c.Roles))
 	for r, role := range c.Roles {
+		if watch.Stop(len(role.Permissions) + len(role.Inherits) + len(members[r])) {
+			break
+		}
 		plain := Role{
 			Name:        role.Name,
 			Permissions: sets.Names(g.Roles[r].Own, g.PermissionNames),
