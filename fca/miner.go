@@ -28,7 +28,7 @@ import (
 // nearly everything are left until the roles of the others are known.
 //
 // The search proves nothing, so another Seed or more Effort may find simpler
-// roles. On real data an Effort of 0.1 comes within 1% of the default's WSC.
+// roles. On real data an Effort of 0.2 comes within 1% of the default's WSC.
 //
 // Without Limits and current roles it is never worse than [Hierarchical], whose
 // result is one of its starts. Below an Effort of 0.1 it makes that start only from

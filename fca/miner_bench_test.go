@@ -2,6 +2,8 @@ package fca_test
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"example.com/rolemine/fca"
@@ -29,6 +31,13 @@ func benchmarkReferences(b *testing.B, all []reference, effort float64) {
 // three large ones.
 func BenchmarkMiner(b *testing.B) {
 	benchmarkReferences(b, append([]reference{{"lattice-example", 37, 0}}, realReferences()...), 1)
+}
+
+// BenchmarkMinerLowEffort mines the three large HP sets with fca.Miner{Effort: 0.2}. It
+// should come within 1% of the default's WSC.
+func BenchmarkMinerLowEffort(b *testing.B) {
+	isSmall := func(r reference) bool { return r.set != "customer" && !strings.HasPrefix(r.set, "americas") }
+	benchmarkReferences(b, slices.DeleteFunc(realReferences(), isSmall), 0.2)
 }
 
 // BenchmarkMinerHighEffort mines the real sets with fca.Miner{Effort: 10}.
