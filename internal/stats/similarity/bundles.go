@@ -140,8 +140,18 @@ func (f *rootFinder) find(column, rows []int32, least int) int32 {
 }
 
 // order returns the rows by the bundles of which they have most, so that the users of the
-// same roles are together, whatever their strays and gaps. It is any order if ctx ends.
-func (b *bundles) order(ctx context.Context, rows [][]int32) []int32 {
+// same roles are together, whatever their strays and gaps. The widely held bundles decide
+// first, since each change of those costs most. It is any order if ctx ends.
+func (b *bundles) order(ctx context.Context, w weighted) []int32 {
+	rows := w.rows
+	widest := series(len(w.columns))
+	search.Sort(ctx, widest, func(c, d int32) int {
+		return cmp.Or(cmp.Compare(len(w.columns[d]), len(w.columns[c])), cmp.Compare(c, d))
+	})
+	rank := make([]int32, len(widest))
+	for i, c := range widest {
+		rank[c] = int32(i)
+	}
 	keys := make([][]int32, len(rows))
 	held := make([]int32, len(b.rootOf)) // root → the columns of its bundle in the present row
 	watch := poll.New(ctx)
@@ -150,7 +160,7 @@ func (b *bundles) order(ctx context.Context, rows [][]int32) []int32 {
 			root := b.rootOf[c]
 			held[root]++
 			if b.size[root] > 1 && held[root] == b.size[root]/2+1 {
-				keys[r] = append(keys[r], root)
+				keys[r] = append(keys[r], rank[root])
 			}
 		}
 		for _, c := range rows[r] {

@@ -21,7 +21,7 @@ func (m *Meter) similarity(part Part) float64 {
 	}
 	w := weigh(matrix)
 	bundles := newBundles(m.ctx, w)
-	order := bundles.order(m.ctx, w.rows)
+	order := bundles.order(m.ctx, w)
 	bundles.renumber(m.ctx, order)
 	if m.ctx.Err() != nil {
 		return 0
