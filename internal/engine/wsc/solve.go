@@ -48,6 +48,11 @@ func (m *model) budget() float64 {
 	forMedium := 8e8 + 5e4*cells
 	// Beyond, each further cell gets about one move.
 	forLarge := 2.5e9 + 900*cells
+	if m.noDirect {
+		// Every stray grant is then a choice of roles too, and the same result takes longer.
+		const withoutDirect = 1.5
+		return min(forTiny, forSmall, withoutDirect*min(forMedium, forLarge))
+	}
 	return min(forTiny, forSmall, forMedium, forLarge)
 }
 
