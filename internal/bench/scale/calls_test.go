@@ -16,6 +16,7 @@ import (
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/complete"
 	"example.com/rolemine/outlier"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/partition"
 	"example.com/rolemine/review"
 )
@@ -170,6 +171,9 @@ func upkeepCalls() []call {
 				ledger.Record(maintain.Request{User: "a joiner", Permissions: s.current.Roles[1].Permissions})
 			}
 			return err
+		}},
+		{name: "parametric.Find", do: func(ctx context.Context, s *subject) error {
+			return errorOf(parametric.Find(ctx, s.current, s.TopDown))
 		}},
 		{name: "outlier.Stale", do: func(ctx context.Context, s *subject) error {
 			td := *s.TopDown

@@ -15,6 +15,7 @@ import (
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/outlier"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/partition"
 	"example.com/rolemine/rmp"
 )
@@ -49,6 +50,7 @@ func searching(limit time.Duration) []job {
 		{name: "mac.Miner", miner: mac.Miner{TimeLimit: limit}},
 		{name: "ddm.Miner", miner: ddm.Miner{TimeLimit: limit}},
 		{name: "business.Miner", needs: attributes, miner: business.Miner{TimeLimit: limit}},
+		{name: "parametric.Miner", needs: attributes, miner: parametric.Miner{TimeLimit: limit}},
 		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{TimeLimit: limit}},
 		{name: "partition.Miner", needs: attributes, miner: partition.Miner{TimeLimit: limit}},
 		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, TimeLimit: limit}},

@@ -25,6 +25,7 @@ import (
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/partition"
 	"example.com/rolemine/review"
 	"example.com/rolemine/rmp"
@@ -71,6 +72,10 @@ func subjects() []subject {
 		}},
 		{name: "business.Miner", approves: true, miner: func(j *job) miner.Miner {
 			return business.Miner{Limits: j.limits, NoDeny: j.seed%2 == 0, Seed: j.seed, TimeLimit: j.timeLimit}
+		}},
+		{name: "parametric.Miner", approves: true, miner: func(j *job) miner.Miner {
+			j.limits = miner.Limits{} // it has none
+			return parametric.Miner{Seed: j.seed, TimeLimit: j.timeLimit}
 		}},
 		{name: "fca.Optimal", cost: wsc, miner: func(j *job) miner.Miner { return fca.Optimal{Weights: j.weights} }},
 		{name: "fca.Hierarchical", cost: wsc, fixed: true, miner: func(j *job) miner.Miner {
