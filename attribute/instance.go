@@ -24,6 +24,8 @@ type instance struct {
 	baseline  *baseline                                // likewise
 	checkRule func(name string, rule *miner.Rule) bool // whether a name may go with a rule
 	firstCell []int                                    // user → the place of their first grant among all grants
+
+	isTooDeep bool // the current roles are, and nothing is indexed
 }
 
 func (p *instance) index() {

@@ -38,6 +38,9 @@ import (
 // Listing rules takes a pass over each pair of conditions that a user meets. The
 // rest of the time, and the memory, grow with the grants.
 //
+// Current roles that form a chain thousands deep get no rules, and are mined as
+// fca.Miner does. If they have rules already, the error is [miner.ErrTooLarge].
+//
 // An ordinary role whose members have little in common is dear under WSCA, and
 // gives way to direct grants. For more such roles, lower Weights.User or raise
 // Weights.Direct.
@@ -88,7 +91,8 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		const lastResortPerGrant = 100 * time.Nanosecond
 		ruled := run.Reserve(time.Duration(upa.Len()) * lastResortPerGrant)
 		p, err := m.instance(ruled, upa, td)
-		if errors.Is(err, context.DeadlineExceeded) && ruled.Over() {
+		isLate := errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil && ruled.Over()
+		if isLate || err == nil && p.isTooDeep {
 			return p.withoutRules(run, td)
 		} else if err != nil {
 			return nil, err
@@ -119,7 +123,7 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 		return nil, err
 	}
 	if td != nil {
-		p.current, err = current.Resolve(td.Current)
+		p.current, err = current.ResolveContext(run.Context(), td.Current)
 	}
 	if err != nil {
 		return nil, err
@@ -132,6 +136,9 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 	defer cancel()
 	p.company, err = newCompany(ctx, upa, td)
 	if err != nil {
+		return p, err
+	}
+	if p.isTooDeep, err = isTooDeep(ctx, p.current, upa.Len()); p.isTooDeep || err != nil {
 		return p, err
 	}
 	p.index()

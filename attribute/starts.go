@@ -264,14 +264,14 @@ func (c *multistart) annealed(inForce *current.Config, change float64) (*state, 
 	return s, c.run.Err()
 }
 
-// withoutRules returns the ordinary roles that can be had with no time left, and
-// no current roles.
+// withoutRules returns the ordinary roles that can be had without the index.
 func (p *instance) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Config, error) {
-	m, err := problem.Reduce(run.Context(), p.upa, p.limits, nil, nil, nil)
+	m, err := problem.Reduce(run.Context(), p.upa, p.limits, p.current, nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	roles, err := wsc.Minimize(run, wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits})
+	whole := wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: p.current, Change: p.change}
+	roles, err := wsc.Minimize(run, whole)
 	if err != nil {
 		return nil, err
 	}
