@@ -24,8 +24,10 @@
 // [GeneralizationError] says how well a miner's roles predict the access of users
 // whom it has not seen. [Homogeneity] and [OutlierRate] say how alike the members
 // of a role are in what they use, and [Distance] how far one set of roles is from
-// another.
+// another. Where the intended roles are known, [Recovery] gives the precision and
+// recall with which a miner found them.
 //
 // A function that returns a bare number gives NaN for a malformed Config;
-// [miner.Config.Grants] says what is wrong with it. A mean over no roles is 0.
+// [miner.Config.Grants] says what is wrong with it. The functions whose names end in
+// Context can be cancelled, and return an error instead. A mean over no roles is 0.
 package metrics

@@ -80,7 +80,8 @@ func (m *model) split(base []listedRole) *split {
 			sp.aside = append(sp.aside, int32(row))
 		}
 	}
-	if len(sp.aside) == 0 && !(m.remines() && slices.ContainsFunc(m.current.Roles, sp.isTooLarge)) {
+	hasOversizedRole := m.remines() && slices.ContainsFunc(m.current.Roles, sp.isTooLarge)
+	if len(sp.aside) == 0 && !hasOversizedRole {
 		return nil
 	}
 	sp.isPinned = make([]bool, len(base))
