@@ -101,7 +101,8 @@ func (n *compound) number(in *input, names *register, row *table.Row, column int
 			return 0, err
 		}
 	}
-	spelled, name := string(n.name), n.respelled(in, row, value)
+	spelled := string(n.name)
+	name := n.respelled(in, row, value)
 	id, ok := names.spelling.Get(name)
 	if !ok {
 		var err error

@@ -19,6 +19,7 @@ type long struct {
 	kindColumn   int         // or -1
 	validity     *validity   // nil if every row counts
 	audit        audit
+	onlyPairs    bool // no other column is read or audited, so a row of two known names needs no more work
 
 	subjectIDs, objectIDs []int32 // of the row that is being read
 	rowsRead              int
@@ -58,6 +59,8 @@ func (rd *reading) newLong(pieces, further []int) (*long, error) {
 	if err := l.findRest(); err != nil {
 		return nil, err
 	}
+	l.onlyPairs = len(l.pieces) == 1 && l.further == nil && l.validity == nil && l.log == nil &&
+		l.audit.watches == nil && l.count < 0 && l.lastUse < 0 && l.kindColumn < 0
 	if rd.rows != nil {
 		rd.rows.Ahead = l.expect
 	}

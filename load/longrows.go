@@ -32,6 +32,12 @@ func (l *long) read(row *table.Row) error {
 		}
 	}
 	l.rowsRead++
+	if known && l.onlyPairs {
+		if object, ok := l.objects.known(row.Cell(l.main)); ok {
+			l.link(subject, object, 1)
+			return nil
+		}
+	}
 	times, counts, err := l.weighRow(row)
 	if !counts {
 		return err

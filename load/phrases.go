@@ -57,7 +57,8 @@ var (
 	revocationHeader = regexp.MustCompile(`\b(is)?(revo[kcg]|delet(ed|ion)|remov(ed|al)|withdrawn|unassigned|` +
 		`deprovision|deactivat|dropped|cancell?ed|entzogen|entzug|geloscht|ingetrokken)`)
 	endHeader = regexp.MustCompile(`expir|ablauf|befrist|ende? ?dat|eind ?dat|slut ?dat|vervaldat|caduc|echeance|` +
-		`\b(until|till|thru|through|ends?|ending|ended|ende|fin|fim|fine|bis|hasta|scadenza|vencimiento|validade|` +
+		`\b(until|till|thru|through|ends?|ending|ended|ende|fin|fim|fine|bis|hasta|scadenza|vencimiento|` +
+		`validade|` + //nolint:misspell // Portuguese
 		`lapses?|sunset|cut ?off|baja|stop|jusqu|geldig tot|wazne do|platnost do|gyldig til)\b|` +
 		`\b(valid|effective|date|active) to\b|\bto date\b|\blast day\b|окончан|истека|ует до|期限|終了|到期|失效|结束|만료|종료`)
 

@@ -263,7 +263,8 @@ func (w *wide) saysWhoOrWhat(column int) bool {
 func (w *wide) isTextBeforeGrid(column int) bool {
 	const longestMark = 3 // letters, as in "RWX"
 	isText := func(cell string) bool {
-		return utf8.RuneCountInString(cell) > longestMark && !w.isMarkLike(cell) && !isLevels(cell) && !isStateWord(cell)
+		isLong := utf8.RuneCountInString(cell) > longestMark
+		return isLong && !w.isMarkLike(cell) && !isLevels(cell) && !isStateWord(cell)
 	}
 	if len(w.columns) > 0 || !w.mostly(column, isText) || w.some(column, isBlank) || w.some(column, w.isMarkLike) {
 		return false

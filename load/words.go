@@ -190,9 +190,10 @@ var (
 
 	objectKinds = newVocabulary(`table view database schema warehouse function procedure
 		stage sequence account role`)
-	namesakeWords  = newVocabulary(`department dept abteilung title jobtitle`)
-	pivotWords     = newVocabulary(`rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila`)
-	failureWords   = newVocabulary(`auditfailure failure failed fail denied accessdenied unauthorized forbidden blocked`)
+	namesakeWords = newVocabulary(`department dept abteilung title jobtitle`)
+	pivotWords    = newVocabulary(`rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila`)
+	failureWords  = newVocabulary(`auditfailure failure failed fail denied accessdenied unauthorized
+		forbidden blocked`)
 	rowNumberWords = newVocabulary(`no nr row index`)
 
 	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits

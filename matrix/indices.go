@@ -62,15 +62,18 @@ func assemble(users, permissions ordering, grants [][][2]int32) *UPA {
 	sizes := make([]int32, len(permissions.names))
 	for _, block := range grants {
 		for _, g := range block {
-			sizes[permissions.place[g[1]]]++
+			sizes[g[1]]++
 		}
 	}
-	holders := sets.Carve(sizes)
+	filed := sets.Carve(sizes) // by place in the original list
 	for _, block := range grants {
 		for _, g := range block {
-			p := permissions.place[g[1]]
-			holders[p] = append(holders[p], users.place[g[0]])
+			filed[g[1]] = append(filed[g[1]], users.place[g[0]])
 		}
+	}
+	holders := make([][]int32, len(filed))
+	for original, p := range permissions.place {
+		holders[p] = filed[original]
 	}
 	m := &UPA{users: users.names}
 	for p, name := range permissions.names {

@@ -23,10 +23,10 @@ const (
 	ratioFrom = 4 << 20 // bytes; less takes under a second, even as XML
 
 	// A wide sheet of mostly zeros may pack to a six-hundredth. Text is streamed, so
-	// that costs only time, and is allowed up to a size that takes a second or two.
+	// that costs only time, and is allowed up to a size that takes under two seconds.
 	maxSparseRatio = 900
 	sparseFrom     = 16 << 20
-	sparseUpTo     = 128 << 20
+	sparseUpTo     = 80 << 20
 )
 
 func (s Settings) partLimit(usual int64) int64 {
