@@ -20,6 +20,9 @@ var fields = map[string]string{
 // fieldWords matches quoted text too, so that the user's own is passed over.
 var fieldWords = regexp.MustCompile(quoted + `|\b(?:Limits\.|TopDown\.)?([A-Z]\w+)`)
 
+// packageName matches how errors begin in the packages that the user did not choose by name.
+var packageName = regexp.MustCompile(`^(?:review|maintain|outlier|export|parametric|business|matrix|miner): `)
+
 // advise words an error of the library in terms of flags, and adds the one that would help.
 func (j *job) advise(err error) error {
 	if err == nil {
@@ -28,8 +31,9 @@ func (j *job) advise(err error) error {
 	message := fieldWords.ReplaceAllStringFunc(err.Error(), func(word string) string {
 		return cmp.Or(fields[fieldWords.FindStringSubmatch(word)[1]], word)
 	})
+	message = packageName.ReplaceAllString(message, "")
 	switch {
-	case errors.Is(err, miner.ErrTooLarge):
+	case errors.Is(err, miner.ErrTooLarge) && j.command.miners != nil && !j.uses("fca", "business"):
 		message += " (-miner fca takes any size)"
 	case errors.Is(err, miner.ErrNeedsTopDown) && j.uses("ddre"):
 		message += " (see -usage, and -current or -members)"

@@ -62,8 +62,14 @@ func contentOf(t *testing.T, name string) string {
 // rolemine runs a command line of plain words, and checks its exit status.
 func rolemine(t *testing.T, line string, status int) (stdout, stderr string) {
 	t.Helper()
+	return rolemineWith(t, status, strings.Fields(line)...)
+}
+
+func rolemineWith(t *testing.T, status int, args ...string) (stdout, stderr string) {
+	t.Helper()
+	line := strings.Join(args, " ")
 	var out, errs bytes.Buffer
-	if got := Rolemine(t.Context(), strings.Fields(line), strings.NewReader(""), &out, &errs); got != status {
+	if got := Rolemine(t.Context(), args, strings.NewReader(""), &out, &errs); got != status {
 		t.Fatalf("rolemine %s: exit status %d, want %d\n%s", line, got, status, &errs)
 	}
 	if status != statusDone && out.Len() > 0 {

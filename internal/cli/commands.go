@@ -39,18 +39,23 @@ const (
 		" conflicts exclude keep"
 	paperFlags     = " inner weights change-cost objective tolerance roles attribute lambda alpha gamma no-merge"
 	currentFlags   = " current members role-permissions inherits"
+	approvedFlags  = currentFlags + " decisions"
 	attributeFlags = " attributes permission-attributes"
 	logFlags       = " usage history last-use"
 	implyFlags     = " levels implies"
 	scopeFlags     = " only-users only-permissions"
 )
 
-var resultFormats = []string{"text", "json", "csv", "casbin", "dot", "html"}
+var (
+	resultFormats = []string{"text", "json", "csv", "casbin", "dot", "html"}
+	listFormats   = []string{"text", "json"}
+)
 
 // subcommands are in the order of the overview.
 func subcommands() []*command {
 	return []*command{
-		inspectCommand, assessCommand, mineCommand, explainCommand, outliersCommand, exportCommand, queryCommand,
+		inspectCommand, assessCommand, mineCommand, explainCommand, outliersCommand, templatesCommand,
+		driftCommand, suggestCommand, recommendCommand, exportCommand, queryCommand,
 	}
 }
 
@@ -81,10 +86,11 @@ var mineCommand = &command{
 	arguments: "[FILE...]",
 	about: `Mine finds the roles in FILE, which says who holds which permission. Nobody's
 access changes. Store the roles with -o roles.json, or make a page for those who
-approve them with -o report.html. Current roles count as approved, and stay.`,
+approve them with -o report.html, and mine on from the file that it saves with
+-decisions. Current roles count as approved, and stay.`,
 	groups: []flagGroup{
 		{"Output", " format compare plan" + outputFlags},
-		{"Mining", " miner no-deny afresh ignore reject" + searchFlags},
+		{"Mining", " decisions miner no-deny afresh ignore reject" + searchFlags},
 		{"Limits", limitFlags},
 		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + scopeFlags},
 		{"For the other miners", " sweep" + paperFlags + splitFlags},
@@ -140,7 +146,8 @@ one. It asks the current roles, which need no FILE. Without any it mines FILE.`,
 	groups: []flagGroup{
 		{"Question", " user permission"},
 		{"Output", " o notes"},
-		{"Further input", " attributes" + currentFlags},
+		{"Current roles", approvedFlags},
+		{"Further input", " attributes"},
 	},
 	unlisted: readingFlags,
 	approved: true,

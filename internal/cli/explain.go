@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"slices"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/miner"
@@ -32,17 +31,13 @@ func (j *job) writeExplanations(p *page, c *miner.Config) error {
 	if err != nil {
 		return err
 	}
-	users, permissions := j.upa.Users(), j.upa.Permissions()
+	if err := j.checkAsked(); err != nil {
+		return err
+	}
 	for _, user := range j.users {
-		if err := j.checkUser(user); err != nil {
-			return err
-		}
-		row, holds := slices.BinarySearch(users, user)
 		asked := j.permissions
-		if asked == nil && holds {
-			for column := range j.upa.Row(row) {
-				asked = append(asked, permissions[column])
-			}
+		if asked == nil {
+			asked = j.heldBy(user)
 		}
 		p.section("The access of %s", phrase.Label(user))
 		if asked == nil {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -22,12 +23,14 @@ var exportCommand = &command{
 	arguments: "[ROLES [FILE...]]",
 	about: `Export writes ROLES, as "rolemine mine -o roles.json" stored them, in another
 format. It mines nothing. With FILE, it first checks that they give its access.
+With -decisions in place of ROLES it writes the roles that were accepted, and
+the rest of the access as direct grants.
 
 The formats postgres, ldif and scim migrate a system in two steps, and need its
 dump as FILE. The first step adds the roles. The second removes the direct
 grants that they make needless. Nobody has more or less in between.`,
 	groups: []flagGroup{
-		{"Output", " format o notes"},
+		{"Output", " decisions format o notes"},
 		{"Migration", " step base"},
 		{"For a target that cannot state everything", " no-deny close-gaps no-exceptions flat safe-names"},
 		{"For the report", attributeFlags + logFlags + implyFlags},
@@ -68,9 +71,9 @@ var migrations = map[string]struct {
 	"scim":     {export.SCIM, ".json"},
 }
 
-// checkExport also takes the first argument for the stored roles.
+// checkExport also takes the first argument for the stored roles, unless -decisions has them.
 func (o *options) checkExport() error {
-	if len(o.files) > 0 {
+	if len(o.files) > 0 && !o.given["decisions"] {
 		o.paths["current"] = o.files[0]
 		o.files = append([]string(nil), o.files[1:]...)
 	}
@@ -88,9 +91,9 @@ func (o *options) checkExport() error {
 		return errors.New("-format ldif needs -base, such as ou=roles,dc=example,dc=com")
 	case o.format != "ldif" && o.base != "":
 		return errors.New("-base is only for -format ldif")
-	case o.noDeny && o.closeGaps:
-		return errors.New("-no-deny keeps the gaps, and -close-gaps fills them: give one")
-	case further != "" && o.paths["current"] == "":
+	case o.given["decisions"] && o.format == "html":
+		return errors.New("the report of a next round comes from rolemine mine -decisions")
+	case further != "" && o.paths["current"] == "" && !o.given["decisions"]:
 		return fmt.Errorf("-%s needs ROLES", further)
 	}
 	return nil
@@ -98,19 +101,23 @@ func (o *options) checkExport() error {
 
 // readForExport reads the roles into j.stored. The current roles are the system's own.
 func (j *job) readForExport(ctx context.Context) error {
-	if j.paths["current"] == "" {
+	source := cmp.Or(j.paths["current"], j.paths["decisions"])
+	if source == "" {
 		j.useBuiltInCompany()
 		j.stored, j.td.Current = j.td.Current, nil
 		return j.readImplications(ctx)
 	}
-	if err := readFile(ctx, j, "current", load.Config, &j.stored); err != nil {
+	err := errors.Join(readFile(ctx, j, "current", load.Config, &j.stored), j.readDecisions(ctx))
+	if err != nil {
 		return err
 	}
-	var err error
+	if j.decisions != nil {
+		j.stored = j.decisions.Accepted
+	}
 	if j.files != nil {
 		err = j.readGrants(ctx)
 	} else {
-		j.input = input{name: baseName(j.paths["current"]), td: &miner.TopDown{}}
+		j.input = input{name: baseName(source), td: &miner.TopDown{}}
 		j.upa, err = j.stored.Grants()
 	}
 	if err != nil {

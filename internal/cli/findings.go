@@ -23,8 +23,7 @@ func (j *job) writeFound(ctx context.Context, p *page, r *result) error {
 	if err != nil {
 		return err
 	}
-	p.section("Roles for %s", j.name)
-	p.line("%s\n", j.size())
+	j.writeTitle(p, "Roles")
 	j.writeHeadline(p, r)
 
 	decisions := decisionsOf(p, r.Config, evidence)
@@ -36,13 +35,10 @@ func (j *job) writeFound(ctx context.Context, p *page, r *result) error {
 		}
 		p.table("ll", rows)
 	}
-	j.writeRoleList(p, r.Config, evidence)
+	writeTemplates(p, r.templates)
+	j.writeRoleList(p, r, evidence)
 	for _, d := range decisions {
-		p.section("%s", d.title)
-		for _, entry := range d.entries[:p.shown(len(d.entries))] {
-			p.item("%s", entry)
-		}
-		p.more(len(d.entries))
+		p.items(d.title, d.entries)
 	}
 	writeConflicted(p, r)
 	return nil
@@ -61,7 +57,11 @@ func (j *job) writeHeadline(p *page, r *result) {
 		}
 	}
 	headline := "Found " + phrase.Count(found, "role")
-	if len(approved) > 0 {
+	switch {
+	case j.decisions != nil:
+		j.writeDecided(p)
+		headline = "Found " + phrase.Count(found, "role") + " beside the accepted ones"
+	case len(approved) > 0:
 		headline = fmt.Sprintf("Kept the %s as approved (-afresh does not). Found %s",
 			phrase.Count(len(approved), "current role"), phrase.Count(found, "new role"))
 	}
@@ -73,6 +73,9 @@ func (j *job) writeHeadline(p *page, r *result) {
 		headline += " With -attributes they get rules, and better names."
 	}
 	p.paragraph("%s", headline)
+	if j.miner == "parametric" {
+		p.paragraph("%s", templatesFound(r.templates, len(r.Roles), "role"))
+	}
 	if c := j.td.Current; c != nil && len(approved) == 0 {
 		p.paragraph("That leaves %s, where the %s %s %s.", phrase.Count(len(r.Exceptions), "exception"),
 			phrase.Count(len(c.Roles), "current role"), agree(len(c.Roles), "leaves", "leave"),
@@ -84,7 +87,7 @@ func (j *job) writeHeadline(p *page, r *result) {
 // approvedNames returns the current roles that the miner had to keep.
 func (j *job) approvedNames() map[string]bool {
 	names := map[string]bool{}
-	if c := j.known().Current; c != nil && j.miner == "business" {
+	if c := j.known().Current; c != nil && j.keepsApproved() {
 		for _, role := range c.Roles {
 			names[role.Name] = true
 		}
@@ -92,10 +95,12 @@ func (j *job) approvedNames() map[string]bool {
 	return names
 }
 
-// writeRoleList gives each new role with its evidence, or each role if none is new.
-func (j *job) writeRoleList(p *page, c *miner.Config, evidence *business.Evidence) {
-	approved := j.approvedNames()
-	roles := slices.DeleteFunc(slices.Clone(c.Roles), func(r miner.Role) bool { return approved[r.Name] })
+// writeRoleList gives each new role with its evidence, unless a template stands for it.
+func (j *job) writeRoleList(p *page, r *result, evidence *business.Evidence) {
+	approved, instances := j.approvedNames(), instancesOf(r.templates)
+	roles := slices.DeleteFunc(slices.Clone(r.Roles), func(role miner.Role) bool {
+		return approved[role.Name] || instances[role.Name]
+	})
 	if len(roles) == 0 {
 		return
 	}
@@ -107,7 +112,14 @@ func (j *job) writeRoleList(p *page, c *miner.Config, evidence *business.Evidenc
 	if !j.given["top"] {
 		shown = min(len(roles), rolesShown)
 	}
-	p.section("Roles, largest first")
+	switch {
+	case len(instances) > 0:
+		p.section("Other roles, largest first")
+	case len(approved) > 0:
+		p.section("New roles, largest first")
+	default:
+		p.section("Roles, largest first")
+	}
 	for _, role := range roles[:shown] {
 		s := supports[role.Name]
 		p.entry(phrase.Label(role.Name)+" ("+membership(role, s)+")", j.carried(p, role)...)

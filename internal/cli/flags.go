@@ -42,7 +42,11 @@ type options struct {
 	keep, ignore []string
 	reject       [][]string
 
-	users, permissions []string // that a question is about
+	users, permissions          []string // that a question is about
+	template                    string   // to make a new role of
+	values                      []string
+	accept                      []int // suggestions, from 1
+	acceptAll, steps, listKnown bool
 
 	format, destination                            string
 	staleScore                                     float64
@@ -69,6 +73,7 @@ func newOptions(c *command) *options {
 func (o *options) flagSet(names []string) *flag.FlagSet {
 	all := flag.NewFlagSet("", flag.ContinueOnError)
 	o.outputFlags(all)
+	o.questionFlags(all)
 	o.miningFlags(all)
 	o.paperFlags(all)
 	o.limitFlags(all)
@@ -98,11 +103,20 @@ func (o *options) outputFlags(f *flag.FlagSet) {
 	f.BoolVar(&o.outliers, "outliers", false, "add the grants that look wrong or missing")
 	f.BoolVar(&o.unused, "unused", false, "add the grants that were never used")
 	f.Func("explain", "add why `USER` holds each permission (repeatable)", list(&o.users))
-	f.Func("user", "the `USER` to ask about (repeatable)", list(&o.users))
-	f.Func("permission", "the `PERMISSION` to ask about (repeatable)", list(&o.permissions))
 	f.Func("stale-score", "list stale grants from `SCORE` up, between 0 and 1 (default 0.5)", number(&o.staleScore, 1))
 	f.BoolVar(&o.notes, "notes", o.notes, "print the routine notes on what was guessed and skipped in each file")
 	f.BoolVar(&o.quiet, "quiet", false, "print no notes on guesses and skipped lines")
+}
+
+func (o *options) questionFlags(f *flag.FlagSet) {
+	f.Func("user", "the `USER` to ask about (repeatable)", list(&o.users))
+	f.Func("permission", "the `PERMISSION` to ask about (repeatable)", list(&o.permissions))
+	f.BoolVar(&o.listKnown, "known", false, "add the differences that the roles record already")
+	f.BoolVar(&o.steps, "steps", false, "add the steps of each suggestion")
+	f.Func("accept", "write the roles as they are after the suggestions with these `NUMBERS`, such as 1,3, or all",
+		o.addAccepted)
+	f.StringVar(&o.template, "new", "", "propose a role of `TEMPLATE`, named as in the list")
+	f.Func("value", "its `VALUE`, once for each parameter", list(&o.values))
 }
 
 func (o *options) miningFlags(f *flag.FlagSet) {
@@ -160,6 +174,7 @@ func (o *options) inputFlags(f *flag.FlagSet) {
 			return nil
 		})
 	o.fileFlag(f, "current", "`FILE` of the current roles, as -format json or csv wrote it")
+	o.fileFlag(f, "decisions", "`FILE` that a report saved; its accepted roles count as approved")
 	o.fileFlag(f, "members", "`FILE` of the current roles' members")
 	o.fileFlag(f, "role-permissions", "`FILE` of the current roles' permissions")
 	o.fileFlag(f, "inherits", "`FILE` of the current roles' juniors")

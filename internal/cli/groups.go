@@ -25,3 +25,13 @@ func collect[T any](items []T, name func(T) string) []string {
 	}
 	return names
 }
+
+func countIf[T any](items []T, counts func(T) bool) int {
+	n := 0
+	for _, item := range items {
+		if counts(item) {
+			n++
+		}
+	}
+	return n
+}

@@ -44,16 +44,47 @@ func (in *input) checkUser(user string) error {
 	return fmt.Errorf("there is no user %q", user)
 }
 
+// checkAsked refuses a user of the question whom the input does not name, and warns of such a permission.
+func (j *job) checkAsked() error {
+	for _, user := range j.users {
+		if err := j.checkUser(user); err != nil {
+			return err
+		}
+	}
+	held := j.upa.Permissions()
+	for _, permission := range j.permissions {
+		if !slices.Contains(held, permission) {
+			j.warn("-permission: nobody holds %s", phrase.Name(permission))
+		}
+	}
+	return nil
+}
+
+// heldBy returns the permissions of a user, or nil.
+func (in *input) heldBy(user string) []string {
+	var held []string
+	if row, found := slices.BinarySearch(in.upa.Users(), user); found {
+		permissions := in.upa.Permissions()
+		for column := range in.upa.Row(row) {
+			held = append(held, permissions[column])
+		}
+	}
+	return held
+}
+
 // readRolesOrInput takes the grants from the current roles, if no FILE has them.
 func (j *job) readRolesOrInput(ctx context.Context) (err error) {
-	if j.files != nil || j.first(currentFlags) == "" {
+	if j.files != nil || j.first(approvedFlags) == "" {
 		return j.readInput(ctx)
 	}
-	j.input = input{name: baseName(cmp.Or(j.paths["current"], j.paths["members"])), td: &miner.TopDown{}}
-	if err := j.readTopDown(ctx); err != nil {
+	j.input = input{name: baseName(j.paths[j.first(approvedFlags)]), td: &miner.TopDown{}}
+	if err := errors.Join(j.readTopDown(ctx), j.readDecisions(ctx)); err != nil {
 		return err
 	}
-	j.upa, err = j.td.Current.Grants()
+	if j.decisions != nil {
+		j.td.Current = j.decisions.Accepted
+	}
+	j.upa, err = j.td.Current.GrantsContext(ctx)
 	return err
 }
 
@@ -61,6 +92,9 @@ func (j *job) readInput(ctx context.Context) error {
 	if j.files == nil {
 		j.useBuiltInCompany()
 	} else if err := j.readFiles(ctx); err != nil {
+		return err
+	}
+	if err := j.resume(ctx); err != nil {
 		return err
 	}
 	if err := j.checkNeeds(j.td.Current != nil, j.td.UserAttributes != nil); err != nil {
@@ -74,6 +108,9 @@ func (j *job) readInput(ctx context.Context) error {
 	}
 	if err := readFile(ctx, j, "reject", load.Conflicts, &j.reject); err != nil {
 		return err
+	}
+	if j.decisions != nil {
+		j.reject = append(j.reject, j.decisions.Reject()...)
 	}
 	if err := cmp.Or(j.resolveLimits(), j.checkImportance()); err != nil {
 		return err
@@ -93,7 +130,7 @@ func (j *job) useBuiltInCompany() {
 			j.td.Current = today.Approved
 		}
 	}
-	j.afresh = j.afresh || j.uses("business") // which would keep the untidy roles as approved
+	j.afresh = j.afresh || j.uses("business", "parametric") // which would keep the untidy roles as approved
 	j.td.PermissionAttributes = applications(j.upa)
 }
 

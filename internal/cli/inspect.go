@@ -21,7 +21,7 @@ type fileReading struct {
 func (j *job) readForInspection(ctx context.Context) error {
 	err := j.readInput(ctx)
 	if err != nil && ctx.Err() == nil && j.readings != nil {
-		p := &page{top: j.top}
+		p := j.newPage()
 		j.writeReadings(p)
 		j.tell(p.String())
 	}

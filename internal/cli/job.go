@@ -7,6 +7,7 @@ import (
 
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/review"
 )
 
 // A job is one run of a command.
@@ -17,12 +18,14 @@ type job struct {
 	stdout, stderr io.Writer
 	bar            *bar
 
-	stored   *miner.Config // the roles to export
-	timedOut bool
-	warnings []string // so far, to be repeated beside the result
-	routine  []string // the notes so far, shown or not
-	readings []fileReading
-	use      *ddre.Use // see audit
+	stored    *miner.Config // the roles to export
+	decisions *review.Decisions
+	accepted  *miner.Config // their roles, to mine on from
+	timedOut  bool
+	warnings  []string // so far, to be repeated beside the result
+	routine   []string // the notes so far, shown or not
+	readings  []fileReading
+	use       *ddre.Use // see audit
 }
 
 func (j *job) do(ctx context.Context) error {
@@ -72,18 +75,26 @@ func (j *job) tell(line string) {
 	}
 }
 
+func (j *job) newPage() *page { return &page{top: j.top} }
+
+// writeTitle begins a text with what it is, and of which input.
+func (j *job) writeTitle(p *page, what string) {
+	p.section("%s for %s", what, j.name)
+	p.line("%s\n", j.size())
+}
+
 // A section writes one part of a text.
 type section func(j *job, ctx context.Context, p *page) error
 
 // text returns a producer of the sections, one after the other.
 func text(sections ...section) func(*job, context.Context) ([][]byte, error) {
 	return func(j *job, ctx context.Context) ([][]byte, error) {
-		p := &page{top: j.top}
+		p := j.newPage()
 		for _, write := range sections {
 			if err := write(j, ctx, p); err != nil {
 				return nil, err
 			}
 		}
-		return [][]byte{p.Bytes()}, nil
+		return p.contents(), nil
 	}
 }

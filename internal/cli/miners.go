@@ -14,6 +14,7 @@ import (
 	"example.com/rolemine/fca"
 	"example.com/rolemine/mac"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/partition"
 	"example.com/rolemine/rmp"
 )
@@ -131,8 +132,15 @@ var miners = []minerEntry{
 	},
 	{
 		name: "business", purpose: "the roles that people meant; start here",
-		flags: "ignore reject" + searchFlags + limitFlags,
+		flags: "ignore reject decisions" + searchFlags + limitFlags,
 		build: func(o *options) miner.Miner { return o.newBusiness() },
+	},
+	{
+		name: "parametric", purpose: "templates, such as one for all courses, and then as business",
+		flags: "ignore reject decisions" + searchFlags,
+		build: func(o *options) miner.Miner {
+			return parametric.Miner{Inner: o.newBusiness(), Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit}
+		},
 	},
 }
 
@@ -162,6 +170,9 @@ func minerNamed(name string) minerEntry {
 func (o *options) uses(names ...string) bool {
 	return slices.Contains(names, o.miner) || slices.Contains(names, o.inner)
 }
+
+// keepsApproved reports whether business.Miner has the last word, so that current roles stay.
+func (o *options) keepsApproved() bool { return o.miner == "business" || o.miner == "parametric" }
 
 func (o *options) newMiner() miner.Miner {
 	m := minerNamed(o.miner).build(o)
@@ -198,8 +209,10 @@ func (o *options) checkMiner() error {
 	}
 	budgeted := o.objective == rmp.FewestErrors
 	switch limit := o.firstLimit(); {
-	case o.miner == "business" && o.given["weights"] && o.format != "html":
-		return errors.New("-weights is not for -miner business, which prices nothing, but for fca and attribute")
+	case o.keepsApproved() && o.given["weights"] && o.format != "html":
+		return fmt.Errorf("-weights is not for -miner %s, which prices nothing, but for fca and attribute", o.miner)
+	case o.inner != "" && o.given["decisions"]:
+		return errors.New("-decisions is not for -miner partition, but for business, parametric")
 	case o.inner != "" && o.sweep:
 		return errors.New("-sweep is not for -miner partition")
 	case o.inner != "" && limit != "":

@@ -13,6 +13,7 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/review"
 	"example.com/rolemine/rmp"
 )
@@ -21,6 +22,7 @@ import (
 type result struct {
 	*miner.Config
 	mined      *matrix.UPA // the input, with everyone whom a rule must not select
+	templates  []parametric.Template
 	remarks    []string
 	conflicted []review.HeldConflict
 	plan       *review.Plan // from the current roles, if a flag asks for it
@@ -63,8 +65,8 @@ func (j *job) mine(ctx context.Context) (*result, error) {
 // known returns what the miner is told.
 func (j *job) known() *miner.TopDown {
 	td := *j.td
-	if j.afresh {
-		td.Current = nil
+	if j.afresh || j.accepted != nil {
+		td.Current = j.accepted
 	}
 	return &td
 }
@@ -92,6 +94,12 @@ func (j *job) search(ctx context.Context, r *result) (err error) {
 			r.remark("At -alpha %v, homogeneity goes from %.3f to %.3f (0 is best); see -sweep.", m.Alpha,
 				metrics.Homogeneity(j.td.Current, j.td.Usage), metrics.Homogeneity(r.Config, j.td.Usage))
 		}
+	case parametric.Miner:
+		model, err := m.Fit(ctx, r.mined, j.known())
+		if err != nil {
+			return err
+		}
+		r.Config, r.templates = model.Config, model.Templates
 	case rmp.Miner:
 		err = j.prove(ctx, m, r)
 	default:

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -43,8 +44,11 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 	case "dot":
 		err = export.DOT(&first, c)
 	case "html":
-		options := &export.HTMLOptions{Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td}
-		err = export.HTML(ctx, &first, c, options)
+		examiner := j.newBusiness()
+		err = export.HTML(ctx, &first, c, &export.HTMLOptions{
+			Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td, Grants: j.upa,
+			Decisions: j.decisions, Miner: &examiner,
+		})
 	case "casbin":
 		err = export.CasbinContext(ctx, &first, &second, c)
 	case "opa":
@@ -56,6 +60,17 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 		return [][]byte{first.Bytes(), second.Bytes()}, err
 	}
 	return [][]byte{first.Bytes()}, err
+}
+
+// jsonList gives a list as JSON, in which an empty one is [] and not null.
+func jsonList[T any](items []T) ([][]byte, error) { return jsonOf(append([]T{}, items...)) }
+
+func jsonOf[T any](value T) ([][]byte, error) {
+	var b bytes.Buffer
+	encoder := json.NewEncoder(&b)
+	encoder.SetIndent("", "  ")
+	err := encoder.Encode(value)
+	return [][]byte{b.Bytes()}, err
 }
 
 // places returns the paths that the job will write.
@@ -106,7 +121,10 @@ func (j *job) checkDestination() error {
 }
 
 // storesRoles reports whether the output is roles that -current reads back.
-func (j *job) storesRoles() bool { return j.format == "json" || j.format == "csv" }
+func (j *job) storesRoles() bool {
+	writesRoles := j.command.miners != nil || j.command.name == "export" || j.given["accept"]
+	return writesRoles && (j.format == "json" || j.format == "csv")
+}
 
 // isInput reports whether the job reads a file, under any name or as standard input.
 func (j *job) isInput(file fs.FileInfo, exceptStoredRoles bool) bool {

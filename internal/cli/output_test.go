@@ -24,6 +24,10 @@ func TestNoOutputReplacesAnInput(t *testing.T) {
 		"mine -format casbin -o out out/policy.csv",
 		"mine -o members.csv grants.csv" + currentRoles,
 		"explain -user ann -current roles.json -o roles.json",
+		"drift -current roles.json -o roles.json grants.csv",
+		"suggest -current roles.json -o roles.json",
+		"templates -current roles.json -o roles.json",
+		"recommend -user ann -current roles.json -o roles.json grants.csv",
 		"inspect -o ./out/../grants.csv grants.csv",
 	} {
 		_, stderr := rolemine(t, line, statusBadInput)
@@ -33,6 +37,7 @@ func TestNoOutputReplacesAnInput(t *testing.T) {
 		t.Error("an input has changed")
 	}
 	rolemine(t, "mine -current roles.json -o roles.json grants.csv", statusDone)
+	rolemine(t, "suggest -accept all -current roles.json -o roles.json", statusDone)
 }
 
 func TestStandardStreamsCountAsFiles(t *testing.T) {

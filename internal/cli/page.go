@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	screenWidth = 80
-	namesShown  = 8 // in one entry: about two lines of them
+	screenWidth  = 80
+	namesShown   = 8 // in one entry: about two lines of them
+	detailIndent = "        "
 )
 
 // A page is text under construction.
@@ -113,9 +114,32 @@ func (p *page) item(format string, args ...any) {
 func (p *page) entry(headline string, details ...string) {
 	p.line("%s", wrap(headline, "  ", "    "))
 	for _, detail := range details {
-		p.line("%s", wrap(detail, "        ", "        "))
+		p.detail(detail)
 	}
 }
+
+func (p *page) detail(text string) { p.line("%s", wrap(text, detailIndent, detailIndent)) }
+
+// rated writes an entry that begins with a score of up to four characters.
+func (p *page) rated(score, headline, reason string) {
+	p.line("%s", wrap(headline, fmt.Sprintf("  %4s  ", score), detailIndent))
+	p.line("%s", wrap(reason, detailIndent+"  ", detailIndent+"  "))
+}
+
+// items writes a titled list of sentences, if there are any.
+func (p *page) items(title string, entries []string) {
+	if len(entries) == 0 {
+		return
+	}
+	p.section("%s", title)
+	for _, entry := range entries[:p.shown(len(entries))] {
+		p.item("%s", entry)
+	}
+	p.more(len(entries))
+}
+
+// contents returns the page as the only file of its format.
+func (p *page) contents() [][]byte { return [][]byte{p.Bytes()} }
 
 // names joins as many names as an entry has room for.
 func (p *page) names(names []string) string { return some(names, p.room(names)) }

@@ -124,12 +124,11 @@ func (o *options) checkFiles() error {
 
 // checkNeeds refuses what needs current roles or attributes, if there are none.
 func (o *options) checkNeeds(hasCurrent, hasAttributes bool) error {
-	const noCurrent = "%s needs the current roles: give -current, or -members and -role-permissions"
 	switch name := o.first("compare keep change-cost plan"); {
 	case o.command.needsRoles && !hasCurrent:
-		return fmt.Errorf(noCurrent, "it")
+		return errors.New("it needs the approved roles: give -current, -decisions, or -members and -role-permissions")
 	case name != "" && !hasCurrent:
-		return fmt.Errorf(noCurrent, "-"+name)
+		return fmt.Errorf("-%s needs the current roles: give -current, or -members and -role-permissions", name)
 	case o.onlyUsers != nil && !hasAttributes:
 		return errors.New("-only-users needs -attributes")
 	}
@@ -148,14 +147,17 @@ func (o *options) checkCurrent() error {
 
 // checkRolesOrFiles is checkFiles for a job that the current roles alone can serve.
 func (o *options) checkRolesOrFiles() error {
-	if o.first(currentFlags) != "" {
+	switch name := o.first(currentFlags); {
+	case name != "" && o.given["decisions"] && o.files == nil:
+		return fmt.Errorf("-decisions and -%s both give the current roles", name)
+	case o.first(approvedFlags) != "":
 		return o.checkCurrent()
 	}
 	return o.checkFiles()
 }
 
 func (o *options) checkQuestion() error {
-	if o.users == nil && (o.files != nil || o.first(currentFlags) != "") {
+	if o.users == nil && (o.files != nil || o.first(approvedFlags) != "") {
 		return errors.New("say whom to ask about, with -user")
 	}
 	return nil

@@ -109,7 +109,10 @@ func (j *job) narrow(ctx context.Context) error {
 	narrowLog(j.td.Usage, otherUser, otherPermission)
 	narrowLog(j.td.LastUse, otherUser, otherPermission)
 	j.td.History = slices.DeleteFunc(j.td.History, func(c matrix.Change) bool { return outside(c.User, c.Permission) })
-	if c := j.td.Current; c != nil {
+	for _, c := range []*miner.Config{j.td.Current, j.accepted} {
+		if c == nil {
+			continue
+		}
 		for i := range c.Roles {
 			role := &c.Roles[i]
 			role.Users = slices.DeleteFunc(role.Users, otherUser)
@@ -122,7 +125,9 @@ func (j *job) narrow(ctx context.Context) error {
 		c.Exceptions = slices.DeleteFunc(c.Exceptions, func(e miner.Exception) bool {
 			return outside(e.User, e.Permission)
 		})
-		return dropIdleRoles(ctx, c)
+		if err := dropIdleRoles(ctx, c); err != nil {
+			return err
+		}
 	}
 	return nil
 }

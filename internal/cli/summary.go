@@ -3,8 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -50,7 +48,7 @@ func (j *job) writeRoles(ctx context.Context, p *page) error {
 			if r, err = j.mine(ctx); err != nil {
 				return err
 			}
-			if j.miner == "business" {
+			if j.keepsApproved() {
 				return j.writeFound(ctx, p, r)
 			}
 			return j.writeSummary(ctx, p, r)
@@ -163,18 +161,18 @@ func (j *job) beforeAndAfter(r *result) (align string, rows [][]string) {
 		{"", "no roles"},
 		{"roles", "0"},
 		{"exceptions", phrase.Number(j.upa.Len())},
-		{"complexity (WSC)", cost(allDirect)},
+		{"complexity (WSC)", phrase.Cost(allDirect)},
 	}
 	if j.uses("attribute", "greedy") {
-		rows = append(rows, []string{"with rules (WSCA)", cost(allDirect)})
+		rows = append(rows, []string{"with rules (WSCA)", phrase.Cost(allDirect)})
 	}
 	align = "lr"
 	add := func(title string, c *miner.Config) {
 		cells := []string{
-			title, phrase.Number(len(c.Roles)), phrase.Number(len(c.Exceptions)), cost(metrics.WSC(c, j.weights)),
+			title, phrase.Number(len(c.Roles)), phrase.Number(len(c.Exceptions)), phrase.Cost(metrics.WSC(c, j.weights)),
 		}
 		if len(rows) > len(cells) {
-			cells = append(cells, cost(metrics.WSCA(c, r.mined, j.td.UserAttributes, j.weights)))
+			cells = append(cells, phrase.Cost(metrics.WSCA(c, r.mined, j.td.UserAttributes, j.weights)))
 		}
 		for i, cell := range cells {
 			rows[i] = append(rows[i], cell)
@@ -186,19 +184,6 @@ func (j *job) beforeAndAfter(r *result) (align string, rows [][]string) {
 	}
 	add("mined", r.Config)
 	return align, rows
-}
-
-func cost(x float64) string {
-	switch {
-	case math.IsInf(x, 1):
-		return "forbidden"
-	case x > 1e15: // its last digits mean nothing
-		return fmt.Sprintf("%.3g", x)
-	case x == math.Round(x):
-		return phrase.Number(int(x))
-	}
-	tenths := int(math.Round(10 * x))
-	return fmt.Sprintf("%s.%d", phrase.Number(tenths/10), tenths%10)
 }
 
 func conflictsHeld(held []review.HeldConflict) string {

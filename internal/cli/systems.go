@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"example.com/rolemine/load"
@@ -27,6 +28,8 @@ type source struct {
 	io.Reader
 }
 
+func isCasbinModel(s source) bool { return s.format == load.CasbinModelFormat }
+
 // readGrants reads the arguments: a table, or the dump of a system.
 func (j *job) readGrants(ctx context.Context) error {
 	ctx, closeFiles := context.WithCancel(ctx)
@@ -38,6 +41,10 @@ func (j *job) readGrants(ctx context.Context) error {
 			return err
 		}
 		sources = append(sources, s)
+	}
+	// Beside a Casbin model stands its policy, even if that is too damaged to be recognised.
+	if model := slices.IndexFunc(sources, isCasbinModel); model >= 0 && len(sources) == 2 {
+		sources[1-model].format = load.CasbinPolicyFormat
 	}
 	read, err := readerOf(sources)
 	if err != nil {
