@@ -23,7 +23,8 @@ type axis struct {
 }
 
 func newAxis(watch *poll.Poll, from, to *rolegraph.Closure, place []int32) *axis {
-	return &axis{from: from, to: to, place: place, finder: to.Finder(watch), overlap: rolegraph.NewOverlap(from, to, place)}
+	overlap := rolegraph.NewOverlap(from, to, place)
+	return &axis{from: from, to: to, place: place, finder: to.Finder(watch), overlap: overlap}
 }
 
 // turnTo takes up a role, and returns the fewest roles of to that have one of its elements.

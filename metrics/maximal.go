@@ -44,7 +44,8 @@ func (x Indices) MaximalRoles(ctx context.Context, upa *matrix.UPA) (int, error)
 			roles, complete := concepts.Intents(run, merged, maxMaximalRoles-count)
 			if !complete {
 				return 0, fmt.Errorf("%w: there are over %s maximal roles, or they are too large to list; "+
-					"Minability estimates how many there are to choose from", miner.ErrTooLarge, phrase.Number(maxMaximalRoles))
+					"Minability estimates how many there are to choose from",
+					miner.ErrTooLarge, phrase.Number(maxMaximalRoles))
 			}
 			count += len(roles)
 		}

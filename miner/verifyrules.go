@@ -128,7 +128,9 @@ func (people *census) selected(watch *poll.Poll, rule *Rule) []int32 {
 		watch.Stop(len(all))
 		return all
 	}
-	rarest := slices.MinFunc(rule.All, func(a, b Condition) int { return len(people.meeting[a]) - len(people.meeting[b]) })
+	rarest := slices.MinFunc(rule.All, func(a, b Condition) int {
+		return len(people.meeting[a]) - len(people.meeting[b])
+	})
 	selected := slices.Clone(people.meeting[rarest])
 	for _, condition := range rule.All {
 		if watch.Stop(len(selected)) {

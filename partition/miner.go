@@ -213,7 +213,9 @@ func (j *job) mineAll(run *search.Run, parts []*part) error {
 
 // minePart fills in the roles of a part, unless the time runs out before Inner has
 // any. listen may be nil.
-func (j *job) minePart(run *search.Run, p *part, upa *matrix.UPA, td *miner.TopDown, listen func(miner.Progress)) error {
+func (j *job) minePart(
+	run *search.Run, p *part, upa *matrix.UPA, td *miner.TopDown, listen func(miner.Progress),
+) error {
 	ctx := run.Context()
 	inner := j.Inner
 	if inner == nil {

@@ -154,7 +154,8 @@ func (m *matcher) nearest(role int32, carried, members []int32) (name string, si
 	jaccard := func(r int32, shared int) float64 {
 		return float64(shared) / float64(len(carried)+m.carried.Size(r)-shared)
 	}
-	tied, similarity := m.finder.Nearest(rolegraph.Query{Set: known, Size: len(carried), Bound: jaccard, Exact: jaccard})
+	query := rolegraph.Query{Set: known, Size: len(carried), Bound: jaccard, Exact: jaccard}
+	tied, similarity := m.finder.Nearest(query)
 	if sets.Has(tied, namesake) {
 		return m.g.Roles[namesake].Name, similarity
 	}

@@ -46,7 +46,8 @@ func Do[T any](ctx context.Context, name string, upa *matrix.UPA, o Options, wor
 	}
 	result, err := work(run)
 	if err == nil && ctx.Err() == nil {
-		miner.Report(ctx, miner.Progress{Stage: "done", Done: 1, Total: 1, TimedOut: run.timedOut() || run.cutShort.Load()})
+		timedOut := run.timedOut() || run.cutShort.Load()
+		miner.Report(ctx, miner.Progress{Stage: "done", Done: 1, Total: 1, TimedOut: timedOut})
 	}
 	switch {
 	case ctx.Err() != nil:

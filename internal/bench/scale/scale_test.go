@@ -159,7 +159,8 @@ func BenchmarkStopping(b *testing.B) {
 			b.Run(fmt.Sprintf("users=%d/%s", users, j.name), func(b *testing.B) {
 				in.provide(b, j.needs)
 				mine := func(ctx context.Context) error { return errorOf(j.miner.Mine(ctx, in.upa, in.td)) }
-				mineInTime := func() error { return errorOf(searching(limit)[i].miner.Mine(b.Context(), in.upa, in.td)) }
+				timed := searching(limit)[i].miner
+				mineInTime := func() error { return errorOf(timed.Mine(b.Context(), in.upa, in.td)) }
 				var cancelled, limited time.Duration
 				for b.Loop() {
 					for _, after := range []time.Duration{100 * time.Millisecond, time.Second, 3 * time.Second} {

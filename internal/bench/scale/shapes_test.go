@@ -149,10 +149,11 @@ func BenchmarkShapesStopping(b *testing.B) {
 		}
 		s := at(b, 10)
 		runtime.GC()
+		do := func(ctx context.Context) error { return c.do(ctx, s) }
 		var cancelled, limited time.Duration
 		for b.Loop() {
 			for _, after := range []time.Duration{10 * time.Millisecond, 100 * time.Millisecond, time.Second} {
-				cancelled = max(cancelled, cancelAfter(b, after, func(ctx context.Context) error { return c.do(ctx, s) }))
+				cancelled = max(cancelled, cancelAfter(b, after, do))
 			}
 			for _, j := range searching(limit) {
 				if j.name == c.name {

@@ -85,8 +85,9 @@ func (m *model) split(base []listedRole) *split {
 		return nil
 	}
 	sp.isPinned = make([]bool, len(base))
+	isAside := func(row int32) bool { return sp.isAside[row] }
 	for r, role := range base {
-		if sp.isOversized(role.identity) || slices.ContainsFunc(role.rows, func(row int32) bool { return sp.isAside[row] }) {
+		if sp.isOversized(role.identity) || slices.ContainsFunc(role.rows, isAside) {
 			sp.pin(int32(r))
 		}
 	}

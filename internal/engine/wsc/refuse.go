@@ -31,7 +31,8 @@ func (p *Problem) forbiddenWeight() string {
 func (p *Problem) refuse(m *model) error {
 	for _, kept := range p.Limits.Keep {
 		if weight := p.weightAgainst(kept); weight != "" {
-			return fmt.Errorf("%w: an infinite %s forbids role %q of Limits.Keep", miner.ErrInfeasible, weight, kept.Name)
+			return fmt.Errorf("%w: an infinite %s forbids role %q of Limits.Keep",
+				miner.ErrInfeasible, weight, kept.Name)
 		}
 	}
 	if !m.noDirect {

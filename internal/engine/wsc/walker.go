@@ -117,7 +117,8 @@ func (w *walker) keepValidMembers(isAllowed []bool) {
 	lacks = func(r int32) bool {
 		if w.visited.Add(r) {
 			columns, juniors := w.expand(r)
-			isHeld[r] = !w.cancel.Stop(len(columns)) && w.columns.HasAll(columns) && !slices.ContainsFunc(juniors, lacks)
+			isHeld[r] = !w.cancel.Stop(len(columns)) && w.columns.HasAll(columns) &&
+				!slices.ContainsFunc(juniors, lacks)
 		}
 		return !isHeld[r]
 	}

@@ -67,7 +67,9 @@ func (c *Config) place(ctx context.Context, m *reduced.Matrix, room int) (*Roles
 // inherit fills in what the roles get from their juniors, the shallowest first.
 func (placed *Roles) inherit(cancel *poll.Poll, order []int32, columns, room int) {
 	order = slices.Clone(order)
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(placed.Roles[a].Depth, placed.Roles[b].Depth) })
+	slices.SortStableFunc(order, func(a, b int32) int {
+		return cmp.Compare(placed.Roles[a].Depth, placed.Roles[b].Depth)
+	})
 	seen := sets.NewMarks(columns)
 	for _, r := range order {
 		role := &placed.Roles[r]

@@ -45,7 +45,7 @@ type subject struct {
 	miner    func(*job) miner.Miner
 	cost     func(*job, *miner.Config) float64 // its objective, if it takes the job's weights
 	remines  bool                              // it takes the job's limits and ChangeCost
-	approves bool                              // it takes the job's limits, keeps the current roles, and may set Except and Also
+	approves bool                              // it takes limits, keeps Current, and may set Except and Also
 	fixed    bool                              // it follows a fixed procedure, and may be worse than no roles
 }
 
