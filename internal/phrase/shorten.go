@@ -22,8 +22,14 @@ func Shorten(name string, others []string, fits func(string) bool) string {
 		for same < len(name) && same < len(other) && name[same] == other[same] {
 			same++
 		}
-		if other != name {
-			departs[wordAt[min(same, len(name)-1)]] = true
+		switch {
+		case same == len(name): // it is the other that must show where it goes on
+		case same == len(other):
+			// What it adds to the other, as in "Sales (2)" or "Sales with vpn", tells most at its end.
+			departs[len(words)-1] = true
+			departs[max(wordAt[same], len(words)-2)] = true
+		default:
+			departs[wordAt[same]] = true
 		}
 	}
 	// The later a name departs from another, the more alike the two are.

@@ -16,6 +16,9 @@ func TestShortenKeepsWhatTellsNamesApart(t *testing.T) {
 		"cloud/production/europe/databases/orders/reader":         "cloud/production/…reader",
 		"cloud/production/europe/databases/orders/writer":         "cloud/production/…writer",
 		"cloud/test/europe/databases/orders/reader":               "cloud/test/europe/databases/…",
+		"Support agents: tickets, door and more":                  "Support agents: tickets, …",
+		"Support agents: tickets, door and more with door:lisbon": "Support …with door:lisbon",
+		"Support agents: tickets, door and more (2)":              "Support agents: …more (2)",
 		long + "1" + long: long[:24] + "…éé1" + long[:18] + "…",
 		long + "2" + long: long[:24] + "…éé2" + long[:18] + "…",
 	}

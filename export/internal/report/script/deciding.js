@@ -45,6 +45,14 @@ function decisionPanel(role) {
     live(note(), line => fill(line, consequence(role))));
 }
 
+// printedDecision leaves room to decide with a pen.
+function printedDecision(role) {
+  const {verdict, owner} = decisionOn(role);
+  if (verdict !== "undecided") return [verdictTag(role), newName(role) && ` as ${newName(role)}`, owner && ` Owner: ${owner}`];
+  return h("div.form", h("span", h("i.box"), "Accept"), h("span", h("i.box"), "Reject"),
+    h("span", "Name ", h("i.blank")), h("span", "Owner ", owner || h("i.blank")));
+}
+
 // leadOn points a link at the next undecided role or, after the last, at the decisions.
 function leadOn(next, role) {
   const after = largestFirst.indexOf(role) + 1;

@@ -9,11 +9,11 @@ const scoreNote = () => note("The score runs from 0.50, just worth a look, to 1.
 function outlierTable(items, without) {
   const columns = [
     ["Person.short", finding => userLink(finding.user)],
-    ["Permission.short", finding => permissionLink(finding.permission)],
+    ["Permission.short.untitled", finding => permissionLink(finding.permission)],
     ["Finding.untitled.how", finding => tag(finding.kind, FINDING_TONES[finding.kind])],
     ["Score.number", finding => finding.score],
     ["Reason.wide.untitled", finding => sentence(capital(reasons[finding.reason]) + ".")],
-  ].filter(([column]) => column !== without + ".short");
+  ].filter(([column]) => !column.startsWith(without + "."));
   return table({
     noun: "outlier", items, first: LONG_LIST, columns: columns.map(([column]) => column),
     cells: finding => columns.map(([, cell]) => cell(finding)),

@@ -39,7 +39,10 @@ const unprinted = n => n > printedItems && aside(` and ${number(n - printedItems
 // names lists people, permissions or roles. On paper they are one run of text, which prints many times faster.
 function names(kind, items, first = FIRST_NAMES) {
   if (printedItems) {
-    return h("div.run", items.slice(0, printedItems).map(kind.text).join("\u00a0· "), unprinted(items.length));
+    const texts = items.slice(0, printedItems).map(kind.text);
+    const SEPARATOR = "\u00a0· ";
+    const run = texts.length > FIRST_NAMES ? texts.join(SEPARATOR) : joined(texts.map(breakable), SEPARATOR);
+    return h("div.run", run, unprinted(items.length));
   }
   const list = h("ul.names");
   return h("div.folded", list, unfold(list, items, item => h("li", kind.show(item)), first, kind.noun));

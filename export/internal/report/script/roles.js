@@ -71,8 +71,9 @@ const templateList = (items = templates) => items.length > 0 && anchored("templa
 
 const rolesView = () => [roleList(), templateList()];
 
-function assignment({rule}) {
-  if (!rule) return ["By hand. ", aside("No rule says who gets it, so someone must assign it to each member.")];
+function assignment({rule, users, seniors}) {
+  if (!rule && !users.length && seniors.length) return "By hand, but to nobody: it serves the roles that inherit it";
+  if (!rule) return ["By hand. ", aside("No rule says who gets it.")];
   return rule.all.length ? ["By the rule ", code(rule.text)] : "By rule, to everyone";
 }
 
@@ -176,11 +177,9 @@ function gapsIn(role) {
 }
 
 function roleFacts(role) {
-  const {owner} = decisionOn(role);
   const labelled = role.labels.map(([key, value]) => h("div", aside(label(key), ": "), label(value)));
   return facts(
-    printedItems > 0 && !review.refusal && ["Decision", verdictTag(role), newName(role) && ` as ${newName(role)}`,
-      owner && `; owner: ${owner}`],
+    printedItems > 0 && !review.refusal && ["Decision", printedDecision(role)],
     ["Assigned", assignment(role)],
     ["Evidence", evidence(role)],
     role.id && ["ID", code(label(role.id))],
