@@ -157,7 +157,8 @@ func (b *browser) eval(expression string) string {
 	const helpers = `const all = s => [...document.querySelectorAll(s)].filter(e => e.checkVisibility());
 		const read = e => (e.innerText ?? e.textContent).trim().replace(/\s+/g, " ");
 		const texts = s => all(s).map(read);
-		const rows = title => [...all("h2").find(e => read(e) === title)?.parentNode.querySelectorAll("tbody tr") ?? []].map(read);
+		const rows = title =>
+			[...all("h2").find(e => read(e) === title)?.parentNode.querySelectorAll("tbody tr") ?? []].map(read);
 		const fact = term => all("dt").filter(e => read(e) === term).map(e => read(e.nextElementSibling)).join(" | ");`
 	var reply struct {
 		Result           struct{ Value string }

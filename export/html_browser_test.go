@@ -29,7 +29,10 @@ func office() (*miner.Config, *export.HTMLOptions) {
 				Rule: &miner.Rule{All: in("Sales"), Except: []string{"cy"}, Also: []string{"bob"}},
 				ID:   "R-7", Labels: map[string]string{"owner": "cy", "purpose": "To sell"},
 			},
-			{Name: "Books", Permissions: []string{"ledger"}, Users: []string{"bob", "dee"}, Rule: &miner.Rule{All: in("Finance")}},
+			{
+				Name: "Books", Permissions: []string{"ledger"}, Users: []string{"bob", "dee"},
+				Rule: &miner.Rule{All: in("Finance")},
+			},
 			{Name: "Payments", Permissions: []string{"ledger"}, Denied: []string{"dee"}, ID: "R-9"},
 		},
 		Exceptions: []miner.Exception{{User: "ann", Permission: "quote", Deny: true}, {User: "ann", Permission: "annual"}},
@@ -90,7 +93,8 @@ func checkPeople(_ *testing.T, b *browser) {
 	b.shows(`rows("Permissions that are denied")`, "quote withheld By an exception, against the role Sales")
 	b.find("dee")
 	b.shows(`rows("dee").at(-1)`, "Payments denied Takes away all that it carries, whatever other role gives it")
-	b.shows(`rows("Permissions that are denied")`, "ledger denied With the role Payments. Otherwise given by the role Books")
+	b.shows(`rows("Permissions that are denied")`,
+		"ledger denied With the role Payments. Otherwise given by the role Books")
 	b.click("a", "ledger")
 	b.shows(`[texts(".kind + h2 + p"), rows("Holders"), texts(".list th a").at(-2)].flat()`,
 		"Held by 1 person", "bob By the role Books", "dee")
@@ -113,7 +117,8 @@ func checkRoles(_ *testing.T, b *browser) {
 		b.shows(fmt.Sprintf(`fact(%q).slice(0, %d)`, term, len(want)), want)
 	}
 	b.click("dd a", "Staff")
-	b.shows(`fact("Assigned").slice(0, 8), fact("Members through seniors 2")`, "By hand.", "ann through Sales bob through Sales")
+	b.shows(`fact("Assigned").slice(0, 8), fact("Members through seniors 2")`,
+		"By hand.", "ann through Sales bob through Sales")
 	b.find("leeds-site")
 	b.want(`rows("1 template").map(row => /door:{\w+} .*leeds-site lisbon-site toronto-site/.test(row))`, "[true]")
 	b.click("nav a", "Overview")
@@ -163,18 +168,21 @@ func checkLists(t *testing.T, b *browser) {
 			role.Permissions = append(role.Permissions, fmt.Sprintf("p%d-%d", i, team))
 		}
 		c.Roles = append(c.Roles, role)
-		c.Exceptions = append(c.Exceptions, miner.Exception{User: role.Users[0], Permission: fmt.Sprint("p0-", (team+1)%teams)})
+		stray := miner.Exception{User: role.Users[0], Permission: fmt.Sprint("p0-", (team+1)%teams)}
+		c.Exceptions = append(c.Exceptions, stray)
 	}
 	b.open(page(t, c, nil))
 	b.click("nav a", "Outliers")
-	b.want(`rows("Outliers")[0].includes("this user") && texts(".note").some(note => note.includes("not a probability"))`, "true")
+	b.want(`rows("Outliers")[0].includes("this user")`, "true")
+	b.want(`texts(".note").some(note => note.includes("not a probability"))`, "true")
 	b.click("button", "Show all 70 outliers")
 	b.want(`[rows("Outliers").length, document.activeElement.closest("tr").sectionRowIndex]`, "[70,50]")
 	scrolled := b.eval("scrollY")
 	b.press("Enter")
 	b.want(`[texts(".kind"), scrollY]`, `[["PERSON"],0]`)
 	b.eval("history.back()")
-	b.want(`[rows("Outliers").length, document.activeElement.closest("tr")?.sectionRowIndex, scrollY]`, "[70,50,"+scrolled+"]")
+	b.want(`[rows("Outliers").length, document.activeElement.closest("tr")?.sectionRowIndex, scrollY]`,
+		"[70,50,"+scrolled+"]")
 	b.click(".tools input", "")
 	b.write("U0-69")
 	b.shows(`texts("output, .rows tbody th")`, "1 of 70 outliers matches", "u0-69")
@@ -233,7 +241,8 @@ const brokenWords = `all("body *:not(thead *, svg *, script)").flatMap(e => [...
 		range.setEnd(node, word.index + word[0].length);
 		const {left, right} = range.getBoundingClientRect();
 		const room = node.parentNode.closest("th, td, section, body").getBoundingClientRect();
-		return new Set([...range.getClientRects()].map(r => r.top)).size > 1 || left < room.left - 1 || right > room.right + 1;
+		const lines = new Set([...range.getClientRects()].map(r => r.top)).size;
+		return lines > 1 || left < room.left - 1 || right > room.right + 1;
 	}).map(word => word[0])).concat(document.documentElement.scrollWidth > innerWidth ? ["the page"] : [])`
 
 func checkNarrow(t *testing.T, b *browser) {
@@ -296,7 +305,8 @@ func checkNames(t *testing.T, b *browser) {
 	want := must(awkward.Rename("<script>", typed))
 	want.Roles[0].Labels["owner"] = "=1+1"
 	text, d := b.save()
-	if got := string(must(json.Marshal(d.Accepted))); got != string(must(json.Marshal(want))) || strings.Contains(text, "<") {
+	got := string(must(json.Marshal(d.Accepted)))
+	if got != string(must(json.Marshal(want))) || strings.Contains(text, "<") {
 		t.Errorf("the roles came back as %s", got)
 	}
 
@@ -314,6 +324,6 @@ func checkWithoutScript(_ *testing.T, b *browser) {
 	b.openOffice()
 	b.shows(`fact("ann is denied"), fact("Denied to"), texts("nav a").join(" ")`,
 		"quote", "dee", "Overview Roles Exceptions Outliers Change")
-	b.want(`[all("article").length, all("input").length, all("a").filter(a => !document.querySelector(a.getAttribute("href")))]`,
-		"[7,0,[]]")
+	b.want(`[all("article").length, all("input").length]`, "[7,0]")
+	b.want(`all("a").filter(a => !document.querySelector(a.getAttribute("href")))`, "[]")
 }

@@ -61,8 +61,10 @@ func teams(size int) *miner.Config {
 func pictures(t *testing.T, c *miner.Config) (before, after image.Image) {
 	t.Helper()
 	var found []image.Image
-	for _, match := range regexp.MustCompile(`src="data:image/png;base64,([^"]*)`).FindAllStringSubmatch(page(t, c, nil), -1) {
-		found = append(found, must(png.Decode(bytes.NewReader(must(base64.StdEncoding.DecodeString(html.UnescapeString(match[1])))))))
+	source := regexp.MustCompile(`src="data:image/png;base64,([^"]*)`)
+	for _, match := range source.FindAllStringSubmatch(page(t, c, nil), -1) {
+		encoded := must(base64.StdEncoding.DecodeString(html.UnescapeString(match[1])))
+		found = append(found, must(png.Decode(bytes.NewReader(encoded))))
 	}
 	if len(found) != 2 {
 		t.Fatalf("%d pictures", len(found))
@@ -102,7 +104,16 @@ func TestHTMLOnRandomConfigs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for range 20 {
 		c := configtest.Random(rng, 50, configtest.AwkwardNames())
-		text := page(t, c, against(configtest.Random(rng, 10, configtest.AwkwardNames())))
+		o := against(configtest.Random(rng, 10, configtest.AwkwardNames()))
+		o.TopDown.UserAttributes = matrix.Attributes{}
+		names := configtest.AwkwardNames()
+		for _, user := range names[:rng.IntN(len(names))] {
+			o.TopDown.UserAttributes[user] = map[string][]string{names[rng.IntN(3)]: {names[rng.IntN(3)]}}
+		}
+		if rng.IntN(2) == 0 {
+			o.Grants = must(o.TopDown.Current.Grants())
+		}
+		text := page(t, c, o)
 		roles := strings.Count(text, `<article id="role-`)
 		if roles != len(c.Roles) || strings.Count(text, "<script") != 2 || strings.Contains(text, "ZgotmplZ") {
 			t.Fatalf("%d of %d roles, or text that became markup", roles, len(c.Roles))

@@ -69,7 +69,7 @@ func readDecisions(ctx context.Context, r io.Reader) (*Decisions, error) {
 	if len(text) > mostDecisionBytes {
 		return nil, fmt.Errorf("%w: the file has more than %d MiB", miner.ErrTooLarge, mostDecisionBytes>>20)
 	}
-	file, err := stored.ReadDecisions(text)
+	file, err := stored.ReadDecisions(ctx, text)
 	if errors.Is(err, stored.ErrFingerprint) {
 		return nil, fmt.Errorf("%w: %w", ErrOtherRoles, err)
 	}
@@ -103,21 +103,21 @@ func (d *Decisions) Resume(ctx context.Context, upa *matrix.UPA, td *miner.TopDo
 	if upa == nil {
 		return nil, errors.New("review: the matrix is nil")
 	}
-	next.Current = cmp.Or(next.Current, &miner.Config{})
 	accepted := cmp.Or(d.Accepted, &miner.Config{})
-	current := stored.Fingerprint(next.Current)
-	if len(next.Current.Roles) > 0 && !slices.Contains(d.known, current) && current != stored.Fingerprint(accepted) {
-		return nil, fmt.Errorf("review: %w: TopDown.Current has %s that their report did not have; "+
-			"leave it out to go on from the decisions alone", ErrOtherRoles, setOfRoles(next.Current))
+	err := checkSameAccess(ctx, accepted, upa)
+	if err == nil && next.Current != nil && len(next.Current.Roles) > 0 {
+		current := stored.Fingerprint(ctx, next.Current)
+		if !slices.Contains(d.known, current) && current != stored.Fingerprint(ctx, accepted) {
+			err = fmt.Errorf("review: %w: their report did not have the roles of TopDown.Current; "+
+				"leave those out to go on from the decisions alone", ErrOtherRoles)
+		}
 	}
-	if err := checkSameAccess(ctx, accepted, upa); err != nil {
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	next.Current = accepted.Clone()
 	return &next, nil
 }
-
-func setOfRoles(c *miner.Config) string { return "a set of " + phrase.Count(len(c.Roles), "role") }
 
 // checkSameAccess refuses the matrix of another organisation or system. It judges by the
 // people who are still there, so that years of turnover do no harm.

@@ -38,7 +38,7 @@ func carryOut(ctx context.Context, file *stored.Decisions) (*Decisions, error) {
 		return nil, fmt.Errorf("%w: the roles that are not accepted stand for more than %s",
 			miner.ErrTooLarge, phrase.Count(mostFreedGrants, "grant"))
 	}
-	d := &Decisions{Rejected: file.RejectedBefore, known: []string{stored.Fingerprint(file.Reviewed), file.Current}}
+	d := &Decisions{Rejected: file.RejectedBefore, known: []string{stored.Fingerprint(ctx, file.Reviewed), file.Current}}
 	for r := range int32(len(g.Roles)) {
 		if o.isAccepted(r) || o.watch.Stop(carried.Size(r)) {
 			continue

@@ -52,8 +52,9 @@ type verdict struct {
 func decisionsFile(c *miner.Config, verdicts []verdict) string {
 	reviewed, _ := json.Marshal(c) // both always encode
 	decisions, _ := json.Marshal(verdicts)
-	return fmt.Sprintf(`{"format": "rolemine decisions", "version": 1, "fingerprint": %q, "decisions": %s, "reviewed": %s}`,
-		stored.Fingerprint(c), decisions, reviewed)
+	return fmt.Sprintf(
+		`{"format": "rolemine decisions", "version": 1, "fingerprint": %q, "decisions": %s, "reviewed": %s}`,
+		stored.Fingerprint(context.Background(), c), decisions, reviewed)
 }
 
 func TestDecisionsOfVersion1(t *testing.T) {
@@ -75,9 +76,12 @@ func TestDecisionsOfVersion1(t *testing.T) {
 			{User: "cy", Permission: "crm:read"}, {User: "cy", Permission: "vpn"}, {User: "dee", Permission: "door"},
 		},
 	}
-	undecided := []miner.Role{{Name: "Night shift", Permissions: []string{"door"}, Labels: map[string]string{"owner": "=1+1"}}}
+	undecided := []miner.Role{
+		{Name: "Night shift", Permissions: []string{"door"}, Labels: map[string]string{"owner": "=1+1"}},
+	}
 	rejected := [][]string{{"print:a3", "print:colour"}, {"crm:edit", "crm:read"}}
-	if diff := cmp.Diff(accepted, d.Accepted) + cmp.Diff(undecided, d.Undecided) + cmp.Diff(rejected, d.Reject()); diff != "" {
+	diff := cmp.Diff(accepted, d.Accepted) + cmp.Diff(undecided, d.Undecided) + cmp.Diff(rejected, d.Reject())
+	if diff != "" {
 		t.Error(diff)
 	}
 }

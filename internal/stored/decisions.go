@@ -3,6 +3,7 @@ package stored
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/miner"
 )
 
@@ -52,11 +54,18 @@ type Decision struct {
 // conditions, in any order. Members, labels and exceptions play no part: they change
 // from day to day, and the roles are still the same.
 //
-// Decisions files hold it, so it must never change for their version 1.
-func Fingerprint(c *miner.Config) string {
+// Decisions files hold it, so it must never change for their version 1. It means nothing
+// once ctx has ended.
+func Fingerprint(ctx context.Context, c *miner.Config) string {
+	const hashSteps = 200 // for the poll
+	watch := poll.New(ctx)
 	digests := make([][]byte, len(c.Roles))
+	var text []byte
 	for r, role := range c.Roles {
-		text := appendSet(nil, role.Name)
+		if watch.Stop(hashSteps + len(text)) {
+			return ""
+		}
+		text = appendSet(text[:0], role.Name)
 		text = appendSet(text, role.ID)
 		text = appendSet(text, role.Permissions...)
 		text = appendSet(text, role.Inherits...)
@@ -95,8 +104,8 @@ type decisionEntry struct {
 }
 
 // ReadDecisions reads a decisions file as strictly as ReadJSON reads a Config. An error
-// is an *Error or ErrFingerprint.
-func ReadDecisions(text []byte) (*Decisions, error) {
+// is an *Error or ErrFingerprint, and means nothing once ctx has ended.
+func ReadDecisions(ctx context.Context, text []byte) (*Decisions, error) {
 	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	d := jsonReader{text: text, tokens: json.NewDecoder(bytes.NewReader(text))}
 	d.tokens.UseNumber()
@@ -126,7 +135,7 @@ func ReadDecisions(text []byte) (*Decisions, error) {
 	if file.Reviewed, err = reviewed.wellFormed(); err != nil {
 		return nil, err
 	}
-	if Fingerprint(file.Reviewed) != fingerprint {
+	if Fingerprint(ctx, file.Reviewed) != fingerprint {
 		return nil, ErrFingerprint
 	}
 	if file.Roles, err = byRole(entries, file.Reviewed.Roles); err != nil {

@@ -165,6 +165,9 @@ func (b *builder) listChanges(context.Context) error {
 		}
 	}
 	for _, w := range plan.Widened {
+		if b.watch.Stop(lookUpSteps * len(w.Gains)) {
+			return nil
+		}
 		entry := &c.Roles[b.places[w.Role]]
 		entry.Widened = b.permissions.places(w.Gains)
 		if entry.Kind == "kept" {
@@ -186,6 +189,9 @@ func redefines(a *review.Alteration) bool {
 }
 
 func (b *builder) definition(role miner.Role, permissions, juniors, rule string) (s steps) {
+	if b.watch.Stop(roleSteps + lookUpSteps*len(role.Permissions)) {
+		return nil
+	}
 	s.add(step{Lead: rule, Texts: ruleTexts(role.Rule)})
 	s.add(step{Lead: juniors, Roles: b.texts(role.Inherits)})
 	s.add(step{Lead: permissions, Permissions: b.permissions.places(role.Permissions)})

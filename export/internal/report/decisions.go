@@ -37,9 +37,9 @@ type rejection struct {
 func (b *builder) beginDecisions(ctx context.Context) error {
 	d := &b.Decisions
 	*d = decisions{Format: stored.DecisionsFormat, Version: stored.DecisionsVersion}
-	d.Fingerprint = stored.Fingerprint(b.config)
+	d.Fingerprint = stored.Fingerprint(ctx, b.config)
 	if current := b.options.TopDown.Current; current != nil {
-		d.Current = stored.Fingerprint(current)
+		d.Current = stored.Fingerprint(ctx, current)
 	}
 	if err := stored.CheckText(b.config); err != nil {
 		d.Refusal = err.Error()
@@ -57,6 +57,9 @@ func (b *builder) beginDecisions(ctx context.Context) error {
 	}
 	key := sha256.New()
 	for r, role := range b.config.Roles {
+		if b.watch.Stop(roleSteps) {
+			return nil
+		}
 		entry := &b.Roles[r]
 		entry.Verdict = stored.Undecided
 		if approved[r] {

@@ -62,6 +62,9 @@ func (b *builder) listRoles(context.Context) error {
 	tested := map[string]bool{}
 	b.Roles = make([]role, len(b.graph.Roles))
 	for r, edges := range b.graph.Roles {
+		if b.watch.Stop(roleSteps) {
+			return nil
+		}
 		source := &b.config.Roles[r]
 		entry := &b.Roles[r]
 		*entry = role{
@@ -126,14 +129,14 @@ func (b *builder) listAttributes(names []string) {
 	}
 }
 
-// lookUpSteps is the work of finding one name, for the poll.
-const lookUpSteps = 20
+// For the poll, the work of finding one name, and of describing one role.
+const lookUpSteps, roleSteps = 20, 200
 
-// mostCompared permissions are written out to find nearest roles. The roles of a long
-// chain carry many more between them, and then only those with most members get one.
-const mostCompared = 500_000
+// One search may meet every current role, and the roles of a long chain carry the square of
+// its length between them. These bounds keep the time in proportion to the roles.
+const mostComparedRoles, mostComparedPermissions = 1000, 500_000
 
-// findNearest gives each new role the current one that is most like it.
+// findNearest gives the new roles with most members the current one that is most like them.
 func (b *builder) findNearest(ctx context.Context) error {
 	if b.Plan == nil {
 		return nil
@@ -144,8 +147,8 @@ func (b *builder) findNearest(ctx context.Context) error {
 	}
 	slices.SortStableFunc(added, func(x, y int32) int { return cmp.Compare(b.Roles[y].Members, b.Roles[x].Members) })
 	var flat miner.Config
-	room := mostCompared
-	for _, r := range added {
+	room := mostComparedPermissions
+	for _, r := range added[:min(len(added), mostComparedRoles)] {
 		if room -= b.carried.Size(r); room < 0 {
 			break
 		}

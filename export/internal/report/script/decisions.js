@@ -54,16 +54,23 @@ const nameToBe = role => decisionOn(role).name || role.name;
 // nameInDispute returns a name that two accepted roles would have, which a file of another reviewer can bring about.
 function nameInDispute() {
   const taken = new Set();
-  return withVerdict("accept").map(nameToBe).find(name => taken.has(name) || !taken.add(name));
+  return withVerdict("accept")
+    .map(nameToBe)
+    .find(name => taken.has(name) || !taken.add(name));
 }
 
 // The fields below that are undefined are left out of the file.
-const named = (list, places) => places.length ? places.map(place => list[place]) : undefined;
+const named = (list, places) => (places.length ? places.map(place => list[place]) : undefined);
 
 function storedDecision(role) {
   const {verdict, name, owner} = decisionOn(role);
   const labelled = new Map(role.labels).get(OWNER_LABEL) ?? "";
-  return {role: role.name, verdict, name: isAccepted(role) && name || undefined, owner: owner === labelled ? undefined : owner};
+  return {
+    role: role.name,
+    verdict,
+    name: (isAccepted(role) && name) || undefined,
+    owner: owner === labelled ? undefined : owner,
+  };
 }
 
 const storedRole = role => ({
@@ -77,14 +84,20 @@ const storedRole = role => ({
   labels: role.labels.length ? Object.fromEntries(role.labels) : undefined,
 });
 
-const storedExceptions = exception => exception.permissions.map(permission =>
-  ({user: users[exception.user], permission: permissions[permission], deny: exception.kind === "gap" || undefined}));
+const storedExceptions = exception =>
+  exception.permissions.map(permission => ({
+    user: users[exception.user],
+    permission: permissions[permission],
+    deny: exception.kind === "gap" || undefined,
+  }));
 
 // fileText has one line for each item, so that two files can be compared.
 function fileText() {
   const lines = (items, indent) => `[${items.map(item => `\n${indent}  ${JSON.stringify(item)}`)}\n${indent}]`;
   const {format, version, fingerprint, currentFingerprint} = review;
-  const rejected = work.rejectedBefore.filter(r => !r.isWithdrawn).map(r => ({name: r.name, permissions: r.permissions}));
+  const rejected = work.rejectedBefore
+    .filter(r => !r.isWithdrawn)
+    .map(r => ({name: r.name, permissions: r.permissions}));
   const text = `${JSON.stringify({format, version, fingerprint, currentFingerprint}, null, 2).slice(0, -2)},
   "decisions": ${lines(roles.map(storedDecision), "  ")},
   "rejectedBefore": ${lines(rejected, "  ")},
@@ -105,7 +118,7 @@ function saveFile() {
   h("a", {href: address, download: FILE_NAME}).click();
   const TIME_TO_DOWNLOAD = 60_000;
   setTimeout(() => URL.revokeObjectURL(address), TIME_TO_DOWNLOAD);
-  edit(() => work.isSaved = true);
+  edit(() => (work.isSaved = true));
   return `The browser has downloaded ${FILE_NAME}.`;
 }
 
@@ -132,7 +145,9 @@ async function openFile(file) {
       work.rejectedBefore.push({name, permissions, isWithdrawn: false});
     }
   });
-  const overruled = replaced ? `, of which ${number(replaced)} replaced ${agree(replaced, "one", "others")} made here` : "";
+  const overruled = replaced
+    ? `, of which ${number(replaced)} replaced ${agree(replaced, "one", "others")} made here`
+    : "";
   return `Took ${count(taken, "decision")} from ${file.name}${overruled}.`;
 }
 
@@ -140,7 +155,10 @@ async function readFile(file) {
   const MOST_BYTES = 256 << 20; // as in review.ReadDecisions
   const refuse = why => new Error(`${file.name} ${why}. Nothing was changed.`);
   if (file.size > MOST_BYTES) throw refuse("is too large for a decisions file");
-  const stored = await file.text().then(JSON.parse).catch(() => null);
+  const stored = await file
+    .text()
+    .then(JSON.parse)
+    .catch(() => null);
   if (stored?.format !== review.format) throw refuse("is not a decisions file");
   if (stored.version !== review.version) throw refuse("was saved by a later release of rolemine");
   if (stored.fingerprint !== review.fingerprint) throw refuse("was made for other roles than these");
@@ -151,7 +169,8 @@ async function readFile(file) {
   const isRejection = rejection => isText(rejection.name) && isListOf(rejection.permissions, isText);
   stored.decisions ??= [];
   stored.rejectedBefore ??= [];
-  if (!isListOf(stored.decisions, isDecision) || !isListOf(stored.rejectedBefore, isRejection)) throw refuse("is damaged");
+  if (!isListOf(stored.decisions, isDecision) || !isListOf(stored.rejectedBefore, isRejection))
+    throw refuse("is damaged");
   return stored;
 }
 

@@ -26,13 +26,13 @@ function fill(element, ...children) {
 
 const numbers = new Intl.NumberFormat("en");
 const number = n => numbers.format(n);
-const agree = (n, singular, plural) => n === 1 ? singular : plural;
-const plural = noun => noun.endsWith("person") ? noun.replace(/person$/, "people") : noun + "s";
+const agree = (n, singular, plural) => (n === 1 ? singular : plural);
+const plural = noun => (noun.endsWith("person") ? noun.replace(/person$/, "people") : noun + "s");
 const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
 const count = (n, noun) => `${number(n)} ${agree(n, noun, plural(noun))}`;
 
 // joined puts a separator between the parts that are there.
-const joined = (parts, separator) => parts.filter(Boolean).flatMap((part, i) => i ? [separator, part] : [part]);
+const joined = (parts, separator) => parts.filter(Boolean).flatMap((part, i) => (i ? [separator, part] : [part]));
 
 // breakable lets a name that is too long for a line break after its punctuation.
 function breakable(text) {
@@ -43,7 +43,7 @@ function breakable(text) {
 
 // sentence keeps names such as "erp:create-order" from breaking at their hyphens.
 const sentence = text =>
-  text.split(/(?<= )|(?= )/).map(word => /[-=/:]./.test(word) ? h("span.name", breakable(word)) : word);
+  text.split(/(?<= )|(?= )/).map(word => (/[-=/:]./.test(word) ? h("span.name", breakable(word)) : word));
 
 const tag = (text, tone = "plain") => h(`span.tag.${tone}`, text);
 const note = (...children) => h("p.note", ...children);
@@ -55,9 +55,16 @@ const section = (title, ...children) => h("section", heading(title), children);
 
 // facts lists [term, content] pairs, and leaves out those that are false.
 const facts = (...pairs) =>
-  h("dl.facts", pairs.filter(Boolean).map(([term, ...content]) => [h("dt", term), h("dd", content)]));
+  h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([term, ...content]) => [h("dt", term), h("dd", content)]),
+  );
 
-const figures = pairs => h("dl.figures", pairs.map(([term, n]) => h("div", h("dt", term), h("dd", number(n)))));
+const figures = pairs =>
+  h(
+    "dl.figures",
+    pairs.map(([term, n]) => h("div", h("dt", term), h("dd", number(n)))),
+  );
 
 // live returns the element, which update keeps in step with the decisions.
 function live(element, update) {
@@ -71,4 +78,7 @@ const refresh = () => all(".live").forEach(element => element.update());
 // fold makes text comparable without regard to case and accents.
 const PLAIN_LETTERS = {ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ð: "d", þ: "th", ı: "i", ħ: "h", ς: "σ"};
 const fold = text =>
-  text.normalize("NFKD").toLowerCase().replace(/\p{M}|[ßæœøłđðþıħς]/gu, letter => PLAIN_LETTERS[letter] ?? "");
+  text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/\p{M}|[ßæœøłđðþıħς]/gu, letter => PLAIN_LETTERS[letter] ?? "");

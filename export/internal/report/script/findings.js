@@ -2,8 +2,11 @@
 
 const FINDING_TONES = {unexpected: "bad", missing: "info", stale: "warn"};
 
-const scoreNote = () => note("The score runs from 0.50, just worth a look, to 1.00, where all the evidence agrees. " +
-  "It says what to check first, and is not a probability: someone with a rare duty looks just like a mistake.");
+const scoreNote = () =>
+  note(
+    "The score runs from 0.50, just worth a look, to 1.00, where all the evidence agrees. " +
+      "It says what to check first, and is not a probability: someone with a rare duty looks just like a mistake.",
+  );
 
 // outlierTable leaves out the column that a person's or a permission's page has in its title.
 function outlierTable(items, without) {
@@ -15,7 +18,10 @@ function outlierTable(items, without) {
     ["Reason.wide.untitled", finding => sentence(capital(reasons[finding.reason]) + ".")],
   ].filter(([column]) => !column.startsWith(without + "."));
   return table({
-    noun: "outlier", items, first: LONG_LIST, columns: columns.map(([column]) => column),
+    noun: "outlier",
+    items,
+    first: LONG_LIST,
+    columns: columns.map(([column]) => column),
     cells: finding => columns.map(([, cell]) => cell(finding)),
     text: f => [PEOPLE.text(f.user), PERMISSIONS.text(f.permission), f.kind, reasons[f.reason]].join("\n"),
   });
@@ -35,35 +41,72 @@ function outliersView() {
     const n = findings.filter(finding => finding.kind === kind).length;
     return n > 0 && h("li", tag(`${number(n)} ${kind}`, FINDING_TONES[kind]), " ", meaning);
   });
-  return section("Outliers",
-    note("Grants that look wrong or missing, the strongest first. They are questions: the roles leave them as they are."),
-    h("ul.key", counted), scoreNote(), outlierTable(findings));
+  return section(
+    "Outliers",
+    note(
+      "Grants that look wrong or missing, the strongest first. They are questions: the roles leave them as they are.",
+    ),
+    h("ul.key", counted),
+    scoreNote(),
+    outlierTable(findings),
+  );
 }
 
-const driftTable = items => table({
-  noun: "correction", items, columns: ["Person.short", "To do.untitled.how", "Permissions.wide.untitled", "Reason.wide.untitled"],
-  cells: c => [
-    userLink(c.user), c.revoke ? tag("revoke", "bad") : tag("grant", "good"), few(PERMISSIONS, c.permissions),
-    sentence(reasons[c.reason]),
-  ],
-  text: c => [PEOPLE.text(c.user), textOf(PERMISSIONS, c.permissions), reasons[c.reason]].join("\n"),
-});
-
-const driftList = items => items.length > 0 && anchored("drift", section("Drift",
-  note("What it would take for access to follow these roles and today’s attributes, as for joiners, movers and " +
-    "leavers. None of it is done by accepting the roles."),
-  driftTable(items)));
-
-const suggestionList = items => items.length > 0 && anchored("suggestions", section(count(items.length, "suggestion"),
-  note("Ways to tidy these roles further, the best first. None changes anyone’s access. " +
-    "The saving is in things to maintain."),
+const driftTable = items =>
   table({
-    noun: "suggestion", items, columns: ["Suggestion.wide.prose", "Roles.who", "Saves.number"], text: s => s.reason,
-    cells: s => [
-      [s.widens && [tag("widens", "warn"), " "], sentence(s.reason)],
-      s.roles && few(ROLES, s.roles.map(place => roles[place])), s.saving ?? "–",
+    noun: "correction",
+    items,
+    columns: ["Person.short", "To do.untitled.how", "Permissions.wide.untitled", "Reason.wide.untitled"],
+    cells: c => [
+      userLink(c.user),
+      c.revoke ? tag("revoke", "bad") : tag("grant", "good"),
+      few(PERMISSIONS, c.permissions),
+      sentence(reasons[c.reason]),
     ],
-  })));
+    text: c => [PEOPLE.text(c.user), textOf(PERMISSIONS, c.permissions), reasons[c.reason]].join("\n"),
+  });
+
+const driftList = items =>
+  items.length > 0 &&
+  anchored(
+    "drift",
+    section(
+      "Drift",
+      note(
+        "What it would take for access to follow these roles and today’s attributes, as for joiners, movers and " +
+          "leavers. None of it is done by accepting the roles.",
+      ),
+      driftTable(items),
+    ),
+  );
+
+const suggestionList = items =>
+  items.length > 0 &&
+  anchored(
+    "suggestions",
+    section(
+      count(items.length, "suggestion"),
+      note(
+        "Ways to tidy these roles further, the best first. None changes anyone’s access. " +
+          "The saving is in things to maintain.",
+      ),
+      table({
+        noun: "suggestion",
+        items,
+        columns: ["Suggestion.wide.prose", "Roles.who", "Saves.number"],
+        text: s => s.reason,
+        cells: s => [
+          [s.widens && [tag("widens", "warn"), " "], sentence(s.reason)],
+          s.roles &&
+            few(
+              ROLES,
+              s.roles.map(place => roles[place]),
+            ),
+          s.saving ?? "–",
+        ],
+      }),
+    ),
+  );
 
 const newDrift = drift.filter(correction => !correction.known);
 
@@ -73,7 +116,11 @@ function upkeepView() {
     data.noDrift && section("Drift", note(data.noDrift)),
     driftList(newDrift),
     suggestionList(suggestions),
-    known.length > 0 && section("Drift that these roles record",
-      note("What it would take to settle the gaps, leftovers, extra members and omissions."), driftTable(known)),
+    known.length > 0 &&
+      section(
+        "Drift that these roles record",
+        note("What it would take to settle the gaps, leftovers, extra members and omissions."),
+        driftTable(known),
+      ),
   ];
 }

@@ -23,9 +23,10 @@ function unfold(container, items, show, first, noun) {
     for (const item of items.slice(shown, shown + n)) container.append(show(item));
     const left = items.length - container.children.length;
     more.hidden = left === 0;
-    more.textContent = left <= MOST_AT_ONCE
-      ? `Show all ${count(items.length, noun)}`
-      : `Show ${number(MOST_AT_ONCE)} more of ${count(items.length, noun)}`;
+    more.textContent =
+      left <= MOST_AT_ONCE
+        ? `Show all ${count(items.length, noun)}`
+        : `Show ${number(MOST_AT_ONCE)} more of ${count(items.length, noun)}`;
   }
   container.replaceChildren();
   more.className = "more";
@@ -34,7 +35,7 @@ function unfold(container, items, show, first, noun) {
   return printedItems ? unprinted(items.length) : more;
 }
 
-const unprinted = n => n > printedItems && aside(` and ${number(n - printedItems)} more, which are on the screen`);
+const unprinted = n => n > printedItems && aside(` and ${number(n - printedItems)} more on the screen`);
 
 // names lists people, permissions or roles. On paper they are one run of text, which prints many times faster.
 function names(kind, items, first = FIRST_NAMES) {
@@ -45,7 +46,11 @@ function names(kind, items, first = FIRST_NAMES) {
     return h("div.run", run, unprinted(items.length));
   }
   const list = h("ul.names");
-  return h("div.folded", list, unfold(list, items, item => h("li", kind.show(item)), first, kind.noun));
+  return h(
+    "div.folded",
+    list,
+    unfold(list, items, item => h("li", kind.show(item)), first, kind.noun),
+  );
 }
 
 // few is names for a cell of a table.
@@ -61,13 +66,29 @@ function table({noun, columns, items, cells, text, first = SHORT_LIST}) {
   };
   const body = h("tbody");
   const foot = h("div");
-  const show = shown => fill(foot, unfold(body, shown, item => h("tr", cells(item).map(cell)), first, noun));
+  const show = shown =>
+    fill(
+      foot,
+      unfold(body, shown, item => h("tr", cells(item).map(cell)), first, noun),
+    );
   show(items);
   const FEW_ROWS = 12; // which the eye searches faster
-  return h("div.list",
+  return h(
+    "div.list",
     text && items.length > FEW_ROWS && !printedItems && filter(items, text, noun, show),
-    h("table.rows", h("thead", h("tr", heads.map(([title, ...rest]) => h(["th", ...rest].join("."), title)))), body),
-    foot);
+    h(
+      "table.rows",
+      h(
+        "thead",
+        h(
+          "tr",
+          heads.map(([title, ...rest]) => h(["th", ...rest].join("."), title)),
+        ),
+      ),
+      body,
+    ),
+    foot,
+  );
 }
 
 function filter(items, text, noun, show) {

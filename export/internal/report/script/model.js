@@ -2,8 +2,20 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const {
-  users = [], permissions = [], roles = [], holders = [], attributes = [], exceptions = [], candidates = [],
-  templates = [], findings = [], drift = [], suggestions = [], reasons = [], access = [], change,
+  users = [],
+  permissions = [],
+  roles = [],
+  holders = [],
+  attributes = [],
+  exceptions = [],
+  candidates = [],
+  templates = [],
+  findings = [],
+  drift = [],
+  suggestions = [],
+  reasons = [],
+  access = [],
+  change,
 } = data;
 
 for (const [place, role] of roles.entries()) {
@@ -15,7 +27,13 @@ for (const role of roles) {
   role.juniors = role.juniors.map(place => roles[place]);
   role.juniors.forEach(junior => junior.seniors.push(role));
 }
-const removedRoles = (change?.removed ?? []).map((role, place) => ({through: [], direct: [], losing: [], ...role, place}));
+const removedRoles = (change?.removed ?? []).map((role, place) => ({
+  through: [],
+  direct: [],
+  losing: [],
+  ...role,
+  place,
+}));
 
 // The order in which roles are listed and reviewed.
 const grantsOf = role => role.memberCount * role.permissionCount;
@@ -23,7 +41,7 @@ const largestFirst = [...roles].sort((a, b) => grantsOf(b) - grantsOf(a));
 
 function once(compute) {
   let value;
-  return () => value ??= compute();
+  return () => (value ??= compute());
 }
 
 // indexBy returns a function from a key to the items that have it. It does its work when it is first asked.
@@ -42,7 +60,7 @@ const byUser = items => indexBy(items, item => [item.user]);
 const byRole = items => indexBy(items, item => [roles[item.role]]);
 const rolesOf = indexBy(largestFirst, role => role.users);
 const deniedRolesOf = indexBy(largestFirst, role => role.denied);
-const outsiders = ({rule}) => rule ? [...rule.also, ...rule.unmet] : [];
+const outsiders = ({rule}) => (rule ? [...rule.also, ...rule.unmet] : []);
 const extraIn = indexBy(largestFirst, outsiders);
 const leftOverIn = indexBy(largestFirst, role => role.leftovers);
 const leftOutOf = indexBy(largestFirst, role => role.rule?.except ?? []);
@@ -72,7 +90,7 @@ function gather(from, list) {
 
 // A cell is all that bears on one person and one permission. The exception decides, then a denial, then a role.
 // Each path is [the role that the person is assigned or denied, the role whose own the permission is].
-const isHeld = cell => cell.exception ? cell.exception.kind !== "gap" : !cell.denials.length;
+const isHeld = cell => (cell.exception ? cell.exception.kind !== "gap" : !cell.denials.length);
 
 function cellOf(cells, key) {
   if (!cells.has(key)) cells.set(key, {key, grants: [], denials: [], exception: null});
@@ -81,7 +99,10 @@ function cellOf(cells, key) {
 
 function cellsOfUser(user) {
   const cells = new Map();
-  for (const [list, assigned] of [["grants", rolesOf(user)], ["denials", deniedRolesOf(user)]]) {
+  for (const [list, assigned] of [
+    ["grants", rolesOf(user)],
+    ["denials", deniedRolesOf(user)],
+  ]) {
     for (const [role, origin] of reach(assigned, "juniors")) {
       for (const permission of role.own) cellOf(cells, permission)[list].push([origin, role]);
     }

@@ -19,16 +19,25 @@ const exceptionCount = (items, isCounted) => items.filter(isCounted).reduce((n, 
 const isDenial = exception => exception.kind === "gap";
 const unlessZero = n => n > 0 && number(n);
 
-const peopleView = () => section("People", note("Open a person to see why they hold each permission."), table({
-  noun: "person", items: [...users.keys()], first: LONG_LIST,
-  text: user => [PEOPLE.text(user), ...described(user).map(([, value]) => value)].join("\n"),
-  columns: ["Person.who", "Assigned roles.wide", "Permissions.number", "Direct grants.number", "Denials.number"],
-  cells: user => [
-    userLink(user), rolesOf(user).length > 0 && few(ROLES, rolesOf(user)), number(heldCount(user)),
-    unlessZero(exceptionCount(exceptionsOf(user), exception => !isDenial(exception))),
-    unlessZero(exceptionCount(exceptionsOf(user), isDenial) + deniedRolesOf(user).length),
-  ],
-}));
+const peopleView = () =>
+  section(
+    "People",
+    note("Open a person to see why they hold each permission."),
+    table({
+      noun: "person",
+      items: [...users.keys()],
+      first: LONG_LIST,
+      text: user => [PEOPLE.text(user), ...described(user).map(([, value]) => value)].join("\n"),
+      columns: ["Person.who", "Assigned roles.wide", "Permissions.number", "Direct grants.number", "Denials.number"],
+      cells: user => [
+        userLink(user),
+        rolesOf(user).length > 0 && few(ROLES, rolesOf(user)),
+        number(heldCount(user)),
+        unlessZero(exceptionCount(exceptionsOf(user), exception => !isDenial(exception))),
+        unlessZero(exceptionCount(exceptionsOf(user), isDenial) + deniedRolesOf(user).length),
+      ],
+    }),
+  );
 
 // standings returns each role that concerns a person, with how and why.
 function standings(user) {
@@ -36,7 +45,8 @@ function standings(user) {
   const denied = reach(deniedRolesOf(user), "juniors");
   for (const [role, origin] of reach(rolesOf(user), "juniors")) {
     if (denied.get(role) === role) continue;
-    if (denied.has(role)) found.push([role, tag("denied", "bad"), ["With ", roleLink(denied.get(role)), ", which inherits it"]]);
+    if (denied.has(role))
+      found.push([role, tag("denied", "bad"), ["With ", roleLink(denied.get(role)), ", which inherits it"]]);
     else if (origin === role) found.push([role, tag("direct", "info"), grounds(user, role)]);
     else found.push([role, tag("inherited"), ["Through ", roleLink(origin)]]);
   }
@@ -51,7 +61,8 @@ function standings(user) {
 
 function grounds(user, role) {
   if (!role.rule) return "Assigned by hand";
-  if (!extraIn(user).includes(role)) return role.rule.all.length ? ["By the rule ", code(role.rule.text)] : "Everyone has it";
+  if (!extraIn(user).includes(role))
+    return role.rule.all.length ? ["By the rule ", code(role.rule.text)] : "Everyone has it";
   const isLeftover = leftOverIn(user).includes(role);
   return [tag(isLeftover ? "leftover" : "extra member", "warn"), " Does not meet the rule ", code(role.rule.text)];
 }
@@ -59,30 +70,38 @@ function grounds(user, role) {
 // why says what gives a person a permission, or what keeps it from them.
 function why({grants, denials, exception}) {
   const MOST_PATHS = 3;
-  const path = ([assigned, owner]) => [roleLink(assigned), assigned !== owner && [", which inherits it from ", roleLink(owner)]];
+  const path = ([assigned, owner]) => [
+    roleLink(assigned),
+    assigned !== owner && [", which inherits it from ", roleLink(owner)],
+  ];
   const paths = list => [
     joined(list.slice(0, MOST_PATHS).map(path), "; "),
     list.length > MOST_PATHS && `; and ${count(list.length - MOST_PATHS, "more role")}`,
   ];
   const given = grants.length > 0 && [agree(grants.length, "role ", "roles "), paths(grants)];
-  if (exception && isDenial(exception)) return [tag("withheld", "bad"), " By an exception", given && [", against the ", given]];
+  if (exception && isDenial(exception))
+    return [tag("withheld", "bad"), " By an exception", given && [", against the ", given]];
   if (exception) {
     const from = roles[exception.role];
     const source = from ? [" Part of ", roleLink(from), ", as if from an earlier job"] : " No role of theirs gives it";
     const overruled = denials.length > 0 && [" Despite the denied role ", paths(denials)];
     return [tag("direct grant", "warn"), overruled || (given ? [" Also by the ", given] : source)];
   }
-  if (denials.length) return [tag("denied", "bad"), " With the role ", paths(denials), ". Otherwise given by the ", given];
+  if (denials.length)
+    return [tag("denied", "bad"), " With the role ", paths(denials), ". Otherwise given by the ", given];
   return ["By the ", given];
 }
 
 // cellTable has a row for each cell, whose key is of the given kind. Exceptions come first.
-const cellTable = (kind, title, cells) => table({
-  noun: kind.noun, first: LONG_LIST, columns: [title + ".who", "Why.wide.untitled"],
-  items: [...cells.filter(cell => cell.exception), ...cells.filter(cell => !cell.exception)],
-  cells: cell => [kind.show(cell.key), why(cell)],
-  text: cell => kind.text(cell.key) + "\n" + textOf(ROLES, cell.grants.flat()),
-});
+const cellTable = (kind, title, cells) =>
+  table({
+    noun: kind.noun,
+    first: LONG_LIST,
+    columns: [title + ".who", "Why.wide.untitled"],
+    items: [...cells.filter(cell => cell.exception), ...cells.filter(cell => !cell.exception)],
+    cells: cell => [kind.show(cell.key), why(cell)],
+    text: cell => kind.text(cell.key) + "\n" + textOf(ROLES, cell.grants.flat()),
+  });
 
 // changeFor gathers the steps of the plan that name a person.
 function changeFor(user) {
@@ -105,13 +124,26 @@ function personView(user) {
   const concerned = standings(user);
   const [changed] = accessChangeOf(user);
   return [
-    h("section", title("Person", users[user]), note(userSize(user)),
-      h("p.attributes", described(user).map(([name, value]) => h("span.name", aside(name, " "), value))),
+    h(
+      "section",
+      title("Person", users[user]),
+      note(userSize(user)),
+      h(
+        "p.attributes",
+        described(user).map(([name, value]) => h("span.name", aside(name, " "), value)),
+      ),
       changed && h("div.verdict.warning", h("b", "Their access changes."), gainsAndLosses(changed)),
-      concerned.length > 0 ? table({
-        noun: "role", items: concerned, first: LONG_LIST, columns: ["Role.who", "How.untitled.how", "Why.wide.untitled"],
-        cells: ([role, how, reason]) => [roleLink(role), how, reason], text: ([role]) => ROLES.text(role),
-      }) : note("In no role.")),
+      concerned.length > 0
+        ? table({
+            noun: "role",
+            items: concerned,
+            first: LONG_LIST,
+            columns: ["Role.who", "How.untitled.how", "Why.wide.untitled"],
+            cells: ([role, how, reason]) => [roleLink(role), how, reason],
+            text: ([role]) => ROLES.text(role),
+          })
+        : note("In no role."),
+    ),
     outlierList(findingsOf(user), "Person"),
     driftList(driftOf(user).filter(correction => !correction.known)),
     lacked.length > 0 && section("Permissions that are denied", cellTable(PERMISSIONS, "Permission", lacked)),

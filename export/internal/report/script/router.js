@@ -5,8 +5,14 @@ const stage = document.getElementById("view");
 const reportTitle = document.title;
 
 const LISTS = {
-  roles: rolesView, people: peopleView, permissions: permissionsView, exceptions: exceptionsView,
-  outliers: outliersView, change: changeView, upkeep: upkeepView, decisions: decisionsView,
+  roles: rolesView,
+  people: peopleView,
+  permissions: permissionsView,
+  exceptions: exceptionsView,
+  outliers: outliersView,
+  change: changeView,
+  upkeep: upkeepView,
+  decisions: decisionsView,
 };
 const PAGES = {
   role: {tab: "roles", items: roles, view: place => roleView(roles[place])},
@@ -20,7 +26,10 @@ const SEARCH = "#search?";
 function route(hash) {
   if (hash.startsWith(SEARCH)) {
     const query = new URLSearchParams(hash.slice(SEARCH.length)).get("q") ?? "";
-    return {query, view: () => query.trim() ? searchView(query.trim()) : section("Search", note("Type a name, or a part of one."))};
+    return {
+      query,
+      view: () => (query.trim() ? searchView(query.trim()) : section("Search", note("Type a name, or a part of one."))),
+    };
   }
   const [name, anchor] = hash.slice(1).split("/");
   if (Object.hasOwn(LISTS, name)) return {tab: name, view: LISTS[name], anchor};
@@ -34,6 +43,7 @@ function route(hash) {
 const MOST_VISITS = 50; // as many as a browser's history holds
 const visits = new Map();
 let visit = null;
+const newEntry = () => ({visit: `${Date.now()} ${Math.random()}`});
 
 function leave() {
   if (visit) Object.assign(visit, {scroll: scrollY, focus: document.activeElement});
@@ -42,7 +52,7 @@ function leave() {
 // show puts up the view of the present entry of the history.
 function show() {
   const {tab, view, anchor, query} = route(location.hash);
-  if (!history.state?.visit) history.replaceState({visit: `${Date.now()} ${Math.random()}`}, "");
+  if (!history.state?.visit) history.replaceState(newEntry(), "");
   const isReturn = visits.has(history.state.visit);
   visit = visits.get(history.state.visit) ?? {content: h("div", view?.()), scroll: history.state.scroll};
   visits.set(history.state.visit, visit);
@@ -65,7 +75,7 @@ function show() {
 
 function go(hash) {
   leave();
-  history.pushState(null, "", hash);
+  history.pushState(newEntry(), "", hash);
   show();
 }
 
@@ -86,7 +96,7 @@ searchBox.addEventListener("input", () => {
   const hash = SEARCH + new URLSearchParams({q: searchBox.value});
   if (!location.hash.startsWith(SEARCH)) return go(hash);
   visits.delete(history.state.visit);
-  history.replaceState(null, "", hash);
+  history.replaceState(newEntry(), "", hash);
   show();
 });
 searchBox.form.addEventListener("submit", event => {

@@ -1,10 +1,12 @@
 // The search over people, roles and permissions.
 
-const searched = once(() => [
-  ...users.map((name, user) => ({kind: "person", key: user, name})),
-  ...largestFirst.map(role => ({kind: "role", key: role, name: role.name, more: fold(roleText(role))})),
-  ...permissions.map((name, permission) => ({kind: "permission", key: permission, name})),
-].map(entry => Object.assign(entry, {folded: fold(entry.name)})));
+const searched = once(() =>
+  [
+    ...users.map((name, user) => ({kind: "person", key: user, name})),
+    ...largestFirst.map(role => ({kind: "role", key: role, name: role.name, more: fold(roleText(role))})),
+    ...permissions.map((name, permission) => ({kind: "permission", key: permission, name})),
+  ].map(entry => Object.assign(entry, {folded: fold(entry.name)})),
+);
 
 // The ways to match, the best first.
 const [AS_TYPED, EXACT, BEGINNING, WORD, PART, ALL_WORDS, DETAIL] = Array(7).keys();
@@ -39,7 +41,8 @@ const FOUND = {
 
 function searchView(typed) {
   const found = find(typed);
-  if (!found.length) return section(`Nothing matches “${typed}”`, note("The search covers people, permissions and roles."));
+  if (!found.length)
+    return section(`Nothing matches “${typed}”`, note("The search covers people, permissions and roles."));
   const counts = Object.keys(FOUND).map(kind => {
     const n = found.filter(entry => entry.kind === kind).length;
     return n > 0 && count(n, kind);
@@ -47,13 +50,26 @@ function searchView(typed) {
   function about({kind, key, match}) {
     const related = match <= EXACT ? FOUND[kind].related(key) : [];
     return [
-      match <= EXACT && [tag("exact match", "good"), " "], aside(FOUND[kind].size(key)),
-      match === DETAIL && aside("; found by its rule, ID, labels or new name"), related.length > 0 && few(ROLES, related),
+      match <= EXACT && [tag("exact match", "good"), " "],
+      aside(FOUND[kind].size(key)),
+      match === DETAIL && aside("; found by its rule, ID, labels or new name"),
+      related.length > 0 && few(ROLES, related),
     ];
   }
-  return section(`Found for “${typed}”`, h("p.note", {role: "status"}, joined(counts, ", "), ". Enter opens the first."),
+  return section(
+    `Found for “${typed}”`,
+    h(
+      "p.note",
+      {role: "status"},
+      joined(counts, ", "),
+      agree(found.length, ". Enter opens it.", ". Enter opens the first."),
+    ),
     table({
-      noun: "result", items: found, first: LONG_LIST, columns: ["Name.who", "Kind.untitled.how", "About.wide.untitled"],
+      noun: "result",
+      items: found,
+      first: LONG_LIST,
+      columns: ["Name.who", "Kind.untitled.how", "About.wide.untitled"],
       cells: entry => [FOUND[entry.kind].show(entry.key), tag(entry.kind, "info"), about(entry)],
-    }));
+    }),
+  );
 }
