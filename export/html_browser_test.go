@@ -226,8 +226,8 @@ func checkPrint(t *testing.T, b *browser) {
 			t.Errorf("%q should be in the whole report alone:\n%s\n%s", want, whole, one)
 		}
 	}
-	if !strings.Contains(one, "which inherits it from Staff") || strings.Contains(whole, "Reject") {
-		t.Errorf("a person prints as %q, or the report has buttons", one)
+	if !strings.Contains(one, "which inherits it from Staff") || strings.Contains(whole, "Filter") {
+		t.Errorf("a person prints as %q, or the report has controls", one)
 	}
 	b.shows(`texts(".kind")`, "PERSON")
 }

@@ -110,6 +110,7 @@ func TestHTMLOnRandomConfigs(t *testing.T) {
 		for _, user := range names[:rng.IntN(len(names))] {
 			o.TopDown.UserAttributes[user] = map[string][]string{names[rng.IntN(3)]: {names[rng.IntN(3)]}}
 		}
+		o.TopDown.Usage = matrix.Usage{names[rng.IntN(len(names))]: {names[0]: 1}}
 		if rng.IntN(2) == 0 {
 			o.Grants = must(o.TopDown.Current.Grants())
 		}

@@ -55,6 +55,9 @@ func (b *builder) findOutliers(ctx context.Context) error {
 		return nil
 	}
 	stale, err := outlier.Stale(ctx, b.access, td)
+	if errors.Is(err, miner.ErrNeedsTopDown) { // the logs are about other people
+		return nil
+	}
 	for _, f := range stale {
 		if f.Score >= staleScore {
 			b.addFinding(f, "stale")
@@ -116,6 +119,9 @@ func (b *builder) findDrift(ctx context.Context) error {
 
 func (b *builder) findSuggestions(ctx context.Context) error {
 	suggestions, err := maintain.Suggest(ctx, b.access, b.forProposals())
+	if errors.Is(err, miner.ErrNeedsTopDown) { // what is known is about other people
+		suggestions, err = maintain.Suggest(ctx, b.access, &miner.TopDown{Current: b.config})
+	}
 	for _, s := range suggestions {
 		if slices.ContainsFunc(s.Plan.Added, func(role miner.Role) bool { return b.wasRejected(role.Permissions) }) {
 			continue
