@@ -318,18 +318,5 @@ func (f *finder) parameterName(group *family, binding Parameter) string {
 	case binding.Attribute != "":
 		return parameterName(binding.Attribute)
 	}
-	label := ""
-	for _, p := range group.patterns {
-		before, _, hasValue := strings.Cut(p.Name, pattern.Placeholder(unnamed))
-		before = strings.TrimRightFunc(before, pattern.EndsField)
-		words := pattern.Words(before[strings.LastIndexFunc(before, pattern.EndsField)+1:])
-		switch {
-		case !hasValue:
-		case len(words) != 1 || label != "" && label != words[0]:
-			return unnamed
-		default:
-			label = words[0]
-		}
-	}
-	return parameterName(label)
+	return parameterName(labelIn(group.patterns, unnamed))
 }

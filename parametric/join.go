@@ -22,8 +22,14 @@ import (
 func newTemplate(found relate.Template) Template {
 	t := Template{Who: found.Who}
 	names := map[string]string{}
+	for _, p := range found.Patterns {
+		t.Permissions = append(t.Permissions, Pattern(p))
+	}
 	for i, p := range found.Parameters {
-		name := parameterName(cmp.Or(p.Label, p.Attribute, "user"))
+		name := parameterName(cmp.Or(p.Label, "user"))
+		if !p.Self {
+			name = parameterName(cmp.Or(p.Label, labelIn(t.Permissions, strconv.Itoa(i)), p.Attribute))
+		}
 		if i > 0 && name == t.Parameters[0].Name {
 			name += "2"
 		}
@@ -35,12 +41,12 @@ func newTemplate(found relate.Template) Template {
 			return pattern.Placeholder(cmp.Or(names[name], name))
 		})
 	}
-	for _, p := range found.Patterns {
+	for n, p := range t.Permissions {
 		for i, c := range p.Attributes {
 			p.Attributes[i].Value = rename(c.Value)
 		}
 		slices.SortFunc(p.Attributes, compareConditions)
-		t.Permissions = append(t.Permissions, Pattern{Name: rename(p.Name), Attributes: p.Attributes})
+		t.Permissions[n].Name = rename(p.Name)
 	}
 	slices.SortFunc(t.Permissions, func(a, b Pattern) int { return strings.Compare(a.key(), b.key()) })
 	t.Permissions = slices.CompactFunc(t.Permissions, func(a, b Pattern) bool { return a.key() == b.key() })

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/rolemine/internal/testkit/configtest"
 	"example.com/rolemine/internal/testkit/policies"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -41,6 +40,18 @@ func explained(model *parametric.Model, upa *matrix.UPA, most int) (share float6
 		}
 	}
 	groups := map[string]map[matrix.Grant]bool{}
+	roles := map[string]miner.Role{}
+	for _, role := range model.Config.Roles {
+		roles[role.Name] = role
+	}
+	var carried func(name string) []string
+	carried = func(name string) []string {
+		all := slices.Clone(roles[name].Permissions)
+		for _, junior := range roles[name].Inherits {
+			all = append(all, carried(junior)...)
+		}
+		return all
+	}
 	for _, role := range model.Config.Roles {
 		group := groupOf[role.Name]
 		if group == "" {
@@ -49,7 +60,7 @@ func explained(model *parametric.Model, upa *matrix.UPA, most int) (share float6
 		if groups[group] == nil {
 			groups[group] = map[matrix.Grant]bool{}
 		}
-		for _, p := range configtest.Carried(model.Config, role.Name) {
+		for _, p := range carried(role.Name) {
 			for _, user := range role.Users {
 				if upa.Has(user, p) {
 					groups[group][matrix.Grant{User: user, Permission: p}] = true

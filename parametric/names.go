@@ -10,6 +10,25 @@ import (
 	"example.com/rolemine/parametric/internal/relate"
 )
 
+// labelIn returns the word that stands before a parameter in the names of all patterns, as
+// "course" does in "course/{0}", or "".
+func labelIn(patterns []Pattern, parameter string) string {
+	label := ""
+	for _, p := range patterns {
+		before, _, hasValue := strings.Cut(p.Name, pattern.Placeholder(parameter))
+		before = strings.TrimRightFunc(before, pattern.EndsField)
+		words := pattern.Words(before[strings.LastIndexFunc(before, pattern.EndsField)+1:])
+		switch {
+		case !hasValue:
+		case len(words) != 1 || label != "" && label != words[0]:
+			return ""
+		default:
+			label = words[0]
+		}
+	}
+	return label
+}
+
 // madeUpName says who may do what, as in "Nurses, ward {ward}: write record".
 func (t Template) madeUpName() string {
 	var who []string

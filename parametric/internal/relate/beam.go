@@ -20,6 +20,9 @@ type tally struct{ cells, held, fresh float64 }
 func (t tally) gaps() float64      { return t.cells - t.held }
 func (t tally) precision() float64 { return t.held / t.cells }
 
+// freshness is the precision among the cells that no rule explains yet.
+func (t tally) freshness() float64 { return t.fresh / (t.fresh + t.gaps()) }
+
 func (a area) tally() tally {
 	t := tally{held: float64(len(a.grants))}
 	for _, b := range a.blocks {
@@ -88,7 +91,7 @@ func (f *finder) refine(j *join, whole area) []candidate {
 				a = f.narrow(*c.parent, c.last)
 			}
 			children, isScattered := f.expand(j, c, &a)
-			if isScattered && c.precision() >= leastPrecision {
+			if c.gaps() == 0 || isScattered && c.precision() >= leastPrecision && !f.isExactOnly {
 				keep(c)
 			}
 			for _, child := range children {
@@ -152,7 +155,7 @@ func (f *finder) mostPromising(candidates []candidate, best float64) []candidate
 		}
 		return f.gain(c, f.surprise)
 	})
-	take(beamWidth, func(c candidate) float64 { return c.fresh * c.precision() })
+	take(beamWidth, func(c candidate) float64 { return c.fresh * c.freshness() })
 	return beam
 }
 
@@ -180,7 +183,7 @@ func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, is
 			if isAvoidable && isolatesGaps(c.tally, part, len(conditions)) {
 				isScattered = false
 			}
-			if part.fresh < 2 || part.precision() <= c.precision() || len(c.terms) == mostTerms ||
+			if part.fresh < 2 || part.freshness() <= c.freshness() || len(c.terms) == mostTerms ||
 				c.cells > largeArea && contrast(c.fresh, c.cells, part.fresh, part.cells) < f.sides[s].cost(condition) {
 				continue
 			}
@@ -239,7 +242,7 @@ func (f *finder) count(s int, a area) (conditions []int32) {
 }
 
 // mayTest reports whether a rule may have a further term. It may not fix the value of a
-// parameter, or read the name of a permission in two ways.
+// parameter, test an attribute twice, or read the name of a permission in two ways.
 func (f *finder) mayTest(j *join, terms []term, t term) bool {
 	s := &f.sides[t.side]
 	number := s.conditions[t.condition].attribute
@@ -259,9 +262,10 @@ func (f *finder) mayTest(j *join, terms []term, t term) bool {
 			return false
 		}
 	}
-	return tested.layout == given || !slices.ContainsFunc(terms, func(other term) bool {
+	return !slices.ContainsFunc(terms, func(other term) bool {
 		layout := f.layoutOf(other)
-		return layout != given && layout != tested.layout
+		isTwice := other != t && other.side == t.side && s.conditions[other.condition].attribute == number
+		return isTwice || tested.layout != given && layout != given && layout != tested.layout
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
@@ -114,15 +115,6 @@ func (w *World) parameters(j *join, earlier []Parameter) []Parameter {
 // meet, so that a new instance carries no new kind of thing.
 func (f *finder) patterns(watch *poll.Poll, r *rule) []Pattern {
 	s := &f.sides[permissions]
-	shared := slices.Clone(s.met[r.blocks[0].subjects[permissions][0]])
-	for _, b := range r.blocks {
-		for _, p := range b.subjects[permissions] {
-			if watch.Stop(len(s.met[p])) {
-				return nil
-			}
-			shared = sets.Intersect(shared[:0], shared, s.met[p])
-		}
-	}
 	var attributes []miner.Condition
 	layout := int32(given)
 	for i, m := range r.join.matches {
@@ -138,58 +130,72 @@ func (f *finder) patterns(watch *poll.Poll, r *rule) []Pattern {
 	}
 	isByName := len(attributes) == 0
 	fields := map[int32]string{}
-	for _, c := range shared {
+	for _, c := range f.shared(r) {
 		t := term{permissions, c}
 		switch at := s.attributes[s.conditions[c].attribute]; {
 		case !f.mayTest(r.join, r.terms, t):
 		case at.layout != given && at.layout == layout:
 			fields[at.field] = s.conditions[c].text
-		case at.layout == given && (slices.Contains(r.terms, t) || !isByName && len(s.meeting[c]) < len(s.names)):
+		case at.layout == given && len(s.meeting[c]) < len(s.names) && (slices.Contains(r.terms, t) || !isByName):
 			attributes = append(attributes, miner.Condition{Attribute: at.name, Value: pattern.Literal(s.conditions[c].text)})
 		}
 	}
 	if layout == given {
 		return []Pattern{{Attributes: attributes}}
 	}
-	names := f.spelledOut(watch, r, layout)
-	if names == nil {
-		names = []string{f.namePattern(r.join, layout, fields)}
-	}
 	var patterns []Pattern
-	for _, name := range names {
+	for _, name := range f.spelledOut(watch, r, layout, fields) {
 		patterns = append(patterns, Pattern{name, slices.Clone(attributes)})
 	}
 	return patterns
 }
 
-// mostSpelled is the number of whole names that may stand in for one with wildcards. More
-// would be harder to read than the wildcard.
+// mostSpelled is the number of patterns that may stand in for one with wildcards. More
+// would be harder to read than the wildcards.
 const mostSpelled = 12
 
-// spelledOut returns the patterns without wildcards that give a rule's permissions, if they
-// are few and each serves most values. Only those can name a permission that is yet to be.
-func (f *finder) spelledOut(watch *poll.Poll, r *rule, layout int32) []string {
-	counts := map[string]int{}
+// spelledOut returns the name patterns of a rule, given the fields that its permissions
+// share. A field of a few words that each serve most values, as actions do, is spelled out:
+// a wildcard would give new actions too, and cannot name a permission that is yet to be.
+func (f *finder) spelledOut(watch *poll.Poll, r *rule, layout int32, fields map[int32]string) []string {
+	s := &f.sides[permissions]
+	blocks := map[int32]int{} // condition on a field → the blocks that have it
+	last := map[int32]int32{}
 	for _, b := range r.blocks {
 		for _, p := range b.subjects[permissions] {
-			name := f.sides[permissions].names[p]
-			spans, _ := split(nil, name, f.layouts[layout].byWords)
-			fields := map[int32]string{}
-			for i, span := range spans {
-				fields[int32(i)] = name[span.From:span.To]
+			for _, c := range s.met[p] {
+				if f.layoutOf(term{permissions, c}) == layout && (blocks[c] == 0 || last[c] != b.number) {
+					blocks[c]++
+					last[c] = b.number
+				}
 			}
-			counts[f.namePattern(r.join, layout, fields)]++
-			if len(counts) > mostSpelled || watch.Stop(lookUpSteps*len(spans)) {
+			if watch.Stop(lookUpSteps * len(s.met[p])) {
 				return nil
 			}
 		}
 	}
-	for _, n := range counts {
-		if 2*n <= len(r.blocks) {
-			return nil
+	isWild := map[int32]bool{} // by attribute
+	for c, n := range blocks {
+		if 2*n <= len(r.blocks) || strings.ContainsFunc(s.conditions[c].text, unicode.IsDigit) {
+			isWild[s.conditions[c].attribute] = true
 		}
 	}
-	return slices.Sorted(maps.Keys(counts))
+	names := map[string]bool{}
+	spelled := maps.Clone(fields)
+	for _, b := range r.blocks {
+		for _, p := range b.subjects[permissions] {
+			for _, c := range s.met[p] {
+				if a := s.conditions[c].attribute; s.attributes[a].layout == layout && !isWild[a] {
+					spelled[s.attributes[a].field] = s.conditions[c].text
+				}
+			}
+			names[f.namePattern(r.join, layout, spelled)] = true
+			if len(names) > mostSpelled || watch.Stop(lookUpSteps*len(s.met[p])) {
+				return []string{f.namePattern(r.join, layout, fields)}
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(names))
 }
 
 // namePattern writes a layout with the parameters of a join, the given fields, and

@@ -16,10 +16,11 @@
 // the cells and grants of all its refinements, so no step visits users times permissions.
 // Rules with the same user side form one template.
 //
-// A rule must pass four tests, each for one way of being wrong:
+// A rule must pass five tests, each for one way of being wrong:
 //
 //   - Its gaps are scattered. If a condition isolates them, the rule is too wide.
 //   - It saves more than it costs to state, which allows for the number of rules tried.
+//   - Its conditions pick out grants, beyond what chance would in the rest of the join.
 //   - Its users hold far fewer of its permissions outside their blocks. Otherwise an
 //     ordinary role explains it, and the match is idle.
 //   - The values coincide for enough users, and for enough permissions. A hundred colleagues

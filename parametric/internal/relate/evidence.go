@@ -142,7 +142,7 @@ func (f *finder) markSubjects(a area) (subjects [2][]int32) {
 // verify returns the gain of a rule against what its users hold of its permissions outside
 // their blocks, or 0 if it fails a test.
 func (f *finder) verify(j *join, c candidate, whole, own area) float64 {
-	if !f.coincidesEnough(j, c, whole, own) {
+	if !f.standsOut(j, c, whole) || !f.coincidesEnough(j, c, whole, own) {
 		return 0
 	}
 	subjects := f.markSubjects(own)
@@ -172,6 +172,28 @@ func (f *finder) verify(j *join, c candidate, whole, own area) float64 {
 		return 0
 	}
 	return f.gain(c, min(f.surprise, -math.Log(outside.precision())))
+}
+
+// standsOut reports whether the conditions of a rule are worth stating, beside the rest of
+// its join. Where people hold half of what their project has, for reasons that the data does
+// not show, some conditions will select only grants.
+func (f *finder) standsOut(j *join, c candidate, whole area) bool {
+	all := whole.tally()
+	fresh := all.fresh - c.fresh
+	open := fresh + all.gaps() - c.gaps()
+	terms := c.terms
+	if who, what := splitTerms(terms); f.headOf(j, who) != nil {
+		terms = what
+	}
+	if len(terms) < 2 || fresh <= 0 { // one condition leaves chance little to choose from
+		return true
+	}
+	cost := 0.0
+	for _, t := range terms {
+		cost += f.sides[t.side].cost(t.condition)
+	}
+	trials := c.fresh + c.gaps()
+	return c.fresh/trials > fresh/open && divergence(c.fresh, trials, fresh/(open+1)) >= cost
 }
 
 // coincidesEnough reports whether a rule has fresh grants for two values, and whether on

@@ -1,7 +1,6 @@
 package relate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -16,8 +15,8 @@ type finder struct {
 	surprise float64 // the nats of a grant that nothing explains
 
 	joins        []*join
-	pairs        map[[2]int32]bool // the pairs of matches that have been considered
-	isRelational bool              // some match is meant, beyond doubt
+	isExactOnly  bool // no rule may have a gap
+	isRelational bool // some match is meant, beyond doubt
 
 	rules      []*rule
 	heads      []*head
@@ -53,9 +52,9 @@ const (
 	// dismissed and the join is searched again, so many times at most.
 	finalists, mostAttempts = 4, 12
 
-	// A template makes its further rules cheaper, so the joins are gone through again.
-	// The third round seldom adds one.
-	mostRounds = 3
+	// Each rule makes others cheaper to state and easier to see, so the joins are gone
+	// through again. The third round seldom adds one.
+	mostRounds = 4
 )
 
 // Find returns the templates. If the run ends first, they are those found so far.
@@ -66,7 +65,6 @@ func (w *World) Find(run *search.Run) []Template {
 	f := &finder{
 		World:      w,
 		budget:     run.Budget(run.Effort() * (baseSteps + stepsPerGrant*float64(w.grants))),
-		pairs:      map[[2]int32]bool{},
 		explaining: make([]int32, w.grants),
 		seen:       sets.NewMarks(w.grants),
 	}
@@ -76,13 +74,14 @@ func (w *World) Find(run *search.Run) []Template {
 		f.counts[s] = make([]tally, len(side.conditions))
 	}
 	f.surprise = math.Log(float64(len(w.sides[users].names)) * float64(len(w.holders)) / float64(max(1, w.grants)))
-	bounds := f.listJoins()
+	f.listJoins()
 	for range mostRounds {
 		before := len(f.rules)
-		if f.cover(run, bounds); len(f.rules) == before {
+		if f.cover(run); len(f.rules) == before {
 			break
 		}
 	}
+	f.replaceLoose(run)
 	f.dropNeedless()
 	return f.templates(run.Context())
 }
@@ -95,9 +94,8 @@ func (f *finder) spend(steps int) bool {
 
 func (f *finder) isOver() bool { return f.budget.Spent() }
 
-// listJoins fills in the joins, and returns for each a bound on the gain of its rules. It
-// leaves half of the work for the search.
-func (f *finder) listJoins() (bounds []float64) {
+// listJoins fills in the joins. It leaves half of the work for the search.
+func (f *finder) listJoins() {
 	order := make([]int32, len(f.matches))
 	for m := range order {
 		order[m] = int32(m)
@@ -108,6 +106,7 @@ func (f *finder) listJoins() (bounds []float64) {
 	reserve := f.budget.Left() / 2
 	single := map[int32]*join{}
 	var pairs [][2]int32
+	isListed := map[[2]int32]bool{}
 	for _, m := range order {
 		if f.isOver() || f.budget.Left() < reserve {
 			break
@@ -122,10 +121,10 @@ func (f *finder) listJoins() (bounds []float64) {
 		f.assess(j, whole)
 		single[m] = j
 		f.joins = append(f.joins, j)
-		bounds = append(bounds, t.fresh*f.surprise)
+		j.bound = t.fresh * f.surprise
 		for _, partner := range f.partners(m, whole) {
-			if pair := f.paired(m, partner); !f.pairs[pair] {
-				f.pairs[pair] = true
+			if pair := f.paired(m, partner); !isListed[pair] {
+				isListed[pair] = true
 				pairs = append(pairs, pair)
 			}
 		}
@@ -135,25 +134,28 @@ func (f *finder) listJoins() (bounds []float64) {
 		if a == nil || b == nil {
 			continue
 		}
-		j := &join{matches: pair[:], cost: a.cost + b.cost}
+		j := &join{matches: pair[:], singles: []*join{a, b}, cost: a.cost + b.cost + pairSurcharge}
 		for s := range f.sides {
 			j.isProven[s] = a.isProven[s] || b.isProven[s]
 			j.isPure[s] = a.isPure[s] || b.isPure[s]
 		}
-		bounds = append(bounds, min(bounds[slices.Index(f.joins, a)], bounds[slices.Index(f.joins, b)])-j.cost)
+		j.bound = min(a.bound, b.bound) - j.cost
 		j.cells = min(a.cells, b.cells)
 		f.joins = append(f.joins, j)
 	}
-	return bounds
 }
 
-// cover takes the best rule of any join, until none is left. It lowers the bounds of the
-// joins to what their fresh grants allow.
-func (f *finder) cover(run *search.Run, bounds []float64) {
+// pairSurcharge is the nats to say that there is a second match: few rules have one.
+const pairSurcharge = 1
+
+// cover takes the best rule of any join, until none is left.
+func (f *finder) cover(run *search.Run) {
 	queue := sets.Greedy{Before: func(a, b int32) bool { return a < b }}
-	for i, bound := range bounds {
-		if bound > 0 {
-			queue.Offer(int32(i), bound)
+	for i, j := range f.joins {
+		j.bound += float64(len(j.dismissed)) * f.surprise
+		j.dismissed = nil
+		if j.bound > 0 {
+			queue.Offer(int32(i), j.bound)
 		}
 	}
 	known := map[int32]*rule{} // join → its best rule, if no rule was taken since
@@ -162,26 +164,26 @@ func (f *finder) cover(run *search.Run, bounds []float64) {
 			return 0
 		}
 		if known[i] == nil {
-			known[i] = f.bestRule(f.joins[i], &bounds[i])
+			known[i] = f.bestRule(f.joins[i])
 		}
 		return known[i].saving
 	}
 	for i, ok := queue.Best(weigh); ok; i, ok = queue.Best(weigh) {
-		f.take(known[i])
+		f.take(f.simplest(known[i]))
 		clear(known)
 		run.Report("finding templates", len(f.rules), 0)
 	}
 }
 
 // bestRule returns the best rule of a join that passes the tests, or one without gain.
-func (f *finder) bestRule(j *join, bound *float64) *rule {
+func (f *finder) bestRule(j *join) *rule {
 	whole := f.open(j)
 	t := whole.tally()
 	best := &rule{}
-	if *bound = t.fresh * f.surprise; len(j.matches) > 1 && t.cells == j.cells {
-		*bound = 0 // one match implies the other
+	if j.bound = t.fresh * f.surprise; len(j.matches) > 1 && t.cells == j.cells {
+		j.bound = 0 // one match implies the other
 	}
-	for attempt := 0; attempt < mostAttempts && *bound > 0 && best.saving <= 0; attempt++ {
+	for attempt := 0; attempt < mostAttempts && j.bound > 0 && best.saving <= 0; attempt++ {
 		candidates := f.refine(j, whole)
 		if len(candidates) == 0 {
 			break
@@ -265,22 +267,4 @@ func (f *finder) suits(h *head, j *join) bool {
 	return slices.EqualFunc(h.joins[0].matches, j.matches, func(a, b int32) bool {
 		return f.matches[a].attribute == f.matches[b].attribute && f.matches[a].all == f.matches[b].all
 	})
-}
-
-// dropNeedless drops the rules that later ones have left with too little of their own,
-// the smallest first.
-func (f *finder) dropNeedless() {
-	order := slices.SortedStableFunc(slices.Values(f.rules), func(a, b *rule) int { return cmp.Compare(a.held, b.held) })
-	for _, r := range order {
-		r.fresh = 0
-		for _, g := range r.grants {
-			if f.explaining[g.number] == 1 {
-				r.fresh++
-			}
-		}
-		if r.fresh < 2 || f.gain(r.candidate, f.surprise) <= 0 {
-			f.explain(r, -1)
-			f.rules = slices.DeleteFunc(f.rules, func(other *rule) bool { return other == r })
-		}
-	}
 }

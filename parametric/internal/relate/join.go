@@ -12,7 +12,9 @@ import (
 // all joins together can be many times the matrix.
 type join struct {
 	matches   []int32
+	singles   []*join // those of its matches, if it has two
 	cost      float64
+	bound     float64        // on the gain of its rules
 	cells     float64        // in all its blocks
 	dismissed map[int32]bool // grants that only rules which failed a test explain
 
