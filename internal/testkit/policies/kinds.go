@@ -7,11 +7,18 @@ import "fmt"
 type Kind struct {
 	Name     string
 	Generate func(seed uint64, units, crowd int) *Policy
+
+	ShowsInNames bool // the names of permissions have all that the rules match
 }
 
 // Kinds returns them all.
 func Kinds() []Kind {
-	return []Kind{{"university", University}, {"hospital", Hospital}, {"firm", ProjectFirm}, {"documents", DocumentService}}
+	return []Kind{
+		{"university", University, true},
+		{"hospital", Hospital, true},
+		{"firm", ProjectFirm, false},
+		{"documents", DocumentService, false},
+	}
 }
 
 // University has ten rules, of which eight are relational. A department has four courses.

@@ -61,6 +61,10 @@ const (
 	// Above so many cells, a condition must concentrate the fresh grants beyond chance to be
 	// followed. In a smaller area no condition could.
 	largeArea = 2000
+
+	// A rule has at least this share of its join's fresh grants. A smaller one waits until
+	// the others are explained, since most that small are accidents.
+	smallestShare = 0.002
 )
 
 // refine returns the rules within a join whose gaps are few and scattered, the best first.
@@ -76,9 +80,15 @@ func (f *finder) refine(j *join, whole area) []candidate {
 	keep := func(c candidate) {
 		if gain := f.gain(c, f.surprise); gain > 0 {
 			found = append(found, c)
+			if c.cells > largeArea {
+				// Noise keeps any rule under its bound. To beat this one by less is not worth
+				// further passes over a large area.
+				gain = max(gain, min(f.bound(c), 1.1*gain))
+			}
 			best = max(best, gain)
 		}
 	}
+	fewest := max(2, smallestShare*root.fresh)
 	beam := append([]candidate{root}, f.knownHeads(j, whole)...)
 	for len(beam) > 0 && !f.isOver() {
 		var next []candidate
@@ -90,7 +100,7 @@ func (f *finder) refine(j *join, whole area) []candidate {
 			if c.parent != nil {
 				a = f.narrow(*c.parent, c.last)
 			}
-			children, isScattered := f.expand(j, c, &a)
+			children, isScattered := f.expand(j, c, &a, fewest)
 			if c.gaps() == 0 || isScattered && c.precision() >= leastPrecision && !f.isExactOnly {
 				keep(c)
 			}
@@ -159,9 +169,9 @@ func (f *finder) mostPromising(candidates []candidate, best float64) []candidate
 	return beam
 }
 
-// expand returns the refinements of a candidate that are more precise, and whether no
-// condition isolates its gaps.
-func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, isScattered bool) {
+// expand returns the refinements of a candidate that are more precise, have several values
+// and at least so many fresh grants. It reports whether no condition isolates the gaps.
+func (f *finder) expand(j *join, c candidate, a *area, fewest float64) (children []candidate, isScattered bool) {
 	if c.gaps() == 0 {
 		return nil, true
 	}
@@ -174,7 +184,7 @@ func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, is
 			others[f.sides[s].conditions[condition].attribute] += counts[condition].held
 		}
 		for _, condition := range conditions {
-			t, part := term{s, condition}, counts[condition]
+			t, part := term{s, condition}, counts[condition].tally
 			if part.cells == c.cells || !f.mayTest(j, c.terms, t) {
 				continue
 			}
@@ -183,7 +193,8 @@ func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, is
 			if isAvoidable && isolatesGaps(c.tally, part, len(conditions)) {
 				isScattered = false
 			}
-			if part.fresh < 2 || part.freshness() <= c.freshness() || len(c.terms) == mostTerms ||
+			if part.fresh < fewest || counts[condition].block != several ||
+				part.freshness() <= c.freshness() || len(c.terms) == mostTerms ||
 				c.cells > largeArea && contrast(c.fresh, c.cells, part.fresh, part.cells) < f.sides[s].cost(condition) {
 				continue
 			}
@@ -192,11 +203,26 @@ func (f *finder) expand(j *join, c candidate, a *area) (children []candidate, is
 			children = append(children, candidate{terms, part, f.cost(j, terms), a, t})
 		}
 		for _, condition := range conditions {
-			counts[condition] = tally{}
+			counts[condition] = count{}
 		}
 		f.spend(lookUpSteps * len(conditions))
 	}
 	return children, isScattered
+}
+
+// A count is the tally of one subject or condition, and the block that it is in.
+type count struct {
+	tally
+	block int32 // or several; it means nothing while there are no cells
+}
+
+const several = -1
+
+func (c *count) add(other count) {
+	if c.cells > 0 && c.block != other.block {
+		other.block = several
+	}
+	*c = count{tally{c.cells + other.cells, c.held + other.held, c.fresh + other.fresh}, other.block}
 }
 
 // count fills in f.counts for one side, and returns the conditions that it has touched.
@@ -209,7 +235,7 @@ func (f *finder) count(s int, a area) (conditions []int32) {
 			if bySubject[subject].cells == 0 {
 				subjects = append(subjects, subject)
 			}
-			bySubject[subject].cells += across
+			bySubject[subject].add(count{tally{cells: across}, b.number})
 		}
 		f.spend(len(b.subjects[s]))
 	}
@@ -223,18 +249,15 @@ func (f *finder) count(s int, a area) (conditions []int32) {
 	isOver := f.spend(len(a.grants))
 	for _, subject := range subjects {
 		own := bySubject[subject]
-		bySubject[subject] = tally{}
+		bySubject[subject] = count{}
 		if isOver {
 			continue
 		}
 		for _, c := range f.sides[s].usable[subject] {
-			t := &counts[c]
-			if t.cells == 0 {
+			if counts[c].cells == 0 {
 				conditions = append(conditions, c)
 			}
-			t.cells += own.cells
-			t.held += own.held
-			t.fresh += own.fresh
+			counts[c].add(own)
 		}
 		isOver = f.spend(2 * len(f.sides[s].usable[subject]))
 	}

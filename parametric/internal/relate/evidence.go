@@ -40,8 +40,18 @@ func (f *finder) margin() float64 {
 }
 
 // strictMargin bounds the share of random matrices with a template at one in fifty. The
-// bound is loose: the tests find none in hundreds.
+// bound is loose, by a factor of ten in the tests.
 const strictMargin = 4
+
+// strictness is the margin for the first match to be believed, on one side. One that many
+// grants ignore is less likely to be meant, and needs more.
+func (j *join) strictness(side int) float64 {
+	const impurity = 3 // with this, the tests find no template in thousands of random matrices
+	if j.isPure[side] {
+		return strictMargin
+	}
+	return strictMargin + impurity
+}
 
 // cost is the nats that it takes to state a rule. One that extends a template need not
 // state the users' side again.
@@ -114,11 +124,11 @@ func (f *finder) assess(j *join, whole area) {
 				n++
 				expected += own.fresh / own.held
 			}
-			by[s][subject] = tally{}
+			by[s][subject] = count{}
 		}
 		const pure = 0.9
 		j.isPure[s] = observed >= pure*n
-		j.isProven[s] = observed > expected && divergence(observed, n, expected/n) >= j.cost+strictMargin
+		j.isProven[s] = observed > expected && divergence(observed, n, expected/n) >= j.cost+j.strictness(s)
 	}
 	f.isRelational = f.isRelational || j.isProven[users] && j.isProven[permissions]
 }
@@ -142,7 +152,8 @@ func (f *finder) markSubjects(a area) (subjects [2][]int32) {
 // verify returns the gain of a rule against what its users hold of its permissions outside
 // their blocks, or 0 if it fails a test.
 func (f *finder) verify(j *join, c candidate, whole, own area) float64 {
-	if !f.standsOut(j, c, whole) || !f.coincidesEnough(j, c, whole, own) {
+	if c.precision() < leastPrecision || f.isExactOnly && c.gaps() > 0 ||
+		!f.standsOut(j, c, whole) || !f.coincidesEnough(j, c, whole, own) {
 		return 0
 	}
 	subjects := f.markSubjects(own)
@@ -215,16 +226,24 @@ func (f *finder) coincidesEnough(j *join, c candidate, whole, own area) bool {
 				evidence += math.Log(float64(len(all[s])) / float64(len(whole.blocks[g.block].subjects[s])))
 			}
 		}
-		for _, t := range c.terms {
-			if t.side == s {
-				evidence -= f.sides[s].valueCost(t.condition)
-			}
+		needed := j.cost + j.strictness(s)
+		if f.isRelational {
+			needed = j.cost + f.margin()
 		}
-		needed := j.cost + f.margin()
-		if j.isProven[s] || j.isPure[s] && f.isRelational {
-			// The match is meant, and only its conditions are in question. Two heads of two
-			// departments, picked by one title of ten, must pass.
+		isMeant := j.isProven[s] || j.isPure[s] && f.isRelational
+		if isMeant {
+			// Only the conditions are in question. Two heads of two departments, picked by
+			// one title of ten, must pass.
 			needed = -1.5
+		}
+		for _, t := range c.terms {
+			switch {
+			case t.side != s:
+			case isMeant:
+				needed += f.sides[s].valueCost(t.condition)
+			default:
+				needed += f.sides[s].cost(t.condition)
+			}
 		}
 		if f.spend(4*len(own.grants)) || evidence < needed || !f.variesEachValue(j, whole, values) {
 			return false

@@ -15,6 +15,7 @@ type finder struct {
 	surprise float64 // the nats of a grant that nothing explains
 
 	joins        []*join
+	room         int  // for the areas that joins keep, in grants
 	isExactOnly  bool // no rule may have a gap
 	isRelational bool // some match is meant, beyond doubt
 
@@ -25,8 +26,8 @@ type finder struct {
 	// Scratch memory. The tallies are zero between uses.
 	seen      *sets.Marks    // grants
 	marks     [2]*sets.Marks // subjects
-	bySubject [2][]tally
-	counts    [2][]tally // by condition
+	bySubject [2][]count
+	counts    [2][]count // by condition
 }
 
 // A rule is a candidate that passed the tests.
@@ -48,6 +49,8 @@ const (
 	// a further five seconds for each million grants.
 	baseSteps, stepsPerGrant = 5e8, 2500
 
+	keptPerGrant = 8 // 160 bytes; the joins of generated policies then fit
+
 	// A join's best few rules are put to the tests. If all fail, the grants of the best are
 	// dismissed and the join is searched again, so many times at most.
 	finalists, mostAttempts = 4, 12
@@ -65,13 +68,14 @@ func (w *World) Find(run *search.Run) []Template {
 	f := &finder{
 		World:      w,
 		budget:     run.Budget(run.Effort() * (baseSteps + stepsPerGrant*float64(w.grants))),
+		room:       keptPerGrant*w.grants + largeArea,
 		explaining: make([]int32, w.grants),
 		seen:       sets.NewMarks(w.grants),
 	}
 	for s, side := range w.sides {
 		f.marks[s] = sets.NewMarks(len(side.names))
-		f.bySubject[s] = make([]tally, len(side.names))
-		f.counts[s] = make([]tally, len(side.conditions))
+		f.bySubject[s] = make([]count, len(side.names))
+		f.counts[s] = make([]count, len(side.conditions))
 	}
 	f.surprise = math.Log(float64(len(w.sides[users].names)) * float64(len(w.holders)) / float64(max(1, w.grants)))
 	f.listJoins()
@@ -160,16 +164,18 @@ func (f *finder) cover(run *search.Run) {
 	}
 	known := map[int32]*rule{} // join → its best rule, if no rule was taken since
 	weigh := func(i int32) float64 {
-		if f.isOver() {
-			return 0
-		}
 		if known[i] == nil {
 			known[i] = f.bestRule(f.joins[i])
 		}
 		return known[i].saving
 	}
 	for i, ok := queue.Best(weigh); ok; i, ok = queue.Best(weigh) {
-		f.take(f.simplest(known[i]))
+		// The rules of one template often save the same, one for each action. They are taken
+		// in a row, without asking every other join again.
+		const alike = 0.9
+		for r := known[i]; r.saving >= alike*known[i].saving; r = f.bestRule(f.joins[i]) {
+			f.take(f.simplest(r))
+		}
 		clear(known)
 		run.Report("finding templates", len(f.rules), 0)
 	}
@@ -177,26 +183,33 @@ func (f *finder) cover(run *search.Run) {
 
 // bestRule returns the best rule of a join that passes the tests, or one without gain.
 func (f *finder) bestRule(j *join) *rule {
+	best := &rule{}
+	if f.isOver() {
+		return best
+	}
 	whole := f.open(j)
 	t := whole.tally()
-	best := &rule{}
 	if j.bound = t.fresh * f.surprise; len(j.matches) > 1 && t.cells == j.cells {
 		j.bound = 0 // one match implies the other
 	}
-	for attempt := 0; attempt < mostAttempts && j.bound > 0 && best.saving <= 0; attempt++ {
-		candidates := f.refine(j, whole)
+	const retrying = 0.05 // of the work that is left; other joins must get their turn
+	reserve := (1 - retrying) * f.budget.Left()
+	for attempt := 0; attempt < mostAttempts && j.bound > 0 && best.saving <= 0 && f.budget.Left() >= reserve; attempt++ {
+		part, stride := sample(whole)
+		candidates := f.refine(j, part)
 		if len(candidates) == 0 {
 			break
 		}
 		var failed []grant
 		for i, c := range candidates[:min(len(candidates), finalists)] {
-			if f.gain(c, f.surprise) <= best.saving {
+			if f.gain(c, f.surprise) <= best.saving || stride > 1 && best.saving > 0 {
 				break
 			}
 			own := whole
 			for _, t := range c.terms {
 				own = f.narrow(own, t)
 			}
+			c.tally = own.tally()
 			c.parent = nil
 			if gain := f.verify(j, c, whole, own); gain > best.saving {
 				best = &rule{j, c, own, gain}
@@ -213,6 +226,28 @@ func (f *finder) bestRule(j *join) *rule {
 		}
 	}
 	return best
+}
+
+// sample returns one in so many blocks of a large area. They show which conditions matter
+// as well as all would, and the tests are made on the whole.
+func sample(whole area) (part area, stride uint64) {
+	const enoughBlocks, enoughFresh = 200, 5000 // the smallest rule then has ten grants
+	stride = uint64(min(len(whole.blocks)/enoughBlocks, int(whole.tally().fresh)/enoughFresh))
+	if stride <= 1 {
+		return whole, 1
+	}
+	isTaken := func(block int32) bool { return sets.Mix(uint64(block))%stride == 0 }
+	for _, b := range whole.blocks {
+		if isTaken(b.number) {
+			part.blocks = append(part.blocks, b)
+		}
+	}
+	for _, g := range whole.grants {
+		if isTaken(g.block) {
+			part.grants = append(part.grants, g)
+		}
+	}
+	return part, stride
 }
 
 func (j *join) dismiss(grants []grant, whole area) {

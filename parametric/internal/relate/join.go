@@ -8,14 +8,15 @@ import (
 	"example.com/rolemine/internal/sets"
 )
 
-// A join is one match, or two. Its blocks and grants are worked out when needed, since
-// all joins together can be many times the matrix.
+// A join is one match, or two. Its area is worked out when needed, since all joins
+// together can be many times the matrix.
 type join struct {
 	matches   []int32
 	singles   []*join // those of its matches, if it has two
 	cost      float64
-	bound     float64        // on the gain of its rules
-	cells     float64        // in all its blocks
+	bound     float64 // on the gain of its rules
+	cells     float64 // in all its blocks
+	kept      area
 	dismissed map[int32]bool // grants that only rules which failed a test explain
 
 	// By side: its values go with the grants beyond chance, or nearly always.
@@ -132,16 +133,37 @@ func (s *side) meetingAll(conditions []int32) []int32 {
 	return subjects
 }
 
-// open works out the area of a join.
+// open returns the area of a join, in which the fresh grants are marked. Areas are kept
+// while there is room.
 func (f *finder) open(j *join) area {
-	a := area{blocks: f.blocks(j.matches)}
+	a := j.kept
+	if a.blocks == nil {
+		a = f.layOut(j)
+		size := len(a.grants)
+		for _, b := range a.blocks {
+			const perBlock = 4 // it takes the memory of so many grants
+			size += perBlock + (len(b.subjects[users])+len(b.subjects[permissions]))/perBlock
+		}
+		if size <= f.room {
+			j.kept = a
+			f.room -= size
+		}
+	}
 	f.seen.Clear()
+	for i, g := range a.grants {
+		a.grants[i].isFresh = f.explaining[g.number] == 0 && f.seen.Add(g.number) && !j.dismissed[g.number]
+	}
+	f.spend(4 * len(a.grants))
+	return a
+}
+
+func (f *finder) layOut(j *join) area {
+	a := area{blocks: f.blocks(j.matches)}
 	for _, b := range a.blocks {
 		members := b.subjects[users]
 		add := func(p int32, i int) {
 			number := f.firstCell[p] + int32(i)
-			isFresh := f.seen.Add(number) && f.explaining[number] == 0 && !j.dismissed[number]
-			a.grants = append(a.grants, grant{[2]int32{f.holders[p][i], p}, b.number, number, isFresh})
+			a.grants = append(a.grants, grant{subjects: [2]int32{f.holders[p][i], p}, block: b.number, number: number})
 		}
 		for _, p := range b.subjects[permissions] {
 			holders := f.holders[p]
@@ -172,10 +194,8 @@ func (f *finder) open(j *join) area {
 func (f *finder) narrow(a area, t term) area {
 	s, kept := &f.sides[t.side], f.marks[t.side]
 	kept.Clear()
-	var (
-		narrowed area
-		all      []int32
-	)
+	var all []int32
+	narrowed := area{blocks: make([]block, 0, len(a.blocks))}
 	for _, b := range a.blocks {
 		from := len(all)
 		for _, subject := range b.subjects[t.side] {
