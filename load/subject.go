@@ -106,10 +106,26 @@ func (rd *reading) noSubject(row *table.Row) error {
 		rd.object.noun, rd.subject.noun)
 }
 
+// mayBeMemberOfSubject reports whether a column "Member" stands after other account
+// names, which could be those of the groups, since no column is headed so.
+func (rd *reading) mayBeMemberOfSubject(c int) bool {
+	hasGroups := slices.ContainsFunc(rd.header.Cells, isGroupHeader)
+	isFullName := func(cell string) bool { return strings.Contains(cell, " ") }
+	return key(rd.header.Cell(c)) == "member" && c > rd.subjectColumn && !hasGroups &&
+		!rd.some(c, isFullName) && !rd.resemblesSubjects(c)
+}
+
+func isGroupHeader(header string) bool {
+	w, ok := permissionWords[key(header)]
+	return ok && w.tier == sureTier || roleWords[key(header)].stem == "team"
+}
+
 // checkHolders refuses to prefer a column such as "UserPrincipalName" to one such
 // as "Delegate", since it may hold the owner of what was granted.
 func (rd *reading) checkHolders() error {
-	isHolder := func(c int) bool { return holderWords.has(rd.header.Cell(c)) || rd.heads(c, holderHeader) }
+	isHolder := func(c int) bool {
+		return holderWords.has(rd.header.Cell(c)) || rd.heads(c, holderHeader) || rd.mayBeMemberOfSubject(c)
+	}
 	for _, c := range rd.freeWhere(isHolder) {
 		isKind := func(cell string) bool {
 			return userKind.MatchString(spaced(cell)) || groupKind.MatchString(spaced(cell))
