@@ -84,7 +84,8 @@ type finder struct {
 type reading struct {
 	role      int32
 	value     string
-	attribute int // of the permissions that has the value, or inName
+	attribute int            // of the permissions that has the value, or inName
+	casing    pattern.Casing // of the value in their names
 }
 
 const inName = -1
@@ -215,9 +216,12 @@ func (f *finder) neatness(read reading) float64 {
 	if read.attribute != inName {
 		return 0.9
 	}
+	if read.casing != pattern.AsIs {
+		return 0.8 // the role itself has the value
+	}
 	for _, p := range f.carried[read.role] {
 		name := f.graph.PermissionNames[p]
-		span, found := pattern.Locate(name, read.value, 0)
+		span, found := pattern.Locate(name, read.casing.Of(read.value), 0)
 		if !found {
 			continue
 		}
@@ -281,9 +285,7 @@ func (f *finder) template(ctx context.Context, group *family) Template {
 	t.Parameters[0], t.Who = f.binding(ctx, group)
 	name := f.parameterName(group, t.Parameters[0])
 	t.Parameters[0].Name = name
-	rename := func(p string) string {
-		return pattern.Replace(p, pattern.Literal, func(string) string { return pattern.Placeholder(name) })
-	}
+	rename := func(p string) string { return pattern.Rename(p, map[string]string{unnamed: name}) }
 	for _, p := range f.narrowed(group) {
 		p.Name = rename(p.Name)
 		for i, c := range p.Attributes {

@@ -116,6 +116,8 @@ func TestFind(t *testing.T) {
 			"{subject}-staff [6] title=lecturer & subject={subject} -> [course/{subject}:grade course/{subject}:read library]"},
 		"attributes": {lecturers(numbered, opaque), &miner.TopDown{PermissionAttributes: td.PermissionAttributes},
 			"Course {course}: grade/read [6]  -> [action=grade & course={course} action=read & course={course}]"},
+		"another case": {lecturers(named, func(course string) []string { return []string{"GRADE_" + strings.ToUpper(course)} }),
+			nil, "{grade}-staff [6]  -> [GRADE_{grade:upper}]"},
 		"braces": {lecturers(named, func(course string) []string { return []string{"{*}x:" + course} }), nil,
 			"{x}-staff [6]  -> [{{*}x:{x}]"},
 	} {

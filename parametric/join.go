@@ -26,27 +26,19 @@ func newTemplate(found relate.Template) Template {
 		t.Permissions = append(t.Permissions, Pattern(p))
 	}
 	for i, p := range found.Parameters {
-		name := parameterName(cmp.Or(p.Label, "user"))
-		if !p.Self {
-			name = parameterName(cmp.Or(p.Label, labelIn(t.Permissions, strconv.Itoa(i)), p.Attribute))
-		}
+		name := parameterName(cmp.Or(p.Label, p.Attribute, "user"))
 		if i > 0 && name == t.Parameters[0].Name {
 			name += "2"
 		}
 		names[strconv.Itoa(i)] = name
 		t.Parameters = append(t.Parameters, Parameter{Name: name, Attribute: p.Attribute, Self: p.Self, Set: p.Set})
 	}
-	rename := func(p string) string {
-		return pattern.Replace(p, pattern.Literal, func(name string) string {
-			return pattern.Placeholder(cmp.Or(names[name], name))
-		})
-	}
 	for n, p := range t.Permissions {
 		for i, c := range p.Attributes {
-			p.Attributes[i].Value = rename(c.Value)
+			p.Attributes[i].Value = pattern.Rename(c.Value, names)
 		}
 		slices.SortFunc(p.Attributes, compareConditions)
-		t.Permissions[n].Name = rename(p.Name)
+		t.Permissions[n].Name = pattern.Rename(p.Name, names)
 	}
 	slices.SortFunc(t.Permissions, func(a, b Pattern) int { return strings.Compare(a.key(), b.key()) })
 	t.Permissions = slices.CompactFunc(t.Permissions, func(a, b Pattern) bool { return a.key() == b.key() })

@@ -176,6 +176,7 @@ func TestNamesOfEveryStyle(t *testing.T) {
 		"rec-%s-%d-write":         "rec-{ward}-{?}-write",
 		"ehr.%s.%d.write":         "ehr.{ward}.{?}.write",
 		`WARDS\%s_RW\%d`:          `WARDS\{ward}_RW\{*}`,
+		"WARD_%s_%d":              "WARD_{ward:upper}_{?}",
 		"{%s}:*:\xff%d":           "{{{ward}}:*:{*}",
 	} {
 		grants, td := map[string][]string{}, &miner.TopDown{UserAttributes: matrix.Attributes{}}
@@ -183,7 +184,11 @@ func TestNamesOfEveryStyle(t *testing.T) {
 			nurse, ward := fmt.Sprint("nurse", i), fmt.Sprint("w", i/2)
 			td.UserAttributes[nurse] = map[string][]string{"ward": {ward}}
 			for record := range 3 {
-				grants[nurse] = append(grants[nurse], fmt.Sprintf(format, ward, 100+i/2*3+record))
+				name := fmt.Sprintf(format, ward, 100+i/2*3+record)
+				if strings.Contains(want, ":upper") {
+					name = strings.ToUpper(name)
+				}
+				grants[nurse] = append(grants[nurse], name)
 			}
 		}
 		upa := matrix.FromMap(grants)
@@ -191,7 +196,7 @@ func TestNamesOfEveryStyle(t *testing.T) {
 		if len(templates) != 1 {
 			t.Fatalf("%q: %q", format, describeAll(templates))
 		}
-		got := strings.ReplaceAll(fmt.Sprint(templates[0].Permissions), "{"+templates[0].Parameters[0].Name+"}", "{ward}")
+		got := fmt.Sprint(templates[0].Permissions)
 		role, err := templates[0].Instantiate(t.Context(), upa, td, "w1")
 		if got != "["+want+"]" || err != nil || !slices.Equal(role.Permissions, grants["nurse2"]) {
 			t.Errorf("%q: the pattern is %s, and gives %q, %v", format, got, role.Permissions, err)

@@ -15,7 +15,7 @@ import (
 func labelIn(patterns []Pattern, parameter string) string {
 	label := ""
 	for _, p := range patterns {
-		before, _, hasValue := strings.Cut(p.Name, pattern.Placeholder(parameter))
+		before, _, hasValue := strings.Cut(p.Name, "{"+parameter)
 		before = strings.TrimRightFunc(before, pattern.EndsField)
 		words := pattern.Words(before[strings.LastIndexFunc(before, pattern.EndsField)+1:])
 		switch {
@@ -26,7 +26,7 @@ func labelIn(patterns []Pattern, parameter string) string {
 			label = words[0]
 		}
 	}
-	return label
+	return strings.ToLower(label)
 }
 
 // madeUpName says who may do what, as in "Nurses, ward {ward}: write record".
@@ -62,7 +62,7 @@ func (t Template) madeUpName() string {
 // summary names the things that the patterns are about, as in "grade/read gradebook".
 func (t Template) summary() string {
 	var (
-		places []string // an attribute, or a field counted from the end of the name
+		places []string // attributes, and the two parts of a name
 		texts  = map[string][]string{}
 	)
 	add := func(place, text string) {
@@ -77,13 +77,9 @@ func (t Template) summary() string {
 	}
 	const mostPatterns = 50 // a name has room for far fewer
 	for _, p := range t.Permissions[:min(len(t.Permissions), mostPatterns)] {
-		for i, field := range slices.Backward(strings.FieldsFunc(p.Name, pattern.EndsField)) {
-			place := "\x00thing"
-			if i > 0 && strings.HasSuffix(p.Name, field) {
-				place = "\x00action"
-			}
-			add(place, strings.Join(pattern.Words(field), " "))
-		}
+		action, thing := actionAndThing(p.Name)
+		add("\x00action", action)
+		add("\x00thing", thing)
 		for _, c := range p.Attributes {
 			if value, isText := pattern.Fill(c.Value, nil); isText {
 				add(c.Attribute, wordValue(c.Attribute, value))
@@ -100,6 +96,22 @@ func (t Template) summary() string {
 		parts = append(parts, part)
 	}
 	return strings.Join(parts, " ")
+}
+
+// actionAndThing returns the words of the last field of a name pattern, and of the last
+// before it that has any: "read" and "roster" for "course/{course}/roster:read".
+func actionAndThing(name string) (action, thing string) {
+	literal := func(text string) string { return text }
+	fields := strings.FieldsFunc(pattern.Replace(name, literal, func(string) string { return " " }), pattern.EndsField)
+	for i, field := range fields {
+		switch words := strings.Join(strings.FieldsFunc(field, pattern.EndsWord), " "); {
+		case i > 0 && i == len(fields)-1:
+			action = words
+		case words != "":
+			thing = words
+		}
+	}
+	return action, thing
 }
 
 // wordValue returns the value, or for one that means nothing alone "not secret" or "level 3".

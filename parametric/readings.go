@@ -35,13 +35,20 @@ func (f *finder) readings(r int32) []reading {
 		name := f.graph.PermissionNames[p]
 		spans = pattern.Spans(spans[:0], name)
 		for _, s := range spans {
-			counts[reading{r, name[s.From:s.To], inName}]++
+			counts[reading{role: r, value: name[s.From:s.To], attribute: inName}]++
 		}
 		for _, c := range f.permissions.Met[p] {
-			counts[reading{r, f.permissions.Conditions[c].Value, f.attributeOf(c)}]++
+			counts[reading{role: r, value: f.permissions.Conditions[c].Value, attribute: f.attributeOf(c)}]++
 		}
 		if f.watch.Stop(lookUpSteps * (len(spans) + len(f.permissions.Met[p]))) {
 			return nil
+		}
+	}
+	for _, value := range f.ownValues(r) {
+		for _, casing := range []pattern.Casing{pattern.Lower, pattern.Upper} {
+			if n := counts[reading{role: r, value: casing.Of(value), attribute: inName}]; casing.Of(value) != value && n > 0 {
+				counts[reading{r, value, inName, casing}] = n
+			}
 		}
 	}
 	for read := range counts {
@@ -53,9 +60,24 @@ func (f *finder) readings(r int32) []reading {
 		}
 	}
 	readings := slices.SortedFunc(maps.Keys(counts), func(a, b reading) int {
-		return cmp.Or(counts[b]-counts[a], b.attribute-a.attribute, len(b.value)-len(a.value), cmp.Compare(a.value, b.value))
+		return cmp.Or(counts[b]-counts[a], b.attribute-a.attribute, len(b.value)-len(a.value),
+			cmp.Compare(a.value, b.value), cmp.Compare(a.casing, b.casing))
 	})
 	return readings[:min(len(readings), mostReadings)]
+}
+
+// ownValues returns the parts of a role's name and the values of its rule. Permissions may
+// have them in another case, as "Site Leeds" has "door/leeds".
+func (f *finder) ownValues(r int32) []string {
+	role := f.roles[r]
+	var values []string
+	for _, s := range pattern.Spans(nil, role.Name) {
+		values = append(values, role.Name[s.From:s.To])
+	}
+	for _, c := range cmp.Or(role.Rule, &miner.Rule{}).All {
+		values = append(values, c.Value)
+	}
+	return values
 }
 
 func (f *finder) attributeOf(condition int32) int {
@@ -78,7 +100,7 @@ func (f *finder) condition(read reading) int32 {
 func (f *finder) patternOf(read reading, permission int32) (Pattern, bool) {
 	name := f.graph.PermissionNames[permission]
 	if read.attribute == inName {
-		abstract, hasValue := pattern.Abstract(name, read.value, unnamed)
+		abstract, hasValue := pattern.Abstract(name, read.casing.Of(read.value), unnamed+string(read.casing))
 		return Pattern{Name: abstract}, hasValue
 	}
 	bound := f.condition(read)

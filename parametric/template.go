@@ -47,7 +47,7 @@ type Parameter struct {
 type Pattern struct {
 	// Name is such as "ward/{ward}/record/{*}:write". The wildcard "{*}" stands for text
 	// without any of : / | \ , ; and "{?}" for letters and digits. With Attributes, an
-	// empty Name is any name.
+	// empty Name is any name. "{ward:lower}" and "{ward:upper}" are the value in that case.
 	Name string `json:"name,omitempty"`
 
 	// Attributes must all hold. A Value is text, or a parameter such as "{ward}".

@@ -3,10 +3,12 @@
 //
 // "ward/w3/lab-results:read" has four fields, which [FieldSeparators] divide, and five
 // words. In a pattern, "{ward}" stands for the value of that parameter, "{*}" for any
-// field, "{?}" for any word and "{{" for a brace. All else stands for itself.
+// field, "{?}" for any word and "{{" for a brace. "{ward:lower}" and "{ward:upper}" are the
+// value in that case. All else stands for itself.
 package pattern
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 	"unicode"
@@ -34,6 +36,51 @@ func Literal(text string) string { return strings.ReplaceAll(text, "{", "{{") }
 // Placeholder returns the pattern that stands for a parameter.
 func Placeholder(parameter string) string { return "{" + parameter + "}" }
 
+// A Casing is how a name writes a value. It follows the parameter in a placeholder.
+type Casing string
+
+// The casings.
+const (
+	AsIs  Casing = ""
+	Lower Casing = ":lower"
+	Upper Casing = ":upper"
+)
+
+// Of returns the value in this casing.
+func (c Casing) Of(value string) string {
+	switch c {
+	case Lower:
+		return strings.ToLower(value)
+	case Upper:
+		return strings.ToUpper(value)
+	case AsIs:
+	}
+	return value
+}
+
+func cutCasing(placeholder string) (parameter string, c Casing) {
+	for _, c := range []Casing{Lower, Upper} {
+		if parameter, found := strings.CutSuffix(placeholder, string(c)); found {
+			return parameter, c
+		}
+	}
+	return placeholder, AsIs
+}
+
+func valueOf(placeholder string, values map[string]string) (value string, isKnown bool) {
+	parameter, casing := cutCasing(placeholder)
+	value, isKnown = values[parameter]
+	return casing.Of(value), isKnown
+}
+
+// Rename returns p with new names for some of its parameters.
+func Rename(p string, names map[string]string) string {
+	return Replace(p, Literal, func(placeholder string) string {
+		parameter, casing := cutCasing(placeholder)
+		return Placeholder(cmp.Or(names[parameter], parameter) + string(casing))
+	})
+}
+
 // Replace returns p with each placeholder, wildcards included, replaced by what fill
 // makes of its name, and the text between them by what literal makes of it.
 func Replace(p string, literal, fill func(string) string) string {
@@ -60,7 +107,7 @@ func Replace(p string, literal, fill func(string) string) string {
 func Fill(p string, values map[string]string) (name string, complete bool) {
 	complete = true
 	name = Replace(p, func(text string) string { return text }, func(parameter string) string {
-		value, isKnown := values[parameter]
+		value, isKnown := valueOf(parameter, values)
 		if !isKnown {
 			complete = false
 			return Placeholder(parameter)
@@ -76,7 +123,7 @@ func Matcher(p string, values map[string]string) (*regexp.Regexp, error) {
 	// Package regexp refuses a byte that is not UTF-8, and matches it as U+FFFD.
 	quote := func(text string) string { return regexp.QuoteMeta(string([]rune(text))) }
 	return regexp.Compile("(?s)^" + Replace(p, quote, func(parameter string) string {
-		value, isKnown := values[parameter]
+		value, isKnown := valueOf(parameter, values)
 		switch {
 		case Placeholder(parameter) == AnyField:
 			return "[^" + regexp.QuoteMeta(FieldSeparators) + "]*"

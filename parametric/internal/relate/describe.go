@@ -212,7 +212,8 @@ func (w *World) namePattern(j *join, layout int32, fields map[int32]string) stri
 		switch {
 		case i >= 0:
 			at := w.sources[w.matches[j.matches[i]].source].place
-			name.WriteString(pattern.Literal(at.prefix) + pattern.Placeholder(strconv.Itoa(i)) + pattern.Literal(at.suffix))
+			value := pattern.Placeholder(strconv.Itoa(i) + string(at.casing))
+			name.WriteString(pattern.Literal(at.prefix) + value + pattern.Literal(at.suffix))
 			field = at.last
 		case isFixed:
 			name.WriteString(pattern.Literal(text))

@@ -43,6 +43,7 @@ type place struct {
 	layout         int32
 	first, last    int32
 	prefix, suffix string
+	casing         pattern.Casing
 }
 
 // A source is a place with the permissions that have a value there.
@@ -67,17 +68,32 @@ type reader struct {
 	layoutOf      map[layout]int32
 	firstField    []int32 // layout → the attribute of its first field
 	conditionOf   map[condition]int32
-	lengths       map[int]bool // of the users' values
+	recased       map[string]recased // the users' values in another case
+	lengths       map[int]bool       // of the users' values
 	fields, spans []pattern.Span
+}
+
+type recased struct {
+	value  int32
+	casing pattern.Casing
 }
 
 func (w *World) readPermissions(watch *poll.Poll) {
 	r := reader{
 		World: w, sourceOf: map[place]int32{}, layoutOf: map[layout]int32{},
-		conditionOf: map[condition]int32{}, lengths: map[int]bool{},
+		conditionOf: map[condition]int32{}, lengths: map[int]bool{}, recased: map[string]recased{},
 	}
-	for _, text := range w.texts {
+	for value, text := range w.texts {
 		r.lengths[len(text)] = true
+		for _, casing := range []pattern.Casing{pattern.Lower, pattern.Upper} {
+			if other := casing.Of(text); other != text {
+				r.recased[other] = recased{int32(value), casing}
+				r.lengths[len(other)] = true
+			}
+		}
+		if watch.Stop(3 * lookUpSteps) {
+			return
+		}
 	}
 	s := &w.sides[permissions]
 	valueOf := make([]int32, len(s.conditions))
@@ -141,18 +157,23 @@ func (r *reader) read(p int32, byWords bool, stated []int32) {
 		if !r.lengths[span.To-span.From] {
 			continue
 		}
-		value, isKnown := r.values[name[span.From:span.To]]
-		if !isKnown {
-			continue
+		text := name[span.From:span.To]
+		if value, isKnown := r.values[text]; isKnown {
+			r.enter(entry{p, value}, r.placeOf(name, span, number, pattern.AsIs), stated)
 		}
-		first := slices.IndexFunc(r.fields, func(field pattern.Span) bool { return span.From < field.To })
-		last := slices.IndexFunc(r.fields, func(field pattern.Span) bool { return span.To <= field.To })
-		from := r.source(place{
-			layout: number, first: int32(first), last: int32(last),
-			prefix: name[r.fields[first].From:span.From], suffix: name[span.To:r.fields[last].To],
-		})
-		from.entries = append(from.entries, entry{p, value})
-		from.isNew = from.isNew || !slices.Contains(stated, value)
+		if other, isKnown := r.recased[text]; isKnown {
+			r.enter(entry{p, other.value}, r.placeOf(name, span, number, other.casing), stated)
+		}
+	}
+}
+
+// placeOf returns the place of a span among r.fields.
+func (r *reader) placeOf(name string, span pattern.Span, layout int32, casing pattern.Casing) place {
+	first := slices.IndexFunc(r.fields, func(field pattern.Span) bool { return span.From < field.To })
+	last := slices.IndexFunc(r.fields, func(field pattern.Span) bool { return span.To <= field.To })
+	return place{
+		layout: layout, first: int32(first), last: int32(last), casing: casing,
+		prefix: name[r.fields[first].From:span.From], suffix: name[span.To:r.fields[last].To],
 	}
 }
 
@@ -172,14 +193,16 @@ func (r *reader) numberLayout(l layout, fields int) int32 {
 	return number
 }
 
-func (r *reader) source(at place) *source {
+func (r *reader) enter(e entry, at place, stated []int32) {
 	number, isKnown := r.sourceOf[at]
 	if !isKnown {
 		number = int32(len(r.sources))
 		r.sourceOf[at] = number
 		r.sources = append(r.sources, source{place: at})
 	}
-	return &r.sources[number]
+	from := &r.sources[number]
+	from.entries = append(from.entries, e)
+	from.isNew = from.isNew || !slices.Contains(stated, e.value)
 }
 
 // A match holds for a user and a permission if the user's attribute has one of the values
