@@ -109,7 +109,7 @@ func checkRoles(_ *testing.T, b *browser) {
 	b.find("sales")
 	for term, want := range map[string]string{
 		"Assigned": "By the rule department=Sales", "ID": "R-7", "Labels": "owner: cy purpose: To sell",
-		"Own permissions 2": "crm quote", "Inherited permissions 1": "mail", "Members 2": "ann bob",
+		"Own permissions 2": "crm quote", "Inherited permissions 1": "From Staff mail", "Members 2": "ann bob",
 		"Gaps 1": "ann lacks quote", "Leftovers 1": "bob", "Left out 1": "cy", "Widened by 1": "mail",
 		"Evidence": "Its members hold all its 2 own permissions but for 1 gap in 4 grants. The rule selects 2 people " +
 			"and fits 33%: 1 member does not meet it, and 1 who meets it is not assigned.",
@@ -118,7 +118,7 @@ func checkRoles(_ *testing.T, b *browser) {
 	}
 	b.click("dd a", "Staff")
 	b.shows(`fact("Assigned").slice(0, 8), fact("Members through seniors 2")`,
-		"By hand.", "ann through Sales bob through Sales")
+		"By hand.", "Through Sales ann bob")
 	b.find("leeds-site")
 	b.want(`rows("1 template").map(row => /door:{\w+} .*leeds-site lisbon-site toronto-site/.test(row))`, "[true]")
 	b.click("nav a", "Overview")

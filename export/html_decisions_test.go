@@ -42,7 +42,7 @@ func departments() (*matrix.UPA, *miner.TopDown) {
 
 func checkRounds(t *testing.T, b *browser) {
 	upa, td := departments()
-	round := func(d *review.Decisions, progress string, want ...string) *miner.Config {
+	round := func(d *review.Decisions, progress string, want ...string) {
 		t.Helper()
 		c := must(business.Miner{Reject: d.Reject()}.Mine(t.Context(), upa, must(d.Resume(t.Context(), upa, td))))
 		var names []string
@@ -54,7 +54,6 @@ func checkRounds(t *testing.T, b *browser) {
 		}
 		b.open(page(t, c, &export.HTMLOptions{TopDown: td, Grants: upa, Decisions: d}))
 		b.shows(`texts("nav .tag")`, progress)
-		return c
 	}
 	decide := func(department, verdict string) {
 		b.find("department=" + department)

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/maintain"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/outlier"
@@ -14,12 +16,16 @@ import (
 
 // A finding is an outlier.
 type finding struct {
-	User       int32  `json:"user"`
-	Permission int32  `json:"permission"`
-	Kind       string `json:"kind"` // unexpected, missing or stale
-	Score      string `json:"score"`
-	Reason     int    `json:"reason"`
-	score      float64
+	User, Permission int32
+	Kind             string // unexpected, missing or stale
+	Score            string
+	Reason           int
+	score            float64
+}
+
+// MarshalJSON gives the fields as a list, since their names would be half of a large page.
+func (f finding) MarshalJSON() ([]byte, error) {
+	return fmt.Appendf(nil, "[%d,%d,%q,%q,%d]", f.User, f.Permission, f.Kind, f.Score, f.Reason), nil
 }
 
 // A correction is the drift of one user that has one reason.
@@ -102,6 +108,9 @@ func (b *builder) findDrift(ctx context.Context) error {
 			break
 		}
 		permission := b.permissions.place(c.Permission)
+		if u := b.graph.User(c.User); c.Known && u >= 0 && sets.Has(b.graph.Users[u].Withheld, permission) {
+			continue // it is listed as a gap
+		}
 		c.Permission = ""
 		place, known := groups[c]
 		if !known {

@@ -172,6 +172,8 @@ function fileControls() {
         "this page. Whoever runs the mining goes on from it, with the same input as before:",
     ),
     h("p.command", code(`rolemine mine -decisions ${FILE_NAME} -o report.html FILE`)),
+    note("Once all is decided, this stores the accepted roles, with all other access as direct grants:"),
+    h("p.command", code(`rolemine export -decisions ${FILE_NAME} -o roles.json`)),
   ];
 }
 

@@ -97,11 +97,7 @@ const suggestionList = items =>
         text: s => s.reason,
         cells: s => [
           [s.widens && [tag("widens", "warn"), " "], sentence(s.reason)],
-          s.roles &&
-            few(
-              ROLES,
-              s.roles.map(place => roles[place]),
-            ),
+          s.roles && names(ROLES, rolesAt(s.roles), 3),
           s.saving ?? "–",
         ],
       }),
@@ -119,7 +115,7 @@ function upkeepView() {
     known.length > 0 &&
       section(
         "Drift that these roles record",
-        note("What it would take to settle the gaps, leftovers, extra members and omissions."),
+        note("What it would take to settle the leftovers, extra members and omissions."),
         driftTable(known),
       ),
   ];

@@ -10,13 +10,20 @@ const {
   exceptions = [],
   candidates = [],
   templates = [],
-  findings = [],
   drift = [],
   suggestions = [],
   reasons = [],
   access = [],
   change,
 } = data;
+
+const findings = (data.findings ?? []).map(([user, permission, kind, score, reason]) => ({
+  user,
+  permission,
+  kind,
+  score,
+  reason,
+}));
 
 for (const [place, role] of roles.entries()) {
   Object.assign(role, {place, seniors: [], change: change?.roles[place]});
@@ -56,6 +63,7 @@ function indexBy(items, keysOf) {
   return key => index().get(key) ?? [];
 }
 
+const rolesAt = places => places.map(place => roles[place]);
 const byUser = items => indexBy(items, item => [item.user]);
 const byRole = items => indexBy(items, item => [roles[item.role]]);
 const rolesOf = indexBy(largestFirst, role => role.users);

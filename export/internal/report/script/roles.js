@@ -3,7 +3,7 @@
 const oddities = byRole(exceptions);
 const candidatesIn = byRole(candidates);
 const driftIn = byRole(drift);
-const suggestionsFor = indexBy(suggestions, suggestion => (suggestion.roles ?? []).map(place => roles[place]));
+const suggestionsFor = indexBy(suggestions, suggestion => rolesAt(suggestion.roles ?? []));
 const templatesOf = indexBy(templates, t =>
   [...t.roles, ...(t.near ?? []).map(fit => fit.role)].map(place => roles[place]),
 );
@@ -80,17 +80,18 @@ function roleList() {
   );
 }
 
-const instancesOf = template => template.roles.map(place => roles[place]);
+const instancesOf = template => rolesAt(template.roles);
 
-const nearFit = ({role, missing, extra}) =>
-  h(
-    "div",
-    tag("nearly", "warn"),
-    " ",
-    roleLink(roles[role]),
-    missing && [aside(" lacks"), few(PERMISSION_NAMES, missing)],
-    extra && [aside(" also has"), few(PERMISSION_NAMES, extra)],
-  );
+function difference({missing, extra}) {
+  const clause = (verb, names) => names && ` ${verb} ${names.map(label).join(", ")}`;
+  return joined([clause("lacks", missing), clause("also has", extra)], ";").join("");
+}
+
+const NEAR_FITS = {
+  noun: "role",
+  show: fit => [roleLink(roles[fit.role]), aside(sentence(difference(fit)))],
+  text: fit => ROLES.text(roles[fit.role]) + difference(fit),
+};
 
 const templateList = (items = templates) =>
   items.length > 0 &&
@@ -102,11 +103,11 @@ const templateList = (items = templates) =>
       table({
         noun: "template",
         items,
-        columns: ["Template.who", "Gives.wide", "Roles.wide"],
+        columns: ["Template.who", "Gives.who.wide", "Roles.wide"],
         cells: t => [
-          [plainName(t.name), h("div", t.members ? code(t.members) : aside("assigned by hand"))],
+          [plainName(t.name), t.members && h("div", code(t.members))],
           few(PERMISSION_NAMES, t.permissions ?? []),
-          [few(ROLES, instancesOf(t)), t.near?.map(nearFit)],
+          [few(ROLES, instancesOf(t)), t.near && [h("p.lead", "Nearly fitting"), names(NEAR_FITS, t.near, 4)]],
         ],
         text: t =>
           [label(t.name), textOf(PERMISSION_NAMES, t.permissions ?? []), textOf(ROLES, instancesOf(t))].join("\n"),
@@ -187,31 +188,43 @@ function lineage(role) {
   ];
 }
 
-function definition(role) {
-  const own = new Set(role.own);
-  const carried = gather(reach([role], "juniors").keys(), "own");
-  const inherited = ascending(carried.keys()).filter(permission => !own.has(permission));
-  const from = permission => aside(" from ", plainName(carried.get(permission)[0].name));
-  const hasOneSource = role.juniors.length === 1 && !role.juniors[0].juniors.length;
-  const INHERITED = hasOneSource ? PERMISSIONS : {...PERMISSIONS, show: p => [permissionLink(p), from(p)]};
-  return [
-    listed(inherited.length ? "Own permissions" : "Permissions", PERMISSIONS, role.own),
-    listed("Inherits", ROLES, role.juniors),
-    listed("Inherited permissions", INHERITED, inherited),
+// throughOthers is a pair for facts with the "own" or "users" that a role has only by way of the roles in one
+// direction, under the nearest one that has each.
+function throughOthers(term, kind, role, direction, list, preposition) {
+  const direct = new Set(role[list]);
+  const sources = gather(reach([role], direction).keys(), list);
+  const items = ascending(sources.keys()).filter(item => !direct.has(item));
+  const sourceOf = item => sources.get(item)[0];
+  const pair = listed(term, kind, items);
+  if (!pair || printedItems) return pair;
+  const MOST_GROUPS = 12; // beyond which their headings would bury the names
+  const groups = [...new Set(items.map(sourceOf))];
+  if (groups.length > MOST_GROUPS) {
+    const show = item => [kind.show(item), aside(` ${preposition} `, plainName(sourceOf(item).name))];
+    return listed(term, {...kind, show}, items);
+  }
+  const itemsFrom = indexBy(items, item => [sourceOf(item)]);
+  const group = source => [
+    h("p.lead", capital(preposition), " ", roleLink(source)),
+    names(kind, itemsFrom(source), 24),
   ];
+  return [pair[0], groups.map(group)];
 }
 
+const definition = role => [
+  listed(role.own.length < role.permissionCount ? "Own permissions" : "Permissions", PERMISSIONS, role.own),
+  listed("Inherits", ROLES, role.juniors),
+  throughOthers("Inherited permissions", PERMISSIONS, role, "juniors", "own", "from"),
+];
+
 function membership(role) {
-  const direct = new Set(role.users);
-  const members = gather(reach([role], "seniors").keys(), "users");
-  const indirect = ascending(members.keys()).filter(user => !direct.has(user));
-  const through = user => aside(" through ", plainName(members.get(user)[0].name));
+  const denied = new Set(role.denied);
+  const MEMBERS = {...PEOPLE, show: user => [userLink(user), denied.has(user) && aside(" but denied it")]};
   return [
-    role.users.length || indirect.length
-      ? listed(indirect.length ? "Direct members" : "Members", PEOPLE, role.users)
-      : ["Members", aside("none")],
+    !role.memberCount && ["Members", aside("none")],
+    listed(role.users.length < role.memberCount ? "Direct members" : "Members", MEMBERS, role.users),
     listed("Inherited by", ROLES, role.seniors),
-    listed("Members through seniors", {...PEOPLE, show: user => [userLink(user), through(user)]}, indirect),
+    throughOthers("Members through seniors", MEMBERS, role, "seniors", "users", "through"),
   ];
 }
 
