@@ -78,6 +78,7 @@ func (m Miner) solve(run *search.Run, upa *matrix.UPA) (*reduced.Matrix, *blocks
 	if err != nil {
 		return nil, nil, err
 	}
+	run = run.Reserve(draft.ExceptionTime(upa.Len()))
 	all := holdout.Whole(merged)
 	p := newPrior(cmp.Or(m.Alpha, 1), cmp.Or(m.Gamma, 1), int(min(all.Cells(), math.MaxInt32)))
 	p.learns = m.Gamma == 0

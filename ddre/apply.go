@@ -25,7 +25,7 @@ func (c change) beats(role int32) bool { return c.beaten != nil && c.beaten[role
 func (c change) beatsAny() bool { return slices.Contains(c.beaten, true) }
 
 // apply gives the members of the beaten roles others, and returns the Config.
-func (f *fitted) apply(ctx context.Context, td *miner.TopDown, c change) (*miner.Config, error) {
+func (f *fitted) apply(ctx context.Context, td *miner.TopDown, people *staff, c change) (*miner.Config, error) {
 	assigned := f.direct
 	if c.beatsAny() {
 		assigned = f.assign(ctx, c)
@@ -40,7 +40,7 @@ func (f *fitted) apply(ctx context.Context, td *miner.TopDown, c change) (*miner
 	if err != nil {
 		return nil, err
 	}
-	return config, dropStaleRules(ctx, config, td.UserAttributes)
+	return config, people.dropStaleRules(ctx, config)
 }
 
 // survivors returns the current roles that stay, with their juniors. Without a
@@ -56,9 +56,7 @@ func (f *fitted) survivors(c change, members [][]int32, hasDirectory bool) []dra
 		}
 		old := &f.roles[r]
 		role := draft.Role{Name: old.Name, Columns: old.Own, Rows: members[r], Foreign: old.Foreign}
-		if !old.Large { // which carries something, so nobody can be idle in it
-			role.Idle = idle.Keep(old, old.Carried)
-		}
+		role.Idle = keepIdle(idle, old)
 		if hasDirectory || slices.Equal(members[r], old.Rows) {
 			role.Rule = old.Rule
 		}
@@ -76,6 +74,14 @@ func (f *fitted) survivors(c change, members [][]int32, hasDirectory bool) []dra
 		}
 	}
 	return roles
+}
+
+// keepIdle returns the members of a role who hold nothing, and stay.
+func keepIdle(idle *current.IdleRoles, role *current.Role) []string {
+	if role.Large { // it carries something, though that is not listed
+		return nil
+	}
+	return idle.Keep(role, role.Carried)
 }
 
 // newRoles returns the added roles that have members. Each is named after the

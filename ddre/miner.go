@@ -114,6 +114,7 @@ func (m Miner) evolve(
 ) ([]Point, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ddre", upa, options, func(run *search.Run) ([]Point, error) {
+		began := time.Now()
 		if err := check(ctx, upa, td, alphas); err != nil {
 			return nil, err
 		}
@@ -122,6 +123,12 @@ func (m Miner) evolve(
 		if err != nil {
 			return nil, err
 		}
+		people, err := newStaff(ctx, roles, td.UserAttributes)
+		if err != nil {
+			return nil, err
+		}
+		// Assigning roles to everyone and writing them out takes up to as long as reading did.
+		run = run.Reserve(time.Duration(len(alphas)) * time.Since(began))
 		var s *sample
 		points := make([]Point, len(alphas))
 		for i, alpha := range alphas {
@@ -132,7 +139,7 @@ func (m Miner) evolve(
 			if alpha > 0 && !run.Over() {
 				c = m.propose(run.Share(1/float64(len(alphas)-i)), s, alpha)
 			}
-			config, err := roles.apply(ctx, td, c)
+			config, err := roles.apply(ctx, td, people, c)
 			if err != nil {
 				return nil, err
 			}
