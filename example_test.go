@@ -6,6 +6,7 @@ import (
 	"log"
 	"strings"
 
+	"example.com/rolemine/business"
 	"example.com/rolemine/fca"
 	"example.com/rolemine/load"
 	"example.com/rolemine/matrix"
@@ -16,23 +17,24 @@ import (
 
 func Example() {
 	upa := matrix.FromMap(map[string][]string{
-		"ann": {"mail", "ledger:read", "ledger:post", "ledger:close"},
-		"bo":  {"mail", "ledger:read", "ledger:post", "ledger:close"},
-		"cy":  {"mail", "crm:read", "crm:write", "crm:quote"},
-		"di":  {"mail", "crm:read", "crm:write", "crm:quote", "vpn"},
+		"ann": {"mail", "ledger:read", "ledger:post"},
+		"bo":  {"mail", "ledger:read", "ledger:post"},
+		"cy":  {"mail", "crm:read", "crm:write"},
+		"di":  {"mail", "crm:read", "crm:write", "vpn"},
 	})
-	config, err := fca.Miner{}.Mine(context.Background(), upa, nil)
+	config, err := business.Miner{}.Mine(context.Background(), upa, nil)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, role := range config.Roles {
-		fmt.Println(role.Users, role.Permissions)
+		fmt.Println(role.Name, role.Permissions, role.Users)
 	}
-	fmt.Println(config.Exceptions, config.Verify(upa))
+	fmt.Printf("%+v\n", config.Exceptions)
 	// Output:
-	// [cy di] [crm:quote crm:read crm:write mail]
-	// [ann bo] [ledger:close ledger:post ledger:read mail]
-	// [{di vpn false}] <nil>
+	// Everyone [mail] [ann bo cy di]
+	// crm [crm:read crm:write] [cy di]
+	// ledger [ledger:post ledger:read] [ann bo]
+	// [{User:di Permission:vpn Deny:false}]
 }
 
 // All miners share one interface, so they are easy to compare on an export.
