@@ -191,3 +191,27 @@ func TestRealSetsGetShallowRolesWithFewGaps(t *testing.T) {
 		}
 	}
 }
+
+// Whichever roles are approved first, the others come back. A permission that all the jobs
+// of an approved department share may get a role of its own.
+func TestApprovingSomeRolesLeavesTheOthers(t *testing.T) {
+	for seed := range uint64(6) {
+		firm := minertest.Firm{Seed: seed, Users: 600, Departments: 6, Projects: 5}
+		if seed%2 == 0 {
+			firm.Titles = 2 // so that one job is most of its department
+		}
+		data := dataset.Generate(t, firm)
+		first := mine(t, business.Miner{}, data.UPA, data.TopDown)
+		rng := rand.New(rand.NewPCG(seed, 0))
+		data.TopDown.Current = &miner.Config{}
+		for _, role := range first.Roles {
+			if len(role.Inherits) == 0 && rng.IntN(2) == 0 {
+				data.TopDown.Current.Roles = append(data.TopDown.Current.Roles, role)
+			}
+		}
+		again := must(metrics.Recovery(t.Context(), mine(t, business.Miner{}, data.UPA, data.TopDown), first))
+		if again.Precision < 0.95 || again.Recall < 1 {
+			t.Errorf("seed %d: precision %.2f, recall %.2f", seed, again.Precision, again.Recall)
+		}
+	}
+}

@@ -63,6 +63,7 @@ const defaultRounds = 5
 
 func (s *state) search() {
 	s.run.Report("finding roles", 0, 0)
+	s.estimateGapRate() // from the approved roles, if there are any
 	s.refitBirthright(strictly)
 	s.seedFromConditions()
 	s.seedFromPermissions()

@@ -178,14 +178,15 @@ func permissionsOf(offers []offer) []int32 {
 // gaps: they belong to a narrower role. The yardstick is the gap rate, or the group's
 // own if that is higher.
 func (s *state) withoutOftenLacked(offers []offer) []offer {
-	if len(offers) == 0 {
-		return nil
-	}
+	const fewestForARate = 4 // with fewer offers, all may be those of the group's main job
 	lacked := func(o offer) int { return s.tally.size - int(s.tally.of[o.permission].held) }
 	slices.SortFunc(offers, func(a, b offer) int { return lacked(a) - lacked(b) })
 	// The lower third, since half the offers may be the narrower role's. Not the least,
 	// since a group that holds a seed never lacks that.
-	usual := max(s.gapRate*float64(s.tally.size), float64(lacked(offers[(len(offers)+1)/3])))
+	usual := s.gapRate * float64(s.tally.size)
+	if len(offers) >= fewestForARate {
+		usual = max(usual, float64(lacked(offers[(len(offers)+1)/3])))
+	}
 	// Half as much again allows for applications that are kept less well than others.
 	most := mostByChance(usual) + usual/2 + 1
 	return slices.DeleteFunc(offers, func(o offer) bool { return float64(lacked(o)) > most })
