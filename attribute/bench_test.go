@@ -6,10 +6,12 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/rolemine/attribute"
 	"example.com/rolemine/internal/bench/measure"
 	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
@@ -88,6 +90,21 @@ func BenchmarkRulesFromRealTeams(b *testing.B) {
 			b.ReportMetric(100*surviving(data.Truth, config), "%-teams-kept")
 		})
 	}
+}
+
+// BenchmarkNoTimeWithCurrentRoles gives attribute.Miner the true rules of 100,000 users with
+// 20 attributes, and a TimeLimit that has run out at once. One in a hundred has left since.
+// This is the least time that such a call takes.
+func BenchmarkNoTimeWithCurrentRoles(b *testing.B) {
+	data := company(b, minertest.Company{Users: 100_000, Strays: 0.1, ExtraAttributes: 16})
+	data = from(data.Truth, data)
+	data.UPA = data.UPA.Filter(func(g matrix.Grant) bool { return !strings.HasSuffix(g.User, "00") })
+	for user := range data.TopDown.UserAttributes {
+		if strings.HasSuffix(user, "00") {
+			delete(data.TopDown.UserAttributes, user)
+		}
+	}
+	timeMining(b, attribute.Miner{TimeLimit: time.Nanosecond}, data)
 }
 
 // BenchmarkNearestRules finds the nearest rule for each of 100 roles, among 100,000

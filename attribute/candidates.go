@@ -78,6 +78,9 @@ func (c *company) candidates(run *search.Run, length int, t tolerance, merit sco
 		l.consider(nil, everyone, nil)
 		return l.found
 	}
+	if length > 1 {
+		c.findShared(run)
+	}
 	found := make([][]candidate, len(c.Conditions))
 	search.EachWith(len(c.Conditions), func() func(int) {
 		l := lister{company: c, stop: run.Poll(), tolerance: t, merit: merit, length: length}

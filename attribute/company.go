@@ -47,13 +47,21 @@ func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*compa
 	if err != nil {
 		return nil, err
 	}
+	return c, nil
+}
+
+// findShared fills in sharedBy, on first use and as far as the time allows. Only the
+// listing of rules needs it, and so a search that has no time left does without.
+func (c *company) findShared(run *search.Run) {
+	if c.sharedBy != nil {
+		return
+	}
 	c.sharedBy = make([][]int32, len(c.Conditions))
 	search.Each(len(c.Conditions), func(condition int) {
-		if c.usable[condition] && ctx.Err() == nil {
+		if c.usable[condition] && !run.Over() {
 			c.sharedBy[condition] = c.common(c.Meeting[condition], nil, 0)
 		}
 	})
-	return c, ctx.Err()
 }
 
 // user returns the number of the named user, or -1.

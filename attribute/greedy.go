@@ -38,8 +38,8 @@ import (
 //
 //   - The paper does not say which members an ordinary role takes. Here they are
 //     the holders who give the best ratio.
-//   - The paper takes every intersection of users' permission sets as a candidate.
-//     They may be exponential in number, so Greedy stops at the 5,000 most general.
+//   - The paper takes any list of candidates, such as all intersections of users'
+//     sets. Those may be exponential in number, so Greedy stops at the 5,000 most general.
 //     Where there are more, it may find few roles: pass Candidates, or use [Miner].
 //   - Sets that are chosen for the same rule become one role.
 //   - Rules are exponential in number, so they have at most four conditions,

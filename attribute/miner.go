@@ -33,7 +33,8 @@ import (
 // are covered anew. With no Limits and no current roles it also starts from
 // Greedy's result, so it is never worse unless TimeLimit cuts it short. Nor is it
 // worse than current roles that are exact and within the limits, however short the
-// time: with current roles, the input is indexed even after TimeLimit has run out.
+// time: they are fitted to the matrix and their rules checked even after TimeLimit has
+// run out, which takes a few passes over the input.
 //
 // Listing rules takes a pass over each pair of conditions that a user meets. The
 // rest of the time, and the memory, grow with the grants.

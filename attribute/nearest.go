@@ -39,8 +39,9 @@ type Match struct {
 // The nearest rule has the highest F1 score, the harmonic mean of precision and
 // recall, and among equals the fewest conditions. Rules select among the users
 // of upa and any others whom c names, and use no value that identifies a user.
-// The search is a branch and bound. It is exact unless a role takes more than
-// some ten million steps, and then gives the best rule that it has met.
+// The search is a branch and bound, with work in proportion to the input. It always
+// tries every single condition. Where users have so many values that the work runs
+// out, it gives the best rule that it has met.
 //
 // Without attributes for at least one user, the error is [miner.ErrNeedsTopDown].
 func NearestRules(
@@ -143,9 +144,15 @@ func (m *matcher) dependsOn(person, r int32, permissions []int32) bool {
 	})
 }
 
-// nearestSteps bounds the search for one role at about a tenth of a second. Without
-// it, the time would grow with the square of the values of a user, or faster.
-const nearestSteps = 10_000_000
+// The search for one role takes steps in proportion to its members' values and the
+// number of users. Otherwise the time would grow with the square of the values of a user,
+// or faster. Roles that some rule nearly fits need a small part of them.
+const (
+	stepsPerValue, stepsPerUser = 8, 100
+
+	fewestNearestSteps = 2_000      // small inputs with few attributes are searched in full
+	mostNearestSteps   = 10_000_000 // about a tenth of a second
+)
 
 // A ruleSearch finds the rule of highest F1 score for one group after another.
 type ruleSearch struct {
@@ -155,7 +162,7 @@ type ruleSearch struct {
 	useful    [][]int32   // member → the conditions that they meet and that may be part of a better rule
 
 	members int
-	steps   int
+	steps   int // that are left
 	best    []int32
 	score   float64
 }
@@ -164,12 +171,14 @@ type ruleSearch struct {
 // of equal rules wins and long rules cannot use up the steps.
 func (s *ruleSearch) nearest(members []int32) []int32 {
 	s.members = len(members)
-	s.steps = 0
+	s.steps = fewestNearestSteps + stepsPerUser*len(s.Met)
 	s.best = nil
 	s.score = s.f1(len(members), len(s.Met))
 	for _, u := range members {
 		s.useful[u] = append(s.useful[u][:0], s.usableMet[u]...)
+		s.steps += stepsPerValue * len(s.useful[u])
 	}
+	s.steps = min(s.steps, mostNearestSteps)
 	for length := 1; ; length++ {
 		if len(s.splitters) < length {
 			s.splitters = append(s.splitters, &splitter{met: s.useful, meeting: make([][]int32, len(s.Conditions))})
@@ -221,16 +230,16 @@ func (s *ruleSearch) extend(conditions, members []int32, selected, length int) (
 	if len(conditions) > 0 {
 		from = conditions[len(conditions)-1] + 1
 	}
-	s.steps += split.splitUnordered(members, from)
+	s.steps -= split.splitUnordered(members, from)
 	for _, key := range s.mostMembersFirst(split) {
 		c := int32(key)
 		both := len(split.meeting[c])
-		if !s.mayWin(both) || length > 1 && s.steps > nearestSteps || s.run.Over() {
+		if !s.mayWin(both) || length > 1 && s.steps < 0 || s.run.Over() {
 			break
 		}
 		longer := append(slices.Clip(conditions), c)
 		n := s.Count(longer)
-		s.steps += s.CountSteps(longer)
+		s.steps -= s.CountSteps(longer)
 		switch {
 		case n == selected:
 		case len(longer) < length:
