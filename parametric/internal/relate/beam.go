@@ -179,13 +179,14 @@ func (f *finder) expand(j *join, c candidate, a *area, fewest float64) (children
 	for s := range f.sides {
 		conditions := f.count(s, *a)
 		counts := f.counts[s]
-		others := map[int32]float64{} // attribute → the grants of those who have a value of it
+		others := make([]float64, len(f.sides[s].attributes)) // attribute → the grants of those who have a value of it
 		for _, condition := range conditions {
 			others[f.sides[s].conditions[condition].attribute] += counts[condition].held
 		}
 		for _, condition := range conditions {
 			t, part := term{s, condition}, counts[condition].tally
-			if part.cells == c.cells || !f.mayTest(j, c.terms, t) {
+			isNegligible := part.fresh < fewest && part.cells < leastGapShare*c.cells
+			if isNegligible || part.cells == c.cells || !f.mayTest(j, c.terms, t) {
 				continue
 			}
 			// Without a value to tell the others by, no rule could leave these users out.
@@ -205,7 +206,7 @@ func (f *finder) expand(j *join, c candidate, a *area, fewest float64) (children
 		for _, condition := range conditions {
 			counts[condition] = count{}
 		}
-		f.spend(lookUpSteps * len(conditions))
+		f.spend(lookUpSteps*len(conditions) + len(others))
 	}
 	return children, isScattered
 }
@@ -297,14 +298,16 @@ func (w *World) layoutOf(t term) int32 {
 	return s.attributes[s.conditions[t.condition].attribute].layout
 }
 
+// leastGapShare is the share of a rule's cells that a part must have for its gaps to count
+// against the rule. A smaller part is an oversight, and gets exceptions.
+const leastGapShare = 0.01
+
 // isolatesGaps reports whether a part of an area has more of its gaps than noise would put
 // in any of so many parts.
 func isolatesGaps(whole, part tally, parts int) bool {
-	const (
-		margin     = 4    // in nats: noise fails one true rule in fifty at the very most
-		leastShare = 0.01 // of the cells; a smaller part is an oversight, and gets exceptions
-	)
-	if part.gaps() < 2 || part.precision() >= min(leastPrecision, whole.precision()) || part.cells < leastShare*whole.cells {
+	const margin = 4 // in nats: noise fails one true rule in fifty at the very most
+	if part.gaps() < 2 || part.precision() >= min(leastPrecision, whole.precision()) ||
+		part.cells < leastGapShare*whole.cells {
 		return false
 	}
 	return part.held == 0 && 2*part.gaps() > whole.gaps() ||

@@ -231,7 +231,7 @@ func (f *finder) bestRule(j *join) *rule {
 // sample returns one in so many blocks of a large area. They show which conditions matter
 // as well as all would, and the tests are made on the whole.
 func sample(whole area) (part area, stride uint64) {
-	const enoughBlocks, enoughFresh = 200, 5000 // the smallest rule then has ten grants
+	const enoughBlocks, enoughFresh = 200, 2500 // the smallest rule then has five grants
 	stride = uint64(min(len(whole.blocks)/enoughBlocks, int(whole.tally().fresh)/enoughFresh))
 	if stride <= 1 {
 		return whole, 1

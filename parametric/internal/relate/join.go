@@ -116,7 +116,11 @@ func (w *World) keysOf(m match, permission int32) [][]int32 {
 	if m.all && len(conditions) > 0 {
 		return [][]int32{conditions}
 	}
-	return slices.Collect(slices.Chunk(conditions, 1))
+	keys := make([][]int32, len(conditions))
+	for i := range keys {
+		keys[i] = conditions[i : i+1]
+	}
+	return keys
 }
 
 func (s *side) meetingAll(conditions []int32) []int32 {
