@@ -5,7 +5,8 @@
 // one writes.
 //
 // [HTML] is for those who approve roles: one page that needs no network, with
-// the roles, the exceptions, the outliers and the change from the current roles.
+// the roles and their evidence, each person and permission, the outliers and the
+// change from the current roles. Reviewers decide in it, and mining goes on from there.
 // [DOT] gives the whole hierarchy to Graphviz.
 //
 // # Policy engines
