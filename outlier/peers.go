@@ -28,6 +28,10 @@ const (
 	maxVisits    = 1 << 26
 	minRowVisits = 8 * minWindow
 
+	// With more rows the search is half as broad. That saves two fifths of the time, and of the
+	// stray grants in a generated company it puts about 5 in 100 fewer among the first findings.
+	mostRowsInFull = 1 << 19
+
 	// orderings is the number of min-hash orders of the rows. Each costs a sort.
 	orderings = 4
 )
@@ -166,6 +170,7 @@ type peerSearch struct {
 	own    []int32 // column → its weight if the present row has it, or 0
 	shared []int32 // row → permissions through which it was met
 	met    []int32
+	rated  []candidate // those met
 	best   []candidate
 }
 
@@ -188,24 +193,19 @@ func (s *peerSearch) peers(dst []peer, r int32) []peer {
 	n := s.n
 	stride := n.stride(r)
 	complete := stride == 1
+	window, size := n.breadth(stride)
 	for i := 0; i < len(n.Rows[r]); i += stride {
 		c := n.Rows[r][i]
 		holders := n.columns[c]
-		if len(holders) > n.window {
-			first := min(max(0, int(n.place[r][i])-n.window/2), len(holders)-n.window)
-			holders = holders[first : first+n.window]
+		if len(holders) > window {
+			first := min(max(0, int(n.place[r][i])-window/2), len(holders)-window)
+			holders = holders[first : first+window]
 			complete = false
 		}
 		if s.watch.Stop(len(holders)) {
 			return dst
 		}
 		s.meet(holders, n.weight[c])
-	}
-	// More than maxPeers are compared exactly, because the first estimates are rough. Among
-	// very many rows it matters less which are taken.
-	size := 2 * maxPeers
-	if stride > 1 {
-		size = maxPeers + maxPeers/4
 	}
 	s.shortlist(r, size)
 	if !complete {
@@ -215,6 +215,19 @@ func (s *peerSearch) peers(dst []peer, r int32) []peer {
 		dst = append(dst, c.peer)
 	}
 	return dst
+}
+
+// breadth returns how many rows to meet in one column, and how many of all those to compare
+// exactly. That is more than maxPeers, because the first estimates are rough, but among very many
+// rows it matters less which are taken.
+func (n *neighbourhood) breadth(stride int) (window, size int) {
+	switch {
+	case stride == 1:
+		return n.window, 2 * maxPeers
+	case len(n.Rows) <= mostRowsInFull:
+		return n.window, maxPeers + maxPeers/4
+	}
+	return n.window / 2, maxPeers / 2
 }
 
 // stride returns every how many of its columns a row uses to meet others. Where rows are
@@ -243,9 +256,14 @@ func (s *peerSearch) shortlist(r int32, size int) {
 	const longest = 4 // times the row's own length, which bounds the cost of a comparison
 	rows := s.n.Rows
 	s.best = s.best[:0]
+	// The rows lie far apart in memory. Read in a loop of their own, they are waited for together.
+	s.rated = s.rated[:0]
 	for _, other := range s.met {
-		c := s.rate(r, peer{other, s.shared[other]})
+		s.rated = append(s.rated, s.rate(r, peer{other, s.shared[other]}))
 		s.shared[other] = 0
+	}
+	for _, c := range s.rated {
+		other := c.row
 		full := len(s.best) == size
 		if other == r || full && c.similarity <= s.best[size-1].similarity {
 			continue
