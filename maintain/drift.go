@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/internal/problem/directory"
@@ -269,7 +270,7 @@ func (a *audit) revocation(u, p int32) Correction {
 func (o *organisation) ruleOf(role int32) string {
 	name := o.Roles[role].Name
 	text := "the rule of role " + phrase.Name(name)
-	if rule := o.rules[role].String(); rule != name {
+	if rule := o.rules[role].String(); !strings.EqualFold(rule, name) {
 		text += " (" + phrase.Label(rule) + ")"
 	}
 	return text

@@ -117,9 +117,12 @@ func (s *suggester) mergeByPermissions(twins []int32) *idea {
 	i.unassign = i.remove
 	i.moves = append(slices.Clone(i.remove), kept)
 	i.reason = func() string {
-		return fmt.Sprintf("Merge %s into %s: they carry the same %s, and that role gains %s.",
-			some(s.roleNames(i.remove)), s.roleText(kept), phrase.Count(len(carried), "permission"),
-			phrase.Count(len(i.assign), "member"))
+		outcome := "gains " + phrase.Count(len(i.assign), "member")
+		if len(i.assign) == 0 {
+			outcome = "has all the members already"
+		}
+		return fmt.Sprintf("Merge %s into %s: they carry the same %s, and that role %s.",
+			some(s.roleNames(i.remove)), s.roleText(kept), phrase.Count(len(carried), "permission"), outcome)
 	}
 	return i
 }

@@ -133,9 +133,13 @@ func (s *suggester) rarelyUsed(log *useLog, permissions, members []int32) (rare,
 func (s *suggester) split(r int32, rare, users []int32, members int) *idea {
 	role := &newRole{own: rare, members: users}
 	return &idea{worth: splitWorth, role: r, disown: rare, create: role, reason: func() string {
+		using := phrase.Number(len(users))
+		if len(users) == 0 {
+			using = "none"
+		}
 		return fmt.Sprintf("Split %s from role %s into a new role %s: in use by %s of its %s. "+
 			"The old role inherits the new one, and cutting that link takes it from the others.",
 			s.permissionsText(rare), s.roleText(r), phrase.Name(role.name),
-			phrase.Number(len(users)), phrase.Count(members, "member"))
+			using, phrase.Count(members, "member"))
 	}}
 }

@@ -94,5 +94,5 @@ func ExampleStale() {
 		}
 	}
 	// Output:
-	// ann holds pay: it looks left over from an earlier job: 20 of 21 users who hold it also hold ledger, which this user lost on 2024-03-01; this user has lost 1 grant, most recently on 2024-03-01; this grant dates from 2023-03-01
+	// ann holds pay: it looks left over from an earlier job: 20 of 21 users who hold it also hold ledger, which this user lost on 2024-03-01; this user has lost 1 grant, most recently on 2024-03-01
 }

@@ -115,6 +115,9 @@ func permissionFactor(own, ofItsSize losses, rate float64) factor {
 	switch {
 	case own.count > 0:
 		f.reason = "it has been revoked " + phrase.Count(own.count, "time") + ", most recently on " + date(own.last)
+		if own.count == 1 {
+			f.reason = "it has been revoked once, on " + date(own.last)
+		}
 	case f.times > 1:
 		f.reason = "permissions with about as many holders are revoked more often than others"
 	}
@@ -153,9 +156,6 @@ func (t *trends) sign(user int32, grant history.Period) sign {
 		return sign{}
 	}
 	age := float64(t.log.Now-max(grant.From, t.log.Start)) / history.Year
-	if age >= 1 && grant.From != history.Unknown {
-		reasons = append(reasons, "this grant dates from "+date(grant.From))
-	}
 	times := u.times * p.times * math.Sqrt(1+age)
 	return sign{strongest * times / (times + halfway), strings.Join(reasons, "; ")}
 }
