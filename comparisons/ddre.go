@@ -31,7 +31,8 @@ func evolutionFamilies() []family {
 		evolved.methods = append(evolved.methods, method{fmt.Sprint("ddre, α = ", alpha), ddre.Miner{Alpha: alpha}})
 	}
 	for _, w := range []float64{0, 0.5, 1} {
-		perturbed.methods = append(perturbed.methods, method{fmt.Sprint("RM-MP, w = ", w), baseline.MinimalPerturbation{W: w}})
+		m := method{fmt.Sprint("RM-MP, w = ", w), baseline.MinimalPerturbation{W: w}}
+		perturbed.methods = append(perturbed.methods, m)
 	}
 	single := func(name string, m miner.Miner) family { return family{name, []method{{name, m}}} }
 	return []family{
@@ -112,7 +113,9 @@ func tradeoff(ctx context.Context, p page, name string, inputs []*minertest.Data
 		{title: "As the paper measures it", x: x, y: y},
 		{title: "Roles cut to the size of today's", x: x, y: y},
 	}
-	t := table{{"Method", "Roles", "Exceptions", "Distance", "Homogeneity", "Outliers %", "Equal sizes %", "Random usage %"}}
+	t := table{{
+		"Method", "Roles", "Exceptions", "Distance", "Homogeneity", "Outliers %", "Equal sizes %", "Random usage %",
+	}}
 	for _, f := range evolutionFamilies() {
 		plain, controlled := curve{name: f.name}, curve{name: f.name}
 		for _, m := range f.methods {
