@@ -58,6 +58,7 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 		if err != nil {
 			return nil, err
 		}
+		run = run.Reserve(draft.NamingTime(len(plain.Roles), merged.Cells()))
 		best := newSolution(merged, plain.Roles, 0)
 		if goal.Objective == flat.Errors {
 			best.errors = countErrors(run, merged, plain.Roles)
