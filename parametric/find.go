@@ -166,7 +166,8 @@ func (f *finder) chooseFamilies(all []*family) {
 	}
 	weigh := func(i int32) float64 {
 		group := all[i]
-		group.readings = slices.DeleteFunc(group.readings, func(read reading) bool { return f.familyOf[read.role] != nil })
+		isTaken := func(read reading) bool { return f.familyOf[read.role] != nil }
+		group.readings = slices.DeleteFunc(group.readings, isTaken)
 		if f.watch.Stop(lookUpSteps * len(group.readings)) {
 			return 0
 		}
@@ -273,7 +274,8 @@ func (f *finder) isBeyondChance(group *family, rivals int) bool {
 
 // template describes a family, without the roles that turned out to be misnamed.
 func (f *finder) template(ctx context.Context, group *family) Template {
-	group.readings = slices.DeleteFunc(group.readings, func(read reading) bool { return f.familyOf[read.role] != group })
+	isMisnamed := func(read reading) bool { return f.familyOf[read.role] != group }
+	group.readings = slices.DeleteFunc(group.readings, isMisnamed)
 	if len(group.readings) == 0 || f.watch.Stop(len(group.readings)) {
 		return Template{}
 	}

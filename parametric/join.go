@@ -197,14 +197,17 @@ func (j *job) exact(ctx context.Context, roles []miner.Role) (*miner.Config, err
 		from := len(c.Exceptions)
 		for _, p := range given {
 			if !sets.Has(row, permissionOf[p]) {
-				c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: g.PermissionNames[p], Deny: true})
+				gap := miner.Exception{User: user, Permission: g.PermissionNames[p], Deny: true}
+				c.Exceptions = append(c.Exceptions, gap)
 			}
 		}
 		beyond = sets.Minus(beyond[:0], row, sets.Map(given, permissionOf))
 		for _, p := range beyond {
 			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: j.permissions[p]})
 		}
-		slices.SortFunc(c.Exceptions[from:], func(a, b miner.Exception) int { return strings.Compare(a.Permission, b.Permission) })
+		slices.SortFunc(c.Exceptions[from:], func(a, b miner.Exception) int {
+			return strings.Compare(a.Permission, b.Permission)
+		})
 	}
 	return c, nil
 }

@@ -42,15 +42,14 @@ func (t Template) madeUpName() string {
 		}
 		// A code is put after its attribute, which is worded as in the name of any rule.
 		const code = "0"
-		worded := draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: label, Value: code}}})
-		worded = pattern.Literal(strings.TrimSuffix(worded, code))
+		words := pattern.Literal(strings.TrimSuffix(worded(label, code), code))
 		switch {
 		case label == unnamed:
-			worded = ""
-		case len(who) > 0 && !strings.HasSuffix(worded, "="):
-			worded = strings.ToLower(worded)
+			words = ""
+		case len(who) > 0 && !strings.HasSuffix(words, "="):
+			words = strings.ToLower(words)
 		}
-		who = append(who, worded+pattern.Placeholder(p.Name))
+		who = append(who, words+pattern.Placeholder(p.Name))
 	}
 	name := strings.Join(who, ", ")
 	if what := t.summary(); what != "" {
@@ -64,12 +63,14 @@ func (t Template) summary() string {
 	var (
 		places []string // attributes, and the two parts of a name
 		texts  = map[string][]string{}
+		isTold = map[string]bool{}
 	)
 	add := func(place, text string) {
 		isLabel := slices.ContainsFunc(t.Parameters, func(p Parameter) bool { return strings.EqualFold(p.Name, text) })
-		if isLabel || text == "" || slices.Contains(texts[place], text) {
+		if isLabel || text == "" || isTold[text] {
 			return
 		}
+		isTold[text] = true
 		if texts[place] == nil {
 			places = append(places, place)
 		}
@@ -118,7 +119,12 @@ func actionAndThing(name string) (action, thing string) {
 func wordValue(attribute, value string) string {
 	isNumber := strings.Trim(value, "0123456789") == ""
 	if isNumber || relate.IsFlag(value) {
-		return strings.ToLower(draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: attribute, Value: value}}}))
+		return strings.ToLower(worded(attribute, value))
 	}
 	return value
+}
+
+// worded returns a condition as the name of a role has it.
+func worded(attribute, value string) string {
+	return draft.RuleName(&miner.Rule{All: []miner.Condition{{Attribute: attribute, Value: value}}})
 }

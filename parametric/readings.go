@@ -46,7 +46,8 @@ func (f *finder) readings(r int32) []reading {
 	}
 	for _, value := range f.ownValues(r) {
 		for _, casing := range []pattern.Casing{pattern.Lower, pattern.Upper} {
-			if n := counts[reading{role: r, value: casing.Of(value), attribute: inName}]; casing.Of(value) != value && n > 0 {
+			recased := reading{role: r, value: casing.Of(value), attribute: inName}
+			if n := counts[recased]; recased.value != value && n > 0 {
 				counts[reading{r, value, inName, casing}] = n
 			}
 		}
@@ -241,7 +242,8 @@ func (f *finder) narrowed(group *family) []Pattern {
 		conditions := slices.Clone(p.Attributes)
 		for _, c := range f.permissions.Shared(selected[p.key()]) {
 			shared := f.permissions.Conditions[c]
-			conditions = append(conditions, miner.Condition{Attribute: shared.Attribute, Value: pattern.Literal(shared.Value)})
+			shared.Value = pattern.Literal(shared.Value)
+			conditions = append(conditions, shared)
 		}
 		slices.SortFunc(conditions, compareConditions)
 		patterns[i].Attributes = slices.Compact(conditions)

@@ -129,7 +129,9 @@ func (t Template) Instantiate(
 	return role, nil
 }
 
-func (t Template) instantiate(watch *poll.Poll, upa *matrix.UPA, td *miner.TopDown, values []string) (miner.Role, error) {
+func (t Template) instantiate(
+	watch *poll.Poll, upa *matrix.UPA, td *miner.TopDown, values []string,
+) (miner.Role, error) {
 	if err := t.check(values); err != nil {
 		return miner.Role{}, err
 	}

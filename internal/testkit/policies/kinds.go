@@ -38,7 +38,8 @@ func University(seed uint64, departments, crowd int) *Policy {
 				if j == 0 && i > 0 {
 					assists = "teaches=" + courses[i-1]
 				}
-				p.User(student, of, "position=student takes="+course, p.pick("takes", min(crowd-1, 2), courses), assists, campus())
+				p.User(student, of, "position=student takes="+course, p.pick("takes", min(crowd-1, 2), courses),
+					assists, campus())
 				p.Resource("transcript/"+d+"/"+student, of, "type=transcript student="+student)
 				p.Resource("fees/"+student, "type=fees student="+student)
 			}
@@ -72,7 +73,8 @@ func Hospital(seed uint64, wards, crowd int) *Policy {
 		for _, team := range numbered(ward+"team", 2) {
 			doctors := numbered(team+"doc", 1+crowd)
 			for _, doctor := range doctors {
-				p.User(doctor, "position=doctor team="+team, p.pick("specialty", 3, fields), "shift="+p.one("day night"))
+				p.User(doctor, "position=doctor team="+team, p.pick("specialty", 3, fields),
+					"shift="+p.one("day night"))
 			}
 			for _, patient := range numbered(team+"pat", 2*crowd) {
 				of := fmt.Sprintf("patient=%s ward=%s team=%s", patient, ward, team)
@@ -84,7 +86,8 @@ func Hospital(seed uint64, wards, crowd int) *Policy {
 				p.Resource("record/"+path, of, "type=record")
 				for _, note := range numbered("n", 2) {
 					author, topic := doctors[p.rng.IntN(len(doctors))], fields[p.rng.IntN(len(fields))]
-					p.Resource("note/"+path+"/"+author+"/"+topic+"/"+note, of, "type=note author="+author, "topic="+topic)
+					p.Resource("note/"+path+"/"+author+"/"+topic+"/"+note, of,
+						"type=note author="+author, "topic="+topic)
 				}
 			}
 		}
@@ -123,7 +126,8 @@ func ProjectFirm(seed uint64, divisions, crowd int) *Policy {
 					p.pick("needs", 1+p.rng.IntN(2), skills))
 			}
 			for _, worker := range numbered(project+"w", 3*crowd) {
-				p.User(worker, "title=engineer works_on="+project, "division="+division, "employee="+p.one("yes no"),
+				p.User(worker, "title=engineer works_on="+project, "division="+division,
+					"employee="+p.one("yes no"),
 					p.pick("works_on", p.rng.IntN(2), projects), p.pick("skill", 2, skills), p.pick("assigned", 2, tasks))
 			}
 		}
@@ -161,7 +165,8 @@ func DocumentService(seed uint64, tenants, crowd int) *Policy {
 		}
 		for _, document := range numbered(tenant+"d", 12*crowd) {
 			p.Resource("document/"+document, "tenant="+tenant, p.pick("office", 1, offices), p.pick("owner", 1, staff),
-				p.pick("recipient", 3, staff), "type="+p.one("invoice payslip contract memo"), "secret="+p.one("yes no"))
+				p.pick("recipient", 3, staff), "type="+p.one("invoice payslip contract memo"),
+				"secret="+p.one("yes no"))
 		}
 	}
 	for _, user := range numbered("admin", 4) {

@@ -144,12 +144,17 @@ func (f *finder) mostPromising(candidates []candidate, best float64) []candidate
 	candidates = slices.DeleteFunc(candidates, func(c candidate) bool { return f.bound(c) <= best })
 	var beam []candidate
 	take := func(n int, worth func(candidate) float64) {
+		isBetter := func(a, b candidate) bool {
+			return cmp.Or(cmp.Compare(worth(a), worth(b)), cmp.Compare(b.cost, a.cost)) > 0
+		}
 		for range n {
 			top := -1
 			for i, c := range candidates {
 				isTaken := slices.ContainsFunc(beam, func(other candidate) bool { return other.tally == c.tally })
-				if !isTaken && worth(c) > 0 &&
-					(top < 0 || cmp.Or(cmp.Compare(worth(c), worth(candidates[top])), cmp.Compare(candidates[top].cost, c.cost)) > 0) {
+				if isTaken || worth(c) <= 0 {
+					continue
+				}
+				if top < 0 || isBetter(c, candidates[top]) {
 					top = i
 				}
 			}
@@ -190,13 +195,15 @@ func (f *finder) expand(j *join, c candidate, a *area, fewest float64) (children
 				continue
 			}
 			// Without a value to tell the others by, no rule could leave these users out.
-			isAvoidable := s == permissions || others[f.sides[s].conditions[condition].attribute] >= leastPrecision*c.held
+			described := others[f.sides[s].conditions[condition].attribute]
+			isAvoidable := s == permissions || described >= leastPrecision*c.held
 			if isAvoidable && isolatesGaps(c.tally, part, len(conditions)) {
 				isScattered = false
 			}
+			isChance := c.cells > largeArea &&
+				contrast(c.fresh, c.cells, part.fresh, part.cells) < f.sides[s].cost(condition)
 			if part.fresh < fewest || counts[condition].block != several ||
-				part.freshness() <= c.freshness() || len(c.terms) == mostTerms ||
-				c.cells > largeArea && contrast(c.fresh, c.cells, part.fresh, part.cells) < f.sides[s].cost(condition) {
+				part.freshness() <= c.freshness() || len(c.terms) == mostTerms || isChance {
 				continue
 			}
 			terms := append(slices.Clip(c.terms), t)

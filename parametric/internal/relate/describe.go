@@ -121,8 +121,8 @@ func (f *finder) patterns(watch *poll.Poll, r *rule) []Pattern {
 		at := f.sources[f.matches[m].source].place
 		layout = max(layout, at.layout)
 		if at.layout == given {
-			bound := miner.Condition{Attribute: s.attributes[at.attribute].name, Value: pattern.Placeholder(strconv.Itoa(i))}
-			attributes = append(attributes, bound)
+			value := pattern.Placeholder(strconv.Itoa(i))
+			attributes = append(attributes, miner.Condition{Attribute: s.attributes[at.attribute].name, Value: value})
 		}
 	}
 	for _, t := range r.terms {
@@ -137,7 +137,8 @@ func (f *finder) patterns(watch *poll.Poll, r *rule) []Pattern {
 		case at.layout != given && at.layout == layout:
 			fields[at.field] = s.conditions[c].text
 		case at.layout == given && len(s.meeting[c]) < len(s.names) && (slices.Contains(r.terms, t) || !isByName):
-			attributes = append(attributes, miner.Condition{Attribute: at.name, Value: pattern.Literal(s.conditions[c].text)})
+			value := pattern.Literal(s.conditions[c].text)
+			attributes = append(attributes, miner.Condition{Attribute: at.name, Value: value})
 		}
 	}
 	if layout == given {

@@ -87,6 +87,7 @@ func (w *World) Find(run *search.Run) []Template {
 	}
 	f.replaceLoose(run)
 	f.dropNeedless()
+	f.trim()
 	return f.templates(run.Context())
 }
 
@@ -194,7 +195,10 @@ func (f *finder) bestRule(j *join) *rule {
 	}
 	const retrying = 0.05 // of the work that is left; other joins must get their turn
 	reserve := (1 - retrying) * f.budget.Left()
-	for attempt := 0; attempt < mostAttempts && j.bound > 0 && best.saving <= 0 && f.budget.Left() >= reserve; attempt++ {
+	for range mostAttempts {
+		if j.bound <= 0 || best.saving > 0 || f.budget.Left() < reserve {
+			break
+		}
 		part, stride := sample(whole)
 		candidates := f.refine(j, part)
 		if len(candidates) == 0 {

@@ -19,39 +19,81 @@ func (f *finder) restated(r *rule, j *join, terms []term) *rule {
 }
 
 // simplest returns a rule as a person would state it. The cheapest statement may use a
-// second match or a part of a name where an attribute says the same, and may leave out
+// second match where a condition says the same, mix names with attributes, or leave out
 // users only because another rule gives them the same already.
 func (f *finder) simplest(r *rule) *rule {
 	who, what := splitTerms(r.terms)
-	readsName := slices.ContainsFunc(what, func(t term) bool { return f.layoutOf(t) != given })
 	joins := r.join.singles
-	if readsName {
+	if slices.ContainsFunc(what, func(t term) bool { return (f.layoutOf(t) != given) != f.isByName(r.join) }) {
 		joins = append(slices.Clip(joins), r.join)
 	}
 	for _, j := range joins {
-		terms := slices.Clone(who)
-		isByName := f.sources[f.matches[j.matches[0]].source].layout != given
-		for _, c := range f.shared(r) {
-			t := term{permissions, c}
-			if (f.layoutOf(t) == given || isByName && j != r.join) && f.mayTest(j, terms, t) {
-				terms = append(terms, t)
-			}
-		}
-		if other := f.restated(r, j, terms); !f.isOver() && other.cells == r.cells && other.held == r.held {
+		other := f.restated(r, j, f.extended(j, who, f.shared(r)))
+		if !f.isOver() && other.cells == r.cells && other.held == r.held {
 			r = other
 			break
 		}
 	}
 	for _, t := range who {
-		wider := f.restated(r, r.join, slices.DeleteFunc(slices.Clone(r.terms), func(other term) bool { return other == t }))
+		fewer := slices.DeleteFunc(slices.Clone(r.terms), func(other term) bool { return other == t })
+		wider := f.restated(r, r.join, fewer)
 		added := tally{cells: wider.cells - r.cells, held: wider.held - r.held}
 		const alike = 2 // nats: the added users have no more gaps than chance allows
-		if !f.isOver() && (added.gaps() == 0 || r.gaps() > 0 && added.precision() >= leastPrecision &&
-			contrast(wider.held, wider.cells, added.held, added.cells) < alike) {
+		isAsGood := added.gaps() == 0 || r.gaps() > 0 && added.precision() >= leastPrecision &&
+			contrast(wider.held, wider.cells, added.held, added.cells) < alike
+		if isAsGood && !f.isOver() {
 			r = wider
 		}
 	}
 	return r
+}
+
+// isByName reports whether a join finds its first value in the permissions' names.
+func (w *World) isByName(j *join) bool {
+	return w.sources[w.matches[j.matches[0]].source].layout != given
+}
+
+// extended returns the terms with further conditions on permissions: those on names for a
+// join by name, and otherwise those on attributes.
+func (f *finder) extended(j *join, terms []term, conditions []int32) []term {
+	terms = slices.Clone(terms)
+	for _, c := range conditions {
+		t := term{permissions, c}
+		if (f.layoutOf(t) != given) == f.isByName(j) && !slices.Contains(terms, t) && f.mayTest(j, terms, t) {
+			terms = append(terms, t)
+		}
+	}
+	return terms
+}
+
+// trim takes a kind of permission out of a rule if other rules give all of it. "Managers
+// hold all that has their department's name" becomes "managers approve its budget".
+func (f *finder) trim() {
+	s := &f.sides[permissions]
+	for i, r := range f.rules {
+		var needed []int32 // conditions that all its own grants meet
+		last := int32(-1)
+		for _, g := range r.grants {
+			switch p := g.subjects[permissions]; {
+			case f.explaining[g.number] > 1 || p == last:
+			case last < 0:
+				needed, last = slices.Clone(s.met[p]), p
+			default:
+				needed, last = sets.Intersect(needed[:0], needed, s.met[p]), p
+			}
+		}
+		needed = sets.Minus(nil, needed, f.shared(r))
+		if f.spend(lookUpSteps*len(r.grants)) || len(needed) == 0 {
+			continue
+		}
+		const mostValues = 0.75 // a condition that loses more is an accident of the few that are left
+		trimmed := f.restated(r, r.join, f.extended(r.join, r.terms, needed))
+		if !f.isOver() && float64(len(trimmed.blocks)) >= mostValues*float64(len(r.blocks)) {
+			f.explain(r, -1)
+			f.explain(trimmed, 1)
+			f.rules[i] = trimmed
+		}
+	}
 }
 
 // shared returns the conditions that all permissions of a rule meet.
@@ -122,7 +164,8 @@ func (f *finder) setRules(rules []*rule) {
 // dropNeedless drops the rules that later ones have left with too little of their own,
 // the smallest first.
 func (f *finder) dropNeedless() {
-	order := slices.SortedStableFunc(slices.Values(f.rules), func(a, b *rule) int { return cmp.Compare(a.held, b.held) })
+	order := slices.Clone(f.rules)
+	slices.SortStableFunc(order, func(a, b *rule) int { return cmp.Compare(a.held, b.held) })
 	for _, r := range order {
 		own := r.candidate
 		own.fresh = 0
