@@ -136,7 +136,7 @@ func TestTemplatesAreTheRules(t *testing.T) {
 
 		"works_on={project} & skill has all of {needs}": "Works on {project}, skill {needs}: claim/read open task",
 		"employee=yes & works_on={project} & skill has all of {needs}": "Employees, works on {project}, " +
-			"skill {needs}: claim/read task",
+			"skill {needs}: claim/read secret task",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

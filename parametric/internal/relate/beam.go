@@ -215,7 +215,27 @@ func (f *finder) expand(j *join, c candidate, a *area, fewest float64) (children
 		}
 		f.spend(lookUpSteps*len(conditions) + len(others))
 	}
+	f.shareCost(c, children)
 	return children, isScattered
+}
+
+// shareCost lets the exact refinements of a candidate by one attribute of permissions, such
+// as the action, pay for it together. They would be one template, which may be worth
+// stating although none of its rules is alone.
+func (f *finder) shareCost(parent candidate, children []candidate) {
+	s := &f.sides[permissions]
+	siblings := map[int32][]int{}
+	for i, c := range children {
+		if c.last.side == permissions && c.gaps() == 0 && c.fresh*f.surprise > s.cost(c.last.condition)+f.margin() {
+			attribute := s.conditions[c.last.condition].attribute
+			siblings[attribute] = append(siblings[attribute], i)
+		}
+	}
+	for _, group := range siblings {
+		for _, i := range group {
+			children[i].cost -= parent.cost * (1 - 1/float64(len(group)))
+		}
+	}
 }
 
 // A count is the tally of one subject or condition, and the block that it is in.

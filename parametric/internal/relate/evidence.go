@@ -46,7 +46,7 @@ const strictMargin = 4
 // strictness is the margin for the first match to be believed, on one side. One that many
 // grants ignore is less likely to be meant, and needs more.
 func (j *join) strictness(side int) float64 {
-	const impurity = 3 // with this, the tests find no template in thousands of random matrices
+	const impurity = 3 // with this, the tests find no template in 1,500 random matrices
 	if j.isPure[side] {
 		return strictMargin
 	}

@@ -86,9 +86,9 @@ func (f *finder) trim() {
 		if f.spend(lookUpSteps*len(r.grants)) || len(needed) == 0 {
 			continue
 		}
-		const mostValues = 0.75 // a condition that loses more is an accident of the few that are left
+		const enoughValues = 3 // what fewer have in common may be an accident
 		trimmed := f.restated(r, r.join, f.extended(r.join, r.terms, needed))
-		if !f.isOver() && float64(len(trimmed.blocks)) >= mostValues*float64(len(r.blocks)) {
+		if !f.isOver() && len(trimmed.blocks) >= min(enoughValues, len(r.blocks)) {
 			f.explain(r, -1)
 			f.explain(trimmed, 1)
 			f.rules[i] = trimmed
