@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"regexp"
+	"strings"
 
 	"example.com/rolemine/miner"
 )
@@ -18,27 +19,39 @@ var fields = map[string]string{
 }
 
 // fieldWords matches quoted text too, so that the user's own is passed over.
-var fieldWords = regexp.MustCompile(quoted + `|\b(?:Limits\.|TopDown\.)?([A-Z]\w+)`)
+var fieldWords = regexp.MustCompile(quoted + `|\b(?:Limits\.|TopDown\.|td\.)?([A-Z]\w+)`)
 
-// packageName matches how errors begin in the packages that the user did not choose by name.
-var packageName = regexp.MustCompile(`^(?:review|maintain|outlier|export|parametric|business|matrix|miner): `)
+// origin matches how an error of the library begins: with its package, or its miner's type.
+var origin = regexp.MustCompile(`^[a-z]+(?:\.[A-Z]\w+)?: `)
 
 // advise words an error of the library in terms of flags, and adds the one that would help.
 func (j *job) advise(err error) error {
 	if err == nil {
 		return nil
 	}
-	message := fieldWords.ReplaceAllStringFunc(err.Error(), func(word string) string {
-		return cmp.Or(fields[fieldWords.FindStringSubmatch(word)[1]], word)
+	named := false
+	message := fieldWords.ReplaceAllStringFunc(origin.ReplaceAllString(err.Error(), ""), func(word string) string {
+		flag := fields[fieldWords.FindStringSubmatch(word)[1]]
+		named = named || flag != ""
+		return cmp.Or(flag, word)
 	})
-	message = packageName.ReplaceAllString(message, "")
 	switch {
-	case errors.Is(err, miner.ErrTooLarge) && j.command.miners != nil && !j.uses("fca", "business"):
+	case strings.HasSuffix(message, "use fca.Miner"):
+		message = strings.TrimSuffix(message, "use fca.Miner") + "-miner fca takes any size"
+	case errors.Is(err, miner.ErrTooLarge) && j.given["miner"] && !j.uses("fca", "business"):
 		message += " (-miner fca takes any size)"
+	case strings.HasSuffix(message, "-attributes is empty") && !j.given["attributes"]:
+		message = strings.TrimSuffix(message, "-attributes is empty") + "there are no attributes (see -attributes)"
+	case named && !j.command.isAllInOne():
 	case errors.Is(err, miner.ErrNeedsTopDown) && j.uses("ddre"):
 		message += " (see -usage, and -current or -members)"
 	case errors.Is(err, miner.ErrNeedsTopDown):
 		message += " (see -attributes)"
 	}
 	return errors.New(message)
+}
+
+// mismatch words an error of Config.Verify for a sentence whose subject is the roles.
+func mismatch(err error) string {
+	return strings.Replace(origin.ReplaceAllString(err.Error(), ""), "the Config changes", "they change", 1)
 }

@@ -26,9 +26,11 @@ func (j *job) writeAssessment(ctx context.Context, p *page) error {
 		return err
 	}
 	p.section("Assessment of %s", j.name)
-	p.line("%s\n", j.size())
-	p.line("  similarity  %.3f  near 1, one role would serve nearly everyone", similarity)
-	p.line("  minability  %.3f  near 1, grants overlap in whole blocks, of whatever size", minability)
+	p.line("%s", j.size())
+	j.writeWarnings(p)
+	p.line("")
+	p.line("  similarity  %.3f  at 1, one role would serve everyone", similarity)
+	p.line("  minability  %.3f  at 1, grants would overlap in whole blocks, of any size", minability)
 	if indices.Error > 0 {
 		p.line("  Both are sampled, and within %v with a confidence of 95%%.", indices.Error)
 	}
@@ -40,7 +42,22 @@ func (j *job) writeAssessment(ctx context.Context, p *page) error {
 	if err := j.writeDrillDown(ctx, p); err != nil {
 		return err
 	}
+	if err := j.writeTemplateCount(ctx, p); err != nil {
+		return err
+	}
 	return j.writeVerdict(ctx, p)
+}
+
+func (j *job) writeTemplateCount(ctx context.Context, p *page) error {
+	if j.td.Current == nil || j.command.isAllInOne() {
+		return nil
+	}
+	model, err := j.findTemplates(ctx)
+	if err == nil && len(model.Templates) > 0 {
+		p.line("")
+		p.paragraph("%s See rolemine templates.", templatesFound(model.Templates, len(model.Config.Roles), "current role"))
+	}
+	return j.advise(err)
 }
 
 func (j *job) writeRanking(ctx context.Context, p *page) error {

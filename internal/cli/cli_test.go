@@ -136,6 +136,14 @@ func TestHelpListsOnlyTheSubcommandsFlags(t *testing.T) {
 	contains(t, stderr, `"grants.csv" is no subcommand`, "Start with")
 }
 
+func TestEverySubcommandWorksOnTheBuiltInCompany(t *testing.T) {
+	for _, c := range subcommands() {
+		if stdout, stderr := rolemine(t, c.name, statusDone); stdout == "" || stderr != "" {
+			t.Errorf("%s prints %d bytes, and on standard error: %s", c.name, len(stdout), stderr)
+		}
+	}
+}
+
 func TestWarningsStandOut(t *testing.T) {
 	enterOffice(t)
 	_, stderr := rolemine(t, "mine grants.csv", statusDone)
@@ -148,17 +156,21 @@ func TestWarningsStandOut(t *testing.T) {
 	stdout, stderr := rolemine(t, "mine -attributes strangers.csv grants.csv", statusDone)
 	contains(t, stderr, "warning: strangers.csv names no user")
 	contains(t, stdout, "of the grants. Warning: strangers.csv names no user")
+	for _, subcommand := range []string{"assess", "outliers", "explain -user ann", "recommend -user ann"} {
+		stdout, _ = rolemine(t, subcommand+" -attributes strangers.csv grants.csv", statusDone)
+		contains(t, stdout, "Warning: strangers.csv names no user")
+	}
 }
 
 func TestExplain(t *testing.T) {
 	enterOffice(t)
 	stdout, _ := rolemine(t, "explain -user di"+currentRoles, statusDone)
-	contains(t, stdout, "di holds erp:pay as a member of clerk")
+	contains(t, stdout, "The access of di as a member of clerk erp:pay, erp:post, mail:use")
 	stdout, _ = rolemine(t, "explain -user di -permission crm:edit"+currentRoles, statusDone)
 	contains(t, stdout, "crm:edit", "seller")
 	lacks(t, stdout, "erp:pay")
 	stdout, _ = rolemine(t, "explain -user di grants.csv", statusDone)
-	contains(t, stdout, "di holds erp:pay as a member of")
+	contains(t, stdout, "roles that mine finds", "as a member of", "erp:pay, erp:post")
 	_, stderr := rolemine(t, "explain -user DI grants.csv", statusBadInput)
 	contains(t, stderr, `no user "DI", but there is "di"`)
 	rolemine(t, "explain grants.csv", statusBadFlags)
@@ -166,6 +178,8 @@ func TestExplain(t *testing.T) {
 
 func TestStaleAccess(t *testing.T) {
 	stdout, _ := rolemine(t, "outliers -top 0", statusDone)
+	opening, _, _ := strings.Cut(stdout, "Grants that look")
+	contains(t, opening, "look wrong", "look stale", "score")
 	_, stale, _ := strings.Cut(stdout, "Grants that look stale")
 	for _, g := range company.Today().Leftovers {
 		contains(t, stale, g.User+" holds "+g.Permission+" it looks left over from an earlier job")

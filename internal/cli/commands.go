@@ -85,19 +85,20 @@ var mineCommand = &command{
 	purpose:   "find the roles, and what needs a decision",
 	arguments: "[FILE...]",
 	about: `Mine finds the roles in FILE, which says who holds which permission. Nobody's
-access changes. Store the roles with -o roles.json, or make a page for those who
-approve them with -o report.html, and mine on from the file that it saves with
--decisions. Current roles count as approved, and stay.`,
+access changes. -o roles.json stores the roles. -o report.html makes a page for
+those who approve them, and -decisions mines on from the file that it saves.
+Current roles count as approved, and stay.`,
 	groups: []flagGroup{
 		{"Output", " format compare plan" + outputFlags},
 		{"Mining", " decisions miner no-deny afresh ignore reject" + searchFlags},
 		{"Limits", limitFlags},
 		{"Further input", attributeFlags + logFlags + implyFlags + currentFlags + scopeFlags},
-		{"For the other miners", " sweep" + paperFlags + splitFlags},
+		{"For the other miners", paperFlags + " sweep"},
+		{"For -miner partition, to split again and again", splitFlags},
 	},
 	unlisted: readingFlags,
 	formats:  resultFormats,
-	miners:   minerNames("business"),
+	miners:   minerNames("business", "parametric"),
 	checks:   []func(*options) error{(*options).checkMiner, (*options).checkFiles, (*options).checkReports},
 	read:     (*job).readInput,
 	produce:  (*job).produceRoles,
@@ -125,10 +126,11 @@ var assessCommand = &command{
 	purpose:   "tell how well the access lends itself to roles",
 	arguments: "[FILE...]",
 	about: `Assess tells how well the access in FILE lends itself to roles, and which
-attribute splits it best. It ends with a verdict.`,
+attribute splits it best. It counts the templates among any current roles, and
+ends with a verdict.`,
 	groups: []flagGroup{
-		{"Output", " seed" + outputFlags},
-		{"Further input", attributeFlags + scopeFlags},
+		{"Output", outputFlags + " seed"},
+		{"Further input", attributeFlags + currentFlags + scopeFlags},
 		{"To add the tree of splits", splitFlags},
 	},
 	unlisted: readingFlags,
@@ -170,7 +172,7 @@ that look stale, and with -usage those that were never used.`,
 	unlisted: readingFlags,
 	checks:   []func(*options) error{(*options).checkFiles},
 	read:     (*job).readInput,
-	produce:  text((*job).writeOutliers, (*job).writeStale, (*job).writeUnused),
+	produce:  text((*job).writeSuspects, (*job).writeUnused),
 }
 
 // isAllInOne reports whether c is examples/mine.
@@ -232,6 +234,13 @@ company. The flags for reading, in "rolemine inspect -h", work here too.
 func printFlags(w io.Writer, f *flag.FlagSet, group flagGroup) {
 	for name := range strings.FieldsSeq(group.flags) {
 		value, usage := flag.UnquoteUsage(f.Lookup(name))
-		fmt.Fprintf(w, "  %s\n%s\n", strings.TrimSpace("-"+name+" "+value), wrap(usage, "      ", "      "))
+		const column = 28 // where the usage begins: right of all but the longest flags
+		indent := strings.Repeat(" ", column)
+		first := fmt.Sprintf("  -%s %s", name, value)
+		if len(first) >= column-1 {
+			fmt.Fprintln(w, first)
+			first = ""
+		}
+		fmt.Fprintln(w, wrap(usage, first+indent[len(first):], indent))
 	}
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"strings"
 
 	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/miner"
@@ -14,6 +15,7 @@ func (j *job) writeAnswers(ctx context.Context, p *page) error {
 		j.users = j.upa.Users()[:1]
 		p.section("This is one user of %s; -user picks another.", j.name)
 	}
+	j.writeWarnings(p)
 	if j.td.Current != nil {
 		return j.writeExplanations(p, j.td.Current)
 	}
@@ -21,6 +23,7 @@ func (j *job) writeAnswers(ctx context.Context, p *page) error {
 	if err != nil {
 		return err
 	}
+	p.section("These are the roles that mine finds; -current takes the ones in force.")
 	return j.writeExplanations(p, r.Config)
 }
 
@@ -43,9 +46,35 @@ func (j *job) writeExplanations(p *page, c *miner.Config) error {
 		if asked == nil {
 			p.line("  %s holds nothing.", phrase.Name(user))
 		}
+		var explanations []review.Explanation
 		for _, permission := range asked {
-			p.line("  %v", explainer.Explain(user, permission))
+			explanations = append(explanations, explainer.Explain(user, permission))
 		}
+		j.writeExplained(p, explanations)
 	}
 	return nil
+}
+
+// writeExplained has a sentence for each permission that was asked about by name.
+// Of all that a user holds, it gathers what they hold for the same reason.
+func (j *job) writeExplained(p *page, explanations []review.Explanation) {
+	switch {
+	case j.command.isAllInOne():
+		for _, e := range explanations {
+			p.line("  %v", e)
+		}
+	case j.permissions != nil:
+		for _, e := range explanations {
+			p.item("%v", e)
+		}
+	default:
+		reason := func(e review.Explanation) string {
+			opening := phrase.Name(e.User) + " holds " + phrase.Name(e.Permission) + " "
+			return strings.TrimSuffix(strings.TrimPrefix(e.String(), opening), ".")
+		}
+		for _, group := range groupBy(explanations, reason) {
+			permissions := collect(group, func(e review.Explanation) string { return e.Permission })
+			p.entry(reason(group[0]), some(permissions, len(permissions)))
+		}
+	}
 }

@@ -77,6 +77,9 @@ func (o *options) checkExport() error {
 		o.paths["current"] = o.files[0]
 		o.files = append([]string(nil), o.files[1:]...)
 	}
+	if o.format == "text" && o.destination == "" {
+		o.format = o.command.formats[0]
+	}
 	_, migrates := migrations[o.format]
 	switch further := o.first(attributeFlags + logFlags); {
 	case o.format == "text":
@@ -130,7 +133,7 @@ func (j *job) produceExport(ctx context.Context) ([][]byte, error) {
 	_, migrates := migrations[j.format]
 	if j.files != nil && !migrates { // a migration makes its own check
 		if err := j.stored.Verify(j.upa); err != nil {
-			return nil, fmt.Errorf("the roles do not give the access in %s: %w", j.name, err)
+			return nil, fmt.Errorf("the roles do not give the access in %s: %s", j.name, mismatch(err))
 		}
 	}
 	c, gains, err := j.reshape(j.stored)
@@ -144,7 +147,7 @@ func (j *job) produceExport(ctx context.Context) ([][]byte, error) {
 		contents, err = j.encode(ctx, c)
 	}
 	if err != nil {
-		return nil, errors.New(remedies.Replace(err.Error()))
+		return nil, j.advise(errors.New(remedies.Replace(err.Error())))
 	}
 	for _, g := range gains {
 		j.warn("%s gains %s by -close-gaps", phrase.Name(g.User), phrase.Name(g.Permission))

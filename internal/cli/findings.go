@@ -38,6 +38,9 @@ func (j *job) writeFound(ctx context.Context, p *page, r *result) error {
 	writeTemplates(p, r.templates)
 	j.writeRoleList(p, r, evidence)
 	for _, d := range decisions {
+		if j.td.UserAttributes == nil {
+			d.title = strings.Replace(d.title, correctAttributes, "or leave it as it is", 1)
+		}
 		p.items(d.title, d.entries)
 	}
 	writeConflicted(p, r)
@@ -51,7 +54,7 @@ func (j *job) writeHeadline(p *page, r *result) {
 	for _, role := range r.Roles {
 		if !approved[role.Name] {
 			found++
-			if role.Rule != nil {
+			if role.Rule != nil && j.td.UserAttributes != nil { // without them, only "everyone" can be one
 				ruled++
 			}
 		}
@@ -62,14 +65,14 @@ func (j *job) writeHeadline(p *page, r *result) {
 		j.writeDecided(p)
 		headline = "Found " + phrase.Count(found, "role") + " beside the accepted ones"
 	case len(approved) > 0:
-		headline = fmt.Sprintf("Kept the %s as approved (-afresh does not). Found %s",
+		headline = fmt.Sprintf("Kept the %s as approved; -afresh mines without them. Found %s",
 			phrase.Count(len(approved), "current role"), phrase.Count(found, "new role"))
 	}
 	if ruled > 0 {
 		headline += fmt.Sprintf(", %s with a rule", phrase.Number(ruled))
 	}
 	headline += "."
-	if j.td.UserAttributes == nil && j.uses("business") && found > 0 {
+	if j.td.UserAttributes == nil && j.keepsApproved() && found > 0 {
 		headline += " With -attributes they get rules, and better names."
 	}
 	p.paragraph("%s", headline)
@@ -134,9 +137,12 @@ func membership(role miner.Role, s business.Support) string {
 	facts := []string{phrase.Count(s.Members, "member")}
 	switch rule := role.Rule; {
 	case rule == nil:
+	case len(rule.All) == 0 && len(rule.Except) > 0:
+		facts = append(facts, "all but "+phrase.Count(len(rule.Except), "user"))
+	case len(rule.All) == 0:
 	case len(rule.Except)+len(rule.Also) > 0:
 		facts = append(facts, phrase.Label(rule.String())+" fits "+phrase.Percent(s.Fit))
-	case len(rule.All) > 0:
+	default:
 		facts = append(facts, phrase.Label(rule.String()))
 	}
 	if s.Gaps > 0 {

@@ -93,9 +93,14 @@ func (o *options) flagSet(names []string) *flag.FlagSet {
 
 func (o *options) outputFlags(f *flag.FlagSet) {
 	formats := o.command.formats
-	f.Func("format", "`NAME`: "+strings.Join(formats, ", ")+"; by default the ending of -o", oneOf(&o.format, formats))
-	f.StringVar(&o.destination, "o", "", "write to `PATH`, which is a folder for a format of two files")
-	f.Func("top", "list `N` entries in each table, or 0 for all (default 10)", count(&o.top))
+	f.Func("format", "`NAME` of the format: "+strings.Join(formats, ", ")+"; by default the ending of -o",
+		oneOf(&o.format, formats))
+	destination := "write to `PATH`"
+	if slices.Contains(formats, "casbin") {
+		destination += ", which is a folder for a format of two files"
+	}
+	f.StringVar(&o.destination, "o", "", destination)
+	f.Func("top", "show `N` entries of each list, or 0 for all (default 10)", count(&o.top))
 	f.BoolVar(&o.assess, "assess", false, "only tell how well the input lends itself to roles")
 	f.BoolVar(&o.sweep, "sweep", false, "only lay out the choice of -alpha for ddre, or of -lambda for mac")
 	f.BoolVar(&o.compare, "compare", false, "add a comparison with the current roles")
@@ -125,7 +130,7 @@ func (o *options) miningFlags(f *flag.FlagSet) {
 	f.BoolVar(&o.afresh, "afresh", false, "mine as if there were no current roles, and only compare with them")
 	f.Func("ignore", "let no rule test `ATTRIBUTE` (repeatable)", list(&o.ignore))
 	o.fileFlag(f, "reject", "`FILE` of permission sets that were turned down as roles, one to a row")
-	f.Uint64Var(&o.seed, "seed", 0, "pick random sequence `N`")
+	f.Uint64Var(&o.seed, "seed", 0, "use random sequence `N`; the same N gives the same result")
 	f.Func("effort", "do `X` times the default work", number(&o.effort, math.MaxFloat64))
 	f.Func("time-limit", "stop after `TIME`, such as 30s, with the best roles so far", duration(&o.timeLimit))
 }
@@ -156,7 +161,7 @@ func (o *options) limitFlags(f *flag.FlagSet) {
 		count(&o.limits.MaxPermissionsPerRole))
 	f.Func("max-depth", "at most `N` roles in a chain; 1 is flat", count(&o.limits.MaxDepth))
 	f.Func("min-users-per-role", "at least `N` members in a role", count(&o.limits.MinUsersPerRole))
-	o.fileFlag(f, "conflicts", "`FILE` of permission sets that no role may carry, one to a row")
+	o.fileFlag(f, "conflicts", "`FILE` of permission sets that must not come together, one to a row")
 	f.Func("exclude", "keep `PERMISSION` out of every role (repeatable)", list(&o.limits.Exclude))
 	f.Func("keep", "keep the current `ROLE` as it is (repeatable)", list(&o.keep))
 }
@@ -173,13 +178,13 @@ func (o *options) inputFlags(f *flag.FlagSet) {
 			o.levels = strings.Split(s, ",")
 			return nil
 		})
-	o.fileFlag(f, "current", "`FILE` of the current roles, as -format json or csv wrote it")
+	o.fileFlag(f, "current", "`FILE` of the current roles, as -o roles.json or roles.csv stored them")
 	o.fileFlag(f, "decisions", "`FILE` that a report saved; its accepted roles count as approved")
-	o.fileFlag(f, "members", "`FILE` of the current roles' members")
+	o.fileFlag(f, "members", "or, as tables: `FILE` of the current roles' members")
 	o.fileFlag(f, "role-permissions", "`FILE` of the current roles' permissions")
 	o.fileFlag(f, "inherits", "`FILE` of the current roles' juniors")
-	f.Var(&o.onlyUsers, "only-users", "mine only users with `ATTRIBUTE=VALUE` (repeatable)")
-	f.Var(&o.onlyPermissions, "only-permissions", "mine only permissions with `ATTRIBUTE=VALUE` (repeatable)")
+	f.Var(&o.onlyUsers, "only-users", "take only users with `ATTRIBUTE=VALUE` (repeatable)")
+	f.Var(&o.onlyPermissions, "only-permissions", "take only permissions with `ATTRIBUTE=VALUE` (repeatable)")
 }
 
 func (o *options) fileFlag(f *flag.FlagSet, name, usage string) {

@@ -202,7 +202,7 @@ func (j *job) noteMismatches(ctx context.Context) error {
 	noteUncovered(j, "history", "user", j.upa.Users(), logged)
 	if j.td.Current != nil && j.command.name != "drift" { // which is there to list how they differ
 		if err := j.td.Current.Verify(j.upa); err != nil {
-			j.warn("the current roles are out of step with the grants, which count: %v", err)
+			j.warn("the current roles are out of step with the grants, which count: %s", mismatch(err))
 		}
 	}
 	if len(j.td.Usage) == 0 {

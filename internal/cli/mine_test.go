@@ -84,7 +84,7 @@ func TestRolesShowTheStrongestLevel(t *testing.T) {
 	contains(t, stdout, "crm:edit", "erp:pay")
 	lacks(t, stdout, "crm:read", "erp:post")
 	writeFile(t, "cycle.csv", "erp:pay,erp:post\nerp:post,erp:pay\n")
-	for _, subcommand := range []string{"outliers"} {
+	for _, subcommand := range []string{"outliers", "mine", "recommend -user ann"} {
 		_, stderr := rolemine(t, subcommand+" -implies cycle.csv grants.csv", statusBadInput)
 		contains(t, stderr, "erp:pay", "erp:post")
 	}

@@ -136,7 +136,7 @@ var miners = []minerEntry{
 		build: func(o *options) miner.Miner { return o.newBusiness() },
 	},
 	{
-		name: "parametric", purpose: "templates, such as one for all courses, and then as business",
+		name: "parametric", purpose: "as business, with templates such as one for all courses",
 		flags: "ignore reject decisions" + searchFlags,
 		build: func(o *options) miner.Miner {
 			return parametric.Miner{Inner: o.newBusiness(), Seed: o.seed, Effort: o.effort, TimeLimit: o.timeLimit}
@@ -151,11 +151,11 @@ func (o *options) newBusiness() business.Miner {
 	}
 }
 
-// minerNames lists the miners, with a command's default first.
-func minerNames(first string) []string {
-	names := []string{first}
+// minerNames lists the miners, with a command's default and its like first.
+func minerNames(first ...string) []string {
+	names := slices.Clone(first)
 	for _, m := range miners {
-		if m.name != first {
+		if !slices.Contains(first, m.name) {
 			names = append(names, m.name)
 		}
 	}

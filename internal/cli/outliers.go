@@ -10,12 +10,9 @@ import (
 	"example.com/rolemine/outlier"
 )
 
-func (j *job) writeOutliers(ctx context.Context, p *page) error {
+// findOutliers returns the grants that look wrong, and those that look missing.
+func (j *job) findOutliers(ctx context.Context) (wrong, missing []outlier.Finding, err error) {
 	findings, err := outlier.Find(ctx, j.upa, j.td)
-	if err != nil {
-		return err
-	}
-	var wrong, missing []outlier.Finding
 	for _, f := range findings {
 		if f.Missing {
 			missing = append(missing, f)
@@ -23,25 +20,49 @@ func (j *job) writeOutliers(ctx context.Context, p *page) error {
 			wrong = append(wrong, f)
 		}
 	}
-	j.writeFindings(p, "Grants that look wrong", wrong)
-	j.writeFindings(p, "Grants that look missing", missing)
-	return nil
+	return wrong, missing, j.advise(err)
 }
 
-func (j *job) writeStale(ctx context.Context, p *page) error {
-	if len(j.td.History) == 0 && len(j.td.LastUse) == 0 {
-		p.section("With -history or -last-use, it also lists the grants that look stale.")
-		return nil
-	}
-	findings, err := outlier.Stale(ctx, j.upa, j.td)
+// writeOutliers is the part that -outliers adds in examples/mine.
+func (j *job) writeOutliers(ctx context.Context, p *page) error {
+	wrong, missing, err := j.findOutliers(ctx)
+	j.writeFindings(p, "Grants that look wrong", wrong)
+	j.writeFindings(p, "Grants that look missing", missing)
+	return err
+}
+
+// writeSuspects is the subcommand outliers: first the counts, and then the lists.
+func (j *job) writeSuspects(ctx context.Context, p *page) error {
+	wrong, missing, err := j.findOutliers(ctx)
 	if err != nil {
 		return err
 	}
-	all := len(findings)
-	findings = slices.DeleteFunc(findings, func(f outlier.Finding) bool { return f.Score < j.staleScore })
-	j.writeFindings(p, "Grants that look stale", findings)
-	if lower := all - len(findings); lower > 0 {
-		p.item("-stale-score 0 adds %s, in the order for a periodic review.", phrase.Count(lower, "other"))
+	var ranked []outlier.Finding
+	dated := len(j.td.History) > 0 || len(j.td.LastUse) > 0
+	if dated {
+		if ranked, err = outlier.Stale(ctx, j.upa, j.td); err != nil {
+			return j.advise(err)
+		}
+	}
+	stale := slices.DeleteFunc(slices.Clone(ranked), func(f outlier.Finding) bool { return f.Score < j.staleScore })
+
+	j.writeTitle(p, "Outliers")
+	look := func(findings []outlier.Finding) string { return agree(len(findings), "looks", "look") }
+	found := fmt.Sprintf("%s %s wrong, and %s %s missing.",
+		phrase.Count(len(wrong), "grant"), look(wrong), phrase.Number(len(missing)), look(missing))
+	if dated {
+		p.paragraph("%s By the logs, %s %s stale.", found, phrase.Number(len(stale)), look(stale))
+	} else {
+		p.paragraph("%s With -history or -last-use it also finds those that look stale.", found)
+	}
+	j.writeWarnings(p)
+	p.paragraph("A score from 0 to 1 orders each list, the most unusual first. Unusual is not always wrong: " +
+		"ask before you change anything.")
+	j.writeFindings(p, "Grants that look wrong", wrong)
+	j.writeFindings(p, "Grants that look missing", missing)
+	j.writeFindings(p, "Grants that look stale", stale)
+	if lower := len(ranked) - len(stale); lower > 0 {
+		p.section("-stale-score 0 adds %s, in the order for a periodic review.", phrase.Count(lower, "grant"))
 	}
 	return nil
 }
@@ -49,31 +70,33 @@ func (j *job) writeStale(ctx context.Context, p *page) error {
 // writeFindings has an entry for each user, with the reason for their worst
 // finding, so that a whole job's leftovers do not fill the list.
 func (j *job) writeFindings(p *page, title string, findings []outlier.Finding) {
-	p.section("%s: %s", title, phrase.Number(len(findings)))
+	if len(findings) > 0 || j.command.isAllInOne() {
+		p.section("%s: %s", title, phrase.Number(len(findings)))
+	}
 	if j.command.isAllInOne() || p.top == 0 {
 		for _, f := range findings[:p.shown(len(findings))] {
-			p.line("  %s %s\n        %s", opening(f), phrase.Label(f.Permission), f.Reason)
+			p.line("  %s  %s %s\n        %s", phrase.Score(f.Score), opening(f), phrase.Label(f.Permission), f.Reason)
 		}
 		p.more(len(findings))
 		return
 	}
-	byUser := groupBy(findings, func(f outlier.Finding) string { return f.User })
-	for _, group := range byUser[:p.shown(len(byUser))] {
+	users := groupBy(findings, func(f outlier.Finding) string { return f.User })
+	for _, group := range users[:p.shown(len(users))] {
 		worst := group[0]
 		if len(group) > 1 {
 			worst.Reason = "for " + phrase.Label(worst.Permission) + ", " + worst.Reason
 		}
 		permissions := collect(group, func(f outlier.Finding) string { return f.Permission })
-		p.entry(opening(worst)+" "+p.names(permissions), worst.Reason)
+		p.rated(phrase.Score(worst.Score), opening(worst)+" "+p.names(permissions), worst.Reason)
 	}
-	p.moreOf(len(byUser), "user")
+	p.moreOf(len(users), "user")
 }
 
 func opening(f outlier.Finding) string {
 	if f.Missing {
-		return fmt.Sprintf("%.2f  %s lacks", f.Score, phrase.Label(f.User))
+		return phrase.Label(f.User) + " lacks"
 	}
-	return fmt.Sprintf("%.2f  %s holds", f.Score, phrase.Label(f.User))
+	return phrase.Label(f.User) + " holds"
 }
 
 func (j *job) writeUnused(ctx context.Context, p *page) error {
@@ -84,11 +107,15 @@ func (j *job) writeUnused(ctx context.Context, p *page) error {
 	if err != nil {
 		return err
 	}
+	unused := "Grants that were never used"
+	if j.command.isAllInOne() { // where they follow the mined roles
+		unused += ", which the roles still give"
+	}
 	for _, kind := range []struct {
 		title  string
 		grants []matrix.Grant
 	}{
-		{"Grants that were never used, which the roles still give", use.Unused},
+		{unused, use.Unused},
 		{"Grants that the log does not cover", use.Unlogged},
 		{"Used but not held", use.Unheld},
 	} {

@@ -45,10 +45,13 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 		err = export.DOT(&first, c)
 	case "html":
 		examiner := j.newBusiness()
-		err = export.HTML(ctx, &first, c, &export.HTMLOptions{
-			Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td, Grants: j.upa,
-			Decisions: j.decisions, Miner: &examiner,
-		})
+		options := &export.HTMLOptions{
+			Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td, Decisions: j.decisions, Miner: &examiner,
+		}
+		if j.files != nil || j.paths["current"] == "" { // or else the grants come from the roles, and prove nothing
+			options.Grants = j.upa
+		}
+		err = export.HTML(ctx, &first, c, options)
 	case "casbin":
 		err = export.CasbinContext(ctx, &first, &second, c)
 	case "opa":

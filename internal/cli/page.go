@@ -78,7 +78,11 @@ func (p *page) table(align string, rows [][]string) {
 	for _, row := range rows {
 		var line string
 		for c, cell := range row {
-			cell = shorten(cell, widths[c])
+			fits := func(text string) bool { return utf8.RuneCountInString(text) <= widths[c] }
+			if !fits(cell) {
+				column := collect(rows, func(other []string) string { return other[c] })
+				cell = phrase.Clip(phrase.Shorten(cell, column, fits), widths[c])
+			}
 			padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cell)))
 			if align[c] == 'l' {
 				line += "  " + cell + padding
@@ -193,11 +197,4 @@ func agree(n int, singular, plural string) string {
 		return singular
 	}
 	return plural
-}
-
-func shorten(text string, width int) string {
-	if runes := []rune(text); len(runes) > width {
-		return string(runes[:max(width-3, 0)]) + "..."
-	}
-	return text
 }

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/term"
 
+	"example.com/rolemine/internal/phrase"
 	"example.com/rolemine/miner"
 )
 
@@ -44,7 +45,7 @@ func (b *bar) show(p miner.Progress) {
 		share := min(max(float64(p.Done)/float64(p.Total), 0), 1)
 		line = fmt.Sprintf("[%-*s] %3.0f%% %s", cells, strings.Repeat("#", int(share*cells)), 100*share, p.Stage)
 	}
-	line = shorten(line, b.columns-1)
+	line = phrase.Clip(line, max(b.columns-1, 1))
 	fmt.Fprintf(b.terminal, "\r%-*s", b.length, line)
 	b.drawn, b.length = time.Now(), max(b.length, len([]rune(line)))
 }

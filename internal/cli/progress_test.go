@@ -15,7 +15,7 @@ func TestBar(t *testing.T) {
 	b.show(miner.Progress{Stage: "annealing the roles", Done: 1, Total: 2})
 	b.show(miner.Progress{Stage: "too soon"})
 	b.clear()
-	want := "\r[############            ]  50% anne...\r" + strings.Repeat(" ", 39) + "\r"
+	want := "\r[############            ]  50% anneal…\r" + strings.Repeat(" ", 39) + "\r"
 	if terminal.String() != want {
 		t.Errorf("got %q, want %q", &terminal, want)
 	}

@@ -132,7 +132,7 @@ func loadFlags(f *flag.FlagSet, o *load.Options) {
 	f.Func("nesting", "`HOW` to take a group within a group: expand, keep or refuse", choice(&o.Nesting,
 		map[string]load.Nesting{"expand": load.ExpandNesting, "keep": load.KeepNesting, "refuse": load.RefuseNesting}))
 	f.Func("day", "judge validity on `DATE`, in every file (default today)", date(&o.Day))
-	f.StringVar(&o.DateLayout, "date-layout", "", "how the file would write 2 January 2006, such as `02/01/2006`")
+	f.StringVar(&o.DateLayout, "date-layout", "", "`DATE` 2 January 2006 as the file would write it, such as 02/01/2006")
 	f.Func("look-back", "count only the last `TIME` of every log, such as 90d", duration(&o.LookBack))
 
 	f.Func("max-bytes", "refuse a file of over `N` bytes after decompression", count(&o.MaxBytes))
@@ -140,11 +140,13 @@ func loadFlags(f *flag.FlagSet, o *load.Options) {
 	f.Func("max-cells", "refuse a file of over `N` cells", count(&o.MaxCells))
 }
 
-// constants has the value of a flag for each constant of package load.
+// constants has the value of a flag for each constant of package load, and a flag for each reader.
 var constants = map[string]string{
 	"None": load.None, "NoHeader": load.None, "Long": "long", "Wide": "wide", "Lists": "lists",
 	"FoldCase": "fold", "KeepCase": "keep", "RefuseMixedCase": "refuse",
 	"ExpandNesting": "expand", "KeepNesting": "keep", "RefuseNesting": "refuse",
+	"load.History": "-history", "load.Config": "-current",
+	"load.LDIF": "-system ldif", "load.SCIM": "-system scim", "load.Casbin": "-system casbin",
 }
 
 const quoted = `"(?:[^"\\]|\\.)*"`
@@ -153,7 +155,7 @@ var (
 	quotedText = regexp.MustCompile(quoted)
 	// libraryWords matches quoted text too, so that the user's own is passed over.
 	libraryWords = regexp.MustCompile(quoted +
-		`|Options\.(\w+)(?: to (` + quoted + `(?:, ` + quoted + `)*))?|\b[A-Z]\w+`)
+		`|Options\.(\w+)(?: to (` + quoted + `(?:, ` + quoted + `)*))?|\b(?:load\.)?[A-Z]\w+`)
 	wordStart = regexp.MustCompile(`(.)([A-Z])`)
 )
 

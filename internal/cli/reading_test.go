@@ -21,6 +21,7 @@ func TestMessagesShowFlagsAsTheyAreTyped(t *testing.T) {
 	for _, c := range []struct{ input, message, want string }{
 		{grantsFile, `set Options.Nesting to ExpandNesting`, `set -nesting to expand`},
 		{grantsFile, `set Options.FillDown to "a", "b c", or to None`, `set -fill-down "a" -fill-down "b c", or to none`},
+		{grantsFile, `read a log with load.History`, `read a log with -history`},
 		{"usage", `set Options.CountColumn to "None"`, `set -read usage.count-column="None"`},
 		{"usage", `"Options.Case" or Options.Verbatim`, `"Options.Case" or -verbatim`},
 	} {

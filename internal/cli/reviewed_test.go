@@ -62,7 +62,7 @@ func TestDecisionsAreRefused(t *testing.T) {
 	for line, want := range map[string]string{
 		"mine -decisions decisions.json grants.csv":                     "decisions.json: the decisions were made for other roles",
 		"mine -decisions decisions.json":                                "other roles",
-		"mine -decisions decisions.json reviewed.csv" + currentRoles:    "-current has a set of 2 roles",
+		"mine -decisions decisions.json reviewed.csv" + currentRoles:    "-current",
 		"mine -decisions people.csv grants.csv":                         "people.csv: ",
 		"mine -decisions decisions.json -o decisions.json reviewed.csv": "is also an input",
 		"export -decisions decisions.json -o decisions.json":            "is also an input",

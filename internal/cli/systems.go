@@ -95,7 +95,7 @@ func readerOf(sources []source) (func(*load.Options) (*load.Snapshot, error), er
 			"SCIM, or Casbin's model and policy", displayName(only.path), displayName(sources[1].path))}
 	case models != nil || policies != nil:
 		return nil, fmt.Errorf("%s is %v, and Casbin takes two files: give both, as in rolemine mine model.conf policy.csv",
-			displayName(only.path), only.format)
+			baseName(only.path), only.format)
 	case only.format == load.LDIFFormat:
 		return func(o *load.Options) (*load.Snapshot, error) { return load.LDIF(only, o) }, nil
 	case only.format == load.PostgreSQLFormat:

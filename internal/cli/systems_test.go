@@ -126,7 +126,7 @@ func TestExportRefuses(t *testing.T) {
 			"-format scim -o out roles.json users1.json groups.json":             "page",
 		},
 		statusBadFlags: {
-			"roles.json":                                    "with -format",
+			"-o roles.txt roles.json":                       "with -format",
 			"-format postgres roles.json":                   "the system's dump",
 			"-format scim roles.json groups.json":           "two steps",
 			"-format ldif -o out roles.json directory.ldif": "needs -base",

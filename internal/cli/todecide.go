@@ -11,6 +11,9 @@ import (
 	"example.com/rolemine/miner"
 )
 
+// correctAttributes ends the title of a decision that wrong attributes may have caused.
+const correctAttributes = "or correct the attributes"
+
 // A decision is one kind of thing that a person should look at.
 type decision struct {
 	count   int
@@ -44,7 +47,7 @@ func permissionsOf(group []business.Oddity) []string {
 func leftovers(p *page, evidence *business.Evidence) decision {
 	d := decision{
 		noun: "leftover", meaning: "access that looks kept from another job",
-		title: "Leftovers: take them away, or correct the attributes",
+		title: "Leftovers: take them away, " + correctAttributes,
 	}
 	roles := map[string][]string{}
 	for _, s := range evidence.Roles {
@@ -105,7 +108,7 @@ func gaps(p *page, evidence *business.Evidence) decision {
 func outsiders(p *page, c *miner.Config, evidence *business.Evidence) decision {
 	d := decision{
 		noun: "extra member", meaning: "people in a role whose rule they do not meet",
-		title: "Extra members: keep them, take them out, or correct the attributes",
+		title: "Extra members: keep them, take them out, " + correctAttributes,
 	}
 	roles := map[string][]string{}
 	for r, role := range c.Roles {
@@ -128,7 +131,7 @@ func outsiders(p *page, c *miner.Config, evidence *business.Evidence) decision {
 func leftOut(p *page, c *miner.Config) decision {
 	d := decision{
 		noun: "omission", meaning: "people who meet a rule, but lack its role",
-		title: "Omissions: give them the role, or correct the attributes",
+		title: "Omissions: give them the role, " + correctAttributes,
 	}
 	roles := map[string][]string{}
 	for _, role := range c.Roles {
