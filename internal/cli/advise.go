@@ -52,6 +52,8 @@ func (j *job) advise(err error) error {
 }
 
 // mismatch words an error of Config.Verify for a sentence whose subject is the roles.
+// It keeps the counts, and the first of the examples.
 func mismatch(err error) string {
-	return strings.Replace(origin.ReplaceAllString(err.Error(), ""), "the Config changes", "they change", 1)
+	message, _, _ := strings.Cut(origin.ReplaceAllString(err.Error(), ""), `; user "`)
+	return strings.NewReplacer("the Config changes", "they change", `): user "`, `); for one, user "`).Replace(message)
 }

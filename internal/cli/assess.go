@@ -37,7 +37,7 @@ func (j *job) writeAssessment(ctx context.Context, p *page) error {
 	if j.td.UserAttributes == nil && j.td.PermissionAttributes == nil {
 		p.section("With -attributes or -permission-attributes, it also ranks the ways to split.")
 	} else if err := j.writeRanking(ctx, p); err != nil {
-		return err
+		return j.advise(err)
 	}
 	if err := j.writeDrillDown(ctx, p); err != nil {
 		return err

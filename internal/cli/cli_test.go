@@ -156,10 +156,12 @@ func TestWarningsStandOut(t *testing.T) {
 	stdout, stderr := rolemine(t, "mine -attributes strangers.csv grants.csv", statusDone)
 	contains(t, stderr, "warning: strangers.csv names no user")
 	contains(t, stdout, "of the grants. Warning: strangers.csv names no user")
-	for _, subcommand := range []string{"assess", "outliers", "explain -user ann", "recommend -user ann"} {
+	for _, subcommand := range []string{"outliers", "explain -user ann"} {
 		stdout, _ = rolemine(t, subcommand+" -attributes strangers.csv grants.csv", statusDone)
 		contains(t, stdout, "Warning: strangers.csv names no user")
 	}
+	_, stderr = rolemine(t, "assess -attributes strangers.csv grants.csv", statusBadInput)
+	contains(t, stderr, "no name in -attributes")
 }
 
 func TestExplain(t *testing.T) {

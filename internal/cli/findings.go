@@ -21,7 +21,7 @@ const rolesShown = 50
 func (j *job) writeFound(ctx context.Context, p *page, r *result) error {
 	evidence, err := j.newBusiness().Examine(ctx, j.upa, j.known(), r.Config)
 	if err != nil {
-		return err
+		return j.advise(err)
 	}
 	j.writeTitle(p, "Roles")
 	j.writeHeadline(p, r)

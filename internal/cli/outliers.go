@@ -56,8 +56,10 @@ func (j *job) writeSuspects(ctx context.Context, p *page) error {
 		p.paragraph("%s With -history or -last-use it also finds those that look stale.", found)
 	}
 	j.writeWarnings(p)
-	p.paragraph("A score from 0 to 1 orders each list, the most unusual first. Unusual is not always wrong: " +
-		"ask before you change anything.")
+	if len(wrong)+len(missing)+len(stale) > 0 {
+		p.paragraph("A score from 0 to 1 orders each list, the most unusual first. Unusual is not always wrong: " +
+			"ask before you change anything.")
+	}
 	j.writeFindings(p, "Grants that look wrong", wrong)
 	j.writeFindings(p, "Grants that look missing", missing)
 	j.writeFindings(p, "Grants that look stale", stale)

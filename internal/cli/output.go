@@ -51,7 +51,7 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 		if j.files != nil || j.paths["current"] == "" { // or else the grants come from the roles, and prove nothing
 			options.Grants = j.upa
 		}
-		err = export.HTML(ctx, &first, c, options)
+		err = j.advise(export.HTML(ctx, &first, c, options))
 	case "casbin":
 		err = export.CasbinContext(ctx, &first, &second, c)
 	case "opa":

@@ -59,7 +59,7 @@ func (j *job) produceAdvice(ctx context.Context) ([][]byte, error) {
 	if j.users == nil {
 		p.paragraph("Found %s, with attributes and no access; -user picks others.", phrase.Count(len(users), "joiner"))
 	}
-	p.paragraph("Each line begins with the confidence that the user needs it.")
+	p.paragraph("A percentage is the confidence that the user needs a permission.")
 	j.writeWarnings(p)
 
 	var all []userAdvice

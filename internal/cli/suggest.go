@@ -126,7 +126,7 @@ func (j *job) applyAccepted(ctx context.Context, suggestions []maintain.Suggesti
 	}
 	c := j.td.Current
 	told := j.newPage()
-	taken := 0
+	taken, listed := 0, 0
 	for i, s := range suggestions {
 		if !j.acceptAll && !slices.Contains(j.accept, i+1) {
 			continue
@@ -136,9 +136,13 @@ func (j *job) applyAccepted(ctx context.Context, suggestions []maintain.Suggesti
 			return nil, err
 		}
 		taken++
-		if taken <= told.shown(taken) || s.Plan.Widened != nil {
+		if taken <= told.shown(taken) || s.Plan.Widened != nil { // no widening goes unseen
+			listed++
 			told.line("%s", wrap(s.Reason, fmt.Sprintf("%4d  ", i+1), "      "))
 		}
+	}
+	if listed < taken {
+		told.line("  and %s more; -top 0 lists all", phrase.Number(taken-listed))
 	}
 	before, err := j.td.Current.GrantsContext(ctx)
 	if err != nil {

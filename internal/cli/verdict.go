@@ -29,7 +29,7 @@ func (j *job) writeVerdict(ctx context.Context, p *page) error {
 	trial := business.Miner{Limits: miner.Limits{MinUsersPerRole: fewHolders + 1}, Seed: j.seed}
 	c, err := trial.Mine(ctx, j.upa, &miner.TopDown{UserAttributes: j.td.UserAttributes})
 	if err != nil {
-		return err
+		return j.advise(err)
 	}
 	explained := shareInRoles(c, j.upa)
 	personal, theirGrants := personalPermissions(j.upa)
