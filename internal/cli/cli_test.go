@@ -192,13 +192,15 @@ func TestStaleAccess(t *testing.T) {
 	contains(t, stdout, "Grants that look stale: 1", "ann holds crm:edit")
 	_, stderr := rolemine(t, "outliers -history history.csv grants.csv", statusBadInput)
 	contains(t, stderr, "-read history.date-layout")
-	rolemine(t, "outliers -history history.csv -read history.date-layout=02/01/2006 -look-back 900d grants.csv", statusDone)
+	const layout = " -read history.date-layout=02/01/2006"
+	rolemine(t, "outliers -history history.csv -look-back 900d grants.csv"+layout, statusDone)
 }
 
 func TestLimitsOfRMP(t *testing.T) {
 	enterOffice(t)
 	stdout, _ := rolemine(t, "mine -miner rmp -max-roles-per-user 2 -max-permissions-per-role 2 grants.csv", statusDone)
 	contains(t, stdout, "Proven: 3 roles, and none can do with fewer within these limits", "keep every limit")
-	_, stderr := rolemine(t, "mine -miner rmp -max-roles-per-user 1 -max-permissions-per-role 2 grants.csv", statusBadInput)
+	_, stderr := rolemine(t, "mine -miner rmp -max-roles-per-user 1 -max-permissions-per-role 2 grants.csv",
+		statusBadInput)
 	contains(t, stderr, `"ann"`, "-max-roles-per-user 1")
 }

@@ -112,7 +112,8 @@ func TestRecommend(t *testing.T) {
 		t.Errorf("gus in Sales gets %v", got)
 	}
 	writeFile(t, "apart.csv", "crm:read,crm:edit\n")
-	if got := permissionsFor(" -conflicts apart.csv"); slices.Contains(got, "crm:read") && slices.Contains(got, "crm:edit") {
+	got := permissionsFor(" -conflicts apart.csv")
+	if slices.Contains(got, "crm:read") && slices.Contains(got, "crm:edit") {
 		t.Errorf("gus gets a whole conflict: %v", got)
 	}
 	stdout, _ = rolemine(t, "recommend -user gus -permission mail:use -permission erp:pay"+input, statusDone)

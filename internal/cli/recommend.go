@@ -108,7 +108,7 @@ func (j *job) usersToAdvise() ([]string, error) {
 	case j.permissions != nil:
 		return nil, flagError{errors.New("say whose request it is, with -user")}
 	case len(joiners) == 0:
-		return nil, flagError{errors.New("there is no joiner, with -attributes and no access: say whom to advise, with -user")}
+		return nil, flagError{errors.New("-attributes has no joiner: say whom to advise, with -user")}
 	}
 	return joiners, nil
 }

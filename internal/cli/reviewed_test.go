@@ -60,7 +60,7 @@ func TestAcceptedRolesServeTheOtherSubcommands(t *testing.T) {
 func TestDecisionsAreRefused(t *testing.T) {
 	enterReview(t)
 	for line, want := range map[string]string{
-		"mine -decisions decisions.json grants.csv":                     "decisions.json: the decisions were made for other roles",
+		"mine -decisions decisions.json grants.csv":                     "decisions.json: the decisions were made",
 		"mine -decisions decisions.json":                                "other roles",
 		"mine -decisions decisions.json reviewed.csv" + currentRoles:    "-current",
 		"mine -decisions people.csv grants.csv":                         "people.csv: ",

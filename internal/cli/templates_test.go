@@ -33,7 +33,8 @@ func TestTemplatesStandForTheirRoles(t *testing.T) {
 	stdout, _ = rolemineWith(t, statusDone, "templates", "-new", name, "-value", "cs999", "-format", "json",
 		"-attributes", "teachers.csv", "school.csv")
 	role := decoded[miner.Role](t, stdout)
-	if !slices.Equal(role.Permissions, []string{"cs999:edit", "cs999:grade"}) || !slices.Equal(role.Users, []string{"newcomer"}) {
+	carries := slices.Equal(role.Permissions, []string{"cs999:edit", "cs999:grade"})
+	if !carries || !slices.Equal(role.Users, []string{"newcomer"}) {
 		t.Errorf("got %+v", role)
 	}
 
