@@ -1,6 +1,7 @@
 package ddre
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -115,11 +116,11 @@ func (m Miner) evolve(
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ddre", upa, options, func(run *search.Run) ([]Point, error) {
 		began := time.Now()
-		if err := check(ctx, upa, td, alphas); err != nil {
+		if err := check(td, alphas); err != nil {
 			return nil, err
 		}
 		run.Report("fitting the current roles", 0, 0)
-		roles, err := fit(ctx, upa, td.Current)
+		roles, err := read(ctx, upa, td)
 		if err != nil {
 			return nil, err
 		}
@@ -165,7 +166,7 @@ func (m Miner) propose(run *search.Run, s *sample, alpha float64) change {
 	return c
 }
 
-func check(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64) error {
+func check(td *miner.TopDown, alphas []float64) error {
 	for _, alpha := range alphas {
 		if !(alpha >= 0 && alpha <= 1) {
 			return fmt.Errorf("Alpha is %v: it must be between 0 and 1", alpha)
@@ -182,6 +183,21 @@ func check(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []flo
 	case noRoles:
 		return fmt.Errorf("%w: there are no current roles (TopDown.Current)", miner.ErrNeedsTopDown)
 	}
+	return nil
+}
+
+// read checks the usage while it fits the current roles, since on a large input both take seconds.
+func read(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (roles *fitted, err error) {
+	var badUsage error
+	tasks := []func(){
+		func() { roles, err = fit(ctx, upa, td.Current) },
+		func() { badUsage = checkUsage(ctx, upa, td) },
+	}
+	search.Each(len(tasks), func(i int) { tasks[i]() })
+	return roles, cmp.Or(badUsage, err)
+}
+
+func checkUsage(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) error {
 	if err := usage.Check(ctx, td.Usage); err != nil {
 		return err
 	}
