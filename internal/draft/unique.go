@@ -15,7 +15,7 @@ import (
 // given ones, and then the roles that explain more get the plainer name. Only where
 // nothing else sets a role apart does it get a number.
 func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles []Role, f *facts) []string {
-	g := newGuard(ctx, m, td, roles)
+	g := newGuard(ctx, m, td, roles, f)
 	wanted := make([]string, len(roles))
 	for _, r := range g.order {
 		if role := &roles[r]; role.Name != "" && ctx.Err() == nil && (role.Kept || g.allows(r, role.Name)) {
