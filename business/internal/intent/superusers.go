@@ -37,5 +37,10 @@ func (s *state) withoutLargeHolders(users []int32) []int32 {
 	if others := slices.DeleteFunc(slices.Clone(users), s.isLargeHolder); len(others) >= 2 {
 		return others
 	}
+	// One stray holder must not make the same large holders a new seed each time.
+	isSmall := func(u int32) bool { return !s.isLargeHolder(u) }
+	if large := slices.DeleteFunc(slices.Clone(users), isSmall); len(large) >= 2 {
+		return large
+	}
 	return users
 }
