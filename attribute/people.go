@@ -24,7 +24,7 @@ func newPeople(ctx context.Context, attributes matrix.Attributes, names []string
 	}
 	p := &people{Index: index, usable: make([]bool, len(index.Conditions)), usableMet: slices.Clone(index.Met)}
 	for _, a := range index.Attributes {
-		identifier := identifies(index.Meeting[a.From:a.To])
+		identifier := index.IsIdentifier(a)
 		for c := a.From; c < a.To; c++ {
 			// What everybody meets adds nothing to a rule.
 			n := len(index.Meeting[c])
@@ -42,19 +42,6 @@ func newPeople(ctx context.Context, attributes matrix.Attributes, names []string
 		}
 	}
 	return p, nil
-}
-
-// identifies reports whether most users of an attribute are alone with their
-// value, as with an employee number or a mail address.
-func identifies(usersByValue [][]int32) bool {
-	alone, all := 0, 0
-	for _, users := range usersByValue {
-		all += len(users)
-		if len(users) == 1 {
-			alone++
-		}
-	}
-	return 2*alone > all
 }
 
 // general reports whether a rule selects enough users for its length. With more

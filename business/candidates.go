@@ -72,7 +72,7 @@ func (x *examination) candidates(ctx context.Context, ignored []string) []Candid
 		members = append(members, sets.Map(x.graph.Roles[r].Members, x.userOf))
 	}
 	for _, a := range x.people.Attributes {
-		if slices.Contains(ignored, a.Name) || intent.IsIdentifier(x.people.Meeting[a.From:a.To]) {
+		if slices.Contains(ignored, a.Name) || x.people.IsIdentifier(a) {
 			continue
 		}
 		for c := a.From; c < a.To; c++ {

@@ -69,7 +69,7 @@ func newRuleFinder(s *state) *ruleFinder {
 	f.attributeOf = make([]int32, len(s.People.Conditions))
 	f.met = newCounter(len(s.People.Conditions))
 	for i, a := range s.People.Attributes {
-		if slices.Contains(s.Ignored, a.Name) || IsIdentifier(s.People.Meeting[a.From:a.To]) {
+		if slices.Contains(s.Ignored, a.Name) || s.People.IsIdentifier(a) {
 			continue
 		}
 		for c := a.From; c < a.To; c++ {
@@ -81,19 +81,6 @@ func newRuleFinder(s *state) *ruleFinder {
 		}
 	}
 	return f
-}
-
-// IsIdentifier reports whether most people are alone with their value of an attribute,
-// given the people who have each value.
-func IsIdentifier(meeting [][]int32) bool {
-	alone, all := 0, 0
-	for _, people := range meeting {
-		all += len(people)
-		if len(people) == 1 {
-			alone++
-		}
-	}
-	return 2*alone > all
 }
 
 // A guess is a rule as it stands to one group.

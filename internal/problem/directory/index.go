@@ -260,3 +260,16 @@ func (x *Index) visitCommon(conditions []int32, visit func(subject int32) bool) 
 		}
 	}
 }
+
+// IsIdentifier reports whether most subjects are alone with their value of an attribute,
+// as with an employee number or a mail address.
+func (x *Index) IsIdentifier(a Attribute) bool {
+	alone, all := 0, 0
+	for _, subjects := range x.Meeting[a.From:a.To] {
+		all += len(subjects)
+		if len(subjects) == 1 {
+			alone++
+		}
+	}
+	return 2*alone > all
+}
