@@ -9,6 +9,7 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/review"
 )
 
@@ -33,6 +34,10 @@ type HTMLOptions struct {
 	// Miner gives the evidence, with its Examine. The page proposes no rule on an
 	// attribute in its Ignore. Nil is the zero Miner, which suits the roles of any.
 	Miner *business.Miner
+
+	// Model is what parametric.Miner.Fit gave, if the roles are from there. The page shows
+	// its templates. Without it, it shows those that parametric.Find sees.
+	Model *parametric.Model
 }
 
 // HTML writes one page for the people who approve roles. It says first whether anyone's

@@ -225,8 +225,8 @@ func (e *editor) alterRule(r *editedRole, a Alteration) {
 	if a.changesRule() {
 		if !sameConditions(r.rule, a.OldRule) {
 			e.fail(a.Role, "has the rule "+ruleText(r.rule)+", not "+ruleText(a.OldRule))
-		} else if r.rule != nil && !(slices.Equal(r.except.members(), sorted(a.OldRule.Except)) &&
-			slices.Equal(r.also.members(), sorted(a.OldRule.Also))) {
+		} else if r.rule != nil && (!slices.Equal(r.except.members(), sorted(a.OldRule.Except)) ||
+			!slices.Equal(r.also.members(), sorted(a.OldRule.Also))) {
 			e.fail(a.Role, "has other people in the Except or Also of its rule")
 		}
 		r.setRule(a.NewRule)

@@ -7,6 +7,7 @@ import (
 
 	"example.com/rolemine/ddre"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/review"
 )
 
@@ -20,7 +21,8 @@ type job struct {
 
 	stored    *miner.Config // the roles to export
 	decisions *review.Decisions
-	accepted  *miner.Config // their roles, to mine on from
+	accepted  *miner.Config     // their roles, to mine on from
+	model     *parametric.Model // if the miner fits one
 	timedOut  bool
 	warnings  []string // so far, to be repeated beside the result
 	routine   []string // the notes so far, shown or not

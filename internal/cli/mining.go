@@ -100,6 +100,7 @@ func (j *job) search(ctx context.Context, r *result) (err error) {
 			return err
 		}
 		r.Config, r.templates = model.Config, model.Templates
+		j.model = model
 	case rmp.Miner:
 		err = j.prove(ctx, m, r)
 	default:

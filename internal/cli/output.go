@@ -46,7 +46,8 @@ func (j *job) encode(ctx context.Context, c *miner.Config) ([][]byte, error) {
 	case "html":
 		examiner := j.newBusiness()
 		options := &export.HTMLOptions{
-			Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td, Decisions: j.decisions, Miner: &examiner,
+			Title: "Roles for " + j.name, Weights: j.weights, TopDown: j.td,
+			Decisions: j.decisions, Miner: &examiner, Model: j.model,
 		}
 		if j.files != nil || j.paths["current"] == "" { // or else the grants come from the roles, and prove nothing
 			options.Grants = j.upa

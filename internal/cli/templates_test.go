@@ -27,6 +27,8 @@ func TestTemplatesStandForTheirRoles(t *testing.T) {
 	stdout, _ := rolemine(t, "mine -miner parametric"+input, statusDone)
 	contains(t, stdout, "1 template stands for 12 of the 13 roles", "{course}:grade", "Verified", "mail:use")
 	lacks(t, stdout, "cs111")
+	stdout, _ = rolemine(t, "mine -miner parametric -format html"+input, statusDone)
+	contains(t, stdout, "{course}:grade")
 
 	stdout, _ = rolemine(t, "templates -format json"+input, statusDone)
 	name := decoded[[]struct{ Name string }](t, stdout)[0].Name

@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"example.com/rolemine/business"
@@ -46,8 +47,27 @@ type nearFit struct {
 	Extra   []string `json:"extra,omitempty"`
 }
 
+// templates returns the caller's, or else those that the roles show.
+func (b *builder) templates(ctx context.Context) ([]parametric.Template, error) {
+	if b.options.Model == nil {
+		return parametric.Find(ctx, b.config, b.forProposals())
+	}
+	for _, t := range b.options.Model.Templates {
+		named := slices.Clone(t.Roles)
+		for _, near := range t.Near {
+			named = append(named, near.Role)
+		}
+		for _, role := range named {
+			if _, isKnown := b.places[role]; !isKnown {
+				return nil, fmt.Errorf("the Model's template %q names role %q, which the Config lacks", t.Name, role)
+			}
+		}
+	}
+	return b.options.Model.Templates, nil
+}
+
 func (b *builder) findTemplates(ctx context.Context) error {
-	templates, err := parametric.Find(ctx, b.config, b.forProposals())
+	templates, err := b.templates(ctx)
 	for _, t := range templates {
 		entry := family{Name: b.text(t.Name)}
 		if members := t.Members(); members != "" {

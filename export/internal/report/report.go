@@ -30,6 +30,7 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
+	"example.com/rolemine/parametric"
 	"example.com/rolemine/review"
 )
 
@@ -54,6 +55,7 @@ type Options struct {
 	Grants    *matrix.UPA
 	Decisions *review.Decisions
 	Miner     *business.Miner
+	Model     *parametric.Model
 }
 
 // A page is what the template shows.
