@@ -44,6 +44,7 @@ func TestOrdinaryNamesSayWhatSetsARoleApart(t *testing.T) {
 		{"crm/leads:read crm/leads:write": "crm/leads", "mail": "mail"},
 		{"drive:launch chat:launch tracker:launch": "launch", "git:push build:run": "build and git"},
 		{"crm:read crm:edit crm:call": "crm", "crm:read crm:export": "crm with crm:export", "mail": "mail"},
+		{"crm:admin crm:purge": "crm (admin and purge)", "crm:list crm:read": "crm (list and read)", "a b c": "a, b and c"},
 		{"11 12 13 14": "Permissions 11, 12 and more", "a b c": "a, b and c"},
 		{"public.own_pay:select public.own_leave:insert": "own_leave and own_pay", "public.stock:update": "public.stock:update"},
 		{"CN=Pay,DC=x CN=Ledger,DC=x": "Ledger and Pay"},
@@ -117,5 +118,22 @@ func TestNamesShowTheStrongestPermission(t *testing.T) {
 	c, err := Config(t.Context(), m, td, []Role{{Columns: []int32{0}, Rows: []int32{0}}})
 	if err != nil || c.Roles[0].Name != "bom:admin" {
 		t.Errorf("got %+v, %v", c, err)
+	}
+}
+
+func TestANameDoesNotRestOnChance(t *testing.T) {
+	people := matrix.Attributes{}
+	var names []string
+	for i := range 40 {
+		names = append(names, fmt.Sprint("u", i))
+		people[names[i]] = map[string][]string{"title": {[]string{"Analyst", "Clerk"}[i/20]}}
+	}
+	analysts := []int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}
+	traits := newTraits(people, names)
+	if got := traits.shared(analysts[:4], 4, 2); len(got) > 0 {
+		t.Errorf("four people are named for %v, which half of all have", got)
+	}
+	if got := traits.shared(analysts, 10, 2); len(got) != 1 {
+		t.Errorf("ten analysts are named for %v", got)
 	}
 }

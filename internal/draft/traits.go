@@ -2,6 +2,7 @@ package draft
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"example.com/rolemine/matrix"
@@ -51,12 +52,14 @@ func (t *traits) shares(sample []int32) map[miner.Condition]float64 {
 }
 
 // shared returns up to limit values that nearly all of a group have and most of
-// the population has not. sample is drawn from the group, which has the given size.
+// the population has not, unless chance explains that.
+// sample is drawn from the group, which has the given size.
 func (t *traits) shared(sample []int32, size, limit int) []miner.Condition {
 	const (
-		nearlyAll = 0.8 // lower, and a name would be untrue of many members
-		most      = 0.6 // higher, and it would be true of most others too
-		slack     = 1.5 // a value that so many times the group have all but defines it
+		nearlyAll = 0.8  // lower, and a name would be untrue of many members
+		most      = 0.6  // higher, and it would be true of most others too
+		slack     = 1.5  // a value that so many times the group have all but defines it
+		chance    = 0.02 // higher, and four people are named for what half the firm is
 	)
 	if size < 2 {
 		return nil
@@ -73,7 +76,14 @@ func (t *traits) shared(sample []int32, size, limit int) []miner.Condition {
 	found = found[:min(limit, len(found))]
 	group := float64(size) / float64(len(t.names))
 	if len(found) > 1 && t.share[found[0]] <= slack*group {
-		return found[:1]
+		found = found[:1]
+	}
+	share := 1.0 // of the population with all the values, were they independent
+	for _, trait := range found {
+		share *= t.share[trait]
+	}
+	if share > slack*group && math.Pow(share, float64(size)) > chance {
+		return nil
 	}
 	return found
 }

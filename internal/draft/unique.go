@@ -39,6 +39,7 @@ func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles 
 			wanted[r] = n.name(int32(r))
 		}
 	})
+	n.setApart(ctx, wanted)
 	repeats := map[string]int{} // wanted name → the numbers tried after it
 	for _, r := range f.order() {
 		if names[r] != "" || ctx.Err() != nil {
@@ -60,6 +61,52 @@ func nameRoles(ctx context.Context, m *reduced.Matrix, td *miner.TopDown, roles 
 		taken[name] = true
 	}
 	return names
+}
+
+// setApart lengthens the wanted names of roles that are named for one application and
+// have no permission in common, to "crm (admin and purge)" and "crm (list and read)".
+// "crm" beside "crm with crm:read" would say that the second includes the first.
+func (n *namer) setApart(ctx context.Context, wanted []string) {
+	alike := map[string][]int32{}
+	for r, role := range n.roles {
+		if role.Name == "" && role.Rule == nil {
+			alike[wanted[r]] = append(alike[wanted[r]], int32(r))
+		}
+	}
+	for name, roles := range alike {
+		if len(roles) < 2 || ctx.Err() != nil || !n.areDisjoint(roles) {
+			continue
+		}
+		for _, r := range roles {
+			if ctx.Err() != nil {
+				return
+			}
+			permissions := n.shown(r)
+			first := n.m.PermissionNames[permissions[0]]
+			last := n.m.PermissionNames[permissions[len(permissions)-1]]
+			if stem := commonStem(first, last); stem != "" && label(stem) == name && endsSegment(stem, first) {
+				wanted[r] = name + " (" + within(stem, n.telling(r), len(permissions)) + ")"
+			}
+		}
+	}
+}
+
+// areDisjoint reports whether each of the roles has permissions, inherits none, and shares
+// none with the others.
+func (n *namer) areDisjoint(roles []int32) bool {
+	seen := map[int32]bool{}
+	for _, r := range roles {
+		if len(n.roles[r].Columns) == 0 || len(n.roles[r].Juniors) > 0 {
+			return false
+		}
+		for _, c := range n.roles[r].Columns {
+			if seen[c] {
+				return false
+			}
+			seen[c] = true
+		}
+	}
+	return true
 }
 
 // withoutNumber returns "sales" for "sales (2)".
