@@ -12,7 +12,8 @@
 // A role has a Rule where attributes explain its members. The people whom the rule gets
 // wrong, such as someone who moved and kept the access, are in its Except and Also. Other
 // roles are ordinary, and with no attributes all are. What nine in ten hold is one
-// birthright role. Among fewer than thirty users, any two who hold just the same get a role.
+// birthright role. Among fewer than thirty users, any two who hold just the same two or
+// more permissions get a role.
 //
 // Nobody's access changes. A member who lacks a little of a role has a Deny exception
 // for each gap, and a grant that no role explains stays direct. On data with little

@@ -69,3 +69,15 @@ func TestRandomJobsKeepLimitsAndApprovedRoles(t *testing.T) {
 		t.Errorf("only %d jobs were feasible", mined)
 	}
 }
+
+func TestMiningAgainUnderALimitMovesNobodyBetweenApprovedRoles(t *testing.T) {
+	for seed := range uint64(6) {
+		data := dataset.Generate(t, minertest.Firm{Seed: seed, Users: 120, Departments: 3, Titles: 2, Sites: 2, Projects: 3})
+		m := business.Miner{Limits: miner.Limits{MaxRolesPerUser: 1 + int(seed%3)}}
+		data.TopDown.Current = mine(t, m, data.UPA, data.TopDown)
+		plan := must(review.Compare(data.TopDown.Current, mine(t, m, data.UPA, data.TopDown)))
+		if len(plan.Unassign) > 0 {
+			t.Errorf("seed %d: %s", seed, plan.Summary())
+		}
+	}
+}

@@ -28,7 +28,7 @@ type Miner struct {
 	Limits miner.Limits
 
 	// NoDeny gives the same roles, but whoever has a gap is left out of the role and
-	// holds the rest directly.
+	// holds the rest directly. Only those who remain count toward Limits.MinUsersPerRole.
 	NoDeny bool
 
 	// Ignore lists attributes that no new rule may test, and no name may use. One that

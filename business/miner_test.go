@@ -265,3 +265,17 @@ func TestBadInputIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestNoRuleTestsABlank(t *testing.T) {
+	grants := map[string][]string{}
+	td := &miner.TopDown{UserAttributes: matrix.Attributes{}}
+	for i := range 40 {
+		user := fmt.Sprint("u", i)
+		grants[user] = [][]string{{"crm:read", "crm:edit"}, {"git:pull", "git:push"}}[i%2]
+		td.UserAttributes[user] = map[string][]string{"team": {[]string{"Sales", ""}[i%2]}}
+	}
+	config := mine(t, business.Miner{}, matrix.FromMap(grants), td)
+	if len(config.Roles) != 2 || roleNamed(config, "Sales team").Rule == nil || roleNamed(config, "git").Rule != nil {
+		t.Errorf("got %+v", config.Roles)
+	}
+}

@@ -98,7 +98,7 @@ func (s *state) limitRolesPerUser() bool {
 	given := sets.NewMarks(len(s.columns))
 	for u, has := range rolesOf {
 		if len(has) > s.Bounds.MaxRolesPerUser && !s.cancel.Stop(len(has)*len(s.rows[u])) {
-			rolesOf[u] = s.mostUseful(has, reach, given)
+			rolesOf[u] = s.mostUseful(int32(u), has, reach, given)
 		}
 	}
 	for i, stayers := range sets.Invert(rolesOf, len(roles)) {
@@ -114,14 +114,18 @@ func (s *state) limitRolesPerUser() bool {
 	return true
 }
 
-// mostUseful picks as many of a user's roles as the limit allows: the approved ones
-// first, and then those that can give the most.
-func (s *state) mostUseful(roles []int32, reach [][]int32, given *sets.Marks) []int32 {
+// mostUseful picks as many of a user's roles as the limit allows: those that they are in
+// today, then other approved ones, and then those that can give the most.
+func (s *state) mostUseful(user int32, roles []int32, reach [][]int32, given *sets.Marks) []int32 {
 	given.Clear()
+	rank := float64(len(s.columns) + 1) // outweighs all that a role can give
 	gain := func(r int32) float64 {
 		n := 0.5 // so that a role which adds nothing is still kept, if there is room
 		if int(r) < len(s.approved) {
-			n += float64(len(s.columns))
+			n += rank
+			if sets.Has(s.Approved[r].Members, user) {
+				n += rank
+			}
 		}
 		for _, p := range reach[r] {
 			if !given.Has(p) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/sets"
@@ -74,7 +75,9 @@ func newRuleFinder(s *state) *ruleFinder {
 		}
 		for c := a.From; c < a.To; c++ {
 			f.attributeOf[c] = int32(i)
-			if n := len(s.People.Meeting[c]); n > 1 && n < s.users {
+			// A rule on a blank would give the role to whoever's record is not filled in yet.
+			isBlank := strings.TrimSpace(s.People.Conditions[c].Value) == ""
+			if n := len(s.People.Meeting[c]); n > 1 && n < s.users && !isBlank {
 				f.priceOf[c] = math.Log(float64(1+len(s.People.Attributes))*float64(a.To-a.From)) +
 					obscurityPrice*float64(draft.Obscurity(s.People.Conditions[c]))
 			}
