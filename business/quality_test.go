@@ -158,6 +158,8 @@ func TestRandomMatricesHaveNextToNoRoles(t *testing.T) {
 		{1000, 1000, func(int, int) float64 { return 0.003 }},
 		{1000, 200, func(int, int) float64 { return 0.05 }},
 		{300, 60, func(int, int) float64 { return 0.5 }},
+		{12, 60, func(int, int) float64 { return 0.3 }},
+		{20, 40, func(int, int) float64 { return 0.3 }},
 		{100, 50, func(int, int) float64 { return 0.2 }},
 		{1000, 300, func(_, p int) float64 { return 0.7 / float64(1+p) }},
 		{1000, 300, func(u, _ int) float64 { return 0.01 + 1/float64(1+u) }},

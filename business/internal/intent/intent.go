@@ -51,9 +51,17 @@ type Role struct {
 func Find(run *search.Run, p *Problem) []Role {
 	s := newState(run, p)
 	s.placeApproved()
-	if !run.Over() {
+	if run.Over() {
+		return s.finish()
+	}
+	s.search()
+	if !run.Over() && s.fitsOnlyChance() {
+		s = newState(run, p)
+		s.structure = 1
+		s.placeApproved()
 		s.search()
 	}
+	s.complete()
 	return s.finish()
 }
 
@@ -84,6 +92,10 @@ func (s *state) search() {
 	}
 	s.mergeAll()
 	s.unbundleAll()
+}
+
+// complete adds the roles, members and rules that rest on other grounds than a shorter description.
+func (s *state) complete() {
 	s.refitBirthright(leniently)
 	s.useHistory()
 	s.addLookalikes()

@@ -32,6 +32,7 @@ const (
 
 	// fewUsers is the size under which no evidence could outweigh the price of a role.
 	// Prices shrink there, so that two people who hold the same two permissions get one.
+	// If the roles then fit only chance, the search starts again at full prices.
 	fewUsers = 30
 )
 
