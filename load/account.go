@@ -68,6 +68,9 @@ func (l *long) account() error {
 		if suggestions[c] == harmless {
 			l.parts[c] = detailPart
 			l.noteStateInRemark(c)
+			if !l.isLog && l.heads(c, remarkHeader) {
+				l.remarks = append(l.remarks, c)
+			}
 			continue
 		}
 		w := l.audit.watch(c, l.demandOn(c, suggestions[c]))
@@ -273,7 +276,9 @@ func (l *long) isAlias(c int) bool {
 	if !l.subject.words.has(l.header.Cell(c)) || !l.determines(l.subjectColumn, c) {
 		return false
 	}
-	if l.isAccount(c) { // an account of one's own is named after one
+	// Beside "Delegate", a "User" may own what was granted.
+	mayOwn := holderWords.has(l.header.Cell(l.subjectColumn)) && l.word(userWords, c).tier < labelTier
+	if l.isAccount(c) || mayOwn { // an account of one's own is named after one
 		return l.resemblesSubjects(c)
 	}
 	return key(l.header.Cell(c)) != "name" || c == 0 || !l.only(c-1, objectKinds.has)

@@ -21,7 +21,7 @@ type careers struct {
 	*validity
 	sure       []bool // by bound
 	flags      []*stateColumn
-	effective  *bound // the only date, if that is one on which each row replaces the last
+	effective  *bound // a year, or the only date, if it may be when each row replaces the last
 	latestOnly bool   // the options confirm that
 	isHistory  bool   // someone has several rows
 	people     []career
@@ -50,6 +50,8 @@ func (d *directory) newCareers() *careers {
 	onlyStarts := len(v.bounds) == 1 && v.bounds[0].side == firstDay && !slices.ContainsFunc(k.flags, k.saysCurrent)
 	if onlyStarts {
 		k.effective = v.bounds[0]
+	}
+	if k.effective != nil {
 		k.latestOnly = d.FromColumn != ""
 	}
 	if v.bounds == nil && k.flags == nil {
@@ -64,6 +66,10 @@ func (k *careers) consider(c int) {
 	header := k.header.Cell(c)
 	isNamed := func(option string) bool { return option != "" && names(option, &k.header, c) }
 	switch {
+	case k.holdsTerms(c) && (isNamed(k.FromColumn) || k.FromColumn == "" && k.datesRows(c)):
+		k.effective = &bound{column: c, side: firstDay, coarse: true}
+		k.keep(k.effective)
+		k.sure = append(k.sure, false)
 	case isNamed(k.FromColumn):
 		k.add(c, firstDay, true)
 	case isNamed(k.UntilColumn):
@@ -79,6 +85,16 @@ func (k *careers) consider(c int) {
 	case isNamed(k.HeldColumn), k.HeldColumn == "" && (k.heads(c, stateHeader) || k.heads(c, currentHeader)):
 		k.flags = append(k.flags, &stateColumn{column: c, negated: k.heads(c, negatedHeader), memo: map[string]state{}})
 	}
+}
+
+func (k *careers) holdsTerms(c int) bool {
+	return k.DateLayout == "" && k.only(c, yearOrMonth.MatchString)
+}
+
+// datesRows tells a "Year" in which a row held from one in which a pupil will finish.
+func (k *careers) datesRows(c int) bool {
+	isToCome := func(cell string) bool { return k.isFuture((&bound{coarse: true}).date(cell)) }
+	return k.heads(c, termHeader) && (!k.some(c, isToCome) || !k.determines(k.subjectColumn, c))
 }
 
 func (k *careers) add(c int, s side, sure bool) {
@@ -129,7 +145,8 @@ func (k *careers) admit(person int32, row *table.Row) (bool, error) {
 // startOf returns the first day of a row, or zero.
 func (k *careers) startOf(row *table.Row) time.Time {
 	for _, b := range k.bounds {
-		if days := k.readings(row.Cell(b.column)); b.side == firstDay && days != nil {
+		isStart := b == k.effective || k.effective == nil && b.side == firstDay
+		if days := k.readings(b.cell(row)); isStart && days != nil {
 			return days[0]
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"example.com/rolemine/load/internal/table"
 )
 
@@ -53,6 +55,8 @@ func (in *input) checkName(line, column int, noun, name string) error {
 		return refuse("is how a program prints an object, not a name: export the names themselves")
 	case strings.Contains(name, " ") && andMore.MatchString(name):
 		return refuse("stands for names that were left out: export the whole list")
+	case noun != userPurpose.noun && (name == "?" || strings.EqualFold(name, "TBD")):
+		return refuse("stands for a name that is not known yet: correct it")
 	case isCellError(name):
 		return refuse("is a spreadsheet's error, not a name or a part of one: correct it")
 	case strings.Contains(name, "+") && rounded.MatchString(name):
@@ -74,6 +78,18 @@ func (in *input) checkName(line, column int, noun, name string) error {
 			quote(name))
 	}
 	return nil
+}
+
+// decodedOnce returns the name that was meant if this is its UTF-8, read as Windows-1252.
+func decodedOnce(name string) string {
+	if !strings.ContainsAny(name, "ÃÂÐÑ") {
+		return name
+	}
+	original, err := charmap.Windows1252.NewEncoder().String(name)
+	if err != nil || !utf8.ValidString(original) {
+		return name
+	}
+	return original
 }
 
 // hasLostLetters spares the query of an address, a pattern, and a permission
@@ -126,7 +142,7 @@ func isNothing(cell string) bool {
 
 var nothingWords = []string{
 	"null", "none", "nil", "no access", "noaccess", "no role", "no roles", "no group", "no groups", "no permission",
-	"no permissions", "no rights", "not assigned", "nan", "undefined", "keine", "kein zugriff",
+	"no permissions", "no rights", "not assigned", "unlicensed", "nan", "undefined", "keine", "kein zugriff",
 	"aucun", "aucune", "ninguno", "nessuno", "nenhum", "geen", "нет", "なし", "无",
 }
 

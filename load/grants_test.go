@@ -158,7 +158,7 @@ var grantInputs = []input{
 
 	// Rows that are not in force.
 	{"granted column", "user,permission,granted\nu1,crm,yes\nu1,wiki,no\n", "u1=crm", nil},
-	{"status column", "user,permission,status\nu1,crm,Active\nu1,wiki,Revoked\n", "!line 3!Options.HeldColumn", nil},
+	{"status column", "user,permission,status\nu1,crm,Active\nu1,wiki,Inactive\n", "!line 3!Options.HeldColumn", nil},
 	{"status obeyed", "user,permission,status\nu1,crm,Active\nu1,wiki,Revoked\n", "u1=crm", &load.Options{HeldColumn: "status"}},
 	{"status ignored", "user,permission,status\nu1,crm,Active\nu1,wiki,Revoked\n", "u1=crm|wiki", &load.Options{HeldColumn: load.None}},
 	{"validity", "user,permission,valid from,valid to\nu1,a,2026-03-15,2026-03-15T00:00:00Z\nu1,b,16.03.2026,\nu1,c,,14-Mar-2026\nu1,d,01/02/2020,never\n", "u1=a|d", &load.Options{Day: day}},

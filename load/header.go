@@ -176,7 +176,15 @@ func (in *input) checkHeadless(wanted, advice string) error {
 			quote(strings.Join(rows[0].Cells, "")), wanted)
 	}
 	for _, at := range slices.Compact([]int{top, 0}) {
-		if first := &rows[at]; !in.looksLikeData(first, rows[at+1:]) {
+		switch first := &rows[at]; {
+		case in.looksLikeData(first, rows[at+1:]):
+		case in.Encoding == "" && slices.ContainsFunc(first.Cells, otherScript.MatchString):
+			return in.fail(first.Line, wholeLine, "Encoding", "%s seems to be in another encoding: "+
+				`set Options.Encoding, as to "windows-1251" for Cyrillic`, quoteAll(first.Cells))
+		case strings.HasPrefix(in.UserColumn, "#"):
+			return in.fail(first.Line, wholeLine, "HeaderLine", "%s may be a header or data: "+
+				"set Options.HeaderLine to %d or to NoHeader", quoteAll(first.Cells), first.Line)
+		default:
 			return in.fail(first.Line, wholeLine, "HeaderLine",
 				"cannot tell which columns hold %s among %s: "+
 					"%s, or set Options.HeaderLine to NoHeader if this line is data",
@@ -186,6 +194,9 @@ func (in *input) checkHeadless(wanted, advice string) error {
 	in.guess("HeaderLine", "there is no header, so line %d is data", rows[0].Line)
 	return nil
 }
+
+// otherScript matches what Windows-1252 makes of a word in Cyrillic, Greek or Hebrew.
+var otherScript = regexp.MustCompile(`[À-ÿ]{5}`)
 
 // looksLikeData judges the first row of a table. Text separated by blanks or
 // tabs has no header as a rule, so it takes a sign to doubt it. CSV has one as a

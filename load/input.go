@@ -28,13 +28,14 @@ type input struct {
 	from1904  bool     // the workbook counts days from then
 	warned    []string // the formats of warnOnce
 
-	sample      []table.Row // the first rows below the header, without comments and totals
-	header      table.Row   // Line is 0 if there is none
-	titles      []table.Row // the rows above the header
-	upperLine   int         // of a header of two rows
-	spacedNames bool        // the first column has names with spaces
-	parts       []part      // by column
-	nearColumns []int       // taken for a word that their header is only near to
+	sample        []table.Row // the first rows below the header, without comments and totals
+	header        table.Row   // Line is 0 if there is none
+	titles        []table.Row // the rows above the header
+	upperLine     int         // of a header of two rows
+	spacedNames   bool        // the first column has names with spaces
+	listsByFormat bool        // only the format, and no option, says that each row is a subject and its list
+	parts         []part      // by column
+	nearColumns   []int       // taken for a word that their header is only near to
 
 	// For Options.Inspect:
 	arrangement             Layout
@@ -88,6 +89,7 @@ func (in *input) start(file *table.Input) error {
 	in.from1904 = rows.From1904
 	if in.hasShape(table.ListsOfUsers) || in.hasShape(table.ListsOfHeld) {
 		in.HeaderLine = NoHeader
+		in.listsByFormat = in.Layout == GuessLayout && in.hasShape(table.ListsOfHeld)
 		in.Layout = Lists
 	}
 	if !slices.ContainsFunc(in.sample, func(row table.Row) bool { return !row.Comment }) {

@@ -13,6 +13,10 @@ func (rd *reading) chooseLayout(objectsNamed bool) (kind Layout, err error) {
 	switch {
 	case rd.log != nil:
 		return Long, nil
+	case rd.listsByFormat && rd.subject == userPurpose && rd.mostly(0, collectives.has):
+		return 0, rd.fail(rd.sample[0].Line, wholeLine, "Layout", "%s may be a group and its members, or a user and "+
+			"a list of %ss: write a row for each group and member, or set Options.Layout to Lists if it is a user",
+			quoteAll(rd.sample[0].Cells), rd.object.noun)
 	case rd.Layout != GuessLayout:
 		return rd.Layout, nil
 	case objectsNamed:
@@ -162,6 +166,10 @@ func (rd *reading) layoutWithoutHeader() (Layout, error) {
 	return Lists, nil
 }
 
+// collectives are usual names of groups, and of no account.
+var collectives = newVocabulary(`admins administrators users editors authors developers devs managers readers writers
+	viewers owners members operators reviewers testers guests staff wheel sudo everyone`)
+
 // evenWidth returns the number of filled cells that every row of the sample has, or 0.
 func (in *input) evenWidth() int {
 	width := in.sample[0].Filled()
@@ -194,6 +202,11 @@ var (
 	keyOrDate = regexp.MustCompile(`:$|^\w+=[^,]*$|^\[?\d\d:\d\d:\d\d`)
 	stopWords = newVocabulary(`the of and to is are in for with that has have from on please
 		der die das und ist les est`)
+	// These are too like names to count, but in text that has other signs of prose.
+	messageWords = newVocabulary(`an no not you your we our me this it if be was were been will at by or
+		found denied failed sie nicht keine bitte für wurde le la de pas vous el los por`)
+	sentenceStart = regexp.MustCompile(`^\p{Lu}\p{Ll}*,?$`)
+	sentenceEnd   = regexp.MustCompile(`\p{Ll}[.!?]$`)
 )
 
 // syntaxOrProse returns a row and a cell of it that no list of names has, or nil.
@@ -217,7 +230,37 @@ func (rd *reading) syntaxOrProse() (*table.Row, string) {
 			}
 		}
 	}
+	if at := slices.IndexFunc(rd.sample, isSentence); at >= 0 && rd.separator == table.Blanks && !rd.sharesNames() {
+		return &rd.sample[at], strings.Join(rd.sample[at].Cells, " ")
+	}
 	return nil, ""
+}
+
+// isSentence reports whether a row begins with a capital, and has a full stop or a word that joins others.
+func isSentence(row table.Row) bool {
+	if len(row.Cells) < 2 || slices.ContainsFunc(row.Cells, beginsComment) || !sentenceStart.MatchString(row.Cells[0]) {
+		return false
+	}
+	return sentenceEnd.MatchString(row.Cells[len(row.Cells)-1]) || slices.ContainsFunc(row.Cells[1:], isFiller)
+}
+
+// isFiller spares single letters, which small examples use for permissions.
+func isFiller(cell string) bool {
+	return len(cell) > 1 && isLower(cell) && (stopWords.has(cell) || messageWords.has(cell))
+}
+
+// sharesNames reports whether two rows have a name in common, as lists of access nearly always do.
+func (in *input) sharesNames() bool {
+	lines := map[string]int{}
+	for _, row := range in.sample {
+		for _, cell := range row.Cells {
+			if line, seen := lines[cell]; seen && line != row.Line && !isFiller(cell) {
+				return true
+			}
+			lines[cell] = row.Line
+		}
+	}
+	return false
 }
 
 // spacesMaySeparate reports whether a delimiter was guessed for lines such as "ann crm,wiki".

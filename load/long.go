@@ -18,6 +18,7 @@ type long struct {
 	lastUse      int         // in a report of usage that has no counts; or -1
 	kindColumn   int         // or -1
 	validity     *validity   // nil if every row counts
+	remarks      []int       // columns of comments, which may say that a row has ended
 	audit        audit
 	onlyPairs    bool // no other column is read or audited, so a row of two known names needs no more work
 
@@ -60,7 +61,7 @@ func (rd *reading) newLong(pieces, further []int) (*long, error) {
 		return nil, err
 	}
 	l.onlyPairs = len(l.pieces) == 1 && l.further == nil && l.validity == nil && l.log == nil &&
-		l.audit.watches == nil && l.count < 0 && l.lastUse < 0 && l.kindColumn < 0
+		l.audit.watches == nil && l.count < 0 && l.lastUse < 0 && l.kindColumn < 0 && l.remarks == nil
 	if rd.rows != nil {
 		rd.rows.Ahead = l.expect
 	}
@@ -110,7 +111,7 @@ func (l *long) lastFilled(pieces []int) int {
 func (l *long) objectCandidates() []int {
 	candidates := l.withNearWords(l.object, l.candidates(l.object.words))
 	names := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool {
-		return l.isEffect(c) || l.isYesOrNo(c)
+		return l.isEffect(c) || l.isYesOrNo(c) || l.isStanding(c)
 	})
 	if len(names) == 0 {
 		return candidates

@@ -2,6 +2,7 @@ package load
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -85,6 +86,10 @@ func (l *long) checkNewSubject(row *table.Row) (isData bool, err error) {
 		l.skip(row.Line, "", "a row of totals")
 		return false, nil
 	}
+	if first := row.Cells[0]; strings.Contains(first, " ") && provenance.MatchString(first) {
+		l.skip(row.Line, "", "a remark, not a row")
+		return false, nil
+	}
 	if l.HeaderLine == 0 && isKnown(row.Cell(l.subjectColumn)) && isKnown(row.Cell(l.main)) &&
 		l.isSureHeader(row, nil) {
 		return false, l.fail(row.Line, wholeLine, "HeaderLine", "%s looks like a second header, unlike the first: "+
@@ -124,6 +129,9 @@ func (l *long) weighRow(row *table.Row) (times float64, counts bool, err error) 
 			return 0, false, err
 		}
 	}
+	if err := l.checkRemarks(row); err != nil {
+		return 0, false, err
+	}
 	if l.log != nil {
 		if err := l.log.read(row); err != nil {
 			return 0, false, err
@@ -144,6 +152,21 @@ func (l *long) weighRow(row *table.Row) (times float64, counts bool, err error) 
 		return 0, true, nil
 	}
 	return 1, true, nil
+}
+
+// removal is how a remark says that its own row has ended, as "Deleted items" does not.
+var removal = regexp.MustCompile(`(?i)^(access )?(revoked|removed|deleted|withdrawn|expired|deprovisioned|entzogen|` +
+	`gelöscht|révoqué|retiré|supprimé|revocado|revocato|ingetrokken)[ :,(-]+((on|by|since|as of|am|le|el|il|op) |\d)`)
+
+// checkRemarks asks about a comment such as "removed on 1 March".
+func (l *long) checkRemarks(row *table.Row) error {
+	for _, c := range l.remarks {
+		if cell := row.Cell(c); cell != "" && removal.MatchString(cell) {
+			return l.fail(row.Line, c, "IgnoreColumns", "%s may mean that the row is not in force: "+
+				"delete such rows, or add the column to Options.IgnoreColumns to keep them", quote(cell))
+		}
+	}
+	return nil
 }
 
 // deny keeps the names of a row that forbids. They get no numbers, since a denial
@@ -283,11 +306,11 @@ func (l *long) finish() error {
 		values = slices.Collect(maps.Values(l.groups.names))
 	}
 	for _, s := range append([]*splitter{l.splitter}, l.further...) {
-		if err := s.checkLists(values); err != nil {
+		if err := s.checkLists(values, l.rowsRead == len(l.subjects.names)); err != nil {
 			return err
 		}
 	}
-	if err := l.members.checkLists(l.subjects.names); err != nil {
+	if err := l.members.checkLists(l.subjects.names, false); err != nil {
 		return err
 	}
 	return l.audit.finish()

@@ -113,6 +113,9 @@ func (r *register) checkRespelling(in *input, line, column int, name string, fir
 		}
 		r.respelled = true
 		return nil
+	case (decodedOnce(other) == other) != (decodedOnce(name) == name):
+		return in.fail(line, column, "Verbatim", "%s may be one, of which a spelling was once read in the wrong "+
+			"encoding: correct it, or set Options.Verbatim if they are two", both)
 	case in.Case == FoldCase:
 		in.warnOnce(line, "Verbatim", "%s differ only in their spaces, and are read as one", both)
 		return nil
@@ -141,7 +144,8 @@ func (in *input) nameOf(cell string) string {
 }
 
 // identity returns what two names share if they may be one: distinguished names
-// that RFC 4514 makes one, or others that differ only in case or in spaces.
+// that RFC 4514 makes one, or others that differ only in case, in spaces or
+// in a wrong encoding.
 func (in *input) identity(name string) string {
 	if !in.Verbatim && isDistinguished(name) {
 		key := dn.Key
@@ -153,7 +157,7 @@ func (in *input) identity(name string) string {
 		}
 	}
 	if !in.Verbatim {
-		name = plainSpaces(name)
+		name = plainSpaces(decodedOnce(name))
 	}
 	if in.Case == RefuseMixedCase {
 		return fold(name)

@@ -74,7 +74,8 @@ type Options struct {
 	Case Case
 	// Verbatim takes names as they are spelled, also those that look like a word
 	// for nothing ("NULL"), like damage ("m?ller", "1E+11") or like another name
-	// with other spaces.
+	// with other spaces. It also reads text that is struck through, and a row that
+	// looks like the heading of a section.
 	Verbatim bool
 	// Nesting says what to make of a group that is a member of another.
 	Nesting Nesting

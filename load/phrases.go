@@ -59,7 +59,7 @@ var (
 	endHeader = regexp.MustCompile(`expir|ablauf|befrist|ende? ?dat|eind ?dat|slut ?dat|vervaldat|caduc|echeance|` +
 		`\b(until|till|thru|through|ends?|ending|ended|ende|fin|fim|fine|bis|hasta|scadenza|vencimiento|` +
 		`validade|` + //nolint:misspell // Portuguese
-		`lapses?|sunset|cut ?off|baja|stop|jusqu|geldig tot|wazne do|platnost do|gyldig til)\b|` +
+		`termino|lapses?|sunset|cut ?off|baja|stop|jusqu|geldig tot|wazne do|platnost do|gyldig til)\b|` +
 		`\b(valid|effective|date|active) to\b|\bto date\b|\blast day\b|окончан|истека|ует до|期限|終了|到期|失效|结束|만료|종료`)
 
 	startHeader = regexp.MustCompile(`\b(start|starts|begin|begins|debut|beginn|inicio|desde|inizio|effdt|effective|` +
@@ -67,13 +67,16 @@ var (
 		`(beginn?|start|ingangs)datum|начала|開始|开始|生效`)
 	effectiveHeader = regexp.MustCompile(`valid|effective|effdt|\bas of\b|gultig|begda|endda|\bdat$`)
 	snapshotHeader  = regexp.MustCompile(`\b(snapshot|extract|stichtag)|^(report|reporting|export|load) date$`)
-	leavingHeader   = regexp.MustCompile(`termina|leav|austritt`)
-	currentHeader   = regexp.MustCompile(`^(is )?(current|latest)( (flag|row|record|ind|indicator))?$`)
+	termHeader      = regexp.MustCompile(`^((fiscal|calendar|reporting|snapshot) )?` +
+		`(year|fy|month|period|jahr|monat|annee|ano|anno|jaar)$`)
+	leavingHeader = regexp.MustCompile(`termina|leav|austritt`)
+	currentHeader = regexp.MustCompile(`^(is )?(current|latest)( (flag|row|record|ind|indicator))?$`)
 
 	stateHeader = regexp.MustCompile(`(state|status)( (desc|description|code|name))?$|^(effect|decision|statut|` +
 		`etat|estado|stato|situacao|zustand|stav|durum|access control type|статус|состояние|状态|状態|ステータス|상태|` +
 		`(is )?(active|valid|live|current|in force|aktiv|gultig|actif|activo|attivo|ativo|actief))$`)
 	assignmentHeader = regexp.MustCompile(`\b(assign|grant|member|access|entitle|perm|privil|role)`)
+	standingHeader   = regexp.MustCompile(`^(membership|access|licen[cs]e|grant)$`)
 	settingHeader    = regexp.MustCompile(`^(value|setting|wert|valeur)$`)
 	denialHeader     = regexp.MustCompile(`^(is )?den(y|ied)$`)
 	negatedHeader    = regexp.MustCompile(`\b(deny|denied|revoked|deleted|removed|expired|disabled|inactive|locked|` +
@@ -90,6 +93,7 @@ var (
 	// A password's or a review's dates and states do not end a grant.
 	passwordHeader = regexp.MustCompile(`passw|pwd|kennwort|\b(mfa|marital|sync)\b`)
 	reviewHeader   = regexp.MustCompile(`review|certif|attest|\b(next|due)\b`)
+	remarkHeader   = regexp.MustCompile(`\b(comment|notes?\b|remark|bemerkung|kommentar)`)
 	byHeader       = regexp.MustCompile(`\b(by|reason)$`)
 
 	harmlessHeader = regexp.MustCompile(`\b(by|via|reason|justification|ticket|comments?|notes?|remarks?|` +

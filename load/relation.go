@@ -70,7 +70,7 @@ func (rel *relation) read(r io.Reader, o *Options) error {
 }
 
 func (rd *reading) readRows() error {
-	if err := rd.each(rd.layout.read); err != nil {
+	if err := rd.each(rd.withSections()); err != nil {
 		return err
 	}
 	if err := rd.layout.finish(); err != nil || rd.kind != ofState {

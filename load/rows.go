@@ -15,6 +15,9 @@ func (in *input) each(visit func(*table.Row) error) error {
 	filler := in.newFiller()
 	for row := range in.rows.All() {
 		if row.Line == in.header.Line || row.Line == in.upperLine {
+			if err := in.checkStruck(row); err != nil {
+				return err
+			}
 			continue
 		}
 		if row.Line == seen.data+1 && in.isPlainlyData(row) {
@@ -29,6 +32,9 @@ func (in *input) each(visit func(*table.Row) error) error {
 				continue
 			}
 		}
+		if err := in.checkStruck(row); err != nil {
+			return err
+		}
 		filler.fill(row)
 		if err := visit(row); err != nil {
 			return err
@@ -36,6 +42,19 @@ func (in *input) each(visit func(*table.Row) error) error {
 	}
 	in.noteHidden()
 	return in.located(in.rows.Err())
+}
+
+// checkStruck asks about text that is struck through in a column that is read.
+// Reviewers mark so both what has been removed and what is still to be.
+func (in *input) checkStruck(row *table.Row) error {
+	for _, c := range row.Struck {
+		isRead := in.arrangement == Lists && in.isFree(c) || c < len(in.parts) && in.parts[c].isRead()
+		if isRead && !in.Verbatim && row.Cell(c) != "" {
+			return in.fail(row.Line, c, "Verbatim", "%s is struck through, so it may no longer hold: "+
+				"delete what does not, or set Options.Verbatim to read it like other text", quote(row.Cell(c)))
+		}
+	}
+	return nil
 }
 
 // noteHidden tells of what a sheet holds and does not show, since whoever hid it
@@ -79,7 +98,7 @@ func (in *input) isPlainlyData(row *table.Row) bool {
 }
 
 var (
-	footer = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|` +
+	footer = regexp.MustCompile(`(?i)^(\W*end of (report|file|list|export)\W*|page \d+( of \d+)?|sep=.?|legende?:?|\S = .+|` +
 		`(total|totals|generated|exported|printed|created|report|source|note)(:| \w+:?) .*)$`)
 )
 
@@ -164,7 +183,11 @@ func (in *input) isRemark(row *table.Row) bool {
 	return in.isLone(row) && (footer.MatchString(row.Cells[0]) || table.IsRowCount(row.Cells[0]))
 }
 
-var caption = regexp.MustCompile(`(?i):$|^(generated|exported|printed|created|run|report) (on|by|at|date)$`)
+var (
+	provenance = regexp.MustCompile(`(?i)^(generated|exported|extracted|printed|prepared|created|run|report) ` +
+		`(on|by|at|date):?$`)
+	caption = regexp.MustCompile(`:$|` + provenance.String())
+)
 
 // isFooter reports whether the row is prose below the data, after a blank line or
 // a remark. The more it looks like a row, the more words that takes.

@@ -49,7 +49,8 @@ var states = func() map[string]state {
 		withdrawn: `revoke revoked removed deleted expired rejected inactive pending requested disabled suspended
 			terminated cancelled canceled withdrawn ended lapsed locked lockedout blocked deactivated deprovisioned
 			unassigned invited eligible declined refused draft awaiting pendingapproval awaitingapproval notgranted
-			notassigned notactive invalid archived inaktiv entzogen abgelaufen gesperrt gelöscht abgelehnt beantragt
+			notassigned notactive invalid archived void voided obsolete
+			inaktiv entzogen abgelaufen gesperrt gelöscht abgelehnt beantragt
 			inactif révoqué expiré supprimé inactivo revocado caducado inativo revogado revocato ingetrokken
 			désactivé retiré suspendu rejeté enattente bloqueado suspendido rechazado pendiente expirado eliminado baja
 			scaduto disattivato sospeso inattivo inactief verlopen deaktiviert ausstehend widerrufen nieaktywny отозван
@@ -83,6 +84,12 @@ func isSwitch(cell string) bool {
 func (in *input) isEffect(c int) bool {
 	isSure := func(cell string) bool { return states[key(cell)] == denied || strings.HasPrefix(key(cell), "allow") }
 	return in.only(c, isStateWord) && in.some(c, isSure)
+}
+
+// isStanding reports whether a column such as "Membership" says how a grant
+// stands, as "accepted" and "invited" do, and not what is granted.
+func (in *input) isStanding(c int) bool {
+	return in.heads(c, standingHeader) && in.only(c, isStateWord) && !in.some(c, isLevel)
 }
 
 // isYesOrNo reports whether a column such as "Access" holds only marks that
@@ -188,7 +195,7 @@ func (v *validity) checkCodes(c int) error {
 }
 
 func (v *validity) addState(c int, w weight) *stateColumn {
-	s := &stateColumn{column: c, weight: w, negated: v.heads(c, negatedHeader), memo: map[string]state{}}
+	s := &stateColumn{column: c, weight: w, negated: v.isNegated(c), memo: map[string]state{}}
 	s.letters = v.some(c, func(cell string) bool { return cell == "G" }) &&
 		v.only(c, func(cell string) bool { return stateLetters[cell] != unknownState })
 	// A column with no known word, such as the "State" of an address, stays free.
@@ -215,6 +222,8 @@ func (v *validity) weigh(c int) (weight, bool) {
 		return 0, false
 	case v.wide && isFlag && !statusWords.has(header) && key(header) != "enabled":
 		return 0, false // it is a permission
+	case !v.wide && v.isStanding(c) && !v.isEffect(c):
+		return doubtful, true
 	case permissionWords.has(header) || scopeWords.has(header):
 		return decisive, v.isEffect(c) || v.isYesOrNo(c) && !v.wide
 	case !v.looksLikeState(c):
@@ -222,6 +231,8 @@ func (v *validity) weigh(c int) (weight, bool) {
 	case v.wide || ofPerson && v.determines(v.subjectColumn, c):
 		return ofAccount, true
 	case !ofPerson && (isFlag && v.heads(c, negatedHeader) || v.heads(c, stateHeader) && v.heads(c, assignmentHeader)):
+		return decisive, true
+	case !ofPerson && v.revokesGrants(c):
 		return decisive, true
 	}
 	return doubtful, true
@@ -233,11 +244,30 @@ func (v *validity) looksLikeState(c int) bool {
 		return true
 	case v.namesRevoker(c):
 		return !slices.ContainsFunc(v.bounds, func(b *bound) bool { return b.side == dayOfRevocation })
-	case v.only(c, v.isMark) && (v.heads(c, negatedHeader) || v.heads(c, accountFlagHeader)):
+	case v.only(c, v.isMark) && (v.isNegated(c) || v.heads(c, accountFlagHeader)):
 		return true
 	}
 	return !v.wide && v.some(c, isStateWord) && (!v.isHarmless(c) || v.heads(c, kindHeader))
 }
+
+// isNegated reports whether a yes in a column would end its row, as under "Revoked" or "Is void".
+func (v *validity) isNegated(c int) bool {
+	return v.heads(c, negatedHeader) || states[key(strings.TrimPrefix(spaced(v.header.Cell(c)), "is "))] == withdrawn
+}
+
+// revokesGrants reports whether a "Status" is shown to be of each grant. Its only
+// word against one is like "Revoked", a user has rows of both kinds, and no grant
+// has, as it would in a log.
+func (v *validity) revokesGrants(c int) bool {
+	isPlain := func(cell string) bool { return states[key(cell)] == inForce || revocations.has(cell) }
+	object := slices.Index(v.parts, objectPart)
+	pair := func(row *table.Row) string { return row.Cell(v.subjectColumn) + "\n" + row.Cell(object) }
+	return v.heads(c, stateHeader) && key(v.header.Cell(c)) != "decision" && v.only(c, isPlain) &&
+		v.some(c, revocations.has) && !v.determines(v.subjectColumn, c) && v.follows(c, pair)
+}
+
+var revocations = newVocabulary(`revoked removed withdrawn deprovisioned unassigned entzogen widerrufen révoqué
+	retiré revocado revogado revocato ingetrokken отозван отозвана 已撤销`)
 
 // namesRevoker reports whether a column is like "Removed by", and so is empty in the rows that hold.
 func (v *validity) namesRevoker(c int) bool {

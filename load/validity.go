@@ -37,13 +37,22 @@ type bound struct {
 	weight weight
 	memo   map[string]bool
 	period bool // a cell has both sides, as in "01.01.2020 - 31.12.2021"
+	coarse bool // a cell is a year or a month, and stands for its first day
 }
 
 var period = regexp.MustCompile(`^(.*\d) +(?:[-–~]|to|bis|au) +(.+)$`)
 
+var yearOrMonth = regexp.MustCompile(`^(?:FY ?)?((?:19|20)\d\d)(?:[-/]?(0[1-9]|1[0-2]))?$`)
+
 // cell returns the date of a row.
-func (b *bound) cell(row *table.Row) string {
-	cell := row.Cell(b.column)
+func (b *bound) cell(row *table.Row) string { return b.date(row.Cell(b.column)) }
+
+func (b *bound) date(cell string) string {
+	if b.coarse {
+		if m := yearOrMonth.FindStringSubmatch(cell); m != nil {
+			return m[1] + "-" + cmp.Or(m[2], "01") + "-01"
+		}
+	}
 	if !b.period {
 		return cell
 	}

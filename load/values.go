@@ -236,6 +236,8 @@ func (s *splitter) possibleParts(value string) []string {
 	switch {
 	case strings.ContainsAny(value, ",|、，；/+") && possibleJoint.MatchString(value):
 		return slices.DeleteFunc(possibleJoint.Split(value, -1), isBlank)
+	case s.plural && !s.joined && strings.Contains(value, "+") && !strings.Contains(value, "++"):
+		return slices.DeleteFunc(strings.Split(value, "+"), isBlank)
 	case s.plural && !s.joined && !s.bracketed && (isLower(value) || value == strings.ToUpper(value)):
 		return strings.Fields(value)
 	}
@@ -243,8 +245,9 @@ func (s *splitter) possibleParts(value string) []string {
 }
 
 // checkLists asks about a value whose parts are all values too, or words such as
-// "Read, Write". It warns of one of which only some are.
-func (s *splitter) checkLists(values []string) error {
+// "Read, Write". It warns of one of which only some are, but asks if the table is
+// shaped for lists, with a plural header and one row for each subject.
+func (s *splitter) checkLists(values []string, oneRowEach bool) error {
 	if s.suspects == nil {
 		return nil
 	}
@@ -259,6 +262,10 @@ func (s *splitter) checkLists(values []string) error {
 		case all(parts, standsAlone):
 			_, err := s.ask(doubt.line, doubt.value,
 				"may be one name or several, since its parts stand alone elsewhere")
+			return err
+		case s.plural && oneRowEach && slices.ContainsFunc(parts, standsAlone) &&
+			(len(parts) > 2 || strings.Contains(doubt.value, "+")): // "domain users" may stand beside "users"
+			_, err := s.ask(doubt.line, doubt.value, "may be one name or several, since a part stands alone elsewhere")
 			return err
 		case !strings.ContainsAny(doubt.value, ",|"): // the other joints are common in names
 		case isLevels(doubt.value):

@@ -113,7 +113,7 @@ const (
 	addresses = `mail email emailaddress mailaddress emailid useremail usermail useremailaddress workemail
 		primaryemail primarysmtpaddress memberemail employeeemail emailadresse courriel correo`
 	labels = `id name displayname fullname employeename personname staffname workername distinguishedname dn cn nom
-		nombre`
+		nombre nome naam namn navn nimi`
 
 	// Holders stand beside the owner of what was granted, who may have a likelier header.
 	holders = `trustee+ delegate+ userwithaccess grantedto accessgrantedto assignedto sharedwith targetuser+
@@ -121,16 +121,18 @@ const (
 	moreAccounts = `emplid identityreference databaseuser+ dbuser+ databaseprincipal+ serverprincipal+ sapuser+ aduser+
 		adaccount+ windowsaccount+ networkid collaborator+ rowlabels zeilenbeschriftungen étiquettesdelignes
 		etiquetasdefila roleuser oprid cardholder+ requestedfor beneficiary membermail userlogin+ utilizador
-		usuário bruger bruker käyttäjä uživatel felhasználó kullanıcı логин сотрудник учетнаязапись kennung
-		nomdutilisateur nombredeusuario nomeutente medewerker collaborateur empleado 氏名 社員番号 账号 帳號 使用者 `
+		usuário bruger bruker käyttäjä uživatel felhasználó kullanıcı kullanici логин сотрудник учетнаязапись
+		kennung nomdutilisateur nombredeusuario nomeutente medewerker collaborateur empleado
+		käyttäjätunnus användarnamn brugernavn brukernavn badgeholder 氏名 社員番号 账号 帳號 使用者 `
 
 	rights = `permission+ entitlement+ privilege+ perm+ priv+ right+ accessright+ authorization+ authorisation+
 		authority permissionset+ capability capabilities* accessitem+ accessprofile+ tcode+ transaction+
+		transaktion transaktionscode
 		berechtigung+ berechtigungen* recht rechte* droit+ habilitation+ autorisation+ permiso+ permissão permesso
 		privilegio+ право 権限 权限 권한 permissões* permessi* autorizzazione abilitazione machtiging+ rechten*
 		autorisatie+ behörighet rettighet rettighed käyttöoikeus uprawnienie uprawnienia* oprávnění jogosultság yetki
 		права* разрешение zugriffsrecht zugriffsrechte* 權限 `
-	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail
+	groups = `group+ memberof* membership+ groupmembership+ securitygroup+ adgroup+ usergroup+ groupemail accessgroup+
 		gruppe gruppen* gruppenname groupe+ grupo+ gruppo groep группа グループ 组 gruppi* groepen* grupp ryhmä grupa
 		skupina csoport grup группы* 用户组 群组 그룹 mitgliedvon* membrede* miembrode* `
 	roles = `role+ agrname businessrole+ assignedrole+ userrole+ roledefinition+ rolle rollen* rollenname rol ruolo
@@ -176,12 +178,14 @@ var (
 		report+ dashboard+ namespace+ cluster+ subscription+ resourcegroup+ workspace+ space+ spacekey channel+
 		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta
 		entity item+ objectkey objname tabname tabschema workbook+ document+ door+ collection+
+		resourcetype course+ board+ forum+ pipeline+ zone+
 		apigroup+ routinename procedurename functionname viewname sequencename cartella pasta map папка ресурс フォルダ`)
 	weakScopeWords = newVocabulary(`entity url module modul item index collection directory`)
 	machineWords   = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
 	unitWords      = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
 		businessunit plant+ branch+ region+ store+ legalentity operatingunit bukrs werks buchungskreis projekt
-		standort`)
+		standort gesellschaft werk filiale sociedad empresa proyecto sucursal société projet agence società azienda
+		progetto filial projeto vestiging bedrijf`)
 	// Those of the first tier are as often filtered away as they are a part of the name.
 	tenantWords = newVocabulary(`mandt mandant client+`, `tenant+ environment+ env instance+ stage realm+ sysid
 		awsaccount+`)
@@ -198,7 +202,7 @@ var (
 
 	countWords = newVocabulary(`count counts uses usage usagecount usecount used timesused times frequency freq hits
 		accesses accesscount numberofuses numberofaccesses events eventcount executions executioncount calls
-		invocations requests logins logincount anzahl häufigkeit nutzung nutzungen`,
+		invocations requests logins logincount anzahl häufigkeit nutzung nutzungen aufrufe zugriffe`,
 		`n total number weight`)
 	fromWords = newVocabulary(`validfrom fromdat fromdate effectivefrom validitystart begda gültigab gültigvon
 		notbefore`,
@@ -224,7 +228,8 @@ var (
 		remark+ type usertype employeetype enabled disabled date time timestamp datetime eventtime when day month
 		year created lastlogin lastlogon lastused hiredate grantedon grantedby owner phone no nr row index eventid
 		sessionid requestid ip port pid duration abteilung standort vorname nachname kostenstelle prénom
-		apellido apellidos cognome departamento département afdeling отдел 部署 部门 beschreibung bemerkung`)
+		apellido apellidos cognome departamento département afdeling отдел 部署 部门 beschreibung bemerkung
+		functie funktion fonction cargo puesto`)
 	totalWords = newVocabulary(`total totals grandtotal subtotal sum count totalcount totalusers recordcount
 		rowcount totalrows totalrecords numberofrecords summe gesamt
 		gesamtergebnis totalgénéral totalgeneral totale totaal итого 合計 合计`)

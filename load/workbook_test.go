@@ -154,3 +154,37 @@ func TestSparseSheetsMayBePackedTightly(t *testing.T) {
 		t.Errorf("read %d grants", upa.Len())
 	}
 }
+
+func TestStruckTextAndHeadings(t *testing.T) {
+	struck := func(cell string) func(*excelize.File) {
+		return func(f *excelize.File) {
+			check(f.SetCellStyle("S1", cell, cell, must(f.NewStyle(&excelize.Style{Font: &excelize.Font{Strike: true}}))))
+		}
+	}
+	inPart := func(f *excelize.File) {
+		check(f.SetCellRichText("S1", "B2", []excelize.RichTextRun{
+			{Text: "a;"}, {Text: "b", Font: &excelize.Font{Strike: true}},
+		}))
+	}
+	long := [][]any{{"User", "Groups", "Comment"}, {"u", "a", "old"}}
+	grid := [][]any{{"User", "crm", "wiki"}, {"ann", "x", "x"}, {"bob", nil, "x"}}
+	sections := func(role string) string {
+		return workbook(merged("A2:B2", "A4:B4"), [][]any{{"User", "Role"}, {"ERP"}, {"u", "a"}, {"CRM"}, {"v", role}})
+	}
+	verbatim := &load.Options{Verbatim: true}
+	for _, in := range []input{
+		{"a struck name", workbook(struck("B2"), long), "!line 2!struck through!Options.Verbatim", nil},
+		{"a struck name, verbatim", workbook(struck("B2"), long), "u=a", verbatim},
+		{"a struck part of a list", workbook(inPart, long), "!line 2!struck through", nil},
+		{"a struck comment", workbook(struck("C2"), long), "u=a", nil},
+		{"a struck mark", workbook(struck("C3"), grid), "!line 3!struck through", nil},
+		{"a struck header", workbook(struck("C1"), grid), "!line 1!struck through", nil},
+		{"a struck blank", workbook(struck("B3"), grid), people, nil},
+		{"a font that says it is not struck", repacked(workbook(struck("C3"), grid), `<strike val="1"`, `<strike val="0"`), people, nil},
+		{"headings that sort", sections("b"), "u=a v=b", nil},
+		{"headings that may qualify", sections("a"), `!line 5!"ERP"!"CRM"!Options.Verbatim`, nil},
+		{"headings, verbatim", sections("a"), "CRM= ERP= u=a v=a", verbatim},
+	} {
+		in.check(t, showGrants)
+	}
+}

@@ -122,7 +122,8 @@ func (p Parser) parseCount(cell string) (time.Time, bool) {
 		return FromSerial(days, p.From1904), err == nil
 	}
 	n, err := strconv.ParseInt(cell, 10, 64)
-	if err != nil || cell[0] != '1' {
+	// Unix's time begins with 1 from 2001 to 2033, and with 4 in 2100. 2026031409 is a day and an hour.
+	if err != nil || cell[0] < '1' || cell[0] > '4' || cell[0] != '1' && (len(cell) > 13 || beginsWithDay(cell)) {
 		return time.Time{}, false
 	}
 	const from1601To1970 = 11_644_473_600 // seconds
@@ -135,6 +136,11 @@ func (p Parser) parseCount(cell string) (time.Time, bool) {
 		return time.Unix(n/1e7-from1601To1970, 0).UTC(), true
 	}
 	return time.Time{}, false
+}
+
+func beginsWithDay(digits string) bool {
+	const layout = "20060102"
+	return strings.HasPrefix(digits, "20") && parseAs([]string{layout}, digits[:min(len(digits), len(layout))]) != nil
 }
 
 // FromSerial returns the time that a spreadsheet stores as a number of days.

@@ -155,7 +155,7 @@ func areWords(rows []Row, separator byte) bool {
 		case len(row.Cells) == 1:
 			spaced = append(spaced, first)
 		default:
-			return separator == ',' && !strings.Contains(first[0], "=") && strings.Contains(first[1], "=")
+			return separator == ',' && !strings.Contains(first[0], "=") && strings.Index(first[1], "=") > 0
 		}
 	}
 	return separator == '\t' && slices.ContainsFunc(spaced, func(line []string) bool {

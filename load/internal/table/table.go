@@ -83,6 +83,8 @@ type Row struct {
 	// In a workbook, a merged cell has its text in its first column, in each of its rows.
 	Spans     []Span // of the cells that are merged across columns
 	Continues bool   // the first filled cell is merged with the one above
+
+	Struck []int // in a workbook, the columns whose text is struck through
 }
 
 // Cell returns cell i, or "" if there is none.

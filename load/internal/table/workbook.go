@@ -137,7 +137,10 @@ func (s *sheet) read(row *Row) error {
 	for c, cell := range stored.Cells {
 		stored.Cells[c] = Trim(strings.ReplaceAll(cell, "\r\n", "\n"))
 	}
-	*row = Row{Line: stored.Number, Cells: stored.Cells, Spans: stored.Spans, Continues: stored.Continues}
+	*row = Row{
+		Line: stored.Number, Cells: stored.Cells,
+		Spans: stored.Spans, Continues: stored.Continues, Struck: stored.Struck,
+	}
 	row.Comment = s.comment != "" && strings.HasPrefix(row.Cell(0), s.comment)
 	s.hidden.Columns = s.rows.HiddenColumns
 	if stored.Hidden && row.Filled() > 0 {

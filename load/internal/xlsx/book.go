@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -44,6 +45,7 @@ type Book struct {
 	limits  Limits
 	text    string   // the shared strings, one after another
 	ends    []int    // of each in text
+	struck  []bool   // by shared string: some of it is struck through
 	formats []format // by style
 }
 
@@ -171,18 +173,25 @@ const maxFormats = 1 << 18
 
 func (b *Book) readStyles(part *zip.File) error {
 	custom := map[string]format{}
+	var struck []bool // by font
 	return walk(part, b.limits.Index, func(s *scanner, e *xml.StartElement) error {
 		id := attribute(e, "numFmtId")
 		switch {
-		case len(b.formats)+len(custom) > maxFormats:
+		case len(b.formats)+len(custom) > maxFormats, len(struck) > maxFormats:
 			return fmt.Errorf("it has more than %d cell formats", maxFormats)
 		case e.Name.Local == "numFmt" && s.parent() == "numFmts":
 			custom[id] = parseFormat(attribute(e, "formatCode"))
+		case e.Name.Local == "font" && s.parent() == "fonts":
+			struck = append(struck, false)
+		case isStrike(e) && struck != nil && slices.Contains(s.open, "fonts"):
+			struck[len(struck)-1] = true
 		case e.Name.Local == "xf" && s.parent() == "cellXfs":
 			f, ok := custom[id]
 			if !ok {
 				f = builtInFormat(id)
 			}
+			font, _ := strconv.Atoi(attribute(e, "fontId")) // 0 is the default
+			f.struck = uint(font) < uint(len(struck)) && struck[font]
 			b.formats = append(b.formats, f)
 		}
 		return nil
@@ -195,7 +204,9 @@ func (b *Book) readStrings(part *zip.File) error {
 		if e.Name.Local != "si" {
 			return nil
 		}
+		s.struck = false
 		one, err := s.richText()
+		b.struck = append(b.struck, s.struck)
 		text.WriteString(one)
 		b.ends = append(b.ends, text.Len())
 		return err
@@ -204,13 +215,13 @@ func (b *Book) readStrings(part *zip.File) error {
 	return err
 }
 
-func (b *Book) sharedString(index string) (string, error) {
+func (b *Book) sharedString(index string) (text string, struck bool, err error) {
 	i, err := strconv.Atoi(index)
 	switch {
 	case err != nil || i < 0 || i >= len(b.ends):
-		return "", errors.New("a cell refers to text that is missing")
+		return "", false, errors.New("a cell refers to text that is missing")
 	case i == 0:
-		return b.text[:b.ends[0]], nil
+		return b.text[:b.ends[0]], b.struck[0], nil
 	}
-	return b.text[b.ends[i-1]:b.ends[i]], nil
+	return b.text[b.ends[i-1]:b.ends[i]], b.struck[i], nil
 }

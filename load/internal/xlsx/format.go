@@ -15,6 +15,7 @@ import (
 // unless it is a date or an identifier such as 007.
 type format struct {
 	date    bool
+	struck  bool     // the font strikes the cell through, whatever it holds
 	pattern []string // of an identifier: the text before each digit, and after the last
 }
 

@@ -24,7 +24,8 @@ const NoResult = "#NO_RESULT!"
 type Row struct {
 	Number int // from 1
 	Cells  []string
-	Hidden bool // by hand or by a filter
+	Hidden bool  // by hand or by a filter
+	Struck []int // the columns whose text is struck through, in whole or in part
 
 	// A merged cell has its text in its first column, in each row that has other text too.
 	Spans     []Span // of the cells that are merged across columns
@@ -99,7 +100,12 @@ func (r *Rows) readRow(e *xml.StartElement, row *Row) error {
 		if column < 0 || column >= maxColumns {
 			return fmt.Errorf("a cell of row %d is outside the sheet", number)
 		}
-		text, err := r.readCell(e)
+		f := r.book.formatOf(e)
+		r.scanner.struck = f.struck
+		text, err := r.readCell(e, f)
+		if r.scanner.struck && text != "" && len(row.Struck) < maxColumns {
+			row.Struck = append(row.Struck, column)
+		}
 		row.set(column, text)
 		return err
 	})
@@ -119,7 +125,7 @@ func (row *Row) set(column int, text string) {
 	row.Cells[column] = text
 }
 
-func (r *Rows) readCell(cell *xml.StartElement) (string, error) {
+func (r *Rows) readCell(cell *xml.StartElement, f format) (string, error) {
 	var (
 		value           string
 		stored, formula bool
@@ -148,16 +154,21 @@ func (r *Rows) readCell(cell *xml.StartElement) (string, error) {
 	case kind == "str":
 		return unescape(value), nil
 	case kind == "s":
-		return r.book.sharedString(strings.TrimSpace(value))
+		text, struck, err := r.book.sharedString(strings.TrimSpace(value))
+		r.scanner.struck = r.scanner.struck || struck
+		return text, err
 	case kind == "b":
 		return strings.ToUpper(strconv.FormatBool(isTrue(value))), nil
 	}
-	var f format
-	style, err := strconv.Atoi(cmp.Or(attribute(cell, "s"), "0"))
-	if err == nil && uint(style) < uint(len(r.book.formats)) {
-		f = r.book.formats[style]
-	}
 	return f.text(strings.TrimSpace(value), r.book.From1904), nil
+}
+
+func (b *Book) formatOf(cell *xml.StartElement) format {
+	style, err := strconv.Atoi(cmp.Or(attribute(cell, "s"), "0"))
+	if err != nil || uint(style) >= uint(len(b.formats)) {
+		return format{}
+	}
+	return b.formats[style]
 }
 
 // parseReference reads a reference such as B7 as column 1 and row 7. The column

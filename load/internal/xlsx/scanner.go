@@ -25,6 +25,8 @@ var (
 
 // A scanner reads XML within maxDepth and maxToken, which encoding/xml lacks.
 type scanner struct {
+	struck bool // text that was collected since this was cleared has a run that is struck through
+
 	decoder *xml.Decoder
 	source  io.Reader
 	unread  int      // bytes that the current token may still take
@@ -133,6 +135,9 @@ func (s *scanner) collect(wanted func() bool) (string, error) {
 		if characters, ok := token.(xml.CharData); ok && wanted() {
 			text.Write(characters)
 		}
+		if e, ok := token.(xml.StartElement); ok && isStrike(&e) {
+			s.struck = true
+		}
 		if text.Len() > maxToken {
 			return "", errTooLong
 		}
@@ -180,3 +185,8 @@ func attribute(e *xml.StartElement, name string) string {
 }
 
 func isTrue(value string) bool { return value == "1" || value == "true" }
+
+// isStrike reports whether an element of a font strikes its text through.
+func isStrike(e *xml.StartElement) bool {
+	return e.Name.Local == "strike" && (attribute(e, "val") == "" || isTrue(attribute(e, "val")))
+}
