@@ -247,8 +247,9 @@ func (l *long) isRival(c int) bool {
 func (l *long) isScope(c int) bool {
 	header := l.header.Cell(c)
 	switch key(header) {
-	case "owner": // in Oracle, the schema of a table
-		return slices.ContainsFunc(l.header.Cells, func(cell string) bool { return key(cell) == "tablename" })
+	case "owner": // in Oracle, the schema of a table; beside "Shared with", whose thing is shared
+		return l.isBare() && holderWords.has(l.header.Cell(l.subjectColumn)) ||
+			slices.ContainsFunc(l.header.Cells, func(cell string) bool { return key(cell) == "tablename" })
 	case "identity": // in Exchange, the mailbox
 		return l.isBare() && l.headsMailbox(c)
 	}

@@ -199,7 +199,7 @@ func (rd *reading) unlikeAList() *table.Row {
 
 var (
 	syntax    = regexp.MustCompile(`^([:=|→(){}\[\]]+|[-=]+>|<[-=]+|</?\w+>.*)$|[^,;][,;{(]$`)
-	keyOrDate = regexp.MustCompile(`:$|^\w+=[^,]*$|^\[?\d\d:\d\d:\d\d`)
+	keyOrDate = regexp.MustCompile(`:$|^\w+=[^,]*$|^\[?\d\d:\d\d:\d\d|^\*\.|^127\.0\.0\.1$`)
 	stopWords = newVocabulary(`the of and to is are in for with that has have from on please
 		der die das und ist les est`)
 	// These are too like names to count, but in text that has other signs of prose.

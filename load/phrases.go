@@ -59,7 +59,8 @@ var (
 	endHeader = regexp.MustCompile(`expir|ablauf|befrist|ende? ?dat|eind ?dat|slut ?dat|vervaldat|caduc|echeance|` +
 		`\b(until|till|thru|through|ends?|ending|ended|ende|fin|fim|fine|bis|hasta|scadenza|vencimiento|` +
 		`validade|` + //nolint:misspell // Portuguese
-		`termino|lapses?|sunset|cut ?off|baja|stop|jusqu|geldig tot|wazne do|platnost do|gyldig til)\b|` +
+		`termino|udløb\w*|utløp\w*|utgar|wygasa|lapses?|sunset|cut ?off|baja|stop|jusqu|` +
+		`geldig tot|wazne do|platnost do|gyldig til)\b|` +
 		`\b(valid|effective|date|active) to\b|\bto date\b|\blast day\b|окончан|истека|ует до|期限|終了|到期|失效|结束|만료|종료`)
 
 	startHeader = regexp.MustCompile(`\b(start|starts|begin|begins|debut|beginn|inicio|desde|inizio|effdt|effective|` +

@@ -201,7 +201,10 @@ func (v *validity) addState(c int, w weight) *stateColumn {
 	// A column with no known word, such as the "State" of an address, stays free.
 	if v.some(c, func(cell string) bool { return cell != "" && v.stateOf(s, cell) != unknownState }) {
 		v.parts[c] = validityPart
-		s.closed = !v.isLog && w != ofAccount && v.heads(c, stateHeader) && !v.isShownBySubject(c) ||
+		// Beside "Allow", any other word is likely to be its opposite.
+		allows := v.some(c, func(cell string) bool { return key(cell) == "allow" })
+		isState := v.heads(c, stateHeader) || allows && w == doubtful
+		s.closed = !v.isLog && w != ofAccount && isState && !v.isShownBySubject(c) ||
 			v.isLog && v.some(c, func(cell string) bool { return success.MatchString(spaced(cell)) })
 	}
 	v.states = append(v.states, s)

@@ -178,14 +178,14 @@ var (
 		report+ dashboard+ namespace+ cluster+ subscription+ resourcegroup+ workspace+ space+ spacekey channel+
 		queue+ topic+ sourcename securable+ asset+ target postfach ordner verzeichnis modul objekt dossier carpeta
 		entity item+ objectkey objname tabname tabschema workbook+ document+ door+ collection+
-		resourcetype course+ board+ forum+ pipeline+ zone+
+		resourcetype course+ board+ forum+ pipeline+ zone+ product+ portfolio+ fund+ ledger+
 		apigroup+ routinename procedurename functionname viewname sequencename cartella pasta map папка ресурс フォルダ`)
 	weakScopeWords = newVocabulary(`entity url module modul item index collection directory`)
 	machineWords   = newVocabulary(`host+ server+ computer+ machine+ device+ workstation+`)
 	unitWords      = newVocabulary(`project+ team+ site+ location+ company companycode org organization organisation
 		businessunit plant+ branch+ region+ store+ legalentity operatingunit bukrs werks buchungskreis projekt
 		standort gesellschaft werk filiale sociedad empresa proyecto sucursal société projet agence società azienda
-		progetto filial projeto vestiging bedrijf`)
+		progetto filial projeto vestiging bedrijf ward+ clinic+ facility campus school+`)
 	// Those of the first tier are as often filtered away as they are a part of the name.
 	tenantWords = newVocabulary(`mandt mandant client+`, `tenant+ environment+ env instance+ stage realm+ sysid
 		awsaccount+`)
