@@ -113,6 +113,10 @@ func (s *suggester) mergeByPermissions(twins []int32) *idea {
 	if len(i.remove) == 0 || slices.ContainsFunc(i.assign, func(u int32) bool { return s.assigned[pair{u, kept}] }) {
 		return nil
 	}
+	// Another idea may take someone out of the kept role, because they are in a twin.
+	if !sets.Subset(sets.Minus(nil, i.users, i.assign), s.assignments.columns[kept]) {
+		return nil
+	}
 	i.worth -= float64(len(i.assign))
 	i.unassign = i.remove
 	i.moves = append(slices.Clone(i.remove), kept)
@@ -251,7 +255,7 @@ func (s *suggester) redundantGrants(r int32, grants []pair) *idea {
 	i.users = sets.Of(i.users)
 	i.ungrant = sets.Of(i.ungrant)
 	i.reason = func() string {
-		return fmt.Sprintf("Drop %s to %s, who have the same through role %s.",
+		return fmt.Sprintf("Drop %s to %s: role %s gives the same.",
 			phrase.Count(len(i.ungranted), "direct grant"), s.usersText(i.users), s.roleText(r))
 	}
 	return i

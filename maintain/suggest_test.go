@@ -188,7 +188,7 @@ func TestEachKindOfSuggestion(t *testing.T) {
 		{roles: "a: p q", want: "3 Remove role a: it has no member, and no role inherits it."},
 		{roles: "a: p: u v; b: q: u: a", want: "1 Take u out of role a: they have all that it carries through b."},
 		{roles: "a: p: u; b: p q: v: a", want: "1 Drop p from the own permissions of role b, which inherits the same."},
-		{roles: "a: p: u v", direct: direct("u", "p"), want: "1 Drop 1 direct grant to u, who have the same through role a."},
+		{roles: "a: p: u v", direct: direct("u", "p"), want: "1 Drop 1 direct grant to u: role a gives the same."},
 		{roles: "a: p q r: u; b: p q r s: v", want: "2 Let role b inherit a, in place of repeating 3 permissions of it."},
 		{
 			roles: "a: p: u v w x; b: q: u v w",
