@@ -24,7 +24,7 @@ func fit(tb testing.TB, m ddm.Miner, d *minertest.Data) *ddm.Model {
 	return model
 }
 
-func TestPromises(t *testing.T) { minertest.Run(t, ddm.Miner{}) }
+func TestPromises(t *testing.T) { minertest.Run(t, ddm.Miner{}, minertest.NoWidening()) }
 
 func TestStopsEverywhere(t *testing.T) {
 	d := dataset.Generate(t, minertest.Planted{Users: 40, Permissions: 16, Roles: 3, Noise: 0.1})

@@ -117,3 +117,8 @@ func TestALargeWeightDoesNotEraseTheOthers(t *testing.T) {
 		}
 	}
 }
+
+func TestThePapersProceduresKeepThePromises(t *testing.T) {
+	minertest.Run(t, fca.Hierarchical{}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, fca.Optimal{}, minertest.NoDenials(), minertest.NoWidening())
+}

@@ -29,8 +29,8 @@ func fit(tb testing.TB, m mac.Miner, d *minertest.Data) *mac.Model {
 }
 
 func TestPromises(t *testing.T) {
-	minertest.Run(t, mac.Miner{})
-	minertest.Run(t, mac.Miner{Roles: 3, Attribute: "department"})
+	minertest.Run(t, mac.Miner{}, minertest.NoWidening())
+	minertest.Run(t, mac.Miner{Roles: 3, Attribute: "department"}, minertest.NoWidening())
 }
 
 func TestStopsEverywhere(t *testing.T) {

@@ -20,7 +20,7 @@ import (
 )
 
 func TestPromises(t *testing.T) {
-	minertest.Run(t, partition.Miner{}, minertest.NoDenials(), minertest.WithInput(office()))
+	minertest.Run(t, partition.Miner{}, minertest.NoDenials(), minertest.WithInput(office()), minertest.NoWidening())
 }
 
 type minerFunc func(*matrix.UPA) (*miner.Config, error)

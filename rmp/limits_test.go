@@ -35,8 +35,8 @@ func checkLimits(tb testing.TB, m rmp.Miner, c *miner.Config) {
 
 func TestPromisesWithinLimits(t *testing.T) {
 	const effort = 0.01
-	minertest.Run(t, rmp.Miner{MaxRolesPerUser: 2, Effort: effort}, minertest.NoDenials())
-	minertest.Run(t, rmp.Miner{MaxPermissionsPerRole: 3, Effort: effort}, minertest.NoDenials())
+	minertest.Run(t, rmp.Miner{MaxRolesPerUser: 2, Effort: effort}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, rmp.Miner{MaxPermissionsPerRole: 3, Effort: effort}, minertest.NoDenials(), minertest.NoWidening())
 }
 
 // fewestWithin tries every set of roles over four permissions.

@@ -21,10 +21,10 @@ import (
 
 func TestPromises(t *testing.T) {
 	const effort = 0.01
-	minertest.Run(t, rmp.Miner{Effort: effort}, minertest.NoDenials())
-	minertest.Run(t, rmp.Miner{Objective: rmp.FewestEdges, Effort: effort}, minertest.NoDenials())
-	minertest.Run(t, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3, Effort: effort})
-	minertest.Run(t, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3, NoDeny: true, Effort: effort}, minertest.NoDenials())
+	minertest.Run(t, rmp.Miner{Effort: effort}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, rmp.Miner{Objective: rmp.FewestEdges, Effort: effort}, minertest.NoDenials(), minertest.NoWidening())
+	minertest.Run(t, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3, Effort: effort}, minertest.NoWidening())
+	minertest.Run(t, rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: 3, NoDeny: true, Effort: effort}, minertest.NoDenials(), minertest.NoWidening())
 }
 
 // solve returns a solution whose roles are exact and whose witness is one.

@@ -24,7 +24,6 @@ import (
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
-	"example.com/rolemine/miner/minertest"
 	"example.com/rolemine/parametric"
 	"example.com/rolemine/partition"
 	"example.com/rolemine/review"
@@ -320,17 +319,4 @@ func (s subject) noWorse(j *job, c *miner.Config) error {
 		}
 	}
 	return nil
-}
-
-func TestNoMinerWidensARole(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it runs every check of minertest on every miner")
-	}
-	tested := map[reflect.Type]bool{}
-	for _, s := range subjects() {
-		if m := s.miner(&job{seed: 1}); !tested[reflect.TypeOf(m)] {
-			tested[reflect.TypeOf(m)] = true
-			t.Run(s.name, func(t *testing.T) { minertest.Run(t, m, minertest.NoWidening()) })
-		}
-	}
 }
