@@ -27,7 +27,7 @@ const (
 	// The models learn from users who together hold about this many grants. Twice as many take
 	// twice as long, and move a confidence by about 0.01.
 	trainingGrants = 16_000
-	leastTrained   = 200 // users, since the grants of one are not independent cases
+	leastTrained   = 400 // users, since the grants of one are not independent cases
 	mostTrained    = 1500
 
 	// Most candidates are not held, and have a rate below faintRate in every group. One in
