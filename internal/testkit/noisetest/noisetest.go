@@ -149,7 +149,7 @@ func Generalizes(t *testing.T, m miner.Miner, targets map[string]float64) {
 		}
 		t.Run(name, func(t *testing.T) {
 			dataset.Slow(t)
-			q := generalization(t, m, name)
+			q := generalization(t, m, name, 1)
 			t.Logf("%.3f%%, quartiles %.3f%% and %.3f%%", 100*q.Median, 100*q.Lower, 100*q.Upper)
 			if 100*q.Median > target {
 				t.Errorf("the target is %v%%", target)
@@ -158,12 +158,16 @@ func Generalizes(t *testing.T, m miner.Miner, targets map[string]float64) {
 	}
 }
 
-// generalization takes 25 splits of a set of under a hundred users, and 5 of others.
-func generalization(tb testing.TB, m miner.Miner, name string) metrics.Quartiles {
+// generalization takes 25 splits of a set of under a hundred users, and 5 of others. From
+// ten thousand users on, where splits hardly differ and each takes long, it takes ofLarge.
+func generalization(tb testing.TB, m miner.Miner, name string, ofLarge int) metrics.Quartiles {
 	tb.Helper()
 	upa, splits := dataset.Grants(tb, name), 5
-	if len(upa.Users()) < 100 {
+	switch users := len(upa.Users()); {
+	case users < 100:
 		splits = 25
+	case users >= 10_000:
+		splits = ofLarge
 	}
 	q, err := metrics.RepeatedGeneralizationError(tb.Context(), m, upa, nil, 0, splits)
 	if err != nil {
@@ -179,7 +183,7 @@ func BenchmarkGeneralization(b *testing.B, m miner.Miner) {
 		b.Run(name, func(b *testing.B) {
 			var q metrics.Quartiles
 			for b.Loop() {
-				q = generalization(b, m, name)
+				q = generalization(b, m, name, 5)
 			}
 			b.ReportMetric(100*q.Median, "error-%")
 		})
