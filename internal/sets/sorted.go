@@ -2,6 +2,8 @@ package sets
 
 import (
 	"slices"
+
+	"example.com/rolemine/internal/search/poll"
 )
 
 // Of sorts s in place and drops its repeats.
@@ -127,14 +129,25 @@ func Hash(s []int32) uint64 {
 // Invert turns sets over 0..n-1 inside out: set x of the result lists the
 // positions of the sets that hold x.
 func Invert(sets [][]int32, n int) [][]int32 {
+	return InvertUntil(poll.Func(func() bool { return false }), sets, n)
+}
+
+// InvertUntil is Invert, but soon returns incomplete lists once watch has stopped.
+func InvertUntil(watch *poll.Poll, sets [][]int32, n int) [][]int32 {
 	sizes := make([]int32, n)
 	for _, s := range sets {
+		if watch.Stop(len(s)) {
+			break
+		}
 		for _, x := range s {
 			sizes[x]++
 		}
 	}
 	inverse := Carve(sizes)
 	for i, s := range sets {
+		if watch.Stop(len(s)) {
+			break
+		}
 		for _, x := range s {
 			inverse[x] = append(inverse[x], int32(i))
 		}

@@ -117,12 +117,12 @@ func longRows(rows [][]int32) (long []int32, steps float64) {
 // matrix, whose rows are short, and the sweep of the other rows adds the rest.
 func sweepAround(ctx context.Context, w weighted, longRows []int32) [][]tally {
 	if len(longRows) == 0 {
-		cells, _ := sweep(ctx, w, w.pick(nil))
+		cells, _ := sweep(ctx, w, w.pick(ctx, nil))
 		return cells
 	}
 	shortRows := sets.Minus(nil, series(len(w.rows)), longRows)
-	long := w.pick(longRows)
-	short, added := sweep(ctx, w.pick(shortRows), long)
+	long := w.pick(ctx, longRows)
+	short, added := sweep(ctx, w.pick(ctx, shortRows), long)
 	own := sweepAround(ctx, long.transposed(), nil)
 	if ctx.Err() != nil {
 		return nil

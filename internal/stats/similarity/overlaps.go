@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 )
 
 // similarity returns the mean Jaccard coefficient over the pairs of users in a
@@ -19,14 +20,11 @@ func (m *Meter) similarity(part Part) float64 {
 	for _, users := range matrix.Users {
 		sum += pairs(len(users))
 	}
-	w := weigh(matrix)
-	bundles := newBundles(m.ctx, w)
-	order := bundles.order(m.ctx, w)
-	bundles.renumber(m.ctx, order)
+	o := newOverlaps(m.ctx, weigh(matrix))
 	if m.ctx.Err() != nil {
 		return 0
 	}
-	return (sum + newOverlaps(w.pick(order), bundles.sums).sum(m.ctx)) / pairs(len(part))
+	return (sum + o.sum(m.ctx)) / pairs(len(part))
 }
 
 // overlaps sums the Jaccard coefficients between the users of different rows without
@@ -47,12 +45,26 @@ type overlaps struct {
 	// a step a row may stray that far from its own bins, between a root and the differences.
 	margin int32
 
-	sums []columnSum // by column
+	sums  []columnSum // by column
+	block int32       // rowsPerBlock, but for tests
 }
 
-func newOverlaps(w weighted, sums []columnSum) *overlaps {
-	o := &overlaps{weighted: w, size: make([]int32, len(w.rows)), first: map[int32]int32{}, sums: sums}
-	for r, row := range w.rows {
+func newOverlaps(ctx context.Context, w weighted) *overlaps {
+	bundles := newBundles(ctx, w)
+	order := bundles.order(ctx, w)
+	bundles.renumber(ctx, order)
+	o := &overlaps{
+		weighted: w.pick(ctx, order),
+		size:     make([]int32, len(w.rows)),
+		first:    map[int32]int32{},
+		sums:     bundles.sums,
+		block:    rowsPerBlock,
+	}
+	watch := poll.New(ctx)
+	for r, row := range o.rows {
+		if watch.Stop(len(row)) {
+			break
+		}
 		for _, c := range row {
 			o.size[r] += int32(w.columnWeight[c])
 		}

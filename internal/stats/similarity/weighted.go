@@ -2,9 +2,12 @@ package similarity
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"example.com/rolemine/internal/problem/reduced"
+	"example.com/rolemine/internal/search"
+	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 )
 
@@ -31,7 +34,7 @@ func (w weighted) transposed() weighted {
 }
 
 // pick returns the matrix of the given rows, in that order.
-func (w weighted) pick(rows []int32) weighted {
+func (w weighted) pick(ctx context.Context, rows []int32) weighted {
 	picked := weighted{
 		rows:         make([][]int32, len(rows)),
 		rowWeight:    make([]uint64, len(rows)),
@@ -41,7 +44,7 @@ func (w weighted) pick(rows []int32) weighted {
 		picked.rows[i] = w.rows[r]
 		picked.rowWeight[i] = w.rowWeight[r]
 	}
-	picked.columns = sets.Invert(picked.rows, len(w.columns))
+	picked.columns = sets.InvertUntil(poll.New(ctx), picked.rows, len(w.columns))
 	return picked
 }
 
@@ -75,8 +78,20 @@ func (m *Meter) reduce(part Part) (matrix *reduced.Matrix, permissions []int32) 
 			block = append(block, m.byPermission[p])
 		}
 		if len(row) > 0 {
-			rows = append(rows, sets.Of(block[from:len(block):len(block)]))
+			rows = append(rows, block[from:len(block):len(block)])
 		}
+	}
+	const span = 1 << 12 // rows: a small part is sorted without a goroutine
+	search.Spans(len(rows), span, func() func(from, to int) {
+		watch := poll.New(m.ctx)
+		return func(from, to int) {
+			for r := from; r < to && !watch.Stop(len(rows[r])); r++ {
+				rows[r] = sets.Of(rows[r])
+			}
+		}
+	})
+	if m.ctx.Err() != nil {
+		return nil, permissions
 	}
 	matrix, err := reduced.OfRows(m.ctx, rows, len(permissions))
 	if err != nil {
