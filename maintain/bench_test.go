@@ -1,14 +1,11 @@
 package maintain_test
 
 import (
-	"fmt"
 	"maps"
-	"slices"
 	"sync"
 	"testing"
 
 	"example.com/rolemine/internal/bench/measure"
-	"example.com/rolemine/internal/testkit/shapes"
 	"example.com/rolemine/maintain"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
@@ -74,30 +71,4 @@ func BenchmarkLongHistory(b *testing.B) {
 	firm.WithHistory = true
 	upa, td := approved(b, firm)
 	measure.Loop(b, func() { must(maintain.NewAdviser(b.Context(), upa, td))(b) })
-}
-
-// BenchmarkShapes runs every call on the hard shapes. Ten times the size should take at
-// most fifteen times as long.
-func BenchmarkShapes(b *testing.B) {
-	for _, size := range []int{3000, 30_000} {
-		for _, shape := range shapes.All(size) {
-			for _, name := range slices.Sorted(maps.Keys(calls)) {
-				b.Run(fmt.Sprintf("%s/%s/size=%d", shape.Name, name, size), func(b *testing.B) {
-					measure.Loop(b, func() {
-						if err := calls[name](b.Context(), shape.UPA, shape.TopDown); err != nil {
-							b.Fatal(err)
-						}
-					})
-				})
-			}
-			// A newcomer asks for half of what the last user holds, who holds most in three of the shapes.
-			b.Run(fmt.Sprintf("%s/Request/size=%d", shape.Name, size), func(b *testing.B) {
-				ledger := must(maintain.NewLedger(b.Context(), shape.TopDown.Current))(b)
-				held := permissionsOf(shape.UPA)[slices.Max(shape.UPA.Users())]
-				for b.Loop() {
-					ledger.Plan(maintain.Request{User: "new", Permissions: held[:len(held)/2]})
-				}
-			})
-		}
-	}
 }

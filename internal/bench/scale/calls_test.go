@@ -28,6 +28,7 @@ type subject struct {
 	edited  *miner.Config
 	plan    *review.Plan
 	lastUse matrix.LastUse
+	half    []string // of what the last user holds, who holds most in three of the shapes
 }
 
 // newSubject makes an edit that reaches far: the first role, which all others of the deep
@@ -47,6 +48,11 @@ func newSubject(shape shapes.Shape) (*subject, error) {
 			s.lastUse[user][permission] = time.Date(2020+int(count), 1, 1, 0, 0, 0, 0, time.UTC)
 		}
 	}
+	permissions := s.UPA.Permissions()
+	for p := range s.UPA.Row(len(s.UPA.Users()) - 1) {
+		s.half = append(s.half, permissions[p])
+	}
+	s.half = s.half[:len(s.half)/2]
 	var err error
 	s.plan, err = review.Compare(s.current, s.edited)
 	return s, err
@@ -65,7 +71,7 @@ func errorOf[T any](_ T, err error) error { return err }
 
 func everyCall() []call {
 	calls := slices.Concat(configCalls(), reviewCalls(), upkeepCalls(), measureCalls(), exportCalls())
-	for _, j := range everyJob() {
+	for _, j := range everyJobAt(lowEffort) {
 		calls = append(calls, j.call())
 	}
 	return calls
@@ -168,6 +174,7 @@ func upkeepCalls() []call {
 		{name: "maintain.Ledger", do: func(ctx context.Context, s *subject) error {
 			ledger, err := maintain.NewLedger(ctx, s.current)
 			if err == nil {
+				ledger.Plan(maintain.Request{User: "a newcomer", Permissions: s.half})
 				ledger.Record(maintain.Request{User: "a joiner", Permissions: s.current.Roles[1].Permissions})
 			}
 			return err

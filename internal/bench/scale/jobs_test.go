@@ -38,27 +38,33 @@ type job struct {
 }
 
 // searching returns the miners that have a TimeLimit, set to the given one.
-func searching(limit time.Duration) []job {
+func searching(limit time.Duration) []job { return searchingAt(0, limit) }
+
+func searchingAt(effort float64, limit time.Duration) []job {
 	const budget = 400 // of roles
 	return []job{
-		{name: "fca.Miner", miner: fca.Miner{TimeLimit: limit}},
-		{name: "rmp.FewestRoles", miner: rmp.Miner{TimeLimit: limit}},
-		{name: "rmp.FewestEdges", miner: rmp.Miner{Objective: rmp.FewestEdges, TimeLimit: limit}},
-		{name: "rmp.FewestErrors", miner: rmp.Miner{Objective: rmp.FewestErrors, MaxRoles: budget, TimeLimit: limit}},
-		{name: "ermp.Miner", miner: ermp.Miner{TimeLimit: limit}},
-		{name: "ermp.Alternating", miner: ermp.Alternating{TimeLimit: limit}},
-		{name: "mac.Miner", miner: mac.Miner{TimeLimit: limit}},
-		{name: "ddm.Miner", miner: ddm.Miner{TimeLimit: limit}},
-		{name: "business.Miner", needs: attributes, miner: business.Miner{TimeLimit: limit}},
-		{name: "parametric.Miner", needs: attributes, miner: parametric.Miner{TimeLimit: limit}},
-		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{TimeLimit: limit}},
-		{name: "partition.Miner", needs: attributes, miner: partition.Miner{TimeLimit: limit}},
-		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, TimeLimit: limit}},
+		{name: "fca.Miner", miner: fca.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "rmp.FewestRoles", miner: rmp.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "rmp.FewestEdges", miner: rmp.Miner{Objective: rmp.FewestEdges, Effort: effort, TimeLimit: limit}},
+		{name: "rmp.FewestErrors", miner: rmp.Miner{
+			Objective: rmp.FewestErrors, MaxRoles: budget, Effort: effort, TimeLimit: limit,
+		}},
+		{name: "ermp.Miner", miner: ermp.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "ermp.Alternating", miner: ermp.Alternating{Effort: effort, TimeLimit: limit}},
+		{name: "mac.Miner", miner: mac.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "ddm.Miner", miner: ddm.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "business.Miner", needs: attributes, miner: business.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "parametric.Miner", needs: attributes, miner: parametric.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "attribute.Miner", needs: attributes, miner: attribute.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "partition.Miner", needs: attributes, miner: partition.Miner{Effort: effort, TimeLimit: limit}},
+		{name: "ddre.Miner", needs: usageAndRoles, miner: ddre.Miner{Alpha: 0.5, Effort: effort, TimeLimit: limit}},
 	}
 }
 
 // everyJob returns the jobs in order of what they need.
-func everyJob() []job {
+func everyJob() []job { return everyJobAt(0) }
+
+func everyJobAt(effort float64) []job {
 	others := []job{
 		{name: "Similarity", analysis: metrics.Similarity},
 		{name: "Minability", analysis: metrics.Minability},
@@ -71,7 +77,7 @@ func everyJob() []job {
 		{name: "fca.Hierarchical", miner: fca.Hierarchical{}},
 		{name: "fca.Optimal", miner: fca.Optimal{}},
 	}
-	all := append(others, searching(0)...)
+	all := append(others, searchingAt(effort, 0)...)
 	last := len(all) - 1
 	return append(all[:last:last], job{name: "attribute.Greedy", needs: attributes, miner: attribute.Greedy{}}, all[last])
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"fmt"
+	"math"
 	"runtime"
 	"runtime/metrics"
 	"slices"
@@ -20,23 +20,48 @@ import (
 // A call that takes more than this is cancelled, and reported as unfinished.
 var patience = flag.Duration("patience", time.Minute, "how long a call may take on a shape")
 
-const mostBytes = 3 << 30
+const (
+	mostBytes = 3 << 30
 
-// eachShape runs every call on every shape. at returns the shape at a multiple of its size,
-// which is a tenth under -short, and again where the call's output is squared.
-func eachShape(b *testing.B, run func(b *testing.B, c call, at func(b *testing.B, times int) *subject)) {
-	b.Helper()
+	// lowEffort leaves mostly the work that no budget bounds, where a careless loop would be.
+	lowEffort = 0.01
+
+	// brief is a time too short to be measured in one run, or to be worth cancelling.
+	brief = 100 * time.Millisecond
+)
+
+// BenchmarkShapes runs every public call on the shapes that make careless code quadratic: 90,000
+// users and an administrator, a role that inherits 200,000 others, a chain of 100,000 roles, and
+// 100,000 users with heavy-tailed grants. A call whose output is the square of a shape gets a
+// tenth of that. The miners have an Effort of 0.01, and the shape's roles as the current ones.
+//
+// The two ratios compare with a shape of a tenth of the size, and should be at most 15. The delay
+// after a cancellation is the worse of two, a tenth and two fifths into a call that takes a context
+// and over 0.1 s, and should be under 500 ms. That after a TimeLimit of 2 s is at the default
+// Effort, and should be under 1,000 ms. "refused" stands for ErrTooLarge.
+func BenchmarkShapes(b *testing.B) {
 	for _, shape := range []struct {
 		name     string
 		generate func(int) shapes.Shape
 		size     int
 	}{
-		{"admin", shapes.Admin, 9000},
-		{"wide", shapes.Wide, 20_000},
-		{"deep", shapes.Deep, 10_000},
-		{"heavy-tailed", shapes.HeavyTailed, 10_000},
+		{"admin", shapes.Admin, 90_000},
+		{"wide", shapes.Wide, 200_000},
+		{"deep", shapes.Deep, 100_000},
+		{"heavy-tailed", shapes.HeavyTailed, 100_000},
 	} {
 		made := map[int]*subject{}
+		at := func(b *testing.B, size int) *subject {
+			b.Helper()
+			if made[size] == nil {
+				s, err := newSubject(shape.generate(size))
+				if err != nil {
+					b.Fatal(err)
+				}
+				made[size] = s
+			}
+			return made[size]
+		}
 		for _, c := range everyCall() {
 			size := shape.size
 			if testing.Short() {
@@ -45,20 +70,66 @@ func eachShape(b *testing.B, run func(b *testing.B, c call, at func(b *testing.B
 			if slices.Contains(c.squaredOn, shape.name) {
 				size /= 10
 			}
-			at := func(b *testing.B, times int) *subject {
-				b.Helper()
-				if n := times * size; made[n] == nil {
-					s, err := newSubject(shape.generate(n))
-					if err != nil {
-						b.Fatal(err)
-					}
-					made[n] = s
-				}
-				return made[times*size]
-			}
-			b.Run(shape.name+"/"+c.name, func(b *testing.B) { run(b, c, at) })
+			b.Run(shape.name+"/"+c.name, func(b *testing.B) { c.measure(b, at(b, size/10), at(b, size)) })
 		}
 	}
+}
+
+// A cost is what one run of a call takes.
+type cost struct {
+	time  time.Duration
+	bytes float64 // allocated
+}
+
+func (c call) measure(b *testing.B, small, large *subject) {
+	b.Helper()
+	runtime.GC()
+	tenth, tenthErr := c.run(b.Context(), small, brief)
+	var (
+		whole cost
+		err   error
+	)
+	for b.Loop() {
+		whole, err = c.run(b.Context(), large, 0)
+	}
+	b.ReportMetric(float64(whole.time), "ns/op")
+	b.ReportMetric(math.Round(whole.bytes/(1<<20)), "allocated-MB")
+	switch {
+	case errors.Is(err, miner.ErrTooLarge):
+		b.ReportMetric(1, "refused")
+	case wasStopped(err):
+		b.ReportMetric(1, "unfinished")
+	case err != nil || tenthErr != nil:
+		b.Fatal(errors.Join(err, tenthErr))
+	default:
+		b.ReportMetric(math.Round(10*whole.time.Seconds()/tenth.time.Seconds())/10, "times-the-time")
+		b.ReportMetric(math.Round(10*whole.bytes/max(1, tenth.bytes))/10, "times-the-bytes")
+	}
+	if !c.takesNoContext && whole.time > brief {
+		do := func(ctx context.Context) error { return c.do(ctx, large) }
+		delay := max(cancelAfter(b, whole.time/10, do), cancelAfter(b, 2*whole.time/5, do))
+		b.ReportMetric(float64(delay.Milliseconds()), "ms-after-cancel")
+	}
+	const limit = 2 * time.Second
+	for _, j := range searching(limit) {
+		if j.name == c.name {
+			delay := lateness(b, limit, func() {}, func() error { return guarded(b.Context(), j.call(), large) })
+			b.ReportMetric(float64(delay.Milliseconds()), "ms-after-TimeLimit")
+		}
+	}
+}
+
+// run repeats a call until it has taken at least the given time, and returns its mean cost.
+func (c call) run(ctx context.Context, s *subject, least time.Duration) (mean cost, err error) {
+	const allocated = "/gc/heap/allocs:bytes"
+	before := heapBytes(allocated)
+	start := measure.Clock()
+	runs := 0
+	for runs == 0 || err == nil && measure.Clock()-start < least {
+		err = guarded(ctx, c, s)
+		runs++
+	}
+	return cost{(measure.Clock() - start) / time.Duration(runs), (heapBytes(allocated) - before) / float64(runs)}, err
 }
 
 // guarded runs a call, and cancels it if it takes too much time or memory.
@@ -91,79 +162,6 @@ func heapBytes(metric string) float64 {
 
 func wasStopped(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
-}
-
-// BenchmarkShapes runs every public call on the shapes that make careless code quadratic, at
-// their size and at ten times that. The larger run reports how many times the time and
-// the allocated bytes of the smaller it took; both should be at most 15. The miners get
-// the shape's roles as the current ones.
-func BenchmarkShapes(b *testing.B) {
-	eachShape(b, func(b *testing.B, c call, at func(*testing.B, int) *subject) {
-		b.Helper()
-		var lastSeconds, lastBytes float64
-		for _, times := range []int{1, 10} {
-			b.Run(fmt.Sprint("x", times), func(b *testing.B) {
-				const allocated = "/gc/heap/allocs:bytes"
-				s := at(b, times)
-				before := heapBytes(allocated)
-				var (
-					err   error
-					spent time.Duration
-				)
-				measure.Loop(b, func() {
-					spent -= measure.Clock()
-					err = guarded(b.Context(), c, s)
-					spent += measure.Clock()
-				})
-				bytes := (heapBytes(allocated) - before) / float64(b.N)
-				seconds := spent.Seconds() / float64(b.N)
-				switch {
-				case errors.Is(err, miner.ErrTooLarge):
-					b.ReportMetric(1, "refused")
-				case wasStopped(err):
-					b.ReportMetric(1, "unfinished")
-				case err != nil:
-					b.Fatal(err)
-				case lastSeconds > 0:
-					b.ReportMetric(seconds/lastSeconds, "times-the-time")
-					b.ReportMetric(bytes/lastBytes, "times-the-bytes")
-				default:
-					lastSeconds = seconds
-					lastBytes = bytes
-				}
-			})
-		}
-	})
-}
-
-// BenchmarkShapesStopping shows how late each call returns on the shapes at ten times their
-// size: the worst delay after a context that ends 0.01, 0.1 or 1 s into the call, which should
-// be under half a second, and a miner's delay after a TimeLimit of 2 s, which should be
-// under one.
-func BenchmarkShapesStopping(b *testing.B) {
-	const limit = 2 * time.Second
-	eachShape(b, func(b *testing.B, c call, at func(*testing.B, int) *subject) {
-		b.Helper()
-		if c.takesNoContext {
-			b.Skip("it takes no context")
-		}
-		s := at(b, 10)
-		runtime.GC()
-		do := func(ctx context.Context) error { return c.do(ctx, s) }
-		var cancelled, limited time.Duration
-		for b.Loop() {
-			for _, after := range []time.Duration{10 * time.Millisecond, 100 * time.Millisecond, time.Second} {
-				cancelled = max(cancelled, cancelAfter(b, after, do))
-			}
-			for _, j := range searching(limit) {
-				if j.name == c.name {
-					limited = lateness(b, limit, func() {}, func() error { return guarded(b.Context(), j.call(), s) })
-				}
-			}
-		}
-		b.ReportMetric(float64(cancelled.Milliseconds()), "ms-after-cancel")
-		b.ReportMetric(float64(limited.Milliseconds()), "ms-after-TimeLimit")
-	})
 }
 
 // cancelAfter cancels a call after a while, and returns how long it goes on.
