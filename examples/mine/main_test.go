@@ -2,13 +2,13 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
-	"github.com/casbin/casbin/v2"
 	"github.com/google/go-cmp/cmp"
 
 	"example.com/rolemine/internal/cli"
@@ -132,14 +132,14 @@ func TestFormats(t *testing.T) {
 	stdout, _ := command(t, "-format casbin grants.csv", "", 0)
 	contains(t, stdout, "# model.conf", "[matchers]", "# policy.csv")
 	command(t, "-format casbin -o policy grants.csv", "", 0)
-	enforcer, err := casbin.NewEnforcer(filepath.Join("policy", "model.conf"), filepath.Join("policy", "policy.csv"))
-	if err != nil {
+	model, modelErr := os.ReadFile(filepath.Join("policy", "model.conf"))
+	policy, policyErr := os.ReadFile(filepath.Join("policy", "policy.csv"))
+	written, err := load.Casbin(bytes.NewReader(model), bytes.NewReader(policy), nil)
+	if err := errors.Join(modelErr, policyErr, err); err != nil {
 		t.Fatal(err)
 	}
-	for user, want := range map[string]bool{"ann": true, "di": false} {
-		if got, err := enforcer.Enforce(user, "crm:edit"); got != want || err != nil {
-			t.Errorf("Casbin gives %s %v, %v", user, got, err)
-		}
+	if err := configOf(t, json).Verify(written.UPA); err != nil {
+		t.Errorf("the Casbin policy gives other access: %v", err)
 	}
 }
 
