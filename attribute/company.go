@@ -33,7 +33,7 @@ func newCompany(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*compa
 	if err := directory.Require("UserAttributes", attributes, upa.Users()); err != nil {
 		return nil, err
 	}
-	m, err := reduced.Grouped(ctx, upa, reduced.Apart, reduced.Apart)
+	m, err := reduced.Unmerged(ctx, upa)
 	if err != nil {
 		return nil, err
 	}

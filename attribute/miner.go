@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/limits"
@@ -89,8 +90,11 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "attribute.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
 		// Roles without rules are the last resort, and need time of their own.
-		const lastResortPerGrant = 100 * time.Nanosecond
-		ruled := run.Reserve(time.Duration(upa.Len()) * lastResortPerGrant)
+		lastResort := wsc.LeastTime(upa.Len())
+		ruled := run.Reserve(lastResort)
+		if (td == nil || td.Current == nil) && !ruled.Affords(lastResort) {
+			ruled = run.Share(0) // less would not even index the input and list the first rules
+		}
 		p, err := m.instance(ruled, upa, td)
 		isLate := errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil && ruled.Over()
 		if isLate || err == nil && p.isTooDeep {
@@ -124,7 +128,7 @@ func (m Miner) instance(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*i
 		return nil, err
 	}
 	if td != nil {
-		p.current, err = current.ResolveContext(run.Context(), td.Current)
+		p.current, err = current.ResolveAmong(run.Context(), td.Current, upa.Users())
 	}
 	if err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ func (m Miner) newJob(run *search.Run, upa *matrix.UPA, td *miner.TopDown) (*job
 	if j.approved, err = approvedRoles(ctx, j.td.Current, m.Limits); err != nil {
 		return nil, err
 	}
-	if j.Matrix, err = reduced.Grouped(ctx, upa, reduced.Apart, reduced.Apart); err != nil {
+	if j.Matrix, err = reduced.Unmerged(ctx, upa); err != nil {
 		return nil, err
 	}
 	addUnheld(j.Matrix, j.approved.Graph.PermissionNames)

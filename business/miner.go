@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/rolemine/business/internal/intent"
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
@@ -48,10 +49,7 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "business.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		// The exceptions must be written whenever the search stops. This is their cost
-		// if it stops at once, and every grant is one.
-		const writingPerGrant = 60 * time.Nanosecond
-		run = run.Reserve(time.Duration(upa.Len()) * writingPerGrant)
+		run = run.Reserve(draft.ExceptionTime(upa.Len()))
 		j, err := m.newJob(run, upa, td)
 		if err != nil {
 			return nil, err

@@ -36,13 +36,19 @@ type fitted struct {
 	reached [][]int32 // row → its roles, and all that they inherit
 }
 
-func fit(ctx context.Context, upa *matrix.UPA, c *miner.Config) (*fitted, error) {
+// fit gives the same roles whether or not it merges users, which only a search gains by.
+func fit(ctx context.Context, upa *matrix.UPA, c *miner.Config, merges bool) (*fitted, error) {
 	resolved, err := current.ResolveAmong(ctx, c, upa.Users())
 	if err != nil {
 		return nil, err
 	}
 	g := resolved.Graph
-	m, err := problem.Reduce(ctx, upa, miner.Limits{}, resolved, nil, reduced.Apart)
+	var m *reduced.Matrix
+	if merges {
+		m, err = problem.Reduce(ctx, upa, miner.Limits{}, resolved, nil, reduced.Apart)
+	} else {
+		m, err = reduced.Unmerged(ctx, upa)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -56,6 +56,9 @@ type Miner struct {
 
 	Seed      uint64
 	Effort    float64 // scales the sample and the number of candidates; 0 means 1
+
+	// TimeLimit ends the search, and 0 means none. If it is too short for any, the current
+	// roles are only brought into step, and the counts are neither read nor checked.
 	TimeLimit time.Duration
 }
 
@@ -109,6 +112,10 @@ func (p *Point) measure(ctx context.Context, td *miner.TopDown) error {
 	return nil
 }
 
+// leastTimePerGrant is what two cores take for a call with the shortest search. With less
+// time, the current roles are only fitted to the matrix.
+const leastTimePerGrant = 400 * time.Nanosecond
+
 // evolve returns a Point for each of the alphas, which measure completes.
 func (m Miner) evolve(
 	ctx context.Context, upa *matrix.UPA, td *miner.TopDown, alphas []float64, measure func(*Point) error,
@@ -120,7 +127,8 @@ func (m Miner) evolve(
 			return nil, err
 		}
 		run.Report("fitting the current roles", 0, 0)
-		roles, err := read(ctx, upa, td)
+		searches := run.Affords(time.Duration(upa.Len()) * leastTimePerGrant)
+		roles, err := read(ctx, upa, td, searches)
 		if err != nil {
 			return nil, err
 		}
@@ -130,6 +138,9 @@ func (m Miner) evolve(
 		}
 		// Assigning roles to everyone and writing them out takes up to as long as reading did.
 		run = run.Reserve(time.Duration(len(alphas)) * time.Since(began))
+		if !searches {
+			run = run.Share(0)
+		}
 		var s *sample
 		points := make([]Point, len(alphas))
 		for i, alpha := range alphas {
@@ -186,21 +197,19 @@ func check(td *miner.TopDown, alphas []float64) error {
 	return nil
 }
 
-// read checks the usage while it fits the current roles, since on a large input both take seconds.
-func read(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (roles *fitted, err error) {
-	var badUsage error
-	tasks := []func(){
-		func() { roles, err = fit(ctx, upa, td.Current) },
-		func() { badUsage = checkUsage(ctx, upa, td) },
+// read fits the current roles and checks the usage, side by side, since on a large input
+// both take seconds. If no search is to follow, it merges no users and reads no counts.
+func read(ctx context.Context, upa *matrix.UPA, td *miner.TopDown, searches bool) (roles *fitted, err error) {
+	var badCount error
+	tasks := []func(){func() { roles, err = fit(ctx, upa, td.Current, searches) }}
+	if searches {
+		tasks = append(tasks, func() { badCount = usage.Check(ctx, td.Usage) })
 	}
 	search.Each(len(tasks), func(i int) { tasks[i]() })
-	return roles, cmp.Or(badUsage, err)
+	return roles, cmp.Or(badCount, checkLogged(upa, td), err)
 }
 
-func checkUsage(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) error {
-	if err := usage.Check(ctx, td.Usage); err != nil {
-		return err
-	}
+func checkLogged(upa *matrix.UPA, td *miner.TopDown) error {
 	logged := func(user string) bool {
 		_, ok := td.Usage[user]
 		return ok

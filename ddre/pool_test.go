@@ -15,7 +15,7 @@ func TestPoolInvariants(t *testing.T) {
 	for seed := range uint64(8) {
 		data := dataset.Generate(t, minertest.Habits{Seed: seed, Users: 60})
 		run := search.New(t.Context(), seed, 1)
-		roles, err := fit(t.Context(), data.UPA, data.TopDown.Current)
+		roles, err := fit(t.Context(), data.UPA, data.TopDown.Current, true)
 		if err != nil {
 			t.Fatal(err)
 		}

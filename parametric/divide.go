@@ -113,7 +113,13 @@ func (j *job) divide(ctx context.Context, found []relate.Template, approved *cur
 		g.mark(in.members, in.permissions, flag)
 	}
 	g.fillHoles(len(j.permissions))
-	var rest [][2]int32
+	size := 0
+	for _, flag := range flags {
+		if flag != inInstance {
+			size++
+		}
+	}
+	rest := make([][2]int32, 0, size)
 	for u, row := range g.rows {
 		for i, p := range row {
 			if g.flags[u][i] != inInstance {
@@ -226,11 +232,17 @@ func (g *grid) settle(selected relate.Instance, allowsGaps bool) instance {
 // seem to have a gap.
 func (g *grid) fillHoles(permissions int) {
 	left := make([][]int32, len(g.rows))
+	var kept []int32
 	for u, row := range g.rows {
+		kept = kept[:0]
 		for i, p := range row {
 			if g.flags[u][i] != inInstance {
-				left[u] = append(left[u], p)
+				kept = append(kept, p)
 			}
+		}
+		left[u] = row
+		if len(kept) < len(row) {
+			left[u] = slices.Clone(kept)
 		}
 		if g.watch.Stop(len(row)) {
 			return

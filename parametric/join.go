@@ -10,7 +10,6 @@ import (
 
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
-	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
@@ -48,6 +47,12 @@ func newTemplate(found relate.Template) Template {
 
 // join puts the instances beside Inner's roles, and works out the exceptions afresh.
 func (j *job) join(ctx context.Context, d *division, rest *miner.Config) (*Model, error) {
+	if j.business != nil {
+		if len(d.instances) == 0 {
+			return &Model{Config: rest}, nil
+		}
+		rest = &miner.Config{Roles: rest.Roles} // its exceptions may be millions, and need no check
+	}
 	inner, err := resolve.ConfigContext(ctx, rest)
 	if err != nil {
 		return nil, fmt.Errorf("Inner returned a malformed Config: %w", err)
@@ -160,79 +165,4 @@ func (t *twins) claim(in instance) (name string, found bool) {
 	name = t.graph.Roles[t.roles[place][best]].Name
 	t.roles[place] = slices.Delete(t.roles[place], best, best+1)
 	return name, true
-}
-
-// exact returns the roles in the order of every miner, with an exception for each cell in
-// which they differ from the matrix.
-func (j *job) exact(ctx context.Context, roles []miner.Role) (*miner.Config, error) {
-	g, err := resolve.ConfigContext(ctx, &miner.Config{Roles: roles})
-	if err != nil {
-		return nil, err
-	}
-	c := &miner.Config{}
-	if c.Roles, err = byAccess(ctx, g, roles); err != nil {
-		return nil, err
-	}
-	names, place := g.Among(j.users)
-	inGraph := slices.Repeat([]int32{-1}, len(names))
-	for u, at := range place {
-		inGraph[at] = int32(u)
-	}
-	inMatrix := sets.Places(j.users, names)
-	permissionOf := sets.Places(j.permissions, g.PermissionNames)
-	walker, watch := g.Walker(), poll.New(ctx)
-	var given, row, beyond []int32
-	for at, user := range names {
-		given = given[:0]
-		if inGraph[at] >= 0 {
-			given = walker.Held(given, inGraph[at])
-		}
-		row = row[:0]
-		for p := range j.upa.Row(int(inMatrix[at])) {
-			row = append(row, int32(p))
-		}
-		if watch.Stop(walker.Steps() + searchSteps*len(row)) {
-			return nil, ctx.Err()
-		}
-		from := len(c.Exceptions)
-		for _, p := range given {
-			if !sets.Has(row, permissionOf[p]) {
-				gap := miner.Exception{User: user, Permission: g.PermissionNames[p], Deny: true}
-				c.Exceptions = append(c.Exceptions, gap)
-			}
-		}
-		beyond = sets.Minus(beyond[:0], row, sets.Map(given, permissionOf))
-		for _, p := range beyond {
-			c.Exceptions = append(c.Exceptions, miner.Exception{User: user, Permission: j.permissions[p]})
-		}
-		slices.SortFunc(c.Exceptions[from:], func(a, b miner.Exception) int {
-			return strings.Compare(a.Permission, b.Permission)
-		})
-	}
-	return c, nil
-}
-
-// byAccess sorts roles by their members times the permissions that they carry.
-func byAccess(ctx context.Context, g *rolegraph.Graph, roles []miner.Role) ([]miner.Role, error) {
-	carrying, err := g.Carrying(ctx)
-	if err != nil {
-		return nil, err
-	}
-	membership, err := g.Membership(ctx)
-	if err != nil {
-		return nil, err
-	}
-	order := make([]int32, len(roles))
-	for r := range order {
-		order[r] = int32(r)
-	}
-	access := func(r int32) float64 { return float64(carrying.Size(r)) * float64(membership.Size(r)) }
-	search.Sort(ctx, order, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(access(b), access(a)), strings.Compare(roles[a].Name, roles[b].Name))
-	})
-	var sorted []miner.Role
-	for _, r := range order {
-		sorted = append(sorted, roles[r])
-	}
-	return sorted, ctx.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/rolemine/business"
+	"example.com/rolemine/internal/draft"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/search"
@@ -90,23 +91,33 @@ type job struct {
 
 func (j *job) fit(run *search.Run) (*Model, error) {
 	ctx := run.Context()
-	// The roles must be joined whenever the search stops.
-	const joiningPerGrant = 150 * time.Nanosecond
-	run = run.Reserve(time.Duration(j.upa.Len()) * joiningPerGrant)
 	j.users, j.permissions = j.upa.Users(), j.upa.Permissions()
 	j.chooseInner(run)
 	approved, err := current.ResolveAmong(ctx, j.td.Current, j.users)
 	if err != nil {
 		return nil, err
 	}
-	const templatesShare = 0.5
-	found, err := j.relate(run.Share(templatesShare))
+	// Templates are of no use without the time to take their grants out of the matrix, to
+	// let Inner read the rest, and to join the roles.
+	const templatesShare, dividingPerGrant = 0.5, 100 * time.Nanosecond
+	writing := draft.ExceptionTime(j.upa.Len())
+	using := time.Duration(j.upa.Len())*dividingPerGrant + 2*writing
+	var found []relate.Template
+	if run.Affords(using) {
+		found, err = j.relate(run.Reserve(using).Share(templatesShare))
+	}
 	if err != nil {
 		return nil, err
+	}
+	if len(found) > 0 && !run.Affords(using) {
+		found = nil
 	}
 	d, err := j.divide(ctx, found, approved)
 	if err != nil {
 		return nil, err
+	}
+	if j.business == nil || len(d.instances) > 0 { // otherwise Inner's result is the whole
+		run = run.Reserve(writing)
 	}
 	rest, err := j.mineRest(run, d.rest)
 	if err != nil {

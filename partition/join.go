@@ -60,7 +60,7 @@ type joiner struct {
 // join returns the roles of the parts as one Config. What they do not give
 // becomes direct grants.
 func (j *job) join(ctx context.Context, parts []*part) (*miner.Config, error) {
-	m, err := reduced.Grouped(ctx, j.upa, reduced.Apart, reduced.Apart)
+	m, err := reduced.Unmerged(ctx, j.upa)
 	if err != nil {
 		return nil, err
 	}

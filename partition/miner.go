@@ -12,6 +12,7 @@ import (
 
 	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/engine/wsc"
 	"example.com/rolemine/internal/problem/current"
 	"example.com/rolemine/internal/rolegraph"
 	"example.com/rolemine/internal/rolegraph/resolve"
@@ -87,6 +88,14 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 			return nil, fmt.Errorf("Criteria.%w", err)
 		}
 	}
+	// With less than twice the time that the whole needs, none is left to rank and join.
+	if j.Inner == nil && !run.Affords(2*wsc.LeastTime(j.upa.Len())) {
+		j.organisation = &organisation{users: j.upa.Users(), permissions: j.upa.Permissions()}
+		if err := j.require(j.td); err != nil {
+			return nil, err
+		}
+		return j.mineWhole(run)
+	}
 	var err error
 	j.current, err = current.ResolveContext(run.Context(), j.td.Current)
 	if err != nil {
@@ -100,6 +109,9 @@ func (j *job) mine(run *search.Run) (*miner.Config, error) {
 	parts, err := j.divide(run.Share(rankingShare))
 	if err != nil {
 		return nil, err
+	}
+	if j.Inner != nil || len(parts) > 1 {
+		run = run.Reserve(draft.ExceptionTime(j.upa.Len())) // for the join
 	}
 	if len(parts) == 1 {
 		return j.mineWhole(run)
@@ -126,7 +138,7 @@ func (j *job) mineWhole(run *search.Run) (*miner.Config, error) {
 // widens reports whether Inner let a role carry more under its current name, other
 // than by its Limits.Keep.
 func (j *job) widens(p *part) bool {
-	if j.current == nil {
+	if p.graph == nil {
 		return false
 	}
 	for r, gained := range rolegraph.Widened(j.current.Graph, p.graph) {
@@ -246,7 +258,7 @@ func (j *job) minePart(
 		return fmt.Errorf("Inner, a %T, returned neither a Config nor an error", inner)
 	}
 	p.config = c
-	if len(p.path) > 0 || j.current != nil { // otherwise nothing reads the graph
+	if len(p.path) > 0 || j.current != nil && j.Inner != nil { // for the join, or to see if Inner widens
 		p.graph, err = resolve.ConfigContext(run.Context(), c)
 	}
 	return err

@@ -188,7 +188,12 @@ func with(sorted, more []string) []string {
 
 // expand returns the members of the classes, in order.
 func expand(classes []int32, members [][]int32) []int32 {
-	all := make([]int32, 0, len(classes))
+	return expandInto(make([]int32, 0, len(classes)), classes, members)
+}
+
+// expandInto is expand in the memory of buffer.
+func expandInto(buffer, classes []int32, members [][]int32) []int32 {
+	all := buffer[:0]
 	for _, class := range classes {
 		all = append(all, members[class]...)
 	}

@@ -118,6 +118,7 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 	exceptions := make([]miner.Exception, total)
 	search.Spans(len(m.RowOf), span, func() func(from, to int) {
 		held := sets.NewMarks(len(m.Columns))
+		var permissions []int32
 		return func(from, to int) {
 			for u := from; u < to && ctx.Err() == nil; u++ {
 				if starts[u] == starts[u+1] {
@@ -126,12 +127,9 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 				row := m.RowOf[u]
 				held.Clear()
 				held.AddAll(m.Rows[row])
-				for i, p := range expand(f.wrong[row], m.Permissions) {
-					exceptions[starts[u]+i] = miner.Exception{
-						User:       m.UserNames[u],
-						Permission: m.PermissionNames[p],
-						Deny:       !held.Has(m.ColumnOf[p]),
-					}
+				permissions = expandInto(permissions, f.wrong[row], m.Permissions)
+				for i, p := range permissions {
+					SetException(&exceptions[starts[u]+i], m.UserNames[u], m.PermissionNames[p], !held.Has(m.ColumnOf[p]))
 				}
 			}
 		}
@@ -139,11 +137,21 @@ func (f *facts) exceptions(ctx context.Context, m *reduced.Matrix) []miner.Excep
 	return exceptions
 }
 
+// SetException fills in one of a long new list of exceptions. Deny comes first: while the
+// collector runs, a pointer is read before it is written, and a fresh page of memory that
+// is read first takes two faults.
+func SetException(e *miner.Exception, user, permission string, deny bool) {
+	e.Deny = deny
+	e.User = user
+	e.Permission = permission
+}
+
 // A walker follows inheritance through draft roles.
 type walker struct {
 	roles            []Role
 	visited, columns *sets.Marks
 	reached, given   []int32
+	wrong, block     []int32
 }
 
 func newWalker(m *reduced.Matrix, roles []Role) *walker {
@@ -173,6 +181,7 @@ func (w *walker) unseen(dst, roles []int32) []int32 {
 }
 
 // differences returns the columns in which a row differs from what its roles give.
+// They may be the row itself.
 func (w *walker) differences(row, assigned, denied []int32) []int32 {
 	w.columns.Clear()
 	w.given = w.unseen(w.given[:0], denied)
@@ -181,7 +190,10 @@ func (w *walker) differences(row, assigned, denied []int32) []int32 {
 		w.columns.Clear()
 		w.columns.AddAll(w.given)
 	}
-	var wrong []int32
+	if len(w.given) == 0 {
+		return row
+	}
+	wrong := w.wrong[:0]
 	for _, c := range row {
 		if !w.columns.Has(c) {
 			wrong = append(wrong, c)
@@ -194,5 +206,18 @@ func (w *walker) differences(row, assigned, denied []int32) []int32 {
 			}
 		}
 	}
-	return wrong
+	w.wrong = wrong
+	return w.keep(wrong)
+}
+
+// keep returns a copy of a set. It cuts it from a block, since the collector would take
+// long over a million small ones.
+func (w *walker) keep(set []int32) []int32 {
+	const largestBlock = 1 << 18 // 1 MB
+	if len(set) > cap(w.block)-len(w.block) {
+		w.block = make([]int32, 0, max(len(set), min(2*cap(w.block), largestBlock)))
+	}
+	from := len(w.block)
+	w.block = append(w.block, set...)
+	return slices.Clip(w.block[from:])
 }

@@ -24,6 +24,9 @@ const (
 
 // dissolveAll lets the parts of each role take its permissions over, where that is shorter.
 func (s *state) dissolveAll() {
+	if s.budget.Spent() {
+		return
+	}
 	roles := s.mined()
 	parts := map[*role][]*role{}
 	wholes := map[*role][]*role{}

@@ -96,7 +96,9 @@ func (s *state) search() {
 
 // complete adds the roles, members and rules that rest on other grounds than a shorter description.
 func (s *state) complete() {
-	s.refitBirthright(leniently)
+	if !s.run.Over() {
+		s.refitBirthright(leniently)
+	}
 	s.useHistory()
 	s.addLookalikes()
 	s.admitFullHolders()

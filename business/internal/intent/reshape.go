@@ -108,6 +108,9 @@ func (s *state) overlaps(roles []*role) [][]*role {
 
 // mergeAll lets a wider role take over a narrower one that its members hold too, but for gaps.
 func (s *state) mergeAll() {
+	if s.budget.Spent() {
+		return
+	}
 	roles := s.mined()
 	for i, around := range s.overlaps(roles) {
 		for _, wider := range around {

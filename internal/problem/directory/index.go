@@ -11,6 +11,7 @@ import (
 
 	"github.com/bits-and-blooms/bitset"
 
+	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/search/poll"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/matrix"
@@ -41,45 +42,35 @@ type Attribute struct {
 // only error is the context's.
 func New(ctx context.Context, attributes matrix.Attributes, names []string) (*Index, error) {
 	x := &Index{Met: make([][]int32, len(names))}
-	var (
-		seen []miner.Condition // in order of arrival
-		met  []int32
-	)
-	numbers := map[string]map[string]int32{}
-	stop := poll.New(ctx)
-	for s, name := range names {
-		if stop.Stop(hashSteps * (1 + len(met))) {
-			return nil, ctx.Err()
-		}
-		met = met[:0]
-		for attribute, values := range attributes[name] {
-			numberOf := numbers[attribute]
-			if numberOf == nil {
-				numberOf = map[string]int32{}
-				numbers[attribute] = numberOf
-			}
-			for _, value := range values {
-				c, known := numberOf[value]
-				if !known {
-					c = int32(len(seen))
-					numberOf[value] = c
-					seen = append(seen, miner.Condition{Attribute: attribute, Value: value})
-				}
-				met = append(met, c)
+	numbered := make([]*numbering, (len(names)+span-1)/span) // by span
+	search.Spans(len(names), span, func() func(from, to int) {
+		n := &numbering{numbers: map[string]map[string]int32{}}
+		stop := poll.New(ctx)
+		return func(from, to int) {
+			numbered[from/span] = n
+			for s := from; s < to && !stop.Stop(hashSteps*(1+len(n.met))); s++ {
+				x.Met[s] = n.read(attributes[names[s]])
 			}
 		}
-		x.Met[s] = slices.Clone(met)
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-
-	place := x.sortConditions(seen)
-	for s, met := range x.Met {
-		if stop.Stop(len(met)) {
-			return nil, ctx.Err()
+	x.sortConditions(numbered)
+	search.Spans(len(names), span, func() func(from, to int) {
+		stop := poll.New(ctx)
+		return func(from, to int) {
+			place := numbered[from/span].place
+			for s := from; s < to && !stop.Stop(len(x.Met[s])); s++ {
+				for i, c := range x.Met[s] {
+					x.Met[s][i] = place[c]
+				}
+				x.Met[s] = sets.Of(x.Met[s])
+			}
 		}
-		for i, c := range met {
-			met[i] = place[c]
-		}
-		x.Met[s] = sets.Of(met)
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	x.Meeting = sets.Invert(x.Met, len(x.Conditions))
 	x.common = make([]*bitset.BitSet, len(x.Conditions))
@@ -95,6 +86,8 @@ func New(ctx context.Context, attributes matrix.Attributes, names []string) (*In
 }
 
 const (
+	span = 1024 // subjects in one parallel task: enough to outweigh the handing out
+
 	hashSteps = 20 // the work of one look-up in a map, for the poll
 
 	// A condition is common if more than one subject in this many meets it. Its bit
@@ -102,25 +95,66 @@ const (
 	commonShare = 64
 )
 
-// sortConditions fills in Conditions and Attributes, and returns the place
-// there of each condition seen.
-func (x *Index) sortConditions(seen []miner.Condition) []int32 {
-	order := make([]int32, len(seen))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return compare(seen[a], seen[b]) })
-	place := make([]int32, len(seen))
-	x.Conditions = make([]miner.Condition, len(seen))
-	for c, i := range order {
-		place[i] = int32(c)
-		x.Conditions[c] = seen[i]
-		if c == 0 || x.Conditions[c-1].Attribute != seen[i].Attribute {
-			x.Attributes = append(x.Attributes, Attribute{Name: seen[i].Attribute, From: int32(c)})
+// A numbering numbers the conditions that one goroutine meets, in order of arrival.
+type numbering struct {
+	numbers map[string]map[string]int32 // by attribute and value
+	seen    []miner.Condition
+	place   []int32 // number → place in Index.Conditions
+	met     []int32 // by the last subject
+}
+
+// read returns the numbers of the conditions that one subject meets.
+func (n *numbering) read(described map[string][]string) []int32 {
+	n.met = n.met[:0]
+	for attribute, values := range described {
+		numberOf := n.numbers[attribute]
+		if numberOf == nil {
+			numberOf = map[string]int32{}
+			n.numbers[attribute] = numberOf
 		}
-		x.Attributes[len(x.Attributes)-1].To = int32(c + 1)
+		for _, value := range values {
+			c, known := numberOf[value]
+			if !known {
+				c = int32(len(n.seen))
+				numberOf[value] = c
+				n.seen = append(n.seen, miner.Condition{Attribute: attribute, Value: value})
+			}
+			n.met = append(n.met, c)
+		}
 	}
-	return place
+	return slices.Clone(n.met)
+}
+
+// sortConditions fills in Conditions and Attributes, and the places of each numbering.
+// The list may have repeats.
+func (x *Index) sortConditions(numberings []*numbering) {
+	type arrival struct {
+		condition *miner.Condition
+		place     *int32
+	}
+	var arrivals []arrival
+	for _, n := range numberings {
+		if n.place != nil {
+			continue
+		}
+		n.place = make([]int32, len(n.seen))
+		for i := range n.seen {
+			arrivals = append(arrivals, arrival{&n.seen[i], &n.place[i]})
+		}
+	}
+	slices.SortFunc(arrivals, func(a, b arrival) int { return compare(*a.condition, *b.condition) })
+	x.Conditions = make([]miner.Condition, 0, len(arrivals))
+	for _, a := range arrivals {
+		next := int32(len(x.Conditions))
+		if next == 0 || x.Conditions[next-1].Attribute != a.condition.Attribute {
+			x.Attributes = append(x.Attributes, Attribute{Name: a.condition.Attribute, From: next})
+		}
+		if next == 0 || x.Conditions[next-1] != *a.condition {
+			x.Conditions = append(x.Conditions, *a.condition)
+			x.Attributes[len(x.Attributes)-1].To = next + 1
+		}
+		*a.place = int32(len(x.Conditions) - 1)
+	}
 }
 
 func compare(a, b miner.Condition) int {

@@ -16,9 +16,10 @@ import (
 func TestSelectAgreesWithRule(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	attributes := matrix.Attributes{"outsider": {"a2": {"unseen"}}}
+	const users = 2500 // more than one goroutine reads them
 	var names []string
-	for u := range 400 {
-		name := fmt.Sprintf("u%03d", u)
+	for u := range users {
+		name := fmt.Sprintf("u%04d", u)
 		names, attributes[name] = append(names, name), map[string][]string{}
 		for _, values := range []int{2, 5, 150} { // common and rare conditions
 			attribute := fmt.Sprint("a", values)
@@ -34,8 +35,8 @@ func TestSelectAgreesWithRule(t *testing.T) {
 	if _, ok := x.Number(&miner.Rule{All: []miner.Condition{{Attribute: "a2", Value: "unseen"}}}); ok {
 		t.Error("a value of someone who was not named is indexed")
 	}
-	for range 300 {
-		conditions := x.Shared([]int32{random.Int32N(400), random.Int32N(400)}[:1+random.IntN(2)])
+	for range 100 {
+		conditions := x.Shared([]int32{random.Int32N(users), random.Int32N(users)}[:1+random.IntN(2)])
 		rule := x.Rule(conditions)
 		var want []int32
 		for u, name := range names {

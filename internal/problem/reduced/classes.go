@@ -10,6 +10,15 @@ type classes struct {
 	grouped  map[[2]int32]int32 // distinct line and key → class
 }
 
+// newClasses returns classes with room for so many lines. The zero value works too.
+func newClasses(lines int, grouping Grouping) *classes {
+	c := &classes{lines: make([][]int32, 0, lines), of: make([]int32, 0, lines), distinct: sets.NewIndex(lines)}
+	if grouping != nil {
+		c.grouped = make(map[[2]int32]int32, lines)
+	}
+	return c
+}
+
 // add files the next line, and reports whether it kept the slice.
 func (c *classes) add(line []int32, grouping Grouping, index int) bool {
 	class, isNew := c.distinct.Adopt(line)

@@ -47,10 +47,8 @@ func New(ctx context.Context, upa *matrix.UPA) (*Matrix, error) { return Grouped
 // Grouped reduces upa, merging only within the given groups.
 func Grouped(ctx context.Context, upa *matrix.UPA, users, permissions Grouping) (*Matrix, error) {
 	m := &Matrix{UserNames: upa.Users(), PermissionNames: upa.Permissions()}
-	var (
-		rows classes
-		line []int32
-	)
+	rows := newClasses(len(m.UserNames), users)
+	var line []int32
 	watch := poll.New(ctx)
 	block := make([]int32, 0, min(upa.Len(), blockSize))
 	for u := range m.UserNames {
@@ -75,7 +73,7 @@ func Grouped(ctx context.Context, upa *matrix.UPA, users, permissions Grouping) 
 			block = extended
 		}
 	}
-	return m.withRows(ctx, &rows, len(m.PermissionNames), permissions)
+	return m.withRows(ctx, rows, len(m.PermissionNames), permissions)
 }
 
 // blockSize is the number of cells that are allocated at once for the rows: 1 MB. With

@@ -3,8 +3,12 @@ package reduced_test
 import (
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"example.com/rolemine/internal/problem/reduced"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner/minertest"
 )
 
@@ -42,6 +46,21 @@ func TestReductionLosesNothingAndMergesAllItMay(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+func TestUnmergedEqualsGroupedApart(t *testing.T) {
+	data, err := minertest.Planted{Users: 40, Permissions: 30, Roles: 3, Noise: 0.01}.Generate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	withIdle := data.UPA.WithUsers("", data.UPA.Users()[9]+"'s deputy", "~")
+	for _, upa := range []*matrix.UPA{{}, new(matrix.UPA).WithUsers("idle"), data.UPA, withIdle} {
+		want, _ := reduced.Grouped(t.Context(), upa, reduced.Apart, reduced.Apart)
+		got, err := reduced.Unmerged(t.Context(), upa)
+		if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
+			t.Errorf("%v\n%s", err, diff)
 		}
 	}
 }
