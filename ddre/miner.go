@@ -54,8 +54,8 @@ type Miner struct {
 	Alpha   float64 // from 0, which keeps the current roles, to 1, which follows usage alone
 	NoMerge bool    // leave apart the roles that usage cannot tell apart, as the paper does
 
-	Seed      uint64
-	Effort    float64 // scales the sample and the number of candidates; 0 means 1
+	Seed   uint64
+	Effort float64 // scales the sample and the number of candidates; 0 means 1
 
 	// TimeLimit ends the search, and 0 means none. If it is too short for any, the current
 	// roles are only brought into step, and the counts are neither read nor checked.
