@@ -64,8 +64,8 @@ func New(ctx context.Context, roles []Source, exceptions []Exception) (*Graph, e
 	if err := cmp.Or(g.linkRoles(watch, roles), ctx.Err()); err != nil {
 		return nil, err
 	}
-	users := newNumbering(watch)
-	permissions := newNumbering(watch)
+	users := newNumbering(watch, len(roles))
+	permissions := newNumbering(watch, len(roles))
 	for r, source := range roles {
 		g.Roles[r].Own = permissions.all(source.Permissions)
 		g.Roles[r].Members = users.all(source.Users)

@@ -21,8 +21,9 @@ type numbering struct {
 // lookUpSteps is the work of one look-up in a large map, or of comparing two names.
 const lookUpSteps = 8
 
-func newNumbering(watch *poll.Poll) *numbering {
-	return &numbering{watch: watch, numbers: map[string]int32{}}
+// newNumbering makes room for so many names, since a growing map hashes them all again.
+func newNumbering(watch *poll.Poll, room int) *numbering {
+	return &numbering{watch: watch, numbers: make(map[string]int32, room)}
 }
 
 func (n *numbering) one(name string) int32 {
