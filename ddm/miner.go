@@ -46,7 +46,7 @@ const (
 // Mine implements miner.Miner. It uses td, which may be nil, only to name the roles.
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	return search.Do(ctx, "ddm.Miner", upa, m.options(), func(run *search.Run) (*miner.Config, error) {
-		merged, b, err := m.solve(run, upa)
+		merged, b, err := m.solve(run.Reserve(draft.GuardTime(td)), upa)
 		if err != nil {
 			return nil, err
 		}

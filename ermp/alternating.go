@@ -86,7 +86,7 @@ func (a Alternating) solve(ctx context.Context, upa *matrix.UPA, td *miner.TopDo
 	options := search.Options{Seed: a.Seed, Effort: a.Effort, TimeLimit: a.TimeLimit}
 	return search.Do(ctx, "ermp.Alternating", upa, options, func(run *search.Run) (*Trace, error) {
 		goal := flat.Goal{Objective: flat.Objective(a.Objective), MaxRoles: a.MaxRoles}
-		run, merged, err := flat.Prepare(run, upa, goal)
+		run, merged, err := flat.Prepare(run.Reserve(draft.GuardTime(td)), upa, goal)
 		if err != nil {
 			return nil, err
 		}

@@ -50,7 +50,7 @@ func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*m
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "ermp.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
 		goal := flat.Goal{Objective: flat.Objective(m.Objective), MaxRoles: m.MaxRoles}
-		run, merged, err := flat.Prepare(run, upa, goal)
+		run, merged, err := flat.Prepare(run.Reserve(draft.GuardTime(td)), upa, goal)
 		if err != nil {
 			return nil, err
 		}

@@ -106,7 +106,7 @@ func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*So
 			Limits:    limits.Flat{MaxRolesPerUser: m.MaxRolesPerUser, MaxPermissionsPerRole: m.MaxPermissionsPerRole},
 			Prove:     true,
 		}
-		run, merged, err := flat.Prepare(run, upa, goal)
+		run, merged, err := flat.Prepare(run.Reserve(draft.GuardTime(td)), upa, goal)
 		if err != nil {
 			return nil, err
 		}
