@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"example.com/rolemine/internal/rolegraph"
-	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
 	"example.com/rolemine/miner"
 )
@@ -18,13 +17,11 @@ func ResolveAmong(ctx context.Context, c *miner.Config, users []string) (*Config
 	if c == nil {
 		return nil, nil
 	}
+	insiders, outsiders := numberMembers(ctx, c.Roles, users)
 	withOutsiders := slices.Clone(c.Roles)
-	insiders := make([][]int32, len(c.Roles))
-	search.Each(len(c.Roles), func(r int) {
-		if ctx.Err() == nil {
-			insiders[r], withOutsiders[r].Users = sets.Number(users, c.Roles[r].Users)
-		}
-	})
+	for r := range withOutsiders {
+		withOutsiders[r].Users = outsiders[r]
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
