@@ -64,7 +64,7 @@ type call struct {
 	do   func(context.Context, *subject) error
 
 	takesNoContext bool
-	squaredOn      []string // shapes on which its output grows with the square of their size
+	squaredOn      []string // shapes on which docs/limits.md says that it grows with the square, or faster
 }
 
 func errorOf[T any](_ T, err error) error { return err }
@@ -72,7 +72,11 @@ func errorOf[T any](_ T, err error) error { return err }
 func everyCall() []call {
 	calls := slices.Concat(configCalls(), reviewCalls(), upkeepCalls(), measureCalls(), exportCalls())
 	for _, j := range everyJobAt(lowEffort) {
-		calls = append(calls, j.call())
+		c := j.call()
+		if j.name == "Minability" {
+			c.squaredOn = []string{"heavy-tailed"}
+		}
+		calls = append(calls, c)
 	}
 	return calls
 }

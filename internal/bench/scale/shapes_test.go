@@ -18,7 +18,7 @@ import (
 )
 
 // A call that takes more than this is cancelled, and reported as unfinished.
-var patience = flag.Duration("patience", time.Minute, "how long a call may take on a shape")
+var patience = flag.Duration("patience", 30*time.Second, "how long a call may take on a shape")
 
 const (
 	mostBytes = 3 << 30
@@ -32,13 +32,17 @@ const (
 
 // BenchmarkShapes runs every public call on the shapes that make careless code quadratic: 90,000
 // users and an administrator, a role that inherits 200,000 others, a chain of 100,000 roles, and
-// 100,000 users with heavy-tailed grants. A call whose output is the square of a shape gets a
-// tenth of that. The miners have an Effort of 0.01, and the shape's roles as the current ones.
+// 100,000 users with heavy-tailed grants. The miners have an Effort of 0.01, and the shape's roles
+// as the current ones. A call gets a tenth of a shape on which it is not linear by nature:
+// WithoutHierarchy, Summarize and OPA on the chain, NearestRules on the others, and exact
+// Minability on heavy tails.
 //
-// The two ratios compare with a shape of a tenth of the size, and should be at most 15. The delay
-// after a cancellation is the worse of two, a tenth and two fifths into a call that takes a context
-// and over 0.1 s, and should be under 500 ms. That after a TimeLimit of 2 s is at the default
-// Effort, and should be under 1,000 ms. "refused" stands for ErrTooLarge.
+// The two ratios compare with a shape of a tenth of the size. The target is 15, and a quadratic call
+// would show 100. The smaller shape fits the processor's cache and seldom starts the collector, which
+// raises the ratio of times. The delay after a cancellation is the worse of two, a tenth and two fifths
+// into a call that takes a context and over 0.1 s, and should be under 500 ms. That after a TimeLimit
+// of 2 s is at the default Effort, and should be under 1,000 ms. "refused" stands for ErrTooLarge, and
+// "unfinished" for over 30 s or 3 GB.
 func BenchmarkShapes(b *testing.B) {
 	for _, shape := range []struct {
 		name     string
