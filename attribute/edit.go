@@ -64,14 +64,31 @@ func (s *state) setJuniors(r int32, carried, juniors []int32) {
 
 // notInherited returns the part of a set that no junior carries, but for one.
 func (s *state) notInherited(set, juniors []int32, except int32) []int32 {
+	s.budget.Spend(2 * len(set) * len(juniors))
 	rest := slices.Clone(set)
+	if s.hasFewCarriers(set, len(juniors)) {
+		isJunior := func(r int32) bool { return r != except && sets.Has(juniors, r) }
+		return slices.DeleteFunc(rest, func(p int32) bool { return slices.ContainsFunc(s.carriers[p], isJunior) })
+	}
 	for _, j := range juniors {
 		if j != except {
 			rest = sets.Minus(rest[:0], rest, s.roles[j].carried)
 		}
 	}
-	s.budget.Spend(2 * len(set) * len(juniors))
 	return rest
+}
+
+// hasFewCarriers reports whether it is quicker to look up each carrier of a set among so
+// many juniors than to pass over the set for each of them.
+func (s *state) hasFewCarriers(set []int32, juniors int) bool {
+	if juniors <= lookupSteps {
+		return false
+	}
+	carriers := 0
+	for _, permission := range set {
+		carriers += len(s.carriers[permission])
+	}
+	return carriers*lookupSteps < len(set)*juniors
 }
 
 // drop removes r. Its seniors take over its juniors, and juniors that are of no
@@ -226,7 +243,7 @@ func (s *state) removePermissions(r int32) {
 		return worth([]int32{permission}) > s.prices.Permission
 	}))
 	for _, j := range role.juniors {
-		if now := &s.roles[r]; sets.Has(now.juniors, j) {
+		if now := &s.roles[r]; sets.Has(now.juniors, j) && !s.budget.Over() {
 			if only := s.notInherited(s.roles[j].carried, now.juniors, j); worth(only) < s.prices.Hierarchy {
 				remove(only)
 			}

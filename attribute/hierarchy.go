@@ -49,7 +49,7 @@ func (s *state) link(r int32) {
 		return
 	}
 	for _, o := range s.overlaps(r, s.roles[r].carried) {
-		if o.shared == len(s.roles[o.role].carried) {
+		if o.shared == len(s.roles[o.role].carried) && !s.budget.Over() {
 			s.inherit(r, o.role)
 		}
 	}
@@ -83,6 +83,9 @@ func (s *state) inherit(senior, junior int32) {
 func (s *state) unlink(r int32) {
 	for _, j := range s.roles[r].juniors {
 		role := &s.roles[r]
+		if s.budget.Over() {
+			return
+		}
 		if s.roles[j].closed {
 			continue
 		}

@@ -27,10 +27,14 @@ func (b *Budget) Spend(steps int) { b.left -= int64(steps) }
 func (b *Budget) Left() float64 { return float64(b.left) }
 
 // Spent reports whether the steps are used up or the run is over.
-func (b *Budget) Spent() bool {
-	if b.poll.Stop(int(b.lastPoll - b.left)) {
+func (b *Budget) Spent() bool { return b.Over() || b.left <= 0 }
+
+// Over reports whether the run is over, for a move that may overdraw the steps but not the time.
+func (b *Budget) Over() bool {
+	isOver := b.poll.Stop(int(b.lastPoll - b.left))
+	if isOver {
 		b.left = min(b.left, 0)
 	}
 	b.lastPoll = b.left
-	return b.left <= 0
+	return isOver
 }
