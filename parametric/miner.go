@@ -44,9 +44,9 @@ type Miner struct {
 	Seed   uint64  // for a nil Inner; the search for templates draws nothing
 	Effort float64 // a multiple of the default work, and of a nil Inner's; 0 means 1
 
-	// TimeLimit holds for the whole call, and 0 means none. The templates get half of it. An
-	// Inner that is no business.Miner is cancelled when it runs out, and what is left then
-	// stays as direct grants.
+	// TimeLimit holds for the whole call, and 0 means none. The templates get up to half of
+	// it, and none if there would be no time to use them. An Inner that is no business.Miner
+	// is cancelled when it runs out, and what is left then stays as direct grants.
 	TimeLimit time.Duration
 }
 

@@ -49,8 +49,9 @@ type Miner struct {
 	Effort float64 // a multiple of the default work of a nil Inner; 0 means 1
 
 	// TimeLimit holds for the whole call, and 0 means none. A nil Inner gets a
-	// share of it for each part. Any other is cancelled when it runs out, and the
-	// parts that it has not finished stay as direct grants.
+	// share of it for each part, or mines the whole if there is no time to split. Any
+	// other is cancelled when it runs out, and the parts that it has not finished stay
+	// as direct grants.
 	TimeLimit time.Duration
 
 	// Criteria, if not nil, make the parts those at the ends of [Criteria.DrillDown],
