@@ -97,7 +97,7 @@ func (c *multistart) search() error {
 			c.improveAndCompare(s)
 		}
 	}
-	if c.run.Err() == nil {
+	if c.run.Err() == nil && (c.best == nil || !c.isUnfinished()) {
 		s := c.newState()
 		s.loadKept(c.run)
 		c.compare(s)
@@ -271,7 +271,8 @@ func (p *instance) withoutRules(run *search.Run, td *miner.TopDown) (*miner.Conf
 		return nil, err
 	}
 	whole := wsc.Problem{Matrix: m, Prices: p.weights, Limits: p.limits, Current: p.current, Change: p.change}
-	roles, err := wsc.Minimize(run, whole)
+	finishing := wsc.LeastTime(p.upa.Len()) / 2 // the part that comes after the search
+	roles, err := wsc.Minimize(run.Reserve(finishing), whole)
 	if err != nil {
 		return nil, err
 	}

@@ -189,7 +189,14 @@ func (s scope) cut(ctx context.Context, d division) (parts []similarity.Part, ro
 		return similarity.Cut(ctx, s.rows, func(_ int, p int32) int32 { return partOf[p] })
 	}
 	parts = make([]similarity.Part, len(d.present))
-	rows = make([][]int32, len(d.present))
+	sizes := make([]int32, len(d.present))
+	for _, part := range d.partOf {
+		sizes[part]++
+	}
+	for part, size := range sizes {
+		parts[part] = make(similarity.Part, 0, size)
+	}
+	rows = sets.Carve(sizes)
 	for r, part := range d.partOf {
 		parts[part] = append(parts[part], s.rows[r])
 		rows[part] = append(rows[part], int32(r))

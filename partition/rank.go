@@ -104,7 +104,7 @@ func (r *ranker) rank(s scope, withGain bool) ([]candidate, error) {
 			}
 			parts, _ := s.cut(r.run.Context(), c.division)
 			r.measure(meter, s, similarity.Split{Parts: parts, Importance: c.importance}, c)
-			if withGain && len(parts) > 1 {
+			if withGain && len(parts) > 1 && r.run.Err() == nil {
 				r.compareWithChance(meter, s, c)
 			}
 			if len(s.path) == 0 {
