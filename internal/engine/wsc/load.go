@@ -30,7 +30,7 @@ func (m *model) load(run *search.Run, roles []listedRole) *state {
 		id := s.newRole(role.set, role.identity, len(role.set) == 0 || len(holders[i]) == 0 || isSurplus[i])
 		s.role(id).rows = holders[i]
 	}
-	inside := sets.Invert(holders, len(m.rows))
+	inside := sets.InvertUntil(run.Poll(), holders, len(m.rows))
 	assigned := m.assignments(roles)
 	s.eachNode(run, 0, len(m.rows), func(w *worker, row int32) {
 		if w.listInside(row, inside[row]) {
