@@ -12,8 +12,7 @@
 // 1/3 and 1/3, which gives 5/9. The pairs are not visited one by one: ann and bob
 // become one row of weight 2, and each row is set against a histogram of the later
 // users by their size and their overlap with it (overlaps.go). The permissions of one
-// role change that histogram together, for the cost of one (bundles.go). Many rows take
-// their turns on one block of the later users, while it is in the cache (histogram.go).
+// role change that histogram together, for the cost of one (bundles.go).
 //
 // Two grants can share a role if each user holds the other's permission too. The
 // grant (ann, p) can share one with (ann, q), (bob, p), (bob, q) and (cyd, p). Of the

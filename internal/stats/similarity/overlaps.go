@@ -45,8 +45,7 @@ type overlaps struct {
 	// a step a row may stray that far from its own bins, between a root and the differences.
 	margin int32
 
-	sums  []columnSum // by column
-	block int32       // rowsPerBlock, but for tests
+	sums []columnSum // by column
 }
 
 func newOverlaps(ctx context.Context, w weighted) *overlaps {
@@ -58,7 +57,6 @@ func newOverlaps(ctx context.Context, w weighted) *overlaps {
 		size:     make([]int32, len(w.rows)),
 		first:    map[int32]int32{},
 		sums:     bundles.sums,
-		block:    rowsPerBlock,
 	}
 	watch := poll.New(ctx)
 	for r, row := range o.rows {

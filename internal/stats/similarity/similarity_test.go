@@ -106,27 +106,3 @@ func TestSimilarityOfNoisyRoles(t *testing.T) {
 		t.Error("no column had several roots")
 	}
 }
-
-func TestBlocksChangeNoSum(t *testing.T) {
-	rng := rand.New(rand.NewPCG(3, 4))
-	for trial := range 20 {
-		const permissions = 60
-		roles := randomPart(rng, 12, permissions)[1:]
-		var part Part
-		for range 900 {
-			row := slices.Concat(roles[rng.IntN(3)], roles[rng.IntN(len(roles))], roles[rng.IntN(len(roles))])
-			row[rng.IntN(len(row))] = rng.Int32N(permissions)
-			part = append(part, sets.Of(row))
-		}
-		matrix := NewMeter(t.Context(), permissions).Reduced(part)
-		o := newOverlaps(t.Context(), weigh(matrix))
-		o.block = 1 + rng.Int32N(200)
-		sum := o.sum(t.Context())
-		for _, users := range matrix.Users {
-			sum += pairs(len(users))
-		}
-		if got, want := sum/pairs(len(part)), meanJaccard(part); !near(got, want) {
-			t.Errorf("trial %d: the similarity is %v in blocks of %d, and %v pair by pair", trial, got, o.block, want)
-		}
-	}
-}
