@@ -5,10 +5,14 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/rolemine/attribute"
 	"example.com/rolemine/business"
+	"example.com/rolemine/fca"
 	"example.com/rolemine/internal/bench/measure"
 	"example.com/rolemine/internal/rolegraph/resolve"
 	"example.com/rolemine/internal/testkit/dataset"
+	"example.com/rolemine/mac"
+	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
 )
@@ -37,6 +41,22 @@ func BenchmarkFirm(b *testing.B) {
 			}
 			b.ReportMetric(halves(b, data), "halves-agree")
 		})
+	}
+}
+
+// BenchmarkFirmPeers gives the first of those firms, with its attributes, to other miners too.
+func BenchmarkFirmPeers(b *testing.B) {
+	for _, c := range firmCases[:2] {
+		for _, m := range []miner.Miner{business.Miner{}, mac.Miner{}, attribute.Miner{Tolerance: 0.1}, fca.Miner{}} {
+			b.Run(fmt.Sprintf("%s/%T", c.name, m), func(b *testing.B) {
+				data := c.firm(b, 0)
+				config := measure.Mine(b, m, data.UPA, data.TopDown)
+				recovered := must(metrics.Recovery(b.Context(), config, data.Truth))
+				score{precision: recovered.Precision, recall: recovered.Recall}.report(b)
+				b.ReportMetric(float64(len(config.Roles)), "roles")
+				b.ReportMetric(float64(len(data.Truth.Roles)), "intended")
+			})
+		}
 	}
 }
 
