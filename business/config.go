@@ -6,8 +6,8 @@ import (
 
 	"example.com/rolemine/business/internal/intent"
 	"example.com/rolemine/internal/draft"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/sets"
-	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 )
 
@@ -15,7 +15,7 @@ import (
 func (j *job) config(ctx context.Context, found []intent.Role) (*miner.Config, error) {
 	roles := j.drafts(found)
 	forNames := *j.td
-	forNames.UserAttributes = j.withoutIgnored()
+	forNames.UserAttributes = directory.Without(j.td.UserAttributes, j.Ignored)
 	if j.NoDeny {
 		// The names come first, so that they are the same as with denials.
 		_, names, err := draft.Named(ctx, j.Matrix, &forNames, roles)
@@ -67,23 +67,6 @@ func (j *job) drafts(found []intent.Role) []draft.Role {
 		}
 	}
 	return roles
-}
-
-// withoutIgnored returns the attributes that names may use.
-func (j *job) withoutIgnored() matrix.Attributes {
-	if len(j.Ignored) == 0 {
-		return j.td.UserAttributes
-	}
-	kept := make(matrix.Attributes, len(j.td.UserAttributes))
-	for user, described := range j.td.UserAttributes {
-		kept[user] = make(map[string][]string, len(described))
-		for attribute, values := range described {
-			if !slices.Contains(j.Ignored, attribute) {
-				kept[user][attribute] = values
-			}
-		}
-	}
-	return kept
 }
 
 // withExceptions returns the role's rule with the people whom it gets wrong. idle lists

@@ -7,8 +7,8 @@ import (
 
 	"example.com/rolemine/business"
 	"example.com/rolemine/internal/phrase"
+	"example.com/rolemine/internal/problem/directory"
 	"example.com/rolemine/internal/sets"
-	"example.com/rolemine/matrix"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/parametric"
 )
@@ -175,18 +175,6 @@ func (b *builder) wasRejected(permissions []string) bool {
 func (b *builder) forProposals() *miner.TopDown {
 	td := *b.options.TopDown
 	td.Current = b.config
-	ignored := b.options.Miner.Ignore
-	if len(ignored) == 0 {
-		return &td
-	}
-	td.UserAttributes = matrix.Attributes{}
-	for user, described := range b.options.TopDown.UserAttributes {
-		td.UserAttributes[user] = map[string][]string{}
-		for attribute, values := range described {
-			if !slices.Contains(ignored, attribute) {
-				td.UserAttributes[user][attribute] = values
-			}
-		}
-	}
+	td.UserAttributes = directory.Without(td.UserAttributes, b.options.Miner.Ignore)
 	return &td
 }
