@@ -2,6 +2,7 @@ package load
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"maps"
 	"slices"
@@ -22,7 +23,8 @@ import (
 // export.SCIM made are not permissions but the roles of TopDown.Current.
 //
 // A user who is not active is left out with a note. A member who is in neither
-// list is a warning, and a missing page an error. No $ref is followed.
+// list is a warning, and a missing page an error. No $ref is followed. A resource may
+// have 262,144 values besides its members or groups.
 //
 // Of the Options, it uses Encoding, FoldCase, the limits and Notify. The error is
 // an [*Error].
@@ -31,18 +33,17 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := file.Bytes()
-	if err != nil {
-		return nil, in.located(err)
-	}
 	d := &scimDump{systemGraph: systemGraph{in: in, kind: stored.SCIM}}
 	d.targetOf = map[scim.Link]int32{}
 	d.byID = map[scim.Kind]map[string]int32{scim.User: {}, scim.Group: {}}
-	counted, fault := d.read(text)
-	if fault != nil && fault.TooMany {
+	counted, err := d.read(file.Content())
+	switch fault, isFault := errors.AsType[*scim.Error](err); {
+	case isFault && fault.TooMany:
 		return nil, in.fail(fault.Line, wholeLine, "MaxCells", "%s: raise Options.MaxCells to read it", fault.Cause)
-	} else if fault != nil {
+	case isFault:
 		return nil, in.fail(fault.Line, wholeLine, "", "%s", fault.Cause)
+	case err != nil:
+		return nil, in.located(err)
 	}
 	if len(d.byID[scim.User]) == 0 {
 		return nil, in.fail(0, wholeLine, "", "the input has no user: add the pages of /Users")
@@ -71,18 +72,18 @@ type scimDump struct {
 }
 
 // read takes in the resources while another goroutine decodes the next ones.
-func (d *scimDump) read(text []byte) (counted bool, fault *scim.Error) {
+func (d *scimDump) read(text io.Reader) (counted bool, err error) {
 	const ahead = 64 // enough that neither side often waits; more would only hold memory
 	resources := make(chan *scim.Resource, ahead)
 	maxValues := d.in.MaxCells
 	go func() {
 		defer close(resources)
-		counted, fault = scim.Read(text, maxValues, func(r *scim.Resource) { resources <- r })
+		counted, err = scim.Read(text, maxValues, func(r *scim.Resource) { resources <- r })
 	}()
 	for r := range resources {
 		d.resource(r)
 	}
-	return counted, fault
+	return counted, err
 }
 
 func (d *scimDump) resource(r *scim.Resource) {

@@ -52,9 +52,28 @@ var scimCases = []dumpCase{
 	{"one name for two users", scimAnn + `{"id": "b", "userName": "ann"}`, `!"ann"!another`, ""},
 	{"an id of both kinds", scimAnn + scimCRM + `{"id": "a", "displayName": "x"}`, `!"a"!both a user and a group`, ""},
 	{"members as names", scimAnn + `{"id": "c", "displayName": "crm", "members": ["ann"]}`, `!"crm"!not a list`, ""},
+	{"a member without a value", scimAnn + `{"id": "c", "displayName": "crm", "members": [{"display": "ann"}]}`,
+		`!"crm"!with a value`, ""},
+	{"a name twice", scimUsers + `{"id": "c", "displayName": "crm", "members": [], "members": []}`,
+		"!line 3!duplicate", ""},
+	{"not JSON", scimUsers + "\n<html>", "!line 4!not valid JSON", ""},
+	{"too many values", `{"id": "a", "userName": "ann", "x": [` + strings.Repeat("0,", 1<<18) + "0]}",
+		"!more than 262144 values", ""},
 	{"no id", `{"userName": "ann"}`, `!"ann" has no id`, ""},
 	{"not a resource", scimPage(1, 1, "7"), "!not a resource", ""},
 	{"unclear activity", `{"id": "a", "userName": "ann", "active": 0}`, "!neither true nor false", ""},
+}
+
+// The input is read in blocks, and a mark between two files may straddle the end of one.
+func TestSCIMJoinsMarkedFilesOfAnyLength(t *testing.T) {
+	var cases []dumpCase
+	for blanks := range 300 {
+		first := scimUsers + strings.Repeat(" ", blanks)
+		cases = append(cases,
+			dumpCase{"whole", first + "\uFEFF" + scimGroups, people, ""},
+			dumpCase{"lines", first + "\uFEFF\n" + scimPage(1, 1, "7"), "!line 4!not a resource", ""})
+	}
+	importer(load.SCIM).check(t, cases)
 }
 
 func TestSCIM(t *testing.T) { importer(load.SCIM).check(t, scimCases) }

@@ -2,13 +2,9 @@ package scim
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -38,69 +34,22 @@ type Link struct {
 	Kind        Kind // if the link says
 }
 
-// A rawLink is a Link as it is written. Some services give a number for an id.
-type rawLink struct {
-	Value         any
-	Type, Display string
-	Ref           string `json:"$ref"`
-}
-
 // An Attribute is one value, under a name such as "title" or "name.familyName".
 type Attribute struct{ Name, Value string }
 
-var startsObject = regexp.MustCompile(`^\{ *("\w|\r|\n)`)
-
-// An object is decoded JSON, whose shape only the service knows.
-type object map[string]any
-
-// field finds a name in any case. Of several spellings the exact one wins, and else the least.
-func (o object) field(name string) any {
-	if value, found := o[name]; found {
-		return value
-	}
-	best := ""
-	for key := range o {
-		if strings.EqualFold(key, name) && (best == "" || key < best) {
-			best = key
-		}
-	}
-	if best == "" {
-		return nil
-	}
-	return o[best]
-}
-
-func (o object) text(name string) string { return textOf(o.field(name)) }
-
-// textOf returns "" for what is not a single value.
-func textOf(value any) string {
-	switch value := value.(type) {
-	case string:
-		return value
-	case json.Number:
-		return value.String()
-	case bool:
-		return strconv.FormatBool(value)
-	}
-	return ""
-}
-
-func (o object) hasSchema(suffix string) bool {
-	schemas, _ := o.field("schemas").([]any)
-	return slices.ContainsFunc(schemas, func(schema any) bool { return strings.HasSuffix(textOf(schema), suffix) })
-}
-
-func newResource(fields object) (*Resource, error) {
+func newResource(fields *record) (*Resource, error) {
 	r := &Resource{ID: fields.text("id"), ExternalID: fields.text("externalId")}
-	links := "groups"
+	links := fields.groups
+	linksName := "groups"
 	switch {
-	case fields.field("userName") != nil || fields.hasSchema(":core:2.0:User"):
+	case fields.field("userName").present || fields.hasSchema(":core:2.0:User"):
 		r.Kind = User
 		r.Name = strings.TrimSpace(fields.text("userName"))
-	case fields.field("displayName") != nil || fields.hasSchema(":core:2.0:Group"):
+	case fields.field("displayName").present || fields.hasSchema(":core:2.0:Group"):
 		r.Kind = Group
 		r.Name = cmp.Or(strings.TrimSpace(fields.text("displayName")), r.ID)
-		links = "members"
+		links = fields.members
+		linksName = "members"
 	default:
 		return nil, errors.New("a resource is neither a user nor a group of SCIM")
 	}
@@ -117,36 +66,17 @@ func newResource(fields object) (*Resource, error) {
 	default:
 		return nil, fmt.Errorf("active is %.80q for %.80q, and neither true nor false", active, r.Name)
 	}
-	if err := r.readLinks(fields.field(links)); err != nil {
-		return nil, fmt.Errorf("the %s of %.80q: %w", links, r.Name, err)
+	if links.misshapen {
+		return nil, fmt.Errorf("the %s of %.80q are not a list of objects with a value", linksName, r.Name)
 	}
-	r.flatten("", fields, 0)
+	r.Links = links.links
+	if r.Kind == Group {
+		for i := range r.Links {
+			r.Links[i].Display = "" // a member is named by its own resource
+		}
+	}
+	r.flatten("", value{fields: fields.object}, 0)
 	return r, nil
-}
-
-func (r *Resource) readLinks(value any) error {
-	list, isList := value.([]rawLink)
-	if !isList && value != nil {
-		return errors.New("they are not a list of objects with a value")
-	}
-	r.Links = make([]Link, len(list))
-	for i, item := range list {
-		link := &r.Links[i]
-		link.ID = textOf(item.Value)
-		if link.ID == "" {
-			return errors.New("one has no value")
-		}
-		if r.Kind == User {
-			link.Display = item.Display
-			continue
-		}
-		if strings.EqualFold(item.Type, "User") || item.Type == "" && strings.Contains(item.Ref, "Users/") {
-			link.Kind = User
-		} else if strings.EqualFold(item.Type, "Group") || item.Type == "" && strings.Contains(item.Ref, "Groups/") {
-			link.Kind = Group
-		}
-	}
-	return nil
 }
 
 // unkept lists, in lower case, what is read for its meaning, secret, binary, or about the record itself.
@@ -157,37 +87,29 @@ var unkept = []string{
 
 // flatten adds the values within an attribute. A complex one with a "value"
 // stands for that, and an extension adds nothing to the names within it.
-func (r *Resource) flatten(name string, value any, depth int) {
+func (r *Resource) flatten(name string, v value, depth int) {
 	// The standard allows an extension, a list and one complex value within each other.
 	const maxDepth = 6
-	if fields, isObject := value.(map[string]any); isObject {
-		value = object(fields)
+	if v.text != "" && name != "" {
+		r.Attributes = append(r.Attributes, Attribute{name, v.text})
 	}
-	switch value := value.(type) {
-	case []any:
-		for _, item := range value {
-			r.flatten(name, item, depth+1)
-		}
-	case object:
-		if main := value.field("value"); main != nil && name != "" {
-			r.flatten(name, main, depth+1)
-			return
-		}
-		for _, key := range slices.Sorted(maps.Keys(value)) {
-			lower := strings.ToLower(key)
-			switch {
-			case depth >= maxDepth || slices.Contains(unkept, lower):
-			case strings.HasPrefix(lower, "urn:"):
-				r.flatten(name, value[key], depth+1)
-			case name == "":
-				r.flatten(key, value[key], depth+1)
-			default:
-				r.flatten(name+"."+key, value[key], depth+1)
-			}
-		}
-	default:
-		if text := textOf(value); text != "" && name != "" {
-			r.Attributes = append(r.Attributes, Attribute{name, text})
+	for _, item := range v.items {
+		r.flatten(name, item, depth+1)
+	}
+	if main := v.fields.field("value"); main.present && name != "" {
+		r.flatten(name, main, depth+1)
+		return
+	}
+	for _, f := range v.fields {
+		lower := strings.ToLower(f.name)
+		switch {
+		case depth >= maxDepth || slices.Contains(unkept, lower):
+		case strings.HasPrefix(lower, "urn:"):
+			r.flatten(name, f.value, depth+1)
+		case name == "":
+			r.flatten(f.name, f.value, depth+1)
+		default:
+			r.flatten(name+"."+f.name, f.value, depth+1)
 		}
 	}
 }

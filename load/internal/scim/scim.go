@@ -7,16 +7,15 @@
 package scim
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 // An Error is a fault of the input.
@@ -36,11 +35,9 @@ type page struct {
 }
 
 type reader struct {
-	text    []byte
-	decoder *json.Decoder
-	visit   func(*Resource)
+	tokens
+	visit func(*Resource)
 
-	offset, newlines  int // up to the place whose line was last asked for
 	values, maxValues int64
 
 	pages []page
@@ -50,91 +47,60 @@ type reader struct {
 
 // Read visits the resources of JSON documents that follow each other. Each is a
 // list response, a resource, or an array of those. It reports whether the
-// lists' totals show that nothing is missing.
-func Read(text []byte, maxValues int64, visit func(*Resource)) (counted bool, fault *Error) {
-	text = blankByteOrderMarks(text)
-	r := reader{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), visit: visit, maxValues: maxValues}
+// lists' totals show that nothing is missing. The error is an [*Error], or that of text.
+func Read(text io.Reader, maxValues int64, visit func(*Resource)) (counted bool, err error) {
+	r := reader{tokens: newTokens(text), visit: visit, maxValues: maxValues}
 	r.seen = map[Kind]map[string]bool{User: {}, Group: {}}
-	r.decoder.UseNumber()
-	if !utf8.Valid(text) { // the decoder would replace the bytes, and two names could become one
-		return false, &Error{Cause: "the text is not valid UTF-8: set Options.Encoding"}
+	for err == nil {
+		r.skipByteOrderMark()
+		err = r.documents()
 	}
-	err := r.documents(false)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return false, &Error{Line: r.lineAt(len(text)), Cause: "the JSON is cut short"}
-	} else if known, ok := errors.AsType[*Error](err); ok {
-		return false, known
-	} else if err != nil {
-		return false, &Error{Line: r.line(), Cause: "the input is not valid JSON from here on: " + err.Error()}
+	if !errors.Is(err, io.EOF) {
+		return false, r.fault(err)
 	}
 	return !r.loose && !slices.ContainsFunc(r.pages, func(p page) bool { return p.total < 0 }), r.checkTotals()
 }
 
-// blankByteOrderMarks overwrites the marks with which each of several joined files may begin.
-func blankByteOrderMarks(text []byte) []byte {
-	mark := []byte("\uFEFF")
-	for at := 0; ; at += len(mark) {
-		next := bytes.Index(text[at:], mark)
-		if next < 0 {
-			return text
-		}
-		at += next
-		// Within a string, a brace cannot be followed by a quote and a letter or by a line's end.
-		after := text[at+len(mark):]
-		if at == 0 || startsObject.Match(after) {
-			copy(text[at:], "   ")
-		}
+// documents reads an object, or an array of them.
+func (r *reader) documents() error {
+	if r.PeekKind() != jsontext.KindBeginArray {
+		return r.document()
 	}
-}
-
-func (r *reader) lineAt(offset int) int {
-	r.newlines += bytes.Count(r.text[r.offset:max(offset, r.offset)], []byte("\n"))
-	r.offset = max(offset, r.offset)
-	return r.newlines + 1
-}
-
-// line returns the line of the next token.
-func (r *reader) line() int {
-	rest := bytes.TrimLeft(r.text[r.decoder.InputOffset():], ", \t\r\n")
-	return r.lineAt(len(r.text) - len(rest))
-}
-
-// documents reads up to the end of the input, or of the array that has begun.
-func (r *reader) documents(inArray bool) error {
-	for {
-		line := r.line()
-		token, err := r.decoder.Token()
-		switch {
-		case errors.Is(err, io.EOF) && !inArray && len(bytes.TrimSpace(r.text[r.offset:])) == 0:
-			return nil
-		case err != nil:
-			return err
-		case token == json.Delim(']'):
-			return nil
-		case token == json.Delim('[') && !inArray:
-			err = r.documents(true)
-		case token == json.Delim('{'):
-			err = r.document(line)
-		default:
-			return &Error{Line: line, Cause: "the input has something that is not a SCIM list or resource"}
-		}
-		if err != nil {
-			return err
-		}
+	if _, err := r.ReadToken(); err != nil {
+		return err
 	}
+	return r.each(r.document)
 }
 
-// document reads an object after its opening brace. Resources are decoded one
-// by one, since a single page may hold them all.
-func (r *reader) document(line int) error {
+// beginObject passes the brace that must come next, and returns its line.
+func (r *reader) beginObject(otherwise string) (int, error) {
+	kind := r.PeekKind()
+	line := r.line()
+	if _, err := r.ReadToken(); err != nil {
+		return 0, err
+	}
+	if kind != jsontext.KindBeginObject {
+		return 0, &Error{Line: line, Cause: otherwise}
+	}
+	return line, nil
+}
+
+// document reads an object. Resources are decoded one by one, since a single page may
+// hold them all.
+func (r *reader) document() error {
+	line, err := r.beginObject("the input has something that is not a SCIM list or resource")
+	if err != nil {
+		return err
+	}
 	p := page{line: line, start: 1, total: -1}
 	isList := false
-	fields, err := r.fields(func(name string) (any, error) {
+	fields := &record{}
+	err = r.members(func(name string) error {
 		if !strings.EqualFold(name, "Resources") {
-			return r.value(name)
+			return fields.readField(r.tokens, name)
 		}
 		isList = true
-		return nil, r.resources(&p)
+		return r.resources(&p)
 	})
 	if err != nil {
 		return err
@@ -159,69 +125,31 @@ func (r *reader) document(line int) error {
 	return err
 }
 
-// fields reads an object after its opening brace.
-func (r *reader) fields(value func(name string) (any, error)) (object, error) {
-	fields := object{}
-	for r.decoder.More() {
-		token, err := r.decoder.Token()
-		if err != nil {
-			return nil, err
-		}
-		name, _ := token.(string)
-		fields[name], err = value(name)
-		if err != nil {
-			return nil, err
-		}
-	}
-	_, err := r.decoder.Token()
-	return fields, err
-}
-
-// value reads the value of a field. Links are most of a dump, and get no map each.
-func (r *reader) value(name string) (value any, err error) {
-	if !strings.EqualFold(name, "members") && !strings.EqualFold(name, "groups") {
-		err = r.decoder.Decode(&value)
-		return value, err
-	}
-	var links []rawLink
-	err = r.decoder.Decode(&links)
-	if _, misshapen := errors.AsType[*json.UnmarshalTypeError](err); misshapen {
-		return false, nil // the resource says whose links they are
-	}
-	return links, err
-}
-
 func (r *reader) resources(p *page) error {
-	token, err := r.decoder.Token()
-	if err != nil || token == nil {
+	token, err := r.ReadToken()
+	if err != nil || token.Kind() == jsontext.KindNull {
 		return err
 	}
-	if token != json.Delim('[') {
+	if token.Kind() != jsontext.KindBeginArray {
 		return &Error{Line: r.line(), Cause: "Resources is not a list"}
 	}
-	for ; r.decoder.More(); p.size++ {
-		line := r.line()
-		token, err := r.decoder.Token()
+	return r.each(func() error {
+		line, err := r.beginObject("Resources has something that is not a resource")
 		if err != nil {
 			return err
 		}
-		if token != json.Delim('{') {
-			return &Error{Line: line, Cause: "Resources has something that is not a resource"}
-		}
-		fields, err := r.fields(r.value)
-		if err != nil {
+		fields := &record{}
+		if err := r.members(func(name string) error { return fields.readField(r.tokens, name) }); err != nil {
 			return err
 		}
+		p.size++
 		p.kind, err = r.resource(line, fields)
-		if err != nil {
-			return err
-		}
-	}
-	_, err = r.decoder.Token()
-	return err
+		return err
+	})
 }
 
-func (r *reader) resource(line int, fields object) (Kind, error) {
+func (r *reader) resource(line int, fields *record) (Kind, error) {
+	fields.sort()
 	resource, err := newResource(fields)
 	if err != nil {
 		return Unknown, &Error{Line: line, Cause: err.Error()}
@@ -239,7 +167,7 @@ func (r *reader) resource(line int, fields object) (Kind, error) {
 }
 
 // checkTotals compares each totalResults with the resources that were read.
-func (r *reader) checkTotals() *Error {
+func (r *reader) checkTotals() error {
 	users := len(r.seen[User])
 	groups := len(r.seen[Group])
 	if !slices.ContainsFunc(r.pages, func(p page) bool { return p.total != users+groups }) {

@@ -106,32 +106,50 @@ func (f *inflater) nextMember() error {
 	}
 }
 
-// Bytes returns all the content. In text, a run of blanks may be no longer than
-// a line, so that a filler is refused before it fills the memory.
+// largestBlock is the most that is read at once.
+const largestBlock = 1 << 20
+
+// Content returns a reader of the content, whose errors are io.EOF or an [*Error]. In text,
+// a run of blanks may be no longer than a line, so that a filler is refused before it
+// fills the memory.
+func (in *Input) Content() io.Reader { return &blankLimit{in: in} }
+
+type blankLimit struct {
+	in     *Input
+	blanks int64 // at the end of what has been read
+}
+
+func (l *blankLimit) Read(block []byte) (int, error) {
+	block = block[:min(len(block), largestBlock)]
+	n, err := readBlock(l.in.content, block)
+	rest := bytes.TrimRight(block[:n], " \t\r\n")
+	if len(rest) > 0 {
+		l.blanks = 0
+	}
+	l.blanks += int64(n - len(rest))
+	most := l.in.settings.MaxLineBytes
+	switch {
+	case l.blanks > max(most, largestBlock) && !l.in.workbook:
+		return n, errorAt(0, "MaxLineBytes",
+			"the input has a run of more than %d blanks: raise Options.MaxLineBytes to read it", most)
+	case err != nil && !errors.Is(err, io.EOF):
+		return n, readError(0, err)
+	}
+	return n, err
+}
+
+// Bytes returns all of Content.
 func (in *Input) Bytes() ([]byte, error) {
-	const largestBlock = 1 << 20
-	var (
-		blocks [][]byte
-		blanks int64
-	)
+	var blocks [][]byte
+	content := in.Content()
 	for size := blockSize; ; size = min(2*size, largestBlock) {
 		block := make([]byte, size)
-		n, err := readBlock(in.content, block)
+		n, err := content.Read(block)
 		blocks = append(blocks, block[:n])
-		rest := bytes.TrimRight(block[:n], " \t\r\n")
-		if len(rest) > 0 {
-			blanks = 0
-		}
-		blanks += int64(n - len(rest))
-		switch {
-		case blanks > max(in.settings.MaxLineBytes, largestBlock) && !in.workbook:
-			return nil, errorAt(0, "MaxLineBytes",
-				"the input has a run of more than %d blanks: raise Options.MaxLineBytes to read it",
-				in.settings.MaxLineBytes)
-		case errors.Is(err, io.EOF):
+		if errors.Is(err, io.EOF) {
 			return slices.Concat(blocks...), nil
-		case err != nil:
-			return nil, readError(0, err)
+		} else if err != nil {
+			return nil, err
 		}
 	}
 }
