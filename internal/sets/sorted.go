@@ -26,8 +26,29 @@ func Has(s []int32, x int32) bool {
 	return found
 }
 
+// lopsided is the ratio of lengths from which it is quicker to search the longer set for
+// each member of the shorter than to walk along both. Without that, each comparison with an
+// administrator's row would pass over all permissions.
+const lopsided = 64
+
+// searchFor counts the members of the short set that the long one has.
+func searchFor(short, long []int32) int {
+	n := 0
+	for _, x := range short {
+		at, found := slices.BinarySearch(long, x)
+		long = long[at:]
+		if found {
+			n++
+		}
+	}
+	return n
+}
+
 // Subset reports whether every member of a is in b.
 func Subset(a, b []int32) bool {
+	if len(b) > lopsided*len(a) {
+		return searchFor(a, b) == len(a)
+	}
 	j := 0
 	for i, x := range a {
 		if len(a)-i > len(b)-j {
@@ -46,6 +67,12 @@ func Subset(a, b []int32) bool {
 
 // Common counts the members that a and b share.
 func Common(a, b []int32) int {
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	if len(b) > lopsided*len(a) {
+		return searchFor(a, b)
+	}
 	n := 0
 	for i, j := 0, 0; i < len(a) && j < len(b); {
 		switch {
