@@ -64,12 +64,13 @@ func (s *state) setJuniors(r int32, carried, juniors []int32) {
 
 // notInherited returns the part of a set that no junior carries, but for one.
 func (s *state) notInherited(set, juniors []int32, except int32) []int32 {
-	s.budget.Spend(2 * len(set) * len(juniors))
 	rest := slices.Clone(set)
-	if s.hasFewCarriers(set, len(juniors)) {
+	if steps, isQuicker := s.stepsByCarriers(set, len(juniors)); isQuicker {
+		s.budget.Spend(steps)
 		isJunior := func(r int32) bool { return r != except && sets.Has(juniors, r) }
 		return slices.DeleteFunc(rest, func(p int32) bool { return slices.ContainsFunc(s.carriers[p], isJunior) })
 	}
+	s.budget.Spend(2 * len(set) * len(juniors))
 	for _, j := range juniors {
 		if j != except {
 			rest = sets.Minus(rest[:0], rest, s.roles[j].carried)
@@ -78,17 +79,16 @@ func (s *state) notInherited(set, juniors []int32, except int32) []int32 {
 	return rest
 }
 
-// hasFewCarriers reports whether it is quicker to look up each carrier of a set among so
-// many juniors than to pass over the set for each of them.
-func (s *state) hasFewCarriers(set []int32, juniors int) bool {
+// stepsByCarriers returns the work of looking up each carrier of a set among so many
+// juniors, and whether that is quicker than to pass over the set for each of them.
+func (s *state) stepsByCarriers(set []int32, juniors int) (steps int, isQuicker bool) {
 	if juniors <= lookupSteps {
-		return false
+		return 0, false
 	}
-	carriers := 0
 	for _, permission := range set {
-		carriers += len(s.carriers[permission])
+		steps += lookupSteps * len(s.carriers[permission])
 	}
-	return carriers*lookupSteps < len(set)*juniors
+	return steps, steps < len(set)*juniors
 }
 
 // drop removes r. Its seniors take over its juniors, and juniors that are of no

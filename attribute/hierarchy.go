@@ -48,10 +48,47 @@ func (s *state) link(r int32) {
 	if !role.live || role.fixed() || s.MaxDepth == 1 || !mayPay {
 		return
 	}
-	for _, o := range s.overlaps(r, s.roles[r].carried) {
-		if o.shared == len(s.roles[o.role].carried) && !s.budget.Over() {
+	overlaps := s.overlaps(r, role.carried)
+	isInside := func(o overlap) bool { return o.shared == len(s.roles[o.role].carried) }
+	if len(overlaps)*len(role.carried) > mostOneByOne {
+		s.inheritAtOnce(r, slices.DeleteFunc(overlaps, func(o overlap) bool { return !isInside(o) }))
+		return
+	}
+	for _, o := range overlaps {
+		if isInside(o) && !s.budget.Over() {
 			s.inherit(r, o.role)
 		}
+	}
+}
+
+// mostOneByOne bounds the permissions of a role times the roles that overlap it. Each edit
+// passes over the permissions, so beyond it, as for an administrator, one link would take seconds.
+const mostOneByOne = 1 << 22
+
+// inheritAtOnce tries in one edit the juniors that each save something after those before them.
+func (s *state) inheritAtOnce(senior int32, inside []overlap) {
+	role := s.roles[senior]
+	own := sets.NewMarks(len(s.carriers))
+	own.AddAll(role.own)
+	var added []int32
+	for _, o := range inside {
+		junior := s.roles[o.role].carried
+		saving := -s.prices.Hierarchy
+		for _, permission := range junior {
+			if own.Has(permission) {
+				saving += s.prices.Permission
+			}
+		}
+		s.budget.Spend(visitSteps * len(junior))
+		if saving > 0 && len(junior) < len(role.carried) && !s.budget.Over() && !s.tooDeep(senior, o.role) {
+			added = append(added, o.role)
+			for _, permission := range junior {
+				own.Remove(permission)
+			}
+		}
+	}
+	if len(added) > 0 {
+		s.try(func() { s.setJuniors(senior, role.carried, sets.Union(nil, role.juniors, sets.Of(added))) })
 	}
 }
 

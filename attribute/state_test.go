@@ -10,6 +10,7 @@ import (
 	"example.com/rolemine/internal/problem/cost"
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/sets"
+	"example.com/rolemine/internal/testkit/shapes"
 	"example.com/rolemine/metrics"
 	"example.com/rolemine/miner"
 	"example.com/rolemine/miner/minertest"
@@ -132,5 +133,28 @@ func TestEveryMoveKeepsTheInvariants(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// One edit for each junior would take steps in the square of the permissions.
+func TestAnAdministratorInheritsInLinearSteps(t *testing.T) {
+	const users = 4000
+	shape := shapes.Admin(users)
+	run := search.New(t.Context(), 1, 0.01)
+	p, err := Miner{ChangeCost: 0.05}.instance(run, shape.UPA, shape.TopDown)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := (&multistart{instance: p, run: run}).annealed(p.current, math.Inf(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	admin := slices.IndexFunc(s.roles, func(r role) bool { return len(r.carried) == users })
+	const steps = 1000 * users
+	s.budget = run.Budget(steps)
+	s.link(int32(admin))
+	checkInvariants(t, s)
+	if own := len(s.roles[admin].own); own > users/2 || s.budget.Spent() {
+		t.Errorf("%d permissions are still its own after %v steps", own, steps-s.budget.Left())
 	}
 }
