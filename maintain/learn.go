@@ -3,6 +3,7 @@ package maintain
 import (
 	"context"
 	"math"
+	"slices"
 
 	"example.com/rolemine/internal/search"
 	"example.com/rolemine/internal/search/poll"
@@ -156,6 +157,15 @@ func study(ctx context.Context, at *snapshot, users []int32, learn func(*peers.S
 			}
 		}
 	})
+	var joiner, holder, change int
+	for _, l := range lessons {
+		joiner += len(l.joiner)
+		holder += len(l.holder)
+		change += len(l.change)
+	}
+	all.joiner = slices.Grow(all.joiner, joiner)
+	all.holder = slices.Grow(all.holder, holder)
+	all.change = slices.Grow(all.change, change)
 	for _, l := range lessons {
 		all.joiner = append(all.joiner, l.joiner...)
 		all.holder = append(all.holder, l.holder...)
