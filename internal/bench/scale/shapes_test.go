@@ -26,8 +26,12 @@ const (
 	// lowEffort leaves mostly the work that no budget bounds, where a careless loop would be.
 	lowEffort = 0.01
 
-	// brief is a time too short to be measured in one run, or to be worth cancelling.
+	// brief is a time too short to be worth cancelling.
 	brief = 100 * time.Millisecond
+
+	// A call is timed so often, or until the runs have taken long together.
+	mostRuns = 3
+	long     = 2 * time.Second
 )
 
 // BenchmarkShapes runs every public call on the shapes that make careless code quadratic: 90,000
@@ -37,12 +41,13 @@ const (
 // WithoutHierarchy, Summarize and OPA on the chain, NearestRules on the others, and exact
 // Minability on heavy tails.
 //
-// The two ratios compare with a shape of a tenth of the size. The target is 15, and a quadratic call
-// would show 100. The smaller shape fits the processor's cache and seldom starts the collector, which
-// raises the ratio of times. The delay after a cancellation is the worse of two, a tenth and two fifths
-// into a call that takes a context and over 0.1 s, and should be under 500 ms. That after a TimeLimit
-// of 2 s is at the default Effort, and should be under 1,000 ms. "refused" stands for ErrTooLarge, and
-// "unfinished" for over 30 s or 3 GB.
+// The two ratios compare with a shape of a tenth of the size, by the best of up to three runs. The
+// target is 15, and a quadratic call would show 100. Only the smaller shape fits the processor's cache,
+// which raises the ratio of times: "control" shows by how much, for a loop that only counts the names
+// in a map. The delay after a cancellation is the worse of two, a tenth and two fifths into a call
+// that takes a context and over 0.1 s, and should be under 500 ms. That after a TimeLimit of 2 s is at
+// the default Effort, and should be under 1,000 ms. "refused" stands for ErrTooLarge, and "unfinished"
+// for over 30 s or 3 GB.
 func BenchmarkShapes(b *testing.B) {
 	for _, shape := range []struct {
 		name     string
@@ -66,7 +71,7 @@ func BenchmarkShapes(b *testing.B) {
 			}
 			return made[size]
 		}
-		for _, c := range everyCall() {
+		for _, c := range append([]call{control}, everyCall()...) {
 			size := shape.size
 			if testing.Short() {
 				size /= 10
@@ -79,6 +84,19 @@ func BenchmarkShapes(b *testing.B) {
 	}
 }
 
+// control is as linear as a call can be.
+var control = call{name: "control", takesNoContext: true, do: func(_ context.Context, s *subject) error {
+	mentions := map[string]int{}
+	for _, role := range s.current.Roles {
+		for _, names := range [][]string{role.Permissions, role.Users, role.Inherits} {
+			for _, name := range names {
+				mentions[name]++
+			}
+		}
+	}
+	return nil
+}}
+
 // A cost is what one run of a call takes.
 type cost struct {
 	time  time.Duration
@@ -87,14 +105,13 @@ type cost struct {
 
 func (c call) measure(b *testing.B, small, large *subject) {
 	b.Helper()
-	runtime.GC()
-	tenth, tenthErr := c.run(b.Context(), small, brief)
+	tenth, tenthErr := c.run(b.Context(), small)
 	var (
 		whole cost
 		err   error
 	)
 	for b.Loop() {
-		whole, err = c.run(b.Context(), large, 0)
+		whole, err = c.run(b.Context(), large)
 	}
 	b.ReportMetric(float64(whole.time), "ns/op")
 	b.ReportMetric(math.Round(whole.bytes/(1<<20)), "allocated-MB")
@@ -123,17 +140,23 @@ func (c call) measure(b *testing.B, small, large *subject) {
 	}
 }
 
-// run repeats a call until it has taken at least the given time, and returns its mean cost.
-func (c call) run(ctx context.Context, s *subject, least time.Duration) (mean cost, err error) {
+// run returns the least cost of a call. Each run starts from a collected heap, since it
+// would otherwise pay for the garbage of the one before.
+func (c call) run(ctx context.Context, s *subject) (least cost, err error) {
 	const allocated = "/gc/heap/allocs:bytes"
-	before := heapBytes(allocated)
-	start := measure.Clock()
-	runs := 0
-	for runs == 0 || err == nil && measure.Clock()-start < least {
+	var total time.Duration
+	for run := 0; run < mostRuns && total < long && err == nil; run++ {
+		runtime.GC()
+		before := heapBytes(allocated)
+		start := measure.Clock()
 		err = guarded(ctx, c, s)
-		runs++
+		took := measure.Clock() - start
+		total += took
+		if run == 0 || took < least.time {
+			least = cost{took, heapBytes(allocated) - before}
+		}
 	}
-	return cost{(measure.Clock() - start) / time.Duration(runs), (heapBytes(allocated) - before) / float64(runs)}, err
+	return least, err
 }
 
 // guarded runs a call, and cancels it if it takes too much time or memory.
