@@ -132,11 +132,22 @@ func (n *namer) columns(r int32) []int32 {
 // tell of it: those that the fewest other roles have, and then the fewest users.
 func (n *namer) telling(r int32) []string {
 	permissions := n.shown(r)
-	slices.SortStableFunc(permissions, func(p, q int32) int {
+	order := func(p, q int32) int {
 		a, b := n.m.ColumnOf[p], n.m.ColumnOf[q]
-		return cmp.Or(cmp.Compare(n.carriers[a], n.carriers[b]), cmp.Compare(len(n.m.Columns[a]), len(n.m.Columns[b])))
-	})
-	return sets.Names(permissions[:min(len(permissions), sampleSize)], n.m.PermissionNames)
+		return cmp.Or(cmp.Compare(n.carriers[a], n.carriers[b]), cmp.Compare(len(n.m.Columns[a]), len(n.m.Columns[b])),
+			cmp.Compare(p, q))
+	}
+	// A large role's other permissions need no order among themselves.
+	first := permissions[:min(len(permissions), sampleSize)]
+	slices.SortFunc(first, order)
+	for _, p := range permissions[len(first):] {
+		if order(p, first[len(first)-1]) < 0 {
+			at, _ := slices.BinarySearchFunc(first, p, order)
+			copy(first[at+1:], first[at:])
+			first[at] = p
+		}
+	}
+	return sets.Names(first, n.m.PermissionNames)
 }
 
 // shown returns the permissions that describe a role, without those that others of them imply.

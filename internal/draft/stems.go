@@ -75,21 +75,37 @@ type parts struct {
 }
 
 func newParts(permissions []string, of func(string) []string) *parts {
-	p := &parts{of: of, all: len(permissions)}
-	p.population = p.count(permissions, populationSize)
+	p := &parts{of: of, population: map[string]float64{}, all: len(permissions)}
+	stride := 1 + len(permissions)/populationSize
+	for i := 0; i < len(permissions); i += stride {
+		for _, part := range of(permissions[i]) {
+			p.population[part] += float64(stride)
+		}
+	}
 	return p
 }
 
-// count estimates how many of the names have each part, from about so many.
-func (p *parts) count(names []string, samples int) map[string]float64 {
-	counts := map[string]float64{}
-	stride := 1 + len(names)/samples
-	for i := 0; i < len(names); i += stride {
-		for _, part := range p.of(names[i]) {
-			counts[part] += float64(stride)
+// frequent returns the parts that at least a share of the names have, with their shares.
+func (p *parts) frequent(names []string, least float64) map[string]float64 {
+	isEnough := func(count int) bool { return float64(count)/float64(len(names)) >= least }
+	counts := map[string]int{}
+	most := 0
+	for i, name := range names {
+		if !isEnough(most + len(names) - i) {
+			return nil
+		}
+		for _, part := range p.of(name) {
+			counts[part]++
+			most = max(most, counts[part])
 		}
 	}
-	return counts
+	shares := map[string]float64{}
+	for part, count := range counts {
+		if isEnough(count) {
+			shares[part] = float64(count) / float64(len(names))
+		}
+	}
+	return shares
 }
 
 // ofItsUses is the share of the permissions with some part that a role must have, to be
@@ -100,15 +116,15 @@ const ofItsUses = 0.3
 // "drive:launch" and "chat:launch", or "". The sample stands for size permissions.
 func (p *parts) shared(sample []string, size int) string {
 	const ofTheRole = 0.6 // lower, and the name would be untrue of half the role
-	counts := p.count(sample, len(sample)+1)
+	shares := p.frequent(sample, ofTheRole)
 	best, bestScore := "", 0.0
-	for _, part := range slices.Sorted(maps.Keys(counts)) {
-		share := counts[part] / float64(len(sample))
+	for _, part := range slices.Sorted(maps.Keys(shares)) {
+		share := shares[part]
 		uses := share * float64(size)
 		own := uses / max(uses, p.population[part])
 		isBetter := share*own > bestScore || share*own == bestScore && strings.Contains(part, best)
 		isUniversal := size < p.all && p.population[part] >= nearlyAllPermissions*float64(p.all)
-		if share >= ofTheRole && own >= ofItsUses && isWord(part) && !isUniversal && isBetter {
+		if own >= ofItsUses && isWord(part) && !isUniversal && isBetter {
 			best, bestScore = part, share*own
 		}
 	}
