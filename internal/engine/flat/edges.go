@@ -21,11 +21,9 @@ const (
 	// A larger matrix has not reached a local optimum when its budget ends.
 	bothWaysUpTo = 50_000
 
-	// Without direct grants and inheritance the annealer converges more slowly than its
-	// budget assumes. This multiple of it saves up to 6% of the edges on the HP sets. A
-	// matrix of fewer cells than longerFrom has converged anyway.
-	longerEffort = 2
-	longerFrom   = 1000
+	// Without direct grants and inheritance the annealer converges more slowly than its budget
+	// assumes, so a single search gets this multiple of it. Twice as much saves under 1% of the edges.
+	oneWayEffort = 1.2
 
 	// The search needs this long to have any roles, and cannot be cut short before.
 	loadingPerCell = 100 * time.Nanosecond
@@ -51,11 +49,8 @@ func fewestEdges(run *search.Run, m *reduced.Matrix, l limits.Flat, roles []draf
 		permissions += m.Width(r.Columns)
 	}
 	run = run.Reserve(draft.NamingTime(len(roles), permissions))
-	if m.Cells() >= longerFrom {
-		run = run.Scaled(longerEffort)
-	}
 	if m.Cells() > bothWaysUpTo || l != (limits.Flat{}) {
-		return annealEdges(run, m, l, roles)
+		return annealEdges(run.Scaled(oneWayEffort), m, l, roles)
 	}
 	for _, turn := range turns {
 		part := run.Scaled(turn.effort).Share(turn.timeShare)
