@@ -26,7 +26,7 @@ const (
 	oneWayEffort = 1.2
 
 	// The search needs this long to have any roles, and cannot be cut short before.
-	loadingPerCell = 100 * time.Nanosecond
+	loadingPerCell = 250 * time.Nanosecond
 )
 
 // The searches that take turns on a matrix and its transpose. Each starts from better
