@@ -49,7 +49,7 @@ type Miner struct {
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	options := search.Options{Seed: m.Seed, Effort: m.Effort, TimeLimit: m.TimeLimit}
 	return search.Do(ctx, "business.Miner", upa, options, func(run *search.Run) (*miner.Config, error) {
-		run = run.Reserve(draft.ExceptionTime(upa.Len()))
+		run = draft.BeforeExceptions(run, upa.Len())
 		j, err := m.newJob(run, upa, td)
 		if err != nil {
 			return nil, err

@@ -44,7 +44,7 @@ type Miner struct {
 // nil, only to name the roles.
 func (m Miner) Mine(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*miner.Config, error) {
 	return search.Do(ctx, "mac.Miner", upa, m.options(), func(run *search.Run) (*miner.Config, error) {
-		run = run.Reserve(draft.ExceptionTime(upa.Len()) + draft.GuardTime(td))
+		run = draft.BeforeExceptions(run, upa.Len()).Reserve(draft.GuardTime(td))
 		j, err := m.newJob(run, upa, td)
 		if err != nil {
 			return nil, err

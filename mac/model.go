@@ -49,7 +49,7 @@ type Membership struct {
 // Fit is like Mine, but returns the whole model.
 func (m Miner) Fit(ctx context.Context, upa *matrix.UPA, td *miner.TopDown) (*Model, error) {
 	return search.Do(ctx, "mac.Miner", upa, m.options(), func(run *search.Run) (*Model, error) {
-		run = run.Reserve(draft.ExceptionTime(upa.Len()))
+		run = draft.BeforeExceptions(run, upa.Len())
 		j, err := m.newJob(run, upa, td)
 		if err != nil {
 			return nil, err
