@@ -24,7 +24,7 @@ import (
 //
 // A user who is not active is left out with a note. A member who is in neither
 // list is a warning, and a missing page an error. No $ref is followed. A resource may
-// have 262,144 values besides its members or groups.
+// have 2,097,152 members or groups, and 262,144 other values.
 //
 // Of the Options, it uses Encoding, FoldCase, the limits and Notify. The error is
 // an [*Error].
@@ -38,8 +38,8 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 	d.byID = map[scim.Kind]map[string]int32{scim.User: {}, scim.Group: {}}
 	counted, err := d.read(file.Content())
 	switch fault, isFault := errors.AsType[*scim.Error](err); {
-	case isFault && fault.TooMany:
-		return nil, in.fail(fault.Line, wholeLine, "MaxCells", "%s: raise Options.MaxCells to read it", fault.Cause)
+	case isFault && fault.Option != "":
+		return nil, in.fail(fault.Line, wholeLine, fault.Option, "%s: raise Options.%s to read it", fault.Cause, fault.Option)
 	case isFault:
 		return nil, in.fail(fault.Line, wholeLine, "", "%s", fault.Cause)
 	case err != nil:
@@ -75,10 +75,10 @@ type scimDump struct {
 func (d *scimDump) read(text io.Reader) (counted bool, err error) {
 	const ahead = 64 // enough that neither side often waits; more would only hold memory
 	resources := make(chan *scim.Resource, ahead)
-	maxValues := d.in.MaxCells
+	limits := scim.Limits{MaxCells: d.in.MaxCells, MaxLineBytes: d.in.MaxLineBytes}
 	go func() {
 		defer close(resources)
-		counted, err = scim.Read(text, maxValues, func(r *scim.Resource) { resources <- r })
+		counted, err = scim.Read(text, limits, func(r *scim.Resource) { resources <- r })
 	}()
 	for r := range resources {
 		d.resource(r)

@@ -57,8 +57,6 @@ var scimCases = []dumpCase{
 	{"a name twice", scimUsers + `{"id": "c", "displayName": "crm", "members": [], "members": []}`,
 		"!line 3!duplicate", ""},
 	{"not JSON", scimUsers + "\n<html>", "!line 4!not valid JSON", ""},
-	{"too many values", `{"id": "a", "userName": "ann", "x": [` + strings.Repeat("0,", 1<<18) + "0]}",
-		"!more than 262144 values", ""},
 	{"no id", `{"userName": "ann"}`, `!"ann" has no id`, ""},
 	{"not a resource", scimPage(1, 1, "7"), "!not a resource", ""},
 	{"unclear activity", `{"id": "a", "userName": "ann", "active": 0}`, "!neither true nor false", ""},
@@ -74,6 +72,21 @@ func TestSCIMJoinsMarkedFilesOfAnyLength(t *testing.T) {
 			dumpCase{"lines", first + "\uFEFF\n" + scimPage(1, 1, "7"), "!line 4!not a resource", ""})
 	}
 	importer(load.SCIM).check(t, cases)
+}
+
+func TestSCIMRefusesAResourceThatWouldFillTheMemory(t *testing.T) {
+	zeros := strings.Repeat("0,", 1<<18)
+	for dump, want := range map[string]string{
+		`{"id": "a", "userName": "ann", "x": [` + zeros:             "more than 262144 values",
+		`{"id": "c", "members": [{"value": "a", "x": [` + zeros:     "more than 262144 values",
+		`{"id": "c", "members": [` + strings.Repeat("{},", 1<<21+1): "more than 2097152 members",
+		`{"id": "` + strings.Repeat("a", 4<<20):                     "Options.MaxLineBytes",
+	} {
+		_, err := load.SCIM(strings.NewReader(dump), &load.Options{MaxLineBytes: 1 << 20})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error is %v, want %q", err, want)
+		}
+	}
 }
 
 func TestSCIM(t *testing.T) { importer(load.SCIM).check(t, scimCases) }

@@ -20,9 +20,15 @@ import (
 
 // An Error is a fault of the input.
 type Error struct {
-	Line    int // from 1, or 0 for the whole input
-	Cause   string
-	TooMany bool // the input is past the limit on values
+	Line   int // from 1, or 0 for the whole input
+	Cause  string
+	Option string // the field of Limits that the input is past, if any
+}
+
+// Limits are those of load.Options.
+type Limits struct {
+	MaxCells     int64 // resources, attributes and links
+	MaxLineBytes int64 // of one string or number
 }
 
 func (e *Error) Error() string { return e.Cause }
@@ -48,8 +54,8 @@ type reader struct {
 // Read visits the resources of JSON documents that follow each other. Each is a
 // list response, a resource, or an array of those. It reports whether the
 // lists' totals show that nothing is missing. The error is an [*Error], or that of text.
-func Read(text io.Reader, maxValues int64, visit func(*Resource)) (counted bool, err error) {
-	r := reader{tokens: newTokens(text), visit: visit, maxValues: maxValues}
+func Read(text io.Reader, limits Limits, visit func(*Resource)) (counted bool, err error) {
+	r := reader{tokens: newTokens(text, limits.MaxLineBytes), visit: visit, maxValues: limits.MaxCells}
 	r.seen = map[Kind]map[string]bool{User: {}, Group: {}}
 	for err == nil {
 		r.skipByteOrderMark()
@@ -156,7 +162,7 @@ func (r *reader) resource(line int, fields *record) (Kind, error) {
 	}
 	r.values += int64(1 + len(resource.Attributes) + len(resource.Links))
 	if r.values > r.maxValues {
-		return Unknown, &Error{line, fmt.Sprintf("the input has more than %d values", r.maxValues), true}
+		return Unknown, &Error{line, fmt.Sprintf("the input has more than %d values", r.maxValues), "MaxCells"}
 	}
 	if !r.seen[resource.Kind][resource.ID] {
 		r.seen[resource.Kind][resource.ID] = true

@@ -3,6 +3,7 @@ package scim
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -10,14 +11,24 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// A source is text whose lines are counted as it is read.
+// A source is the text of a decoder. It counts the lines, and ends a token that would fill
+// the memory.
 type source struct {
 	text     io.Reader
 	newlines int
+
+	decoder  *jsontext.Decoder
+	given    int64 // bytes, since the decoder was reset
+	maxToken int64
 }
 
 func (s *source) Read(block []byte) (int, error) {
+	const slack = 2 << 20 // so that a run of blanks is refused as that, by the reader of the text
+	if s.given-s.decoder.InputOffset()-slack > s.maxToken {
+		return 0, &Error{1 + s.newlines, fmt.Sprintf("a value has more than %d bytes", s.maxToken), "MaxLineBytes"}
+	}
 	n, err := s.text.Read(block)
+	s.given += int64(n)
 	s.newlines += bytes.Count(block[:n], []byte("\n"))
 	return n, err
 }
@@ -35,9 +46,10 @@ type tokens struct {
 	source *source
 }
 
-func newTokens(text io.Reader) tokens {
-	s := &source{text: transform.NewReader(text, encoding.UTF8Validator)}
-	return tokens{jsontext.NewDecoder(s), s}
+func newTokens(text io.Reader, maxToken int64) tokens {
+	s := &source{text: transform.NewReader(text, encoding.UTF8Validator), maxToken: maxToken}
+	s.decoder = jsontext.NewDecoder(s)
+	return tokens{s.decoder, s}
 }
 
 // line returns the line of the next token, once PeekKind has found it or failed to.
@@ -62,6 +74,7 @@ func (t tokens) skipByteOrderMark() {
 	if string(start) != mark {
 		t.source.unread(start[:n])
 	}
+	t.source.given = 0
 	t.Reset(t.source)
 }
 
@@ -104,18 +117,4 @@ func (t tokens) members(read func(name string) error) error {
 		}
 		return read(name.String())
 	})
-}
-
-// text reads a value, and returns "" for what is not a string, a number or a truth value.
-func (t tokens) text() (string, error) {
-	switch t.PeekKind() {
-	case jsontext.KindNull, jsontext.KindBeginArray, jsontext.KindBeginObject:
-		return "", t.SkipValue()
-	default:
-		token, err := t.ReadToken()
-		if err != nil {
-			return "", err
-		}
-		return token.String(), nil
-	}
 }

@@ -8,9 +8,14 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// maxParts bounds the JSON values in one resource, apart from its links, and so the memory
-// that a hostile one takes. A real user has some dozens.
-const maxParts = 1 << 18
+// These bound one resource, and so the memory that a hostile one takes.
+const (
+	maxLinks = 1 << 21 // twice the users of the largest organisation that we measure
+	maxParts = 1 << 18 // other JSON values; a real user has some dozens
+
+	// linkParts are not counted in each link. The standard defines four, and services add a few.
+	linkParts = 16
+)
 
 // A value is decoded JSON, whose shape only the service knows.
 type value struct {
@@ -69,9 +74,9 @@ type linkList struct {
 func (r *record) readField(t tokens, name string) error {
 	switch {
 	case strings.EqualFold(name, "members"):
-		return r.members.read(t)
+		return r.readLinks(t, &r.members)
 	case strings.EqualFold(name, "groups"):
-		return r.groups.read(t)
+		return r.readLinks(t, &r.groups)
 	}
 	v, err := r.readValue(t)
 	r.object = append(r.object, field{name, v})
@@ -109,31 +114,35 @@ func (r *record) readValue(t tokens) (value, error) {
 	return v, err
 }
 
-// read adds the links of an array.
-func (l *linkList) read(t tokens) error {
+// readLinks adds the links of an array.
+func (r *record) readLinks(t tokens, l *linkList) error {
 	if kind := t.PeekKind(); kind != jsontext.KindBeginArray {
 		l.misshapen = l.misshapen || kind != jsontext.KindNull
-		return t.SkipValue()
+		_, err := r.readValue(t)
+		return err
 	}
 	if _, err := t.ReadToken(); err != nil {
 		return err
 	}
 	return t.each(func() error {
+		if len(l.links) == maxLinks {
+			return &Error{Line: t.line(), Cause: fmt.Sprintf("a resource has more than %d members or groups", maxLinks)}
+		}
 		if t.PeekKind() != jsontext.KindBeginObject {
 			l.misshapen = true
-			return t.SkipValue()
+			_, err := r.readValue(t)
+			return err
 		}
-		link, err := readLink(t)
-		if link.ID == "" {
-			l.misshapen = true
-		} else {
-			l.links = append(l.links, link)
-		}
+		before := r.parts
+		link, err := r.readLink(t)
+		r.parts = max(before, r.parts-linkParts)
+		l.misshapen = l.misshapen || link.ID == ""
+		l.links = append(l.links, link)
 		return err
 	})
 }
 
-func readLink(t tokens) (Link, error) {
+func (r *record) readLink(t tokens) (Link, error) {
 	if _, err := t.ReadToken(); err != nil {
 		return Link{}, err
 	}
@@ -142,16 +151,16 @@ func readLink(t tokens) (Link, error) {
 		kind, ref string
 	)
 	err := t.members(func(name string) error {
-		text, err := t.text()
+		v, err := r.readValue(t)
 		switch strings.ToLower(name) {
 		case "value":
-			link.ID = text
+			link.ID = v.text
 		case "display":
-			link.Display = text
+			link.Display = v.text
 		case "type":
-			kind = text
+			kind = v.text
 		case "$ref":
-			ref = text
+			ref = v.text
 		}
 		return err
 	})
