@@ -5,8 +5,8 @@
 //
 // # Which miner
 //
-// Start with [Miner]. Its zero value searches for the simplest hierarchy under
-// equal weights, at any size of input:
+// Of the three here, use [Miner]. Its zero value searches for the simplest hierarchy
+// under equal weights, at any size of input:
 //
 //	config, err := fca.Miner{}.Mine(ctx, upa, nil)
 //

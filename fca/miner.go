@@ -17,7 +17,8 @@ import (
 )
 
 // Miner searches for the role hierarchy of least weighted structural complexity
-// ([metrics.WSC]). It is the miner to start with, and its zero value works.
+// ([metrics.WSC]). Its zero value works. For roles that people must recognise and
+// approve, use business.Miner instead.
 //
 // It anneals a set of roles on all cores. A move adds a role, drops one, replaces
 // one by a near copy, or chooses anew the roles of one user or the juniors of one
