@@ -28,6 +28,7 @@ type finder struct {
 	marks     [2]*sets.Marks // subjects
 	bySubject [2][]count
 	counts    [2][]count // by condition
+	gathered  []grant    // of the area that is being laid out
 }
 
 // A rule is a candidate that passed the tests.

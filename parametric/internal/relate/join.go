@@ -55,6 +55,8 @@ func (f *finder) blocks(matches []int32) []block {
 		keys     sets.Index
 		selected [][]int32 // key → permissions
 		key      []int32
+
+		heads, tails keyList
 	)
 	const perInput, anyway = 8, 10_000
 	room := perInput*(f.grants+len(f.sides[users].names)+len(f.holders)) + anyway
@@ -65,9 +67,9 @@ func (f *finder) blocks(matches []int32) []block {
 		}
 		seconds := [][]int32{nil}
 		if len(matches) > 1 {
-			seconds = f.keysOf(f.matches[matches[1]], e.permission)
+			seconds = f.keysOf(&tails, f.matches[matches[1]], e.permission)
 		}
-		for _, head := range f.keysOf(first, e.permission) {
+		for _, head := range f.keysOf(&heads, first, e.permission) {
 			for _, tail := range seconds {
 				key = append(append(key[:0], head...), tail...)
 				k, isNew := keys.Add(key)
@@ -98,29 +100,36 @@ func (f *finder) blocks(matches []int32) []block {
 	return blocks
 }
 
+// A keyList holds the result of keysOf, so that one call can use the memory of the last.
+type keyList struct {
+	conditions []int32
+	keys       [][]int32
+}
+
 // keysOf returns the ways in which a user can match a permission, each as the conditions
-// that they must meet.
-func (w *World) keysOf(m match, permission int32) [][]int32 {
-	var conditions []int32
+// that they must meet. They last until the list is used again.
+func (w *World) keysOf(list *keyList, m match, permission int32) [][]int32 {
+	list.conditions = list.conditions[:0]
+	list.keys = list.keys[:0]
 	for _, o := range w.offers[permission] {
 		if o.source != m.source {
 			continue
 		}
 		switch c := w.conditionFor(m.attribute, o.value); {
 		case c >= 0:
-			conditions = append(conditions, c)
+			list.conditions = append(list.conditions, c)
 		case m.all:
 			return nil
 		}
 	}
-	if m.all && len(conditions) > 0 {
-		return [][]int32{conditions}
+	if m.all && len(list.conditions) > 0 {
+		list.keys = append(list.keys, list.conditions)
+		return list.keys
 	}
-	keys := make([][]int32, len(conditions))
-	for i := range keys {
-		keys[i] = conditions[i : i+1]
+	for i := range list.conditions {
+		list.keys = append(list.keys, list.conditions[i:i+1])
 	}
-	return keys
+	return list.keys
 }
 
 func (s *side) meetingAll(conditions []int32) []int32 {
@@ -162,12 +171,13 @@ func (f *finder) open(j *join) area {
 }
 
 func (f *finder) layOut(j *join) area {
-	a := area{blocks: f.blocks(j.matches)}
-	for _, b := range a.blocks {
+	blocks := f.blocks(j.matches)
+	f.gathered = f.gathered[:0]
+	for _, b := range blocks {
 		members := b.subjects[users]
 		add := func(p int32, i int) {
 			number := f.firstCell[p] + int32(i)
-			a.grants = append(a.grants, grant{subjects: [2]int32{f.holders[p][i], p}, block: b.number, number: number})
+			f.gathered = append(f.gathered, grant{subjects: [2]int32{f.holders[p][i], p}, block: b.number, number: number})
 		}
 		for _, p := range b.subjects[permissions] {
 			holders := f.holders[p]
@@ -191,7 +201,7 @@ func (f *finder) layOut(j *join) area {
 			}
 		}
 	}
-	return a
+	return area{blocks, slices.Clone(f.gathered)}
 }
 
 // narrow returns what one more condition leaves of an area.
@@ -282,11 +292,12 @@ func (f *finder) holding(g grant) []int32 {
 			}
 		}
 	}
+	var list keyList
 	return slices.DeleteFunc(sets.Of(matches), func(m int32) bool {
 		if !f.matches[m].all {
 			return false
 		}
-		keys := f.keysOf(f.matches[m], g.subjects[permissions])
+		keys := f.keysOf(&list, f.matches[m], g.subjects[permissions])
 		return len(keys) == 0 || !sets.Subset(keys[0], met)
 	})
 }
