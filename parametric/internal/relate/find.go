@@ -50,7 +50,7 @@ const (
 	// a further five seconds for each million grants.
 	baseSteps, stepsPerGrant = 5e8, 2500
 
-	keptPerGrant = 8 // 160 bytes; the joins of generated policies then fit
+	keptPerGrant = 12 // 240 bytes; a dozen joins that each cover the matrix then need laying out only once
 
 	// A join's best few rules are put to the tests. If all fail, the grants of the best are
 	// dismissed and the join is searched again, so many times at most.
