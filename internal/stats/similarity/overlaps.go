@@ -3,6 +3,7 @@ package similarity
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"example.com/rolemine/internal/search"
@@ -36,17 +37,21 @@ func (m *Meter) similarity(part Part) float64 {
 // other columns of a row, it visits their holders and corrects the sum.
 type overlaps struct {
 	weighted
-	size  []int32         // row → permissions held
-	sizes []int32         // the distinct ones, ascending
-	first map[int32]int32 // size → its bin for no overlap, which those for 1..size follow
-	bins  int32
+	size     []int32 // row → permissions held
+	sizes    []int32 // the distinct ones, ascending
+	firstBin []int32 // row → the bin of its size for no overlap, which those for 1..size follow
+	bins     int32
 
 	// margin is the number of bins before the first. There are as many after the last. Within
 	// a step a row may stray that far from its own bins, between a root and the differences.
 	margin int32
 
-	sums []columnSum // by column
+	// By column: its sum, and the rows of that sum's parts with their weights at hand.
+	sums                   []columnSum
+	ofRoot, extra, lacking [][]weightedRow
 }
+
+type weightedRow struct{ row, users int32 }
 
 func newOverlaps(ctx context.Context, w weighted) *overlaps {
 	bundles := newBundles(ctx, w)
@@ -55,9 +60,10 @@ func newOverlaps(ctx context.Context, w weighted) *overlaps {
 	o := &overlaps{
 		weighted: w.pick(ctx, order),
 		size:     make([]int32, len(w.rows)),
-		first:    map[int32]int32{},
+		firstBin: make([]int32, len(w.rows)),
 		sums:     bundles.sums,
 	}
+	first := map[int32]int32{} // size → its first bin
 	watch := poll.New(ctx)
 	for r, row := range o.rows {
 		if watch.Stop(len(row)) {
@@ -66,34 +72,66 @@ func newOverlaps(ctx context.Context, w weighted) *overlaps {
 		for _, c := range row {
 			o.size[r] += int32(w.columnWeight[c])
 		}
-		o.first[o.size[r]] = 0
+		first[o.size[r]] = 0
 	}
-	o.sizes = slices.Sorted(maps.Keys(o.first))
+	o.sizes = slices.Sorted(maps.Keys(first))
 	o.margin = 2 * mostRoots * slices.Max(append(o.sizes, 0))
 	o.bins = o.margin
 	for _, size := range o.sizes {
-		o.first[size] = o.bins
+		first[size] = o.bins
 		o.bins += size + 1
 	}
+	for r, size := range o.size {
+		o.firstBin[r] = first[size]
+	}
+	o.weighSums(watch)
 	return o
 }
 
+// weighSums fills in ofRoot, extra and lacking.
+func (o *overlaps) weighSums(watch *poll.Poll) {
+	weighed := func(rows []int32) []weightedRow {
+		if watch.Stop(len(rows)) {
+			return nil
+		}
+		list := make([]weightedRow, len(rows))
+		for i, r := range rows {
+			list[i] = weightedRow{r, int32(o.rowWeight[r])}
+		}
+		return list
+	}
+	o.ofRoot = make([][]weightedRow, len(o.sums))
+	o.extra = make([][]weightedRow, len(o.sums))
+	o.lacking = make([][]weightedRow, len(o.sums))
+	for c, sum := range o.sums {
+		o.extra[c] = weighed(sum.extra)
+		o.lacking[c] = weighed(sum.lacking)
+		for _, root := range sum.roots {
+			if o.ofRoot[root] == nil {
+				o.ofRoot[root] = weighed(o.columns[root])
+			}
+		}
+	}
+}
+
 func (o *overlaps) sum(ctx context.Context) float64 {
+	if o.bins+o.margin <= math.MaxUint16 {
+		return sumInSpans[uint16](ctx, o)
+	}
+	return sumInSpans[uint32](ctx, o)
+}
+
+func sumInSpans[B binNumber](ctx context.Context, o *overlaps) float64 {
 	const (
 		minSpan  = 256 // rows; each span fills a histogram anew, which shorter ones would not repay
 		maxSpans = 128 // enough to keep many cores busy, though the first spans take longest
 	)
 	span := max(minSpan, len(o.rows)/maxSpans)
-	start := make([]binned, len(o.rows))
-	for r := range start {
-		start[r] = binned{o.first[o.size[r]], int32(o.rowWeight[r])}
-	}
 	sums := make([]float64, len(o.rows)/span+1)
 	search.Spans(len(o.rows), span, func() func(from, to int) {
-		h := o.newHistogram(ctx)
+		h := newHistogram[B](ctx, o)
 		return func(from, to int) {
 			if ctx.Err() == nil {
-				copy(h.places[from:], start[from:])
 				sums[from/span] = h.walk(int32(from), int32(to))
 			}
 		}

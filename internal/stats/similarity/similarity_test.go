@@ -106,3 +106,21 @@ func TestSimilarityOfNoisyRoles(t *testing.T) {
 		t.Error("no column had several roots")
 	}
 }
+
+func TestSimilarityWithMoreBinsThan16BitsNumber(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	const permissions = 600
+	var part Part
+	for size := 1; size <= 400; size++ {
+		row := series(permissions)
+		rng.Shuffle(len(row), func(i, j int) { row[i], row[j] = row[j], row[i] })
+		part = append(part, slices.Repeat(Part{sets.Of(row[:size])}, 1+rng.IntN(2))...)
+	}
+	m := NewMeter(t.Context(), permissions)
+	if bins := newOverlaps(t.Context(), weigh(m.Reduced(part))).bins; bins <= math.MaxUint16 {
+		t.Fatalf("there are only %d bins", bins)
+	}
+	if got, want := exact(m, Similarity, part), meanJaccard(part); !near(got, want) {
+		t.Errorf("the similarity is %v, and %v pair by pair", got, want)
+	}
+}
