@@ -94,8 +94,8 @@ func (h *histogram[B]) plan(present int32, added, removed []int32) []move {
 		}
 	}
 	change := func(c, by int32) {
-		add(h.extra[c], by, false)
-		add(h.lacking[c], -by, true)
+		add(h.sums[c].extra, by, false)
+		add(h.sums[c].lacking, -by, true)
 		for _, root := range h.sums[c].roots {
 			h.pending[root] += by
 			h.due = append(h.due, root)

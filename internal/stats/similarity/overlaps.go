@@ -46,9 +46,14 @@ type overlaps struct {
 	// a step a row may stray that far from its own bins, between a root and the differences.
 	margin int32
 
-	// By column: its sum, and the rows of that sum's parts with their weights at hand.
-	sums                   []columnSum
-	ofRoot, extra, lacking [][]weightedRow
+	sums   []weightedSum   // by column
+	ofRoot [][]weightedRow // root → its rows
+}
+
+// A weightedSum is a [columnSum] with the weight of each row at hand.
+type weightedSum struct {
+	roots          []int32
+	extra, lacking []weightedRow
 }
 
 type weightedRow struct{ row, users int32 }
@@ -61,7 +66,6 @@ func newOverlaps(ctx context.Context, w weighted) *overlaps {
 		weighted: w.pick(ctx, order),
 		size:     make([]int32, len(w.rows)),
 		firstBin: make([]int32, len(w.rows)),
-		sums:     bundles.sums,
 	}
 	first := map[int32]int32{} // size → its first bin
 	watch := poll.New(ctx)
@@ -84,12 +88,12 @@ func newOverlaps(ctx context.Context, w weighted) *overlaps {
 	for r, size := range o.size {
 		o.firstBin[r] = first[size]
 	}
-	o.weighSums(watch)
+	o.weighSums(watch, bundles.sums)
 	return o
 }
 
-// weighSums fills in ofRoot, extra and lacking.
-func (o *overlaps) weighSums(watch *poll.Poll) {
+// weighSums fills in o.sums and o.ofRoot.
+func (o *overlaps) weighSums(watch *poll.Poll, sums []columnSum) {
 	weighed := func(rows []int32) []weightedRow {
 		if watch.Stop(len(rows)) {
 			return nil
@@ -100,12 +104,10 @@ func (o *overlaps) weighSums(watch *poll.Poll) {
 		}
 		return list
 	}
-	o.ofRoot = make([][]weightedRow, len(o.sums))
-	o.extra = make([][]weightedRow, len(o.sums))
-	o.lacking = make([][]weightedRow, len(o.sums))
-	for c, sum := range o.sums {
-		o.extra[c] = weighed(sum.extra)
-		o.lacking[c] = weighed(sum.lacking)
+	o.sums = make([]weightedSum, len(sums))
+	o.ofRoot = make([][]weightedRow, len(sums))
+	for c, sum := range sums {
+		o.sums[c] = weightedSum{sum.roots, weighed(sum.extra), weighed(sum.lacking)}
 		for _, root := range sum.roots {
 			if o.ofRoot[root] == nil {
 				o.ofRoot[root] = weighed(o.columns[root])
