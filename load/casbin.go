@@ -67,8 +67,7 @@ func (d *casbinDump) rule(line int, text string) error {
 		return nil
 	}
 	if int64(len(text)) > d.in.MaxLineBytes {
-		return d.in.fail(line, wholeLine, "MaxLineBytes",
-			"a line has more than %d bytes: raise Options.MaxLineBytes to read it", d.in.MaxLineBytes)
+		return d.in.pastLimit(line, "MaxLineBytes", "a line has more than %d bytes", d.in.MaxLineBytes)
 	}
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.TrimLeadingSpace = true

@@ -50,7 +50,7 @@ func LDIF(r io.Reader, o *Options) (*Snapshot, error) {
 		err = parser.End()
 	}
 	if cause, ok := errors.AsType[*ldif.Error](err); ok && cause.TooLong {
-		return nil, in.fail(cause.Line, wholeLine, "MaxLineBytes", "%s: raise Options.MaxLineBytes to read it", cause.Cause)
+		return nil, in.pastLimit(cause.Line, "MaxLineBytes", "%s", cause.Cause)
 	} else if ok {
 		return nil, in.fail(cause.Line, wholeLine, "", "%s", cause.Cause)
 	} else if err != nil {
@@ -91,8 +91,7 @@ type ldifDump struct {
 func (d *ldifDump) record(fields []ldif.Field) error {
 	d.fields += int64(len(fields))
 	if d.fields > d.in.MaxCells {
-		return d.in.fail(fields[0].Line, wholeLine, "MaxCells",
-			"the input has more than %d values: raise Options.MaxCells to read it", d.in.MaxCells)
+		return d.in.pastLimit(fields[0].Line, "MaxCells", "the input has more than %d values", d.in.MaxCells)
 	}
 	if strings.EqualFold(fields[0].Name, "version") {
 		fields = fields[1:]

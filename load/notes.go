@@ -54,6 +54,11 @@ func (in *input) fail(line, column int, option, format string, args ...any) *Err
 	return e
 }
 
+// pastLimit returns the error for an input that an option limits, and says to raise that.
+func (in *input) pastLimit(line int, option, format string, args ...any) *Error {
+	return in.fail(line, wholeLine, option, "%s: raise Options.%s to read it", fmt.Sprintf(format, args...), option)
+}
+
 // located gives an error of the table reader this package's type.
 func (in *input) located(err error) error {
 	if cause, ok := errors.AsType[*table.Error](err); ok {

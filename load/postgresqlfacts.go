@@ -65,12 +65,10 @@ func (d *postgresDump) read(line int, f postgresFact) error {
 	}
 	d.rows++
 	if d.rows*int64(len(postgresColumns)) > d.in.MaxCells {
-		return d.in.fail(line, wholeLine, "MaxCells",
-			"the result has more than %d cells: raise Options.MaxCells to read it", d.in.MaxCells)
+		return d.in.pastLimit(line, "MaxCells", "the result has more than %d cells", d.in.MaxCells)
 	}
 	if d.bytes > d.in.MaxBytes {
-		return d.in.fail(line, wholeLine, "MaxBytes",
-			"the result has more than %d bytes: raise Options.MaxBytes to read it", d.in.MaxBytes)
+		return d.in.pastLimit(line, "MaxBytes", "the result has more than %d bytes", d.in.MaxBytes)
 	}
 	if f.fact == "account" {
 		return d.account(line, f)

@@ -39,7 +39,7 @@ func SCIM(r io.Reader, o *Options) (*Snapshot, error) {
 	counted, err := d.read(file.Content())
 	switch fault, isFault := errors.AsType[*scim.Error](err); {
 	case isFault && fault.Option != "":
-		return nil, in.fail(fault.Line, wholeLine, fault.Option, "%s: raise Options.%s to read it", fault.Cause, fault.Option)
+		return nil, in.pastLimit(fault.Line, fault.Option, "%s", fault.Cause)
 	case isFault:
 		return nil, in.fail(fault.Line, wholeLine, "", "%s", fault.Cause)
 	case err != nil:

@@ -25,13 +25,13 @@ type Error struct {
 	Option string // the field of Limits that the input is past, if any
 }
 
+func (e *Error) Error() string { return e.Cause }
+
 // Limits are those of load.Options.
 type Limits struct {
 	MaxCells     int64 // resources, attributes and links
 	MaxLineBytes int64 // of one string or number
 }
-
-func (e *Error) Error() string { return e.Cause }
 
 // A page is what one list response says of itself.
 type page struct {
